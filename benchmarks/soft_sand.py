@@ -85,7 +85,7 @@ def main(count):
     if not gap < 1e-5:
         sys.exit("the two chains disagree")
     best = dict.fromkeys(cases, np.inf)
-    for _ in range(5):  # in turn, so that a change of load falls on all
+    for _ in range(15):  # in turn, so that a change of load falls on all
         for name, case in cases.items():
             start = time.process_time()
             case()

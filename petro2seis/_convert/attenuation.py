@@ -12,6 +12,7 @@ from petro2seis._convert.rock import Rock, gives
 from petro2seis._convert.scope import Scope
 from petro2seis._engine import graph
 from petro2seis._engine.graph import Term
+from petro2seis._engine.maths import weighted_sum
 from petro2seis.models._declaration import find
 
 
@@ -115,7 +116,7 @@ def properties(scope: Scope, names: tuple[str, ...]) -> tuple[Rock, dict[str, Te
     whole = Rock(scope)
     if "vp" not in names:
         densities = [part["rho"] for part in parts]
-        return rocks[0], {"rho": graph.call(steps.volume_average, (share, 1.0 - share), densities)}
+        return rocks[0], {"rho": graph.call(weighted_sum, (share, 1.0 - share), densities)}
     layers = [
         (p["vp"], p["vs"], p["rho"], *((1.0 / p["qp"], 1.0 / p["qs"]) if "qp" in p else (0.0, 0.0)))
         for p in parts

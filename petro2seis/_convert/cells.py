@@ -31,9 +31,15 @@ class _Job:
     """What all the tasks of a conversion share."""
 
     def __init__(
-        self, converter: Converter, layout: Layout, dims: dict[Field, Any], **options: Any
+        self,
+        converter: Converter,
+        layout: Layout,
+        dims: dict[Field, Any],  # of the inputs that come from other tasks
+        unshared: dict[Field, xr.Variable],  # the inputs that each task reads for itself
+        **options: Any,
     ) -> None:
-        self.converter, self.layout, self.dims, self.options = converter, layout, dims, options
+        self.converter, self.layout, self.options = converter, layout, options
+        self.dims, self.unshared = dims, unshared
         self.warned: set[str] = set()
 
 
@@ -41,6 +47,7 @@ def _convert_block(job: _Job, slices: Any, *arrays: np.ndarray) -> dict[str, np.
     block = Block(job.layout, tuple(slices))
     pairs = zip(job.dims.items(), arrays, strict=True)
     given = {field: block.expanded(array, dims) for (field, dims), array in pairs}
+    given |= {field: variable[block.slices].values for field, variable in job.unshared.items()}
     results, tally = job.converter.convert(block, given, **job.options)
     for entry in [] if job.options["ranges"] else tally["events"]:  # or else a run's summary warns
         if entry["action"] == "warn" and entry["text"] not in job.warned:
@@ -66,9 +73,12 @@ def convert_cells(
     """With `strict`, a task raises on cells that stop a run; `ranges` adds extremes to tallies."""
     layout, inputs = layout_of(compiler, chunk_cells), compiler.inputs
     variables = {field: inputs.variable(field) for field in compiler.fields}
-    arrays = {field: layout.aligned(variable) for field, variable in variables.items()}
-    dims = {field: variable.dims for field, variable in variables.items()}
-    job = _Job(compiler.converter, layout, dims, dtype=dtype, strict=strict, ranges=ranges)
+    unshared = {f: v for f, v in variables.items() if v.chunks is None and v.dims == layout.dims}
+    arrays = {f: layout.aligned(v) for f, v in variables.items() if f not in unshared}
+    dims = {field: variables[field].dims for field in arrays}
+    job = _Job(
+        compiler.converter, layout, dims, unshared, dtype=dtype, strict=strict, ranges=ranges
+    )
 
     token = uuid.uuid4().hex
     name, shared = f"convert-{token}", f"recipes-{token}"

@@ -4,13 +4,13 @@ from math import nan
 from typing import TYPE_CHECKING, Any
 
 from petro2seis._config.selection import Selection
-from petro2seis._convert import steps
 from petro2seis._convert.converter import ColumnPass
 from petro2seis._convert.inputs import DEPTH, THICKNESS, Field
 from petro2seis._convert.rock import Circular, Rock
 from petro2seis._convert.watch import Column, Watch
 from petro2seis._engine import graph
 from petro2seis._engine.graph import Term
+from petro2seis._engine.maths import weighted_sum
 from petro2seis._engine.program import Program
 from petro2seis._errors import InputError
 from petro2seis.models._declaration import Number
@@ -89,7 +89,7 @@ class Columns:
                 share = rock["net_to_gross"]
                 other = Rock(self.compiler.scope(filling, rock.scope.watch, rock.scope.at_baseline))
                 parts = rho, self._input(other, name) if not filling.non_net else rho
-                return graph.call(steps.volume_average, (share, 1.0 - share), parts)
+                return graph.call(weighted_sum, (share, 1.0 - share), parts)
             return rho
         except (Circular, InputError) as error:
             return rock.scope.fault("", error)

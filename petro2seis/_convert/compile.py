@@ -89,23 +89,25 @@ class Compiler:
         rock, found = self._properties(scope, needed)
         results = list(found.values())
         if "vp" in found:
-            results.append(graph.call(steps.physical, found["vp"], found["vs"], found["rho"]))
+            elastic = graph.call(steps.physical, found["vp"], found["vs"], found["rho"])
+            results = [elastic, *(found[name] for name in found if name not in PROPERTIES[:3])]
         outputs = {n: found[n] if n in found else self._extra(rock, n) for n in self.names}
         if not facies.non_net and not self.only:
             self._warn_of_net_to_gross(facies, watch)
         self._columns.collect(watch)
         self.terms.append(tuple(outputs.values()))
         notes = [note for note, _ in watch.checks]
-        program = Program(outputs, list(watch.checks.values()), results)
         matter = set(graph.walk(results))
-        trail = {
-            f"{step.title}\n{n}": (value, 1.0 if step.when is None else step.when)
+        trail = [
+            (step.title, value, 1.0 if step.when is None else step.when)
             for step in watch.steps.values()
-            for n, (value, _) in enumerate(step.values.values())
+            for value, _ in step.values.values()
             if value in matter
-        }
-        tracer = Program({f"{k}\n{n}": pair[n] for k, pair in trail.items() for n in (0, 1)})
-        return Recipe(facies.name, program, notes, tracer, facies.out_of_range, facies.policy_key)
+        ]
+        traced = [term for _, value, when in trail for term in (value, when)]
+        program = Program(outputs, list(watch.checks.values()), results, traced)
+        titles = [title for title, _, _ in trail]
+        return Recipe(facies.name, program, notes, titles, facies.out_of_range, facies.policy_key)
 
     def _extra(self, used: Rock, name: str) -> Term:
         """An output that the five properties do not need. It is NaN in a facies that has none."""

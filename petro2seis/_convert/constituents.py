@@ -11,6 +11,7 @@ from petro2seis._convert.guards import ROUND_OFF, both
 from petro2seis._convert.rock import RULES, Rock, gives
 from petro2seis._engine import expression, graph
 from petro2seis._engine.graph import Node, Term
+from petro2seis._engine.maths import weighted_sum
 from petro2seis._engine.program import Check
 from petro2seis.models._declaration import find
 from petro2seis.models._regressions import LITHOLOGIES
@@ -171,7 +172,7 @@ def _averages(rock: Rock) -> dict[str, Any]:
     present, shares = rock["present"], tuple(rock["phases"].values())
     found = {
         f"{part}_fluid": graph.call(
-            steps.volume_average, shares, [present[f"{part}_{phase}"] for phase in SATURATIONS]
+            weighted_sum, shares, [present[f"{part}_{phase}"] for phase in SATURATIONS]
         )
         for part in ("rho", "viscosity")
     }

@@ -20,13 +20,14 @@ from petro2seis.models._ufunc import down_columns
 
 Arrays = dict[Hashable, np.ndarray]
 NO_FACIES, INACTIVE = -1.0, -2.0
+_HUGE_PAGE = 2**21
 
 
 class Recipe(NamedTuple):
     facies: str
     program: Program
     notes: list[Note]  # one a check
-    tracer: Program  # every step on the way to the results, and whether it matters in the cell
+    steps: list[str]  # the program traces the value of each, then whether it matters in the cell
     policy: str
     policy_key: str
 
@@ -80,10 +81,8 @@ class Converter:
         tally = add_up([])
         arrays, groups, sorting_flags = self.prepare(block, given, tally)
         whole = any(cells is None for cells in groups)
-        outputs = {
-            n: np.empty(size, dtype) if whole else np.full(size, np.nan, dtype) for n in self.names
-        }
-        flags = np.empty(size, FLAG_TYPE) if whole else np.zeros(size, FLAG_TYPE)
+        outputs = {name: _allocate(size, dtype, None if whole else np.nan) for name in self.names}
+        flags = _allocate(size, FLAG_TYPE, None if whole else 0)
         for recipe, cells in zip(self.recipes, groups, strict=True):
             count = size if cells is None else cells.size
             if not count:
@@ -132,6 +131,19 @@ class Converter:
         )
 
 
+def _allocate(size: int, dtype: Any, fill: float | None) -> np.ndarray:
+    """An array that starts on a huge page, as faulting in small ones costs a tenth of a task."""
+    length = size * np.dtype(dtype).itemsize
+    if length < _HUGE_PAGE // 2:
+        array = np.empty(size, dtype)
+    else:  # numpy asks for huge pages from two of them up; what is never touched takes no memory
+        memory = np.empty(length + 2 * _HUGE_PAGE, np.uint8)
+        array = memory[-memory.ctypes.data % _HUGE_PAGE :][:length].view(dtype)
+    if fill is not None:
+        array.fill(fill)
+    return array
+
+
 def _extremes(outputs: dict[str, np.ndarray], cells: np.ndarray | None) -> dict[str, list[float]]:
     parts = {n: a if cells is None else a[cells] for n, a in outputs.items() if n in PROPERTIES}
     return {n: [float(np.fmin.reduce(a)), float(np.fmax.reduce(a))] for n, a in parts.items()}
@@ -148,10 +160,10 @@ def _invalid(recipe: Recipe, arrays: Arrays, found: Found) -> Note:
         return Note(
             recipe.facies, "there is no physical result", int(Flag.invalid), handling="masked"
         )
-    trail = list(one_cell(recipe.tracer, arrays, found.first).items())
-    steps = zip(trail[::2], trail[1::2], strict=True)
-    failed = (name for (name, value), (_, when) in steps if when > 0 and not np.isfinite(value))
-    step = next(failed, "the chain").split("\n")[0].removeprefix(f"{recipe.facies}: ")
+    trail = list(one_cell(recipe.program.tracer(), arrays, found.first).values())
+    steps = zip(recipe.steps, trail[::2], trail[1::2], strict=True)
+    failed = (name for name, value, when in steps if when > 0 and not np.isfinite(value))
+    step = next(failed, "the chain").removeprefix(f"{recipe.facies}: ")
     remedy = (
         "`petro2seis explain` shows that cell step by step. To leave such cells empty, set "
         f"`{recipe.policy_key}: mask`"

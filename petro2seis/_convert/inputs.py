@@ -132,7 +132,8 @@ class Inputs:
     def converted(self, name: str, unit: str, baseline: bool = False) -> Term:
         """A variable in one of our units; as stored if its own is unknown."""
         stored = self.unit(name)
-        if name in self.grid.variables and (doubt := self.grid[name].attrs.get("doubtful_units")):
+        variables = self.grid.variables
+        if name in variables and (doubt := variables[name].attrs.get("doubtful_units")):
             raise InputError(doubt)
         try:
             return in_unit(self.node(name, baseline), stored, unit)

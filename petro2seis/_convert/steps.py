@@ -7,6 +7,7 @@ from petro2seis._engine.maths import clip, maximum, quotient, weighted
 from petro2seis._jit import kernel
 from petro2seis.models._elasticity import Pair, moduli, velocities
 
+_LEAST_VP_VS = (4 / 3) ** 0.5  # where the bulk modulus is 0
 _TRACE = 1e-6  # less oil than this is the rounding of two float32 saturations
 
 
@@ -23,14 +24,6 @@ def has_code(code: float, low: float, high: float) -> float:
     """1 for a whole number in the range. A code that was interpolated matches nothing."""
     whole = (code + (2.0**52 + 2.0**51)) - (2.0**52 + 2.0**51) == code
     return code if code != code else 1.0 if whole & (code >= low) & (code <= high) else 0.0
-
-
-@kernel
-def volume_average(shares: tuple[float, ...], values: tuple[float, ...]) -> float:
-    total = 0.0
-    for n in range(len(shares)):
-        total += weighted(shares[n], values[n])
-    return total
 
 
 @kernel
@@ -71,8 +64,9 @@ def to_moduli(vp: float, vs: float, rho: float) -> Pair:
 
 @kernel
 def physical(vp: float, vs: float, rho: float) -> float:
-    """0 for a rock that can exist, and NaN for any other."""
-    return 0.0 if (vp > 0) & (vs >= 0) & (3 * vp * vp > 4 * vs * vs) & (rho > 0) else nan
+    """NaN for a rock that cannot exist, and else a number no less than any of the three."""
+    size = vp + rho if rho > 0 else nan
+    return size if vp > _LEAST_VP_VS * (vs if vs >= 0 else nan) else nan
 
 
 @kernel

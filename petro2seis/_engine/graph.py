@@ -1,6 +1,6 @@
 """Per-cell values as a graph. Equal calls are one node, so nothing is computed twice."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
@@ -30,6 +30,7 @@ class Node:
 
     def __init__(self, key: Any, function: Any, args: tuple[Any, ...], index: int) -> None:
         self.key, self.function, self.args, self.index = key, function, args, index
+        self.leaves = _leaves(args)
 
     def __add__(self, other: "Term") -> "Term":
         return add(self, other)
@@ -85,24 +86,25 @@ def calls(function: Callable[..., Any], count: int, *args: Any) -> tuple[Node, .
     """The results of a kernel that returns `count` of them."""
     if count == 1:
         return (call(function, *args),)
-    return tuple(_node(None, function, _floats(args), index) for index in range(count))
+    args = _floats(args)
+    return tuple(_node(None, function, args, index) for index in range(count))
 
 
-def leaves(args: Iterable[Any]) -> Iterator[Any]:
-    for arg in args:
-        yield from leaves(arg) if isinstance(arg, tuple) else [arg]
+def _leaves(args: Iterable[Any]) -> list[Any]:
+    return [leaf for arg in args for leaf in (_leaves(arg) if isinstance(arg, tuple) else [arg])]
 
 
 def walk(terms: Iterable[Any]) -> list[Node]:
     """Every node behind these terms, each after its arguments."""
     done: dict[Node, None] = {}
-    pending = [(term, False) for term in reversed(list(terms))]
+    pending = [(term, False) for term in reversed(list(terms)) if isinstance(term, Node)]
     while pending:
         node, ready = pending.pop()
         if ready:
             done[node] = None
-        elif isinstance(node, Node) and node not in done:
-            pending += [(node, True), *((arg, False) for arg in list(leaves(node.args))[::-1])]
+        elif node not in done:
+            pending.append((node, True))
+            pending += [(arg, False) for arg in reversed(node.leaves) if isinstance(arg, Node)]
     return list(done)
 
 

@@ -21,7 +21,7 @@ from petro2seis._engine.maths import intrinsic
 from petro2seis._errors import InputError
 from petro2seis._jit import build, kernel
 
-BLOCK = 512  # cells; a chain's rows then stay in the core's own cache
+BLOCK = 1024  # cells; a chain's rows then stay in the core's own cache
 # Loops always run a multiple of this, so no cell meets the scalar remainder, whose fused
 # multiply-adds may round otherwise. A result then never depends on the chunking.
 LANES = 64

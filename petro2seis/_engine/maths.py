@@ -6,16 +6,16 @@ They keep IEEE behaviour for NaN, zero and infinity, and are accurate to about 1
 from math import inf, nan
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import extending, types
+from numba.core import cgutils
 
 from petro2seis._jit import kernel
 
 intrinsic: Any = extending.intrinsic  # its hints count the typing context as an argument
 
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
-_ROUNDER = 1.5 * 2.0**52 + 1023  # adding it leaves the nearest integer, as an exponent's bits
+ROUNDER = 1.5 * 2.0**52 + 1023  # adding it leaves the nearest integer, as an exponent's bits
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 _ONE_BITS = 0x3FF0000000000000
 _TWO_52_BITS = 0x4330000000000000
@@ -42,19 +42,32 @@ def _fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 @intrinsic
-def _bits(typing: Any, x: Any) -> Any:
+def polynomial(typing: Any, x: Any, coefficients: Any) -> Any:
+    """Horner's rule on a tuple of floats, the constant first."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        *lower, y = cgutils.unpack_tuple(builder, args[1])
+        for coefficient in reversed(lower):
+            y = _llvm("llvm.fmuladd", 3)[1](context, builder, None, [y, args[0], coefficient])
+        return y
+
+    return types.float64(types.float64, types.UniTuple(types.float64, len(coefficients))), emit
+
+
+@intrinsic
+def bits(typing: Any, x: Any) -> Any:
     return types.int64(types.float64), lambda _, b, __, args: b.bitcast(args[0], ir.IntType(64))
 
 
 @intrinsic
-def _float(typing: Any, x: Any) -> Any:
+def from_bits(typing: Any, x: Any) -> Any:
     return types.float64(types.int64), lambda _, b, __, args: b.bitcast(args[0], ir.DoubleType())
 
 
 @kernel
 def exp(x: float) -> float:
-    shifted = _fma(x, 1.4426950408889634, _ROUNDER)
-    k = shifted - _ROUNDER
+    shifted = _fma(x, 1.4426950408889634, ROUNDER)
+    k = shifted - ROUNDER
     r = _fma(k, -_LN2_LOW, _fma(k, -_LN2_HIGH, x))
     # A Chebyshev fit of (exp(r) - 1 - r) / r^2 for |r| <= ln(2) / 2.
     y = _fma(_fma(2.7625165197362666e-06, r, 2.4867873649691275e-05), r, 0.00019841208644213044)
@@ -62,7 +75,7 @@ def exp(x: float) -> float:
         _fma(_fma(y, r, 0.0013888839105438218), r, 0.008333333353772012), r, 0.04166666678628045
     )
     y = _fma(_fma(_fma(y, r, 0.1666666666664825), r, 0.4999999999995514), r, 1.0)
-    y = _fma(y, r, 1.0) * _float(_bits(shifted) << 52)
+    y = _fma(y, r, 1.0) * from_bits(bits(shifted) << 52)
     y = 0.0 if x < -708.0 else y
     return inf if x > 709.0 else y
 
@@ -70,9 +83,9 @@ def exp(x: float) -> float:
 @kernel
 def _split(x: float) -> tuple[float, float]:
     """k and m in x = 2^k m, with m between sqrt(1/2) and sqrt(2)."""
-    moved = _bits(x) + (_ONE_BITS - _SQRT_HALF_BITS)
-    k = _float(((moved >> 52) & 0x7FF) | _TWO_52_BITS) - (2.0**52 + 1023)
-    return k, _float((moved & 0x000FFFFFFFFFFFFF) + _SQRT_HALF_BITS)
+    moved = bits(x) + (_ONE_BITS - _SQRT_HALF_BITS)
+    k = from_bits(((moved >> 52) & 0x7FF) | _TWO_52_BITS) - (2.0**52 + 1023)
+    return k, from_bits((moved & 0x000FFFFFFFFFFFFF) + _SQRT_HALF_BITS)
 
 
 @kernel
@@ -94,44 +107,6 @@ def power(x: float, y: float) -> float:
     """x to the y, for x >= 0; anything to the 0 is 1."""
     result = exp(y * log(x))
     return 1.0 if y == 0.0 else result
-
-
-# The next four are for the kernels that nearly every run spends its time in. They cost a third
-# less, are good to 1e-9, and leave out the cases that such a kernel's inputs cannot reach.
-
-
-@kernel
-def reciprocal(x: float) -> float:
-    """1 / x for 1e-30 < |x| < 1e30: a float32 division, and one Newton step."""
-    y = np.float64(np.float32(1) / np.float32(x))
-    return _fma(y, _fma(-x, y, 1.0), y)
-
-
-@kernel
-def exp2(x: float) -> float:
-    """2 to the x, for |x| < 1000."""
-    shifted = x + _ROUNDER
-    r = x - (shifted - _ROUNDER)
-    y = _fma(_fma(1.53037033903956e-05, r, 0.00015461447463952646), r, 0.001333347846359763)
-    y = _fma(_fma(_fma(y, r, 0.009618056669885524), r, 0.05550410906335812), r, 0.2402265092234272)
-    return _fma(_fma(y, r, 0.6931471805568308), r, 1.0) * _float(_bits(shifted) << 52)
-
-
-@kernel
-def log2(x: float) -> float:
-    """For finite x > 0, and NaN for x <= 0."""
-    k, m = _split(x)
-    r = (m - 1.0) * reciprocal(m + 1.0)
-    s = r * r
-    y = _fma(_fma(0.340726908807136, s, 0.4116729046409369), s, 0.5770835815999665)
-    y = _fma(_fma(_fma(y, s, 0.9617966733612915), s, 2.88539008179007), r, k)
-    return y if x > 0.0 else nan
-
-
-@kernel
-def raised(x: float, y: float) -> float:
-    """x to the y, for x > 0 and a result within 1e-300 to 1e300."""
-    return exp2(y * log2(x))
 
 
 @kernel
@@ -156,6 +131,15 @@ def weighted(weight: float, value: float) -> float:
     """weight * value, and 0 for a constituent that is absent, whatever its value."""
     product = weight * value
     return 0.0 if weight == 0.0 else product
+
+
+@kernel
+def weighted_sum(weights: tuple[float, ...], values: tuple[float, ...]) -> float:
+    total = weighted(weights[0], values[0])
+    for n in range(1, len(weights)):
+        more = _fma(weights[n], values[n], total)
+        total = total if weights[n] == 0.0 else more
+    return total
 
 
 @kernel

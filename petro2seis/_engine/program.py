@@ -1,15 +1,20 @@
 """A graph laid out as rows of scratch memory and a list of loops, ready to run on chunks."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from copy import copy
 from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from petro2seis._engine import maths
 from petro2seis._engine.driver import LARGEST, drive
-from petro2seis._engine.graph import Node, Option, Table, Term, leaves, walk
+from petro2seis._engine.graph import Node, Option, Table, Term, walk
 from petro2seis._engine.loops import ROW, loop, pattern
 from petro2seis._flags import FLAG_TYPE, Flag
+
+Span = tuple[float, float]
+_ANY: Span = (-inf, inf)
 
 
 class Check(NamedTuple):
@@ -36,7 +41,22 @@ class _Step(NamedTuple):
     function: Any
     patterns: tuple[Any, ...]
     wanted: tuple[int, ...]
-    rows: list[int | Table]  # where the results go, then each argument
+    rows: list[int]  # where the results go, then each argument
+    unchanged: Span | None  # for a clip, the values that it passes through
+
+
+def _unchanged(node: Node) -> Span | None:
+    match node.args:
+        case Node(), float(low), float(high) if node.function is maths.clip:
+            return low, high
+        case Node(), float(low) if node.function is maths.maximum:
+            return low, inf
+    return None
+
+
+def _overlap(*spans: Span) -> Span:
+    lows, highs = zip(*spans, strict=True)
+    return max(lows), min(highs)
 
 
 class Program:
@@ -47,11 +67,13 @@ class Program:
         outputs: Mapping[str, Term],
         checks: Sequence[Check] = (),
         results: Sequence[Term] = (),
+        traced: Sequence[Term] = (),
     ) -> None:
         watched = [term for c in checks for term in (c.value, c.when, c.reported)]
-        nodes = walk([*outputs.values(), *results, *watched])
+        nodes = walk([*outputs.values(), *results, *watched, *traced])
         self.inputs: dict[Hashable, int] = {}
         self._constants: dict[int, float] = {}
+        self._tables: dict[int, Table] = {}
         self._steps: list[_Step] = []
         self._size = 0
         rows: dict[Any, int] = {}
@@ -59,10 +81,12 @@ class Program:
         for node in nodes:
             siblings.setdefault((node.key, node.function, node.args), []).append(node)
 
-        def row(term: Term) -> int:
+        def row(term: Term | Table) -> int:
             if term not in rows:
                 rows[term], self._size = self._size, self._size + 1
-                if not isinstance(term, Node):
+                if isinstance(term, Table):
+                    self._tables[rows[term]] = term
+                elif not isinstance(term, Node):
                     self._constants[rows[term]] = term
             return rows[term]
 
@@ -72,21 +96,36 @@ class Program:
                 continue
             group = sorted([first, *others], key=lambda node: node.index)
             target, *_ = [row(node) for node in group]
-            args = [arg for arg in leaves(first.args) if not isinstance(arg, Option)]
-            places = [arg if isinstance(arg, Table) else row(arg) for arg in args]
+            places = [row(arg) for arg in first.leaves if not isinstance(arg, Option)]
             wanted = tuple(node.index for node in group)
             self._steps.append(
-                _Step(first.function, pattern(first.args), wanted, [target, *places])
+                _Step(
+                    first.function,
+                    pattern(first.args),
+                    wanted,
+                    [target, *places],
+                    _unchanged(first),
+                )
             )
 
         self._outputs = {name: row(term) for name, term in outputs.items()}
+        self._traced = [row(term) for term in traced]
         self._results = [row(term) for term in results]
         screens = dict.fromkeys(self._results, (-LARGEST, LARGEST))
         for c in checks:
-            low, high = screens.get(row(c.value), (-inf, inf))
-            screens[row(c.value)] = max(low, c.low), min(high, c.high)
-        self._screens = list(screens)
-        self._bounds = np.array([*screens.values(), *((c.low, c.high) for c in checks)], float)
+            screens[row(c.value)] = _overlap(screens.get(row(c.value), _ANY), (c.low, c.high))
+        # One pass over a clip's input tells whether it can be skipped, and screens both its rows.
+        clips = {n: step.rows[:2] for step in self._steps if step.unchanged for n in step.rows[:2]}
+        self._screens = [(n, *clips.get(n, (None, None))) for n in screens]
+        passes = [
+            _overlap(step.unchanged, *(screens.get(n, _ANY) for n in step.rows[:2]))
+            if step.unchanged
+            else _ANY
+            for step in self._steps
+        ]
+        self._bounds = np.array(
+            [*passes, *screens.values(), *((c.low, c.high) for c in checks)], float
+        )
         self._checks = [
             (
                 row(c.value),
@@ -103,6 +142,13 @@ class Program:
         self.run(arrays, outputs, np.empty(size, FLAG_TYPE))
         return outputs
 
+    def tracer(self) -> "Program":
+        """The same steps with no checks, and the `traced` terms as outputs by position."""
+        other = copy(self)
+        other._outputs = {str(n): place for n, place in enumerate(self._traced)}
+        other._results, other._screens, other._checks = [], [], []
+        return other
+
     def run(
         self,
         arrays: Mapping[Any, np.ndarray],
@@ -118,12 +164,13 @@ class Program:
         scratch = memory[-memory.ctypes.data % 64 // 8 :][: self._size * ROW].reshape(-1, ROW)
         for constant, value in self._constants.items():
             scratch[constant] = value
-        base = scratch.ctypes.data
+        places = (scratch.ctypes.data + 8 * ROW * np.arange(self._size, dtype=np.int64)).repeat(2)
+        for place, table in self._tables.items():
+            places[2 * place] = table.load().ctypes.data
+        base = places.ctypes.data
 
-        def address(place: int | Table | None) -> int:
-            if isinstance(place, Table):
-                return int(place.load().ctypes.data)
-            return 0 if place is None else base + 8 * ROW * place
+        def address(place: int | None) -> int:
+            return 0 if place is None else base + 16 * place
 
         def describe(array: np.ndarray, place: int) -> tuple[int, int, int, int]:
             # The driver works on raw addresses, so this is its only guard.
@@ -134,8 +181,8 @@ class Program:
 
         arguments = [np.array([*map(address, step.rows)], np.int64) for step in self._steps]
         steps = [
-            (loop(*step[:3]).address, table.ctypes.data)
-            for step, table in zip(self._steps, arguments, strict=True)
+            (loop(*step[:3]).address, rows.ctypes.data, rows.size, bool(step.unchanged))
+            for step, rows in zip(self._steps, arguments, strict=True)
         ]
         found = np.tile([0.0, 0.0, inf, -inf], (len(self._checks) + 2, 1))
         listed = None if cells is None else np.ascontiguousarray(cells, np.int64)
@@ -144,13 +191,13 @@ class Program:
             for rows in (
                 [describe(arrays[key], place) for key, place in self.inputs.items()],
                 steps,
-                [*map(address, self._screens)],
+                [[*map(address, screen)] for screen in self._screens],
                 [(*map(address, check[:3]), *check[3]) for check in self._checks],
                 [*map(address, self._results)],
                 [describe(outputs[name], place) for name, place in self._outputs.items()],
             )
         ]
-        spare = np.empty(2 * ROW)
+        spare = np.empty(2 * ROW + max(map(len, arguments), default=0))
         drive(
             flags.size if listed is None else listed.size,
             0 if listed is None else listed.ctypes.data,
@@ -171,6 +218,6 @@ def flat(array: Any, shape: tuple[int, ...]) -> np.ndarray:
     """An array as a program takes it: flat floats, one for every cell of `shape` or one for all."""
     array = np.asarray(array)
     dtype = np.float32 if array.dtype == np.float32 else np.float64
-    if array.size != 1:
+    if array.size != 1 and array.shape != shape:
         array = np.broadcast_to(array, shape)
     return np.ascontiguousarray(array, dtype).reshape(-1)

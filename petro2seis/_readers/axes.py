@@ -50,21 +50,21 @@ def absent_at(source: object, name: Hashable, date: str) -> str:
     return f"{source} has no {name} at {date}. Leave that date out with input.dates."
 
 
-def missing_dates(values: xr.DataArray) -> list[str]:
+def missing_dates(values: xr.DataArray | xr.Variable) -> list[str]:
     """The dates at which the input lacks a variable, as `date_text` spells them."""
     return str(values.attrs.get("missing_dates", "")).split()
 
 
 def check_dates(ds: xr.Dataset, names: Iterable[Hashable]) -> None:
     """Refuse if one of these variables is unreadable, or absent at a date that `ds` still has."""
-    names = list(names)
-    raise_all(ds[name].attrs["unreadable"] for name in names if "unreadable" in ds[name].attrs)
-    time = time_dimension(ds)
+    variables = {name: ds.variables[name] for name in names}
+    raise_all(each.attrs["unreadable"] for each in variables.values() if "unreadable" in each.attrs)
+    time = time_dimension(ds) if any(map(missing_dates, variables.values())) else None
     dates = [date_text(date) for date in ds[time].values] if time else []
     raise_all(
         absent_at("the input", name, date)
-        for name in names
-        for date in missing_dates(ds[name])
+        for name, variable in variables.items()
+        for date in missing_dates(variable)
         if date in dates
     )
 
@@ -84,11 +84,13 @@ def _one(names: list[Hashable], role: str) -> str | None:
 
 def time_dimension(ds: xr.Dataset) -> str | None:
     """The dimension of the dates; failing that, one called time, whatever it counts."""
-    dated = [dim for dim in ds.dims if dim in ds.coords and holds_dates(ds[dim])]
+    labels = {dim: ds.variables[dim] for dim in ds.dims if dim in ds.variables}
+    dated = [dim for dim in labels if dim in ds.coords and holds_dates(labels[dim])]
     named = [
         dim
         for dim in ds.dims
-        if str(dim).lower() in ("time", "date", "dates") or ds[dim].attrs.get("axis") == "T"
+        if str(dim).lower() in ("time", "date", "dates")
+        or (dim in labels and labels[dim].attrs.get("axis") == "T")
     ]
     return _one([dim for dim in dated if dim in named] or dated or named, "the time axis")
 

@@ -3,18 +3,8 @@
 from math import inf, nan
 from math import log as ln
 
-from petro2seis._engine.maths import (
-    exp,
-    exp2,
-    log,
-    log2,
-    maximum,
-    minimum,
-    power,
-    raised,
-    reciprocal,
-    sqrt,
-)
+from petro2seis._engine.maths import exp, log, maximum, minimum, power, sqrt
+from petro2seis._engine.quick import exp2, exponent, fifth_root, inverse_sqrt, raised
 from petro2seis._flags import Flag
 from petro2seis._jit import kernel
 from petro2seis.models._declaration import Choice, Mark, Number, model
@@ -24,6 +14,7 @@ Fluid = tuple[float, float, float]
 
 _SOURCE = "Batzle and Wang (1992)"
 _LN10, _LOG2_E = ln(10), 1 / ln(2)
+_SOLUBILITY, _SWELLING = exponent(1.205), exponent(1.175)
 _LIQUID = {"temperature": (0, 150), "pore_pressure": (0, 100)}
 _API = Number("1", "API gravity of the stock-tank oil", (6, 100))
 _GRAVITY = Number("1", "density of the gas relative to air", (0.05, 3))
@@ -66,10 +57,10 @@ def brine(temperature: float, pore_pressure: float, salinity: float = 50000) -> 
     in density and 14% in viscosity. The last velocity term is -820 S^2; some printings have -1820.
     """
     t, p, s = temperature, pore_pressure, 1e-6 * salinity
-    heat = t * ((-80 + s * (80 - 3300 * s)) + t * ((-3.3 + 3 * s) + 0.00175 * t))
+    heat = (-80 + s * (80 - 3300 * s)) + t * ((-3.3 + 3 * s) + 0.00175 * t)
     cross = (-2 + s * (47 * s - 13)) + t * (0.016 - 1.3e-5 * t) - 0.002 * p
-    squeeze = p * ((489 + s * (300 - 2400 * s)) + t * cross - 0.333 * p)
-    density = (1 + s * (0.668 + 0.44 * s)) + 1e-6 * (heat + squeeze)
+    squeeze = (489 + s * (300 - 2400 * s)) + t * cross - 0.333 * p
+    density = (1 + s * (0.668 + 0.44 * s)) + 1e-6 * (t * heat + p * squeeze)
     decay = (0.42 * (power(s, 0.8) - 0.17) ** 2 + 0.045) * power(t, 0.8)
     k, rho = _liquid(density, _brine_speed(t, p, s))
     return k, rho, 0.1 + 0.333 * s + (1.65 + 91.9 * s**3) * exp(-decay)
@@ -88,8 +79,8 @@ def _compress(density: float, p: float) -> float:
 @kernel
 def _oil_speed(volume: float, t: float, p: float) -> float:
     """`volume` is 1 / density."""
-    cross = 0.0115 * (4.12 * sqrt(1.08 * volume - 1) - 1)
-    return 2096 * reciprocal(sqrt(2.6 * volume - 1)) - 3.7 * t + (4.64 + cross * t) * p
+    cross = 0.0115 * 4.12 * sqrt(1.08 * volume - 1) - 0.0115
+    return 2096 * inverse_sqrt(2.6 * volume - 1) + (4.64 * p + t * (cross * p - 3.7))
 
 
 @kernel
@@ -97,8 +88,8 @@ def _oil_viscosity(density: float, t: float, p: float) -> float:
     thick = 0.505 * exp(_LN10 * (5.693 - 2.863 / density)) * power(17.8 + t, -1.163)
     surface = exp(_LN10 * thick) - 1
     decades = log(surface) / _LN10
-    exponent = 18.6 * (0.1 * decades + power(decades + 2, -0.1) - 0.985)
-    return surface + 0.145 * p * exp(_LN10 * exponent)
+    thickening = 18.6 * (0.1 * decades + power(decades + 2, -0.1) - 0.985)
+    return surface + 0.145 * p * exp(_LN10 * thickening)
 
 
 @model(
@@ -166,17 +157,16 @@ def live_oil(
     t, p, r0 = temperature, pore_pressure, _stock_tank_density(api)
     ratio = gas_oil_ratio
     if cap_gor:
-        most = (
-            0.02123
-            * gas_gravity
-            * exp2(1.205 * (log2(p) + (4.072 * _LOG2_E / r0 - 0.00377 * _LOG2_E * t)))
-        )
-        ratio = minimum(ratio, most)
-    swell = 0.972 + 0.00038 * raised(2.4 * sqrt(gas_gravity / r0) * ratio + t + 17.8, 1.175)
-    density = (r0 + 0.0012 * gas_gravity * ratio) * reciprocal(swell)
+        doublings = 1.205 * _LOG2_E * 4.072 / r0 - 1.205 * _LOG2_E * 0.00377 * t
+        most = 0.02123 * gas_gravity * raised(p, _SOLUBILITY, doublings)
+        ratio = most if most < ratio else ratio
+    swell = 0.972 + 0.00038 * raised(
+        2.4 * sqrt(gas_gravity / r0) * ratio + t + 17.8, _SWELLING, 0.0
+    )
+    density = (r0 + 0.0012 * gas_gravity * ratio) / swell
     if pressure_correction:
         density = _compress(density, p)
-    k, rho = _liquid(density, _oil_speed(swell * (1 + 0.001 * ratio) * (1 / r0), t, p))
+    k, rho = _liquid(density, _oil_speed(swell * (1 / r0 + 0.001 / r0 * ratio), t, p))
     return k, rho, _oil_viscosity(r0, t, p), ratio < gas_oil_ratio
 
 
@@ -189,22 +179,20 @@ def _gas_viscosity(g: float, pr: float, tr: float) -> float:
 
 @kernel
 def _gas(t: float, p: float, g: float) -> Fluid:
-    kelvin = t + 273.15
-    pr, tr = p * (1 / (4.892 - 0.4048 * g)), kelvin * (1 / (94.72 + 170.75 * g))
-    cold = reciprocal(tr)
-    slope = (0.03 + 0.00527 * (3.5 - tr) ** 3) * pr
-    decay = (0.45 + 8 * (0.56 - cold) ** 2) * cold * raised(pr, 1.2)
+    per_kelvin = 1 / (94.72 + 170.75 * g)
+    pr, tr = p * (1 / (4.892 - 0.4048 * g)), t * per_kelvin + 273.15 * per_kelvin
+    cold = 1 / tr
+    decay = pr * fifth_root(pr) * (0.45 + 8 * (0.56 - cold) ** 2) * cold
     tail = 0.109 * (3.85 - tr) ** 2 * exp2(-_LOG2_E * minimum(decay, 600.0))
-    z = slope + 0.642 * tr - 0.007 * tr**4 - 0.52 + tail
+    rest = tr * (0.642 - 0.007 * tr**3) - 0.52 + tail
+    z = (0.03 + 0.00527 * (3.5 - tr) ** 3) * pr + rest
+    rho = 28800 / 8.314462618 * g * per_kelvin * p * cold / z
+    # The heat-capacity ratio is 1000 heat / (square (pr + 2)), so that K takes one division.
     square = (pr + 3.5) ** 2
-    # The heat-capacity ratio is heat / under. One division serves it, the modulus and the density.
-    under = square * (pr + 2)
-    heat = (0.85 - 8.7 * exp2(-0.65 * _LOG2_E * (pr + 1))) * under + 5.6 * square + 27.1 * (pr + 2)
-    under *= z - slope + 1.2 * decay * tail
-    inverse = p * reciprocal(under * z)
-    k = 1e-3 * heat * z * z * inverse
-    rho = 28800 / 8.314462618 * g / (94.72 + 170.75 * g) * cold * under * inverse
-    blank = 0.0 if (tr > 1) & (z > 0) & (k > 0) else nan
+    heat = 0.85e-3 - 8.7e-3 * exp2(-0.65 * _LOG2_E * pr - 0.65 * _LOG2_E)
+    heat = (heat * square + 27.1e-3) * (pr + 2) + 5.6e-3 * square
+    k = heat * p * z / (square * (pr + 2) * (rest + 1.2 * decay * tail))
+    blank = 0.0 if (z if z < k else k) > (0.0 if tr > 1 else inf) else nan
     return k + blank, rho + blank, _gas_viscosity(g, pr, tr) + blank
 
 

@@ -3,6 +3,7 @@
 from math import nan
 
 from petro2seis._engine.maths import clip, maximum, quotient, sqrt, weighted
+from petro2seis._engine.quick import inverse_sqrt
 from petro2seis._jit import kernel
 
 Pair = tuple[float, float]
@@ -25,8 +26,9 @@ def zeta(k: float, mu: float) -> float:
 
 @kernel
 def velocities(k: float, mu: float, rho: float) -> Pair:
-    scale = 1e9 / rho
-    return sqrt(p_modulus(k, mu) * scale), sqrt(mu * scale)
+    # One root by the divider and one by the multipliers, which work side by side.
+    modulus, mass = p_modulus(k, mu), 1e-9 * rho
+    return modulus * inverse_sqrt(modulus * mass), sqrt(mu / mass)
 
 
 @kernel
@@ -50,7 +52,7 @@ def hashin_shtrikman_pair(x: float, first: Pair, second: Pair, reference: Pair) 
     cancels and one division serves both.
     """
     (k1, mu1), (k2, mu2), (k, mu), y = first, second, reference, 1 - x
-    shift, above, below = 4 / 3 * mu, mu * (9 * k + 8 * mu), 6 * (k + 2 * mu)
+    shift, above, below = 4 / 3 * mu, mu * (1.5 * k + 4 / 3 * mu), k + 2 * mu
     k_top, k_bottom = k1 * k2 + shift * (x * k1 + y * k2), x * k2 + y * k1 + shift
     mu_top = mu1 * mu2 * below + above * (x * mu1 + y * mu2)
     mu_bottom = (x * mu2 + y * mu1) * below + above

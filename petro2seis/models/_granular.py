@@ -3,7 +3,8 @@
 from math import pi
 from typing import Any
 
-from petro2seis._engine.maths import exp, log, maximum, raised, reciprocal, sqrt
+from petro2seis._engine.maths import exp, log, maximum, sqrt
+from petro2seis._engine.quick import cube_root
 from petro2seis._jit import kernel
 from petro2seis.models._declaration import Choice, Number, model
 from petro2seis.models._elasticity import Pair, hashin_shtrikman_pair, p_modulus, poisson
@@ -25,13 +26,14 @@ _ROOM_FOR_CEMENT = {**BELOW_CRITICAL, "cement": (0, "min(critical_porosity - 0.0
 def _pack(
     mineral: Pair, pressure: float, critical: float, contacts: float, friction: float
 ) -> Pair:
-    # Poisson's ratio nu, 1 - nu and 2 - nu, each times `common`, which saves divisions.
+    # Poisson's ratio is written out in the moduli, which saves a division.
     k0, mu0 = mineral
-    common, nu, one, two = 6 * k0 + 2 * mu0, 3 * k0 - 2 * mu0, 3 * k0 + 4 * mu0, 9 * k0 + 6 * mu0
-    inverse = reciprocal(one * two)
-    stiffness = contacts * (1 - critical) * mu0 * common * two * inverse
-    k = raised(stiffness * stiffness * pressure * (1 / (18000 * pi * pi)), 1 / 3)
-    return k, 0.6 * k * ((2 + 3 * friction) * common - (1 + 3 * friction) * nu) * one * inverse
+    stiffness = mu0 * (k0 + 1 / 3 * mu0) / p_modulus(k0, mu0)  # G0 / (2 (1 - nu))
+    shear_ratio = (0.6 + 0.6 * friction) * k0 + (0.4 + 0.8 * friction) * mu0
+    shear_ratio /= k0 + 2 / 3 * mu0
+    scale = (contacts * (1 - critical)) ** 2 * (4 / (18000 * pi * pi))
+    k = cube_root(scale * pressure * stiffness * stiffness)
+    return k, shear_ratio * k
 
 
 @kernel

@@ -3,7 +3,7 @@
 from math import inf
 from typing import Any
 
-from petro2seis._engine.maths import weighted
+from petro2seis._engine.maths import weighted, weighted_sum
 from petro2seis._jit import kernel
 from petro2seis.models._declaration import Choice, model, publish
 from petro2seis.models._elasticity import zeta
@@ -13,18 +13,11 @@ _MINERAL = "k_mineral mu_mineral rho_mineral"
 
 
 @kernel
-def _mean(fractions: Each, values: Each) -> float:
-    total = 0.0
-    for n in range(len(fractions)):
-        total += weighted(fractions[n], values[n])
-    return total
-
-
-@kernel
 def _harmonic(fractions: Each, values: Each, shift: float) -> float:
-    total = 0.0
-    for n in range(len(fractions)):
-        total += weighted(fractions[n], 1 / (values[n] + shift))
+    total = weighted(fractions[0], 1 / (values[0] + shift))
+    for n in range(1, len(fractions)):
+        more = total + fractions[n] * (1 / (values[n] + shift))
+        total = total if fractions[n] == 0 else more
     return 1 / total - shift
 
 
@@ -35,9 +28,9 @@ def voigt(fractions: Each, bulk_modulus: Each, shear_modulus: Each, density: Eac
     K = sum(x K), and G likewise
     """
     return (
-        _mean(fractions, bulk_modulus),
-        _mean(fractions, shear_modulus),
-        _mean(fractions, density),
+        weighted_sum(fractions, bulk_modulus),
+        weighted_sum(fractions, shear_modulus),
+        weighted_sum(fractions, density),
     )
 
 
@@ -48,7 +41,7 @@ def reuss(fractions: Each, bulk_modulus: Each, shear_modulus: Each, density: Eac
     K = 1 / sum(x / K), and G likewise
     """
     k, mu = _harmonic(fractions, bulk_modulus, 0.0), _harmonic(fractions, shear_modulus, 0.0)
-    return k, mu, _mean(fractions, density)
+    return k, mu, weighted_sum(fractions, density)
 
 
 @model("minerals", _MINERAL, source="Hill (1952)")
@@ -59,9 +52,9 @@ def voigt_reuss_hill(
 
     K = (sum(x K) + 1 / sum(x / K)) / 2, and G likewise
     """
-    k = _mean(fractions, bulk_modulus) + _harmonic(fractions, bulk_modulus, 0.0)
-    mu = _mean(fractions, shear_modulus) + _harmonic(fractions, shear_modulus, 0.0)
-    return k / 2, mu / 2, _mean(fractions, density)
+    k = weighted_sum(fractions, bulk_modulus) + _harmonic(fractions, bulk_modulus, 0.0)
+    mu = weighted_sum(fractions, shear_modulus) + _harmonic(fractions, shear_modulus, 0.0)
+    return k / 2, mu / 2, weighted_sum(fractions, density)
 
 
 @kernel
@@ -97,7 +90,7 @@ def hashin_shtrikman(
     k += (1 - upper) * _harmonic(fractions, bulk_modulus, 4 / 3 * mu_low)
     mu = upper * _harmonic(fractions, shear_modulus, zeta(k_high, mu_high))
     mu += (1 - upper) * _harmonic(fractions, shear_modulus, zeta(k_low, mu_low))
-    return k, mu, _mean(fractions, density)
+    return k, mu, weighted_sum(fractions, density)
 
 
 __all__ = publish("minerals", globals())

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import ive
 
-from petro2seis._engine import maths
+from petro2seis._engine import maths, quick
 from petro2seis._engine.graph import call, calls, source
 from petro2seis._engine.program import Program
 from petro2seis._jit import kernel
@@ -38,12 +38,30 @@ def test_power():
     np.testing.assert_allclose(compiled(maths.power, x, y), x**y, rtol=1e-12)
 
 
-def test_the_quick_forms_within_their_domains():
-    x, y = 10 ** RNG.uniform(-30, 30, 50000), RNG.uniform(-1000, 1000, 50000)
-    np.testing.assert_allclose(compiled(maths.reciprocal, -x), -1 / x, rtol=1e-13)
-    np.testing.assert_allclose(compiled(maths.exp2, y), np.exp2(y), rtol=1e-9)
-    np.testing.assert_allclose(compiled(maths.raised, x, y / 500), x ** (y / 500), rtol=1e-9)
-    assert np.isnan(compiled(maths.raised, np.array([0, -1, np.nan]), np.ones(3))).all()
+def test_quick_exp2():
+    y = RNG.uniform(-1000, 1000, 50000)
+    np.testing.assert_allclose(compiled(quick.exp2, y), np.exp2(y), rtol=1e-9)
+
+
+@pytest.mark.parametrize("power", [1.0, 1.175, 1.205, 1.5, 2.0])
+def test_quick_powers(power):
+    x, doublings = 10 ** RNG.uniform(-30, 30, 50000), RNG.uniform(-100, 100, 50000)
+    x[:3] = 0, -1, np.nan
+    node = call(quick.raised, source(0), quick.exponent(power), source(1))
+    found = Program({"y": node}).evaluate({0: x, 1: doublings}, x.size)["y"]
+    expected = np.where(x > 0, x**power * 2**doublings, np.nan)
+    np.testing.assert_allclose(found, expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "power", "rtol"),
+    [("inverse_sqrt", -1 / 2, 2e-11), ("cube_root", 1 / 3, 1e-9), ("fifth_root", 1 / 5, 1e-9)],
+)
+def test_quick_roots(name, power, rtol):
+    x = np.concatenate([10 ** RNG.uniform(-300, 300, 50000), 2 ** np.linspace(0, 5, 50001)])
+    x = np.concatenate([x, [-1e-300, -1, -np.inf, np.nan]])
+    expected = np.where(x > 0, x**power, np.nan)
+    np.testing.assert_allclose(compiled(getattr(quick, name), x), expected, rtol=rtol)
 
 
 @pytest.mark.parametrize("name", ["maximum", "minimum"])
