@@ -62,7 +62,7 @@ def check(job: Job) -> str:
 
 def _outputs(job: Job) -> list[str]:
     lines, total = [], 0
-    named, protected = job.config.output.path is not None, job.protected()
+    named, protected = job.config.output.path is not None, job.protected
     for path, names in (job.outputs() if named else {None: list(job.configs)}).items():
         conversions = {name: job.conversion(name) for name in names}
         if path:

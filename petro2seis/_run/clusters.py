@@ -49,7 +49,9 @@ def connect(execution: ExecutionSection, workers: int) -> Iterator[None]:
         start = slurm(execution, workers, NO_DASHBOARD, MALLOC)
     else:
         start = _running(name)
-    with dask.config.set(_SETTINGS), _silenced(), start:
+    # A client that loses its cluster stays dask's scheduler, unless this puts the usual one back.
+    usual = dask.config.get("scheduler", None)
+    with dask.config.set(_SETTINGS, scheduler=usual), _silenced(), start:
         yield
 
 

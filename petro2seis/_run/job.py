@@ -1,7 +1,6 @@
 """What a run has to do: its scenarios, their grids and their output files."""
 
 import glob
-import hashlib
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,15 +12,14 @@ import xarray as xr
 from petro2seis._config.config import Config
 from petro2seis._config.input_options import InputOptions
 from petro2seis._config.load import draft_config
-from petro2seis._config.resolved import resolved_text
 from petro2seis._config.scenarios import matches
 from petro2seis._convert.conversion import Conversion, Plans
 from petro2seis._convert.dataset import named_faults, statistics_faults
-from petro2seis._convert.provenance import file_facts, files_read
-from petro2seis._errors import InputError
+from petro2seis._convert.provenance import files_read
+from petro2seis._errors import InputError, warn
 from petro2seis._readers.axes import time_dimension
 from petro2seis._readers.open import read_grid
-from petro2seis._version import __version__
+from petro2seis._run.identity import Sources
 from petro2seis._writers.target import check_target
 
 PLACEHOLDER = "{scenario}"
@@ -33,6 +31,9 @@ class Job:
     config: Config
     chunk_cells: int
     only: str | None = None  # one scenario, by name or position
+    summary_path: Path | None = None
+    _sources: Sources = field(default_factory=Sources)
+    _files: dict[str, list[Path]] = field(default_factory=dict)
     _grids: dict[str, xr.Dataset] = field(default_factory=dict)
     _plans: Plans = field(default_factory=Plans)
     _conversions: dict[str, Conversion] = field(default_factory=dict)
@@ -51,8 +52,13 @@ class Job:
         chosen = [name for name in names if name == self.only]
         if self.only in self.config.written_scenarios[0]:  # a named one, at each point of a sweep
             chosen = chosen or [name for name in names if name.startswith(f"{self.only},")]
-        if not chosen and self.only.isdecimal():
-            chosen = names[int(self.only) :][:1]
+        placed = names[int(self.only) :][:1] if self.only.isdecimal() else []
+        if chosen and placed and chosen != placed:
+            warn(
+                f"--scenario {self.only} is taken as a name, not as the position of '{placed[0]}'. "
+                "A job array that counts from 0 would miss a scenario; give it the names."
+            )
+        chosen = chosen or placed
         if not chosen:
             listed = "".join(f"\n  {n}  {name}" for n, name in enumerate(names[:30]))
             raise InputError(f"there is no scenario '{self.only}'. By position, they are:{listed}")
@@ -66,19 +72,21 @@ class Job:
             [config.input.path, *(getattr(config.input, n) for n in InputOptions.model_fields)]
         )
         if key not in self._grids:
-            self._grids[key] = read_grid(
-                config.input.path, config.input, chunk_cells=self.chunk_cells
-            )
+            self._sources.note(path for path in config.input.path if path.is_file())
+            grid = read_grid(config.input.path, config.input, chunk_cells=self.chunk_cells)
+            self._sources.note(files_read([grid], []))
+            self._grids[key] = grid
         return self._grids[key]
 
     def conversion(self, name: str) -> Conversion:
         if name not in self._conversions:
             config = self.configs[name]
-            together = len(self.configs) if self.config.output.statistics else 1
+            together = len(self.configs) if self.stacked and self.config.output.statistics else 1
             cells = max(self.chunk_cells // together, min(self.chunk_cells, 2**14))
-            self._conversions[name] = Conversion(
-                self.grid(config), config, cells, self._plans, True
-            )
+            grid = self.grid(config)
+            self._files[name] = files_read([grid], [config])
+            self._sources.note(self._files[name])
+            self._conversions[name] = Conversion(grid, config, cells, self._plans, True)
         return self._conversions[name]
 
     def faults(self) -> list[str]:
@@ -103,7 +111,7 @@ class Job:
     def _target_faults(self) -> list[str]:
         try:
             outputs = self.outputs() if self.config.output.path else {}
-            protected = self.protected() if any(path.exists() for path in outputs) else []
+            protected = self.protected if any(path.exists() for path in outputs) else []
             for path in outputs:
                 check_target(path, overwrite=True, inputs=protected)
         except InputError as error:
@@ -138,17 +146,31 @@ class Job:
         return {self.path_of(name): [name] for name in self.configs}
 
     @property
+    def statistics_path(self) -> Path | None:
+        """Where scenarios have a file each, their statistics have one too."""
+        apart = self.config.output.statistics and self.one_file_each and self.only is None
+        return self.path_of(STATISTICS) if apart else None
+
+    def all_outputs(self) -> list[Path]:
+        return [*self.outputs(), *filter(None, [self.statistics_path])]
+
+    @property
     def stacked(self) -> bool:
         several = self.only is None or len(self.configs) > 1
         return bool(self.config.scenarios) and not self.one_file_each and several
 
     def files(self, names: list[str] | None = None) -> list[Path]:
         """What these scenarios read."""
-        conversions = [self.conversion(name) for name in names or self.configs]
-        return files_read(
-            [each.grid for each in conversions], [each.config for each in conversions]
-        )
+        for name in (names := names or list(self.configs)):
+            self.conversion(name)
+        return list(dict.fromkeys(path for name in names for path in self._files[name]))
 
+    def changed_files(self, names: list[str]) -> list[Path]:
+        """Those that are no longer as they were opened. A plugin was read whole at the start."""
+        plugins = {path for name in names for path in self.configs[name].plugins}
+        return self._sources.changed(path for path in self.files(names) if path not in plugins)
+
+    @cached_property
     def protected(self) -> list[Path]:
         """What no output may replace: all that any scenario reads, whether or not it is run."""
         configs = [self.config, *self.configs.values()]
@@ -169,7 +191,8 @@ class Job:
 
     def _targets(self) -> list[Path]:
         names = [*self.configs, STATISTICS] if self.config.output.path else []
-        return [self.path_of(name) for name in names]
+        summary = [self.summary_path.expanduser()] if self.summary_path else []
+        return [*map(self.path_of, names), *summary]
 
     @property
     def is_plain(self) -> bool:
@@ -178,12 +201,8 @@ class Job:
 
     def identity(self, names: list[str]) -> str:
         """A hash of all that decides one output file."""
-        configs = [self.configs[name] for name in names]
-        # Other scenarios may be added or mended, and this file is still the same.
-        bases = [each.base.without_scenarios() for each in configs if each.base]
-        texts = [resolved_text(each) for each in (*configs, *bases)]
-        facts = [(str(path), file_facts(path)) for path in self.files(names)]
-        return hashlib.sha256(repr((__version__, names, texts, facts)).encode()).hexdigest()
+        configs = {name: self.configs[name] for name in names}
+        return self._sources.identity(configs, self.files(names))
 
 
 def _with_realisations(config: Config) -> Config:

@@ -1,9 +1,9 @@
 """The public `run`: from a configuration to finished files."""
 
-import json
 import os
 import time
 from collections.abc import Callable, Mapping
+from functools import partial
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -21,10 +21,12 @@ from petro2seis._errors import InputError, log, raise_all, warn
 from petro2seis._readers.open import read_grid
 from petro2seis._run import summary
 from petro2seis._run.check import cell_faults, cube_bytes, survey
-from petro2seis._run.job import PLACEHOLDER, STATISTICS, Job
+from petro2seis._run.job import PLACEHOLDER, Job
 from petro2seis._run.scheduler import chunk_cells, cluster
+from petro2seis._run.summary_file import SummaryFile
 from petro2seis._writers.netcdf import is_finished, saved_chunk_cells, write_result
-from petro2seis._writers.target import AnyPath, check_target, in_bytes, replacing
+from petro2seis._writers.target import AnyPath, check_target, in_bytes
+from petro2seis._writers.tasks import active_client
 
 # Up to this size, a run that meets a bad cell looks at all the others before it reports.
 _QUICK_SURVEY = 30_000_000
@@ -89,26 +91,24 @@ def execute(
     if config.faults:  # no cluster is started for these
         raise_all(Job(config, chunk_cells(config.execution), only).faults())
     with cluster(config.execution, scheduler=scheduler, workers=workers):
-        job = _prepare(config, only, chunk_cells(config.execution, workers, scheduler), resume)
-        runner = _Runner(job, resume, overwrite, progress, tell)
-        if summary_path:
-            taken = [*job.protected(), *job.outputs()]
-            check_target(summary_path, overwrite=overwrite or resume, inputs=taken)
-        try:
-            return runner.run()
-        finally:
-            if summary_path and runner.report:
-                with replacing(summary_path) as draft:
-                    draft.write_text(json.dumps({"outputs": runner.report}, indent=1) + "\n")
+        cells = chunk_cells(config.execution, workers, scheduler)
+        job = Job(config, cells, only, summary_path)
+        if resume and (saved := _saved_cells(job)) != cells:
+            job = Job(config, saved, only, summary_path)
+        raise_all(job.faults())
+        return _Runner(job, resume, overwrite, progress, tell).run()
 
 
-def _prepare(config: Any, only: str | None, cells: int, resume: bool) -> Job:
-    job = Job(config, cells, only)
-    if resume and config.output.path:  # a stopped run keeps its blocks on any machine
-        saved = next(filter(None, map(saved_chunk_cells, job.outputs())), cells)
-        job = job if saved == cells else Job(config, saved, only)
-    raise_all(job.faults())
-    return job
+def _saved_cells(job: Job) -> int:
+    """A stopped run keeps the size of its blocks on any machine."""
+    paths = job.all_outputs() if job.config.output.path else []
+    saved = next(filter(None, map(saved_chunk_cells, paths)), job.chunk_cells)
+    if saved > job.chunk_cells:
+        warn(
+            f"the saved blocks have {saved:,} cells, where this job would choose "
+            f"{job.chunk_cells:,}. If memory runs short, use fewer --workers, or start afresh."
+        )
+    return saved
 
 
 class _Runner:
@@ -117,59 +117,83 @@ class _Runner:
     ) -> None:
         self.job, self.resume, self.overwrite = job, resume, overwrite
         self.progress, self.tell = progress, tell
-        self.report: list[dict[str, Any]] = []
+        self.summary = SummaryFile(job.summary_path, job.all_outputs())
+        self.client = active_client()
 
     def run(self) -> list[Path]:
+        self.summary.check(self.job.protected, overwrite=self.overwrite, resume=self.resume)
+        try:
+            self._write_all()
+        finally:
+            self.summary.write()
+        return self.job.all_outputs()
+
+    def _write_all(self) -> None:
         job, outputs = self.job, self.job.outputs()
         pending = {path: names for path, names in outputs.items() if not self._is_done(path, names)}
-        with_statistics = job.config.output.statistics and job.one_file_each and job.only is None
-        self._check_targets(pending, [job.path_of(STATISTICS)] if with_statistics else [])
+        statistics = job.statistics_path
+        self._check_targets(pending, statistics)
         for line in summary.describe_input(job.conversion(next(iter(job.configs)))):
             log.info("%s", line)
         warn_of({name: job.conversion(name) for name in job.configs})
         failed: dict[str, Exception] = {}
         for path, names in pending.items():
+            self._check_cluster()
             try:
-                self._write(path, names)
+                with self.summary.attempt(path):
+                    self._write(path, names)
             except Exception as error:
-                self.report.append({"path": str(path), "status": "failed", "error": str(error)})
                 if len(outputs) == 1:
                     raise
-                log.error("Scenario %s failed; going on with the others.", names[0])
+                # The cause is told now as well, since the run may never reach its end.
+                cause = str(error).partition("\n")[0] or type(error).__name__
+                log.error("Scenario %s failed; going on with the others. (%s)", names[0], cause)
                 failed[names[0]] = error
         _raise_failures(failed, len(outputs))
-        return [*outputs, *([self._write_statistics(outputs)] if with_statistics else [])]
+        if statistics:
+            self._check_cluster()
+            with self.summary.attempt(statistics):
+                self._write_statistics(statistics, outputs)
+
+    def _check_cluster(self) -> None:
+        """Without it, every file that is left would fail in turn."""
+        if self.client and self.client.status != "running":
+            raise OSError(
+                "the dask scheduler has gone. To go on, run the same command with --resume."
+            )
 
     def _is_done(self, path: Path, names: list[str]) -> bool:
         if not (self.resume and path.exists()):
             return False
-        if not is_finished(path, self.job.identity(names)):
+        if not is_finished(path, identity := self.job.identity(names)):
             if self.overwrite:
                 return False
             raise InputError(
                 f"{path} already exists, and was made from another configuration, input or "
                 "version. Add --overwrite to replace it."
             )
-        self.report.append({"path": str(path), "status": "finished earlier"})
+        self.summary.note_finished_earlier(path, identity)
         self.tell(f"{path} is finished already.")
         return True
 
-    def _check_targets(self, pending: Mapping[Path, list[str]], others: list[Path]) -> None:
-        job, size, protected = self.job, 0, self.job.protected()
+    def _check_targets(self, pending: Mapping[Path, list[str]], statistics: Path | None) -> None:
+        job, size, protected = self.job, 0, self.job.protected
         for path, names in pending.items():
             size += sum(cube_bytes(job.conversion(name)) for name in names)
             # Beyond some size even the task graph would not fit, so that is refused compressed too.
             needed = size // 1000 if self.resume or not job.is_plain else size
             check_target(path, overwrite=self.overwrite, inputs=protected, size=needed)
-        for path in others:
-            check_target(path, overwrite=self.overwrite or self.resume, inputs=protected)
+        if statistics:
+            check_target(statistics, overwrite=self.overwrite or self.resume, inputs=protected)
 
     def _write(self, path: Path, names: list[str]) -> None:
         job, start = self.job, time.monotonic()
         conversions = {name: job.conversion(name) for name in names}
         result, tallies = assemble(conversions, job.config, stacked=job.stacked)
+        identity = job.identity(names)
         try:
-            found = self._store(result, path, job.identity(names), tallies)
+            changed = partial(job.changed_files, names)
+            found = self._store(result, path, identity, tallies=tallies, changed_inputs=changed)
         except CellFault:
             layouts = (layout_of(each.compiler, each.chunk_cells) for each in conversions.values())
             if sum(prod(layout.shape) for layout in layouts) <= _QUICK_SURVEY:
@@ -177,26 +201,27 @@ class _Runner:
             raise
         seconds, lines = time.monotonic() - start, []
         totals = {name or names[0]: total for name, total in summary.by_scenario(found).items()}
+        voxels = {}
+        if any(each.plan for each in conversions.values()):
+            voxels = dict(zip(names, summary.count_voxels(path, stacked=job.stacked), strict=True))
         for name, total in totals.items():
             lines += [f"Scenario {name}"] if name else []
             lines += summary.describe_cells(total, len(conversions[name].inputs.dates))
+            lines += summary.describe_voxels(voxels.get(name, {}))
         for text in dict.fromkeys(
             t for total in totals.values() for t in summary.warnings_in(total)
         ):
             warn(text)
-        if any(each.plan for each in conversions.values()):
-            lines += summary.describe_voxels(path)
         size = path.stat().st_size
         self.tell("\n".join([*lines, f"Wrote {path} ({in_bytes(size)}) in {seconds:.1f} s."]))
         scenarios = [
-            {"name": name or None, **summary.as_data(each)} for name, each in totals.items()
+            {"name": name or None, **summary.as_data(each, voxels.get(name))}
+            for name, each in totals.items()
         ]
         facts = {"bytes": size, "seconds": round(seconds, 3), "scenarios": scenarios}
-        self.report.append({"path": str(path), "status": "finished", **facts})
+        self.summary.note(path, "finished", run_fingerprint=identity, **facts)
 
-    def _store(
-        self, result: xr.Dataset, path: Path, identity: str, tallies: Any = None
-    ) -> list[Any]:
+    def _store(self, result: xr.Dataset, path: Path, identity: str, **options: Any) -> list[Any]:
         return write_result(
             result,
             path,
@@ -204,18 +229,19 @@ class _Runner:
             compression=self.job.config.output.compression,
             resume=self.resume,
             identity=identity,
-            tallies=tallies,
             progress=self.progress,
             single_writer=self.job.config.execution.single_writer,
             chunk_cells=self.job.chunk_cells,
+            **options,
         )
 
-    def _write_statistics(self, outputs: Mapping[Path, list[str]]) -> Path:
+    def _write_statistics(self, path: Path, outputs: Mapping[Path, list[str]]) -> None:
         """From the finished files, which a job array may have written."""
-        job, path = self.job, self.job.path_of(STATISTICS)
+        job = self.job
         identity = job.identity(list(job.configs))
         if self.resume and is_finished(path, identity):
-            return path
+            self.summary.note_finished_earlier(path, identity)
+            return
         check_target(path, overwrite=self.overwrite)
         cells = max(job.chunk_cells // len(outputs), 2**14)
         options = type(job.config.input)()
@@ -227,8 +253,7 @@ class _Runner:
         found = found.drop_dims("scenario").assign_attrs(attributes(job.config, job.files()))
         self._store(found, path, identity)
         self.tell(f"Wrote {path}.")
-        self.report.append({"path": str(path), "status": "finished", "bytes": path.stat().st_size})
-        return path
+        self.summary.note(path, "finished", run_fingerprint=identity, bytes=path.stat().st_size)
 
 
 def _raise_failures(failed: Mapping[str, Exception], count: int) -> None:

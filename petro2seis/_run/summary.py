@@ -13,6 +13,13 @@ from petro2seis._convert.tally import Tally, add_up, cells, describe
 from petro2seis._flags import FLAG_TYPE, Flag
 from petro2seis._outputs import OUTPUTS, PROPERTIES
 
+_OF_VOXELS = {
+    "hole_filled": "hold a gap in the model.\n"
+    "A contrast there makes a false reflector; cube.holes chooses what fills them.",
+    "q_limited": "hold a cell whose Q was limited, or had Qs raised after averaging, so that the "
+    "bulk loss is not negative.",
+}
+
 
 def by_scenario(tallies: Iterable[Tally]) -> dict[str, Tally]:
     groups: dict[str, list[Tally]] = {}
@@ -70,18 +77,25 @@ def describe_cells(tally: Tally, dates: int) -> list[str]:
     return lines
 
 
-def describe_voxels(path: Path) -> list[str]:
-    """What resampling itself has flagged, counted in the finished file."""
-    holes = 0
+def count_voxels(path: Path, *, stacked: bool) -> list[dict[str, int]]:
+    """For each scenario of a finished cube, the voxels with the flags that resampling can set."""
     with h5py.File(path, "r", locking=False) as file:
         flags = file["flags"]
+        counts = [dict.fromkeys(_OF_VOXELS, 0) for _ in range(len(flags) if stacked else 1)]
         step = max(1, 2**24 // prod(flags.shape[-2:]))
         for state in np.ndindex(*flags.shape[:-3]):
+            found = counts[state[0] if stacked else 0]
             for top in range(0, flags.shape[-3], step):
                 bits = flags[(*state, slice(top, top + step))]
-                holes += int(np.count_nonzero(bits & FLAG_TYPE(Flag.hole_filled)))
-    advice = "A contrast there makes a false reflector; cube.holes chooses what fills them."
-    return [f"hole_filled: {holes:,} voxels hold a gap in the model.", advice] * (holes > 0)
+                for name in found:
+                    found[name] += int(np.count_nonzero(bits & FLAG_TYPE(Flag[name])))
+    return counts
+
+
+def describe_voxels(counts: dict[str, int]) -> list[str]:
+    return [
+        f"{name}: {count:,} voxels {_OF_VOXELS[name]}" for name, count in counts.items() if count
+    ]
 
 
 def _range(ends: list[float] | None) -> str:
@@ -98,7 +112,7 @@ def warnings_in(tally: Tally) -> list[str]:
     return found
 
 
-def as_data(tally: Tally) -> dict[str, Any]:
+def as_data(tally: Tally, voxels: dict[str, int] | None) -> dict[str, Any]:
     """The summary for a program to read; strict JSON."""
 
     def finite(value: Any) -> Any:
@@ -122,4 +136,5 @@ def as_data(tally: Tally) -> dict[str, Any]:
             for entry in tally["events"]
             if entry["flag"]
         ],
+        **({} if voxels is None else {"flagged_voxels": voxels}),
     }

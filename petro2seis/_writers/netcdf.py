@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal
 
@@ -59,13 +60,16 @@ def write_result(
     progress: bool = False,
     single_writer: bool = False,
     chunk_cells: int | None = None,
+    changed_inputs: Callable[[], list[Path]] = list,
 ) -> list[Any]:
     """`write`, for a run. Returns the elements of `tallies`, a dask array of JSON values.
 
     `identity` is a hash of all that decides the result. With one, a run that stops keeps its
     finished blocks for `resume`. `chunk_cells` is only noted, for `saved_chunk_cells`.
+    `changed_inputs` lists the files that are no longer those of `identity`.
     """
     path = _check(cubes, path, overwrite, compression)
+    _refuse_changed(changed_inputs())
     cubes = cubes.copy()
     cubes.attrs.pop(_IDENTITY, None)  # it would vouch for a result that the user has since changed
     cubes.attrs |= {_IDENTITY: identity} if identity else {}
@@ -78,12 +82,13 @@ def write_result(
             if not resumed:
                 draft.start(identity=identity, chunk_cells=chunk_cells)
             draft.fill(progress=progress)
+            _refuse_changed(changed_inputs())
             draft.finish(progress=progress)
             publish(draft.path, Path(os.path.realpath(path)), overwrite=overwrite)
         except BaseException as error:
             # Bad input has to change, and then nothing saved is of use.
             hopeless = isinstance(error, InputError) and not resumed
-            if identity and journal.blocks and not hopeless:
+            if identity and journal.blocks and not hopeless and not changed_inputs():
                 _say_how_to_resume(draft, journal)
             else:
                 journal.discard()
@@ -118,7 +123,15 @@ def saved_chunk_cells(path: AnyPath) -> int | None:
     """The chunk size of the stopped run, which its sequel must use on any machine."""
     journal = Journal(Path(path).expanduser())
     journal.read()
-    return journal.head.get("chunk_cells")
+    return journal.head.get("chunk_cells") if journal.blocks else None
+
+
+def _refuse_changed(inputs: list[Path]) -> None:
+    if inputs:
+        raise InputError(
+            f"{inputs[0]} has changed during the run, so the result could mix old values with "
+            "new. Run again once nothing writes to it."
+        )
 
 
 def _check(cubes: xr.Dataset, path: AnyPath, overwrite: bool, compression: str) -> Path:

@@ -1,0 +1,65 @@
+"""The summary for programs: what became of each output of a run."""
+
+import contextlib
+import json
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from petro2seis._writers.target import check_target, replacing
+
+
+class SummaryFile:
+    """Every output has an entry, so that a run cut short cannot pass for a whole one."""
+
+    def __init__(self, path: Path | None, outputs: Iterable[Path]) -> None:
+        self._path = path and path.expanduser()
+        self._entries = {each: {"path": str(each), "status": "not started"} for each in outputs}
+        self._earlier = _read(self._path) if self._path else None
+        self._is_news = False
+
+    def check(self, inputs: Iterable[Path], *, overwrite: bool, resume: bool) -> None:
+        """To resume is to replace an earlier summary, but no other file."""
+        if self._path:
+            overwrite = overwrite or (resume and self._earlier is not None)
+            check_target(self._path, overwrite=overwrite, inputs=[*inputs, *self._entries])
+
+    def note(self, output: Path, status: str, **facts: Any) -> None:
+        self._entries[output] = {"path": str(output), "status": status, **facts}
+        self._is_news = True
+
+    @contextlib.contextmanager
+    def attempt(self, output: Path) -> Iterator[None]:
+        self.note(output, "stopped")  # which stands after Ctrl-C or SIGTERM
+        try:
+            yield
+        except Exception as error:
+            self.note(output, "failed", error=str(error))
+            raise
+
+    def note_finished_earlier(self, output: Path, identity: str) -> None:
+        """Its counts were made as it was written, so they are kept from that run's summary."""
+        self.note(output, "finished earlier")
+        for entry in self._earlier or []:
+            if entry.get("run_fingerprint") == identity and entry.get("path") == str(output):
+                self._entries[output] = entry | self._entries[output]
+
+    def write(self) -> None:
+        if self._path and self._is_news:
+            with replacing(self._path) as draft:
+                draft.write_text(
+                    json.dumps({"outputs": [*self._entries.values()]}, indent=1) + "\n"
+                )
+
+
+def _read(path: Path) -> list[dict[str, Any]] | None:
+    """The entries of a summary; None for any other file, which may be huge."""
+    try:
+        if not path.is_file():
+            return None
+        with path.open("rb") as file:
+            text = file.read(1)
+            text += file.read() if text == b"{" else b""
+        return [dict(entry) for entry in json.loads(text)["outputs"]] if text else []
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
