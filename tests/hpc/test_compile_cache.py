@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import stat
 import subprocess
 import sys
 from pathlib import Path
@@ -49,6 +50,7 @@ def hits():
 class Install:
     def __init__(self, folder):
         self.folder, self.package, self.cache = folder, folder / "petro2seis", folder / "cache"
+        self.launcher = []
 
     def edit(self, name, old, new):
         """As a copy that keeps dates would: neither the size nor the time shows the change."""
@@ -59,9 +61,9 @@ class Install:
 
     def start(self, code="print(outer(1.0), hits())", **env):
         env = os.environ | {"PETRO2SEIS_CACHE": str(self.cache)} | env
-        env.pop("NUMBA_CACHE_DIR", None)
+        env = {k: v for k, v in env.items() if v and k not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")}
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        command = [sys.executable, "-B", "-c", CALL + code]
+        command = [*self.launcher, sys.executable, "-B", "-c", CALL + code]
         return subprocess.Popen(command, cwd=self.folder, env=env, **pipes)
 
     def call(self, *code, **env):
@@ -94,6 +96,46 @@ def test_a_later_run_loads_the_cache_and_writes_nothing_in_the_install(warm):
     assert warm.call() == "12.0 1"
     assert warm.err == ""
     assert sorted(warm.package.rglob("*")) == before
+
+
+@pytest.fixture
+def lock(warm):
+    """Makes folders read-only. Root ignores that, unless it gives up its capabilities."""
+    locked = []
+    if os.geteuid() == 0:
+        warm.launcher = ["setpriv", "--bounding-set=-all", "--inh-caps=-all"]
+
+    def read_only(folder):
+        for path in (folder, *folder.rglob("*")):
+            locked.append(path)
+            path.chmod(path.stat().st_mode & ~0o222)
+        ran, wrote = (
+            subprocess.run(["env", *warm.launcher, *command], capture_output=True).returncode == 0
+            for command in (["true"], ["touch", folder / "probe"])
+        )
+        if wrote or not ran:
+            pytest.skip("this user can write in a read-only folder, as root can without setpriv")
+
+    yield read_only
+    for path in locked:
+        path.chmod(path.stat().st_mode | stat.S_IWUSR)
+
+
+def test_a_read_only_install_and_home(warm, lock, tmp_path):
+    (home := tmp_path / "home").mkdir()
+    lock(warm.package)
+    lock(home)
+    assert warm.call(HOME=str(home), PETRO2SEIS_CACHE="") == "12.0 0"
+    assert "set PETRO2SEIS_CACHE" in warm.err
+    assert warm.call(HOME=str(home)) == "12.0 1"
+    lock(warm.cache)  # as one that an administrator has filled
+    assert warm.call(HOME=str(home)).split()[0] == "12.0"
+
+
+def test_a_read_only_install_keeps_its_cache_in_the_home(warm, lock, tmp_path):
+    lock(warm.package)
+    shutil.copytree(warm.cache, tmp_path / "home/.cache/petro2seis")
+    assert warm.call(HOME=str(tmp_path / "home"), PETRO2SEIS_CACHE="") == "12.0 1"
 
 
 @pytest.mark.parametrize(
