@@ -10,7 +10,8 @@ import xarray as xr
 
 from petro2seis._errors import InputError, suggest
 from petro2seis._outputs import OUTPUTS
-from petro2seis._readers.axes import date_text, holds_dates, time_dimension
+from petro2seis._readers.axes import date_text, time_dimension
+from petro2seis._readers.dates import matching
 from petro2seis._text import parse_date, read_bytes
 from petro2seis._units import linear
 from petro2seis._version import FORMAT_VERSION
@@ -86,17 +87,8 @@ def date_index(result: xr.Dataset, date: Any) -> int:
     dates = dates_of(result)
     if not dates:
         raise InputError(f"{name_of(result)} has no dates, so {date} cannot be picked")
-    time, word = result[time_dimension(result)], str(date).strip().lower()
-    if word in ("first", "last"):
-        return int(np.argsort(time.values, kind="stable")[0 if word == "first" else -1])
-    if holds_dates(time):
-        wanted = date_text(np.datetime64(parse_date(date)))
-        found = [n for n, text in enumerate(dates) if text == wanted]
-        found = found or [n for n, text in enumerate(dates) if text.startswith(wanted)]
-    else:
-        found = [
-            n for n, text in enumerate(dates) if word in (text.lower(), text.removesuffix(".0"))
-        ]
+    time = result[time_dimension(result)]
+    found = matching(time.values, date)
     if len(found) > 1:
         several = _listed([dates[n] for n in found])
         raise InputError(f"{name_of(result)} has several states on {date}. Give one of {several}.")
