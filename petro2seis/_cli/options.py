@@ -1,6 +1,7 @@
 """Arguments that the commands on a configuration share."""
 
 import os
+import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -11,16 +12,17 @@ if TYPE_CHECKING:
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+UNSAID = "What the file leaves unsaid, such as input.grid.shape=[150,200,1]."
+
+
+def with_settings(text: str) -> Callable[[F], F]:
+    """Adds --set, with this help, as the argument settings."""
+    return click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help=text)
+
 
 def with_config(command: F) -> F:
     """Adds CONFIG, --input and --set, as the arguments config, inputs and settings."""
-    command = click.option(
-        "--set",
-        "settings",
-        multiple=True,
-        metavar="KEY=VALUE",
-        help="Override a key, as in facies.sand.qp=80. May be repeated.",
-    )(command)
+    command = with_settings("Override a key, as in facies.sand.qp=80. May be repeated.")(command)
     command = click.option(
         "--input",
         "inputs",
@@ -35,10 +37,29 @@ def read_config(
     config: str, inputs: tuple[str, ...], settings: tuple[str, ...], output: str | None = None
 ) -> "Config":
     """The configuration with the command line's overrides. Its faults are listed, not raised."""
-    from petro2seis._config.document import parse_override
     from petro2seis._config.load import draft_config
 
-    overrides = dict(map(parse_override, settings))
+    overrides = dict(map(_parse, settings))
     overrides |= {"input.path": [os.path.abspath(path) for path in inputs]} if inputs else {}
     overrides |= {"output.path": os.path.abspath(output)} if output else {}
     return draft_config(config, overrides, "the command line")
+
+
+def read_unsaid(settings: tuple[str, ...]) -> dict[str, Any]:
+    """The --set of a command that has no configuration, by dotted key below `input`.
+
+    Here `input.` may be left out, no value means null, and a number may be hexadecimal or octal.
+    """
+
+    def plainly(setting: str) -> str:
+        setting = re.sub(r"\b0(x[0-9a-fA-F]+|o[0-7]+)\b", lambda n: str(int(n[0], 0)), setting)
+        return re.sub(r"=\s*$", "=null", setting)
+
+    parsed = (_parse(plainly(setting)) for setting in settings)
+    return {key.removeprefix("input."): value for key, value in parsed}
+
+
+def _parse(setting: str) -> tuple[str, Any]:
+    from petro2seis._config.document import parse_override
+
+    return parse_override(re.sub(r"=,$", '=","', setting))  # a bare decimal comma is no YAML

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import xarray as xr
-from ruamel.yaml import YAML, YAMLError
 
-from petro2seis._errors import InputError, warn
+from petro2seis._errors import warn
 from petro2seis._readers.limits import MAX_DECK_CELLS, ShapeNeeded
 from petro2seis._readers.open import checked_options, read_grid
 
@@ -19,17 +18,6 @@ class Opened(NamedTuple):
     """The user's settings, by dotted key below `input`."""
     assumed: dict[str, Any]
     """Those that the readers had to assume."""
-
-
-def _parse(setting: str) -> tuple[str, Any]:
-    key, equals, text = setting.partition("=")
-    try:
-        if equals and "*" not in text:  # no YAML alias has a use here
-            return key.strip().removeprefix("input."), YAML(typ="safe").load(text)
-    except (YAMLError, ValueError, RecursionError):
-        if text == ",":
-            return key.strip().removeprefix("input."), text
-    raise InputError(f"--set {setting}: expected KEY=VALUE, as in grid.shape=[150,200,1]")
 
 
 def nested(settings: dict[str, Any]) -> dict[str, Any]:
@@ -43,9 +31,8 @@ def nested(settings: dict[str, Any]) -> dict[str, Any]:
     return tree
 
 
-def open_for_survey(paths: Sequence[Path], settings: Sequence[str]) -> Opened:
+def open_for_survey(paths: Sequence[Path], given: dict[str, Any]) -> Opened:
     """Values without a grid size are laid in a row, as their ranges are still worth seeing."""
-    given = dict(map(_parse, settings))
     try:
         grid = read_grid(paths, checked_options(nested(given)))
     except ShapeNeeded as error:

@@ -192,3 +192,19 @@ def test_the_cube_that_init_offers_runs_once_uncommented(cli, tmp_path):
     vp = xr.load_dataset(tmp_path / "first_elastic.nc").vp
     assert vp.sel(z=[2.5, 1002.5]).mean(["y", "x"]).values == approx([1701.5, 2301.5])
     assert vp.notnull().all()
+
+
+@pytest.mark.parametrize(
+    ("setting", "top"),
+    [
+        ("decimal=,", 1.5),
+        ("input.decimal=','", 1.5),
+        ("decimal=.", 1500),
+        ("missing_value=", 1500),
+        ("missing_value=0x5DC", 2500),
+    ],
+)
+def test_spellings_of_a_setting(cli, save, setting, top):
+    table = save("a.csv", "depth;phi\n1,500;1\n2,500;1\n")
+    found = cli("inspect", table, "--json", "--set", "decimal=.", "--set", setting)
+    assert json.loads(found.out)["extent"]["depth"][0] == top

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from petro2seis._cli.options import read_config
+from petro2seis._cli.options import read_config, with_settings
 from petro2seis._errors import InputError, log, warn
 
 if TYPE_CHECKING:
@@ -40,13 +40,7 @@ if TYPE_CHECKING:
     metavar="NAME=VALUE",
     help="A measured property, a variable or a key, for the wells alone: vp=DT, clay=VSH.",
 )
-@click.option(
-    "--set",
-    "settings",
-    multiple=True,
-    metavar="KEY=VALUE",
-    help="Override a key, in the fit and in the fitted file.",
-)
+@with_settings("Override a key, in the fit and in the fitted file.")
 @click.option("--facies", metavar="NAME", help="Take every row as this facies.")
 @click.option("--where", metavar="EXPRESSION", help="Use only these rows, as in 'CALI < 10'.")
 @click.option("--group", metavar="COLUMN", help="Rows that belong together, such as one plug's.")

@@ -5,19 +5,14 @@ from pathlib import Path
 
 import click
 
+from petro2seis._cli.options import UNSAID, read_unsaid, with_settings
 from petro2seis._errors import log
 
 
 @click.command()
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=Path)
 @click.option("-o", "--output", type=Path, metavar="CONFIG", help="Default: standard output.")
-@click.option(
-    "--set",
-    "settings",
-    multiple=True,
-    metavar="KEY=VALUE",
-    help="What the file leaves unsaid, such as input.grid.shape=[150,200,1].",
-)
+@with_settings(UNSAID)
 @click.option("--overwrite", is_flag=True, help="Replace an existing config.")
 def command(
     inputs: tuple[Path, ...], output: Path | None, settings: tuple[str, ...], overwrite: bool
@@ -30,7 +25,7 @@ def command(
     from petro2seis._survey.starter import starter_config
     from petro2seis._writers.target import check_target, replacing
 
-    opened = open_for_survey(inputs, settings)
+    opened = open_for_survey(inputs, read_unsaid(settings))
     if output is None:
         click.echo(starter_config(opened, inputs, None), nl=False)
         return
