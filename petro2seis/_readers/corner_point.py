@@ -13,6 +13,7 @@ from petro2seis._errors import InputError, warn
 from petro2seis._readers.assumptions import assume
 from petro2seis._readers.lazy import Block, in_memory, lazy_array
 from petro2seis._readers.unsaid import Unsaid
+from petro2seis._readers.values import beside_coordinates
 from petro2seis._units import linear
 
 CELL_DIMS = ("k", "j", "i")
@@ -137,6 +138,5 @@ def cell_grid(
     for name, (values, attrs) in arrays.items():
         if active is not None:
             values[~active] = np.nan
-        taken = name in coordinates or name in CELL_DIMS
-        variables[name + "_" * taken] = xr.Variable(CELL_DIMS, in_memory(values, chunks), attrs)
-    return xr.Dataset(variables, coordinates)
+        variables[name] = xr.Variable(CELL_DIMS, in_memory(values, chunks), attrs)
+    return xr.Dataset(beside_coordinates(variables, [*coordinates, *CELL_DIMS]), coordinates)

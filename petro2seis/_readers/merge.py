@@ -20,6 +20,7 @@ from petro2seis._readers.axes import (
 from petro2seis._readers.corner_point import CELL_DIMS
 from petro2seis._readers.lazy import unreadable
 from petro2seis._readers.unsaid import Unsaid
+from petro2seis._readers.values import beside_coordinates
 from petro2seis._units import linear, our_unit
 
 Source = tuple[str, xr.Variable]
@@ -182,11 +183,8 @@ def merge(parts: list[Part], options: Unsaid) -> xr.Dataset:
     if time is not None:
         coordinates[time.dims[0]] = time
     chunks = _chunks(base.ds) | ({} if time is None else {time.dims[0]: 1})
-    variables = {
-        name: _like_base(values, chunks)
-        for name, values in _variables(parts, time).items()
-        if name not in coordinates
-    }
+    named = beside_coordinates(_variables(parts, time), coordinates)
+    variables = {name: _like_base(values, chunks) for name, values in named.items()}
     return xr.Dataset(variables, coordinates, _attributes(parts, base))
 
 

@@ -1,7 +1,7 @@
-"""Named codes, and numbers that stand for no data."""
+"""Names and named codes, and numbers that stand for no data."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -71,3 +71,18 @@ def without_missing(ds: xr.Dataset, missing: float) -> xr.Dataset:
             gap = abs(values - np.float64(missing)) <= 2e-7 * abs(missing)
             masked[name] = values.copy(data=values.where(~gap).data)
     return ds.assign(masked)
+
+
+def beside_coordinates(
+    variables: Mapping[Any, xr.Variable], taken: Collection[Hashable]
+) -> dict[Hashable, xr.Variable]:
+    """The variables, with an underscore after any name that the grid's geometry has taken."""
+    kept: dict[Hashable, xr.Variable] = {}
+    for name, values in variables.items():
+        free = name
+        while free in taken or (free != name and free in variables):
+            free = f"{free}_"
+        if free != name:
+            warn(f"{name} is a coordinate of the grid, so the property of that name is {free}")
+        kept[free] = values
+    return kept

@@ -143,3 +143,12 @@ def test_gslib_without_positions_keeps_its_order_beside_a_cube(netcdf, save, z, 
     with pytest.warns(InputWarning, match=f"first layer at the {'top' if z else 'bottom'}"):
         ds = open_grid([netcdf("rock.nc", rock), clay], grid={"z": z})
     np.testing.assert_array_equal(ds.clay, ds.expected)
+
+
+@pytest.mark.parametrize("name", ["thickness", "z"])
+def test_a_property_with_the_name_of_a_coordinate_is_kept_apart(run, netcdf, name):
+    other = netcdf("more.nc", xr.Dataset({name: (("k", "j", "i"), CLAY)}))
+    with pytest.warns(InputWarning, match=f"the property of that name is {name}_"):
+        ds = open_grid([run, other])
+    np.testing.assert_array_equal(ds[f"{name}_"], np.where(ACTIVE, CLAY, np.nan))
+    np.testing.assert_array_equal(ds[name], open_grid(run)[name])
