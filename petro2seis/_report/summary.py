@@ -90,8 +90,8 @@ def _facts(scan: Scan) -> dict[str, str]:
         frequency = subject.at(varying, subject.shown).values.item()
     if isinstance(frequency, int | float | np.number):
         facts["Frequency"] = f"{frequency:g} Hz"
-    kinds = len(scan.flagged)
-    facts["Flags"] = f"{kinds} kind{'s' * (kinds > 1)}" if kinds else "none"
+    kinds, none = len(scan.flagged), "none" if "flags" in subject.result else "not in the file"
+    facts["Flags"] = f"{kinds} kind{'s' * (kinds > 1)}" if kinds else none
     return facts
 
 

@@ -3,8 +3,9 @@
 import os
 import time
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import partial, reduce
 from math import prod
+from operator import or_
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from petro2seis._convert.dataset import assemble, named_faults
 from petro2seis._convert.provenance import attributes
 from petro2seis._convert.tally import CellFault
 from petro2seis._errors import InputError, log, raise_all, warn
+from petro2seis._flags import FLAG_TYPE
 from petro2seis._readers.open import read_grid
 from petro2seis._run import summary
 from petro2seis._run.check import cell_faults, cube_bytes, survey
@@ -250,10 +252,17 @@ class _Runner:
         }
         stacked = ensemble.stack(results)
         found = stacked.assign(ensemble.statistics(stacked, job.config.output.statistics))
-        found = found.drop_dims("scenario").assign_attrs(attributes(job.config, job.files()))
-        self._store(found, path, identity)
+        found = found.drop_dims("scenario").assign(flags=_flags_of_any(list(results.values())))
+        self._store(found.assign_attrs(attributes(job.config, job.files())), path, identity)
         self.tell(f"Wrote {path}.")
         self.summary.note(path, "finished", run_fingerprint=identity, bytes=path.stat().st_size)
+
+
+def _flags_of_any(results: list[xr.Dataset]) -> xr.Variable:
+    """A statistic is no better than the worst of its scenarios."""
+    flags = [result.variables["flags"] for result in results]
+    bits = reduce(or_, (each.data.astype(FLAG_TYPE) for each in flags))
+    return xr.Variable(flags[0].dims, bits, flags[0].attrs, flags[0].encoding)
 
 
 def _raise_failures(failed: Mapping[str, Exception], count: int) -> None:

@@ -141,6 +141,19 @@ def test_one_run_finishes_what_a_job_array_began_and_its_statistics(cli, at_bloc
     np.testing.assert_allclose(xr.load_dataset("statistics.nc").qp_mean, 40)
 
 
+def test_a_file_of_statistics_has_the_flags_of_every_scenario(cli):
+    grid = model(0.2, layers=2)
+    grid.porosity[0, 0, 0] = 0.39
+    grid.to_netcdf("in.nc")
+    sweep = "sweep.facies.sand.elastic.critical_porosity=[0.4, 0.36, 0.41]"
+    more = ("--set", "out_of_range=clip", "--set", "output.statistics=[mean]")
+    assert cli(*RUN, "--set", sweep, *more, "-o", "{scenario}.nc").status == 0
+    flagged = xr.load_dataset("critical_porosity=0.36.nc").flags
+    assert np.count_nonzero(flagged) == 1
+    assert not xr.load_dataset("critical_porosity=0.4.nc").flags.any()
+    xr.testing.assert_identical(xr.load_dataset("statistics.nc").flags, flagged)
+
+
 def test_a_number_that_is_a_name_and_another_s_position_is_questioned(cli):
     job = (*RUN, "--set", "scenarios={'1': {}, '2': {}, '3': {}}", "-o", "{scenario}.nc")
     assert "not as the position of '2'" in cli(*job, "--scenario", 1).err

@@ -129,3 +129,8 @@ def test_faults_leave_the_folder_as_it_was(cli, tmp_path, monkeypatch, arguments
     assert outcome.status == 2
     assert message in outcome.err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_file_without_flags_is_not_called_unflagged(report, tmp_path):
+    bare = xr.load_dataset(convert(tmp_path, variables=("vp",))).drop_vars("flags")
+    assert "not in the file" in report(p2s.write(bare, tmp_path / "bare.nc")).text
