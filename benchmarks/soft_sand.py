@@ -15,6 +15,7 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 
 import sys  # noqa: E402
 import time  # noqa: E402
+from itertools import product  # noqa: E402
 
 import numpy as np  # noqa: E402
 import xarray as xr  # noqa: E402
@@ -85,11 +86,12 @@ def main(count):
     if not gap < 1e-5:
         sys.exit("the two chains disagree")
     best = dict.fromkeys(cases, np.inf)
-    for _ in range(15):  # in turn, so that a change of load falls on all
-        for name, case in cases.items():
-            start = time.process_time()
-            case()
-            best[name] = min(best[name], time.process_time() - start)
+    # In turn, so that a change of load falls on all, and thrice running, so that each is also
+    # timed without the cold caches and heap that the other leaves.
+    for _round, name, _repeat in product(range(5), cases, range(3)):
+        start = time.process_time()
+        cases[name]()
+        best[name] = min(best[name], time.process_time() - start)
     for name, seconds in best.items():
         ratio = seconds / best["petro2seis"]
         print(f"{name:<22}{count / seconds / 1e6:7.1f} million cells/s{ratio:7.1f} times our time")

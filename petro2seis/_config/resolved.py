@@ -1,6 +1,5 @@
 """A configuration written out in full, to be stored with its result."""
 
-import copy
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +18,7 @@ def resolved_text(config: Config) -> str:
     named, swept = config.written_scenarios
     # Defaults of one model would be unknown keys to another that a scenario puts in its place.
     fill = not any(key.endswith(_SWAPS) for keys in config.scenarios.values() for key in keys)
-    written = {key.lower(): value for key, value in copy.deepcopy(config.document.data).items()}
+    written = {key.lower(): value for key, value in config.document.data.items()}
     own = [facies for name, facies in config.facies.items() if name in written["facies"]]
     source = config.input.model_dump(exclude_defaults=True) | {"variables": config.input.variables}
     if "grid" in source:  # lengths as written, since they follow grid.length_unit

@@ -24,8 +24,8 @@ from petro2seis._cube.resample import resample
 from petro2seis._errors import InputError, raise_all
 from petro2seis._flags import FLAG_TYPE, Flag
 from petro2seis._outputs import output_attributes, split_output
+from petro2seis._readers.lazy import CHUNK_CELLS
 
-CHUNK_CELLS = 2**20
 _INHERITED = (Flag.result_out_of_range - 1) | Flag.invalid  # all that concerns the inputs
 
 
@@ -183,13 +183,15 @@ class Conversion:
                 values = standard_error(base, state, moved, self.config)
             else:
                 values = derived.value(name, state, self.config)
-            found[name] = _rounded(values, state["flags"], self._attributes(name))
-        result = xr.Dataset(found | {"flags": state.variables["flags"]}, state.coords)
+            found[name] = _rounded(
+                values.variable, state.variables["flags"], self._attributes(name)
+            )
+        facts = state_attributes(self.grid, self.config, self.inputs.baseline_date) | state.attrs
+        result = xr.Dataset(found | {"flags": state.variables["flags"]}, state.coords, facts)
         mappings = [n for n, c in result.coords.items() if "grid_mapping_name" in c.attrs]
         for key in result.data_vars if len(mappings) == 1 else ():
             result.variables[key].encoding["grid_mapping"] = mappings[0]
-        facts = state_attributes(self.grid, self.config, self.inputs.baseline_date)
-        return result.assign_attrs(facts | state.attrs), tallies
+        return result, tallies
 
     def _attributes(self, name: str) -> dict[str, Any]:
         if name != "facies":
@@ -214,7 +216,9 @@ def _of_baseline(tallies: np.ndarray) -> np.ndarray:
     return np.full(tallies.shape, add_up([]) | {"events": events}, object)
 
 
-def _rounded(values: xr.DataArray, like: xr.DataArray, attributes: dict[str, Any]) -> xr.Variable:
-    data = values.variable.set_dims(dict(like.sizes)).data.astype(np.float32)
-    data = data if data.chunks == like.chunks else data.rechunk(like.chunks)
-    return xr.Variable(like.dims, data, attributes)
+def _rounded(values: xr.Variable, like: xr.Variable, attributes: dict[str, Any]) -> xr.Variable:
+    values = values if values.dims == like.dims else values.set_dims(dict(like.sizes))
+    data, chunks = values.data.astype(np.float32), like.data.chunks
+    return xr.Variable(
+        like.dims, data if data.chunks == chunks else data.rechunk(chunks), attributes
+    )

@@ -89,7 +89,8 @@ def assemble(
     elif every[0].config.name:
         result = result.assign_attrs(scenario=every[0].config.name)
     files = files_read([each.grid for each in every], [each.config for each in every])
-    return result.assign_attrs(attributes(config, files)), tallies
+    result.attrs |= attributes(config, files)
+    return result, tallies
 
 
 def _named(tallies: np.ndarray, name: str) -> np.ndarray:

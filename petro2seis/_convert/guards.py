@@ -73,6 +73,8 @@ class Guard:
     ) -> Term:
         """An input held to what is physically possible. If required, NaN leaves the cell empty."""
         low, high = allowed
+        if isinstance(value, float) and max(low, -LARGEST) <= value <= min(high, LARGEST):
+            return value
         if isinstance(value, float) and when != 0 and not low - margin <= value <= high + margin:
             other = likely_unit(value, unit, allowed)
             self.watch.faults += [

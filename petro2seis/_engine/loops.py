@@ -93,7 +93,7 @@ def each_cell(typing: Any, body: Any, n: Any, args: Any) -> Any:
 def pattern(arg: Any) -> Any:
     """What a loop has to know about an argument at compile time."""
     if isinstance(arg, tuple):
-        return tuple(pattern(item) for item in arg)
+        return tuple(map(pattern, arg))
     if isinstance(arg, Option):
         return arg
     return "cell" if isinstance(arg, Node) else "table" if isinstance(arg, Table) else "constant"

@@ -70,7 +70,8 @@ class Program:
         traced: Sequence[Term] = (),
     ) -> None:
         watched = [term for c in checks for term in (c.value, c.when, c.reported)]
-        nodes = walk([*outputs.values(), *results, *watched, *traced])
+        wanted = [*outputs.values(), *results, *watched, *traced]
+        nodes = walk(wanted)
         self.inputs: dict[Hashable, int] = {}
         self._constants: dict[int, float] = {}
         self._tables: dict[int, Table] = {}
@@ -97,12 +98,12 @@ class Program:
             group = sorted([first, *others], key=lambda node: node.index)
             target, *_ = [row(node) for node in group]
             places = [row(arg) for arg in first.leaves if not isinstance(arg, Option)]
-            wanted = tuple(node.index for node in group)
+            indices = tuple(node.index for node in group)
             self._steps.append(
                 _Step(
                     first.function,
                     pattern(first.args),
-                    wanted,
+                    indices,
                     [target, *places],
                     _unchanged(first),
                 )
@@ -135,6 +136,8 @@ class Program:
             )
             for c in checks
         ]
+        # A loop reads only the first cell of a constant.
+        self._read_whole = {rows[term] for term in wanted if term is not None}
 
     def evaluate(self, arrays: Mapping[Any, np.ndarray], size: int) -> dict[str, np.ndarray]:
         """Every output, in float64, for `size` cells."""
@@ -163,7 +166,7 @@ class Program:
         memory = np.empty(self._size * ROW + 8)
         scratch = memory[-memory.ctypes.data % 64 // 8 :][: self._size * ROW].reshape(-1, ROW)
         for constant, value in self._constants.items():
-            scratch[constant] = value
+            scratch[constant, : ROW if constant in self._read_whole else 1] = value
         places = (scratch.ctypes.data + 8 * ROW * np.arange(self._size, dtype=np.int64)).repeat(2)
         for place, table in self._tables.items():
             places[2 * place] = table.load().ctypes.data

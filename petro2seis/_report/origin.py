@@ -19,11 +19,12 @@ from petro2seis._config.document import Document, Reader
 from petro2seis._config.scenarios import Overrides, read_scenarios
 from petro2seis._config.yaml_text import parse_yaml
 from petro2seis._convert.cells import layout_of
-from petro2seis._convert.conversion import CHUNK_CELLS, Conversion
+from petro2seis._convert.conversion import Conversion
 from petro2seis._convert.provenance import file_facts, fingerprint
 from petro2seis._convert.tally import Event
 from petro2seis._errors import InputError, InputWarning, raise_all
 from petro2seis._readers.axes import time_dimension
+from petro2seis._readers.lazy import CHUNK_CELLS
 from petro2seis._readers.open import read_grid
 from petro2seis._report.subject import Subject
 from petro2seis._run.check import survey

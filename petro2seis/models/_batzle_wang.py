@@ -158,11 +158,9 @@ def live_oil(
     ratio = gas_oil_ratio
     if cap_gor:
         doublings = 1.205 * _LOG2_E * 4.072 / r0 - 1.205 * _LOG2_E * 0.00377 * t
-        most = 0.02123 * gas_gravity * raised(p, _SOLUBILITY, doublings)
-        ratio = most if most < ratio else ratio
-    swell = 0.972 + 0.00038 * raised(
-        2.4 * sqrt(gas_gravity / r0) * ratio + t + 17.8, _SWELLING, 0.0
-    )
+        ratio = minimum(ratio, 0.02123 * gas_gravity * raised(p, _SOLUBILITY, doublings))
+    expansion = 2.4 * sqrt(gas_gravity / r0) * ratio + t + 17.8
+    swell = 0.972 + 0.00038 * raised(expansion, _SWELLING, 0.0)
     density = (r0 + 0.0012 * gas_gravity * ratio) / swell
     if pressure_correction:
         density = _compress(density, p)

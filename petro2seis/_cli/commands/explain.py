@@ -20,8 +20,9 @@ def command(
     """Show every step of one cell's calculation."""
     from dataclasses import replace
 
-    from petro2seis._convert.conversion import CHUNK_CELLS, Conversion
+    from petro2seis._convert.conversion import Conversion
     from petro2seis._convert.explain import explain
+    from petro2seis._readers.lazy import CHUNK_CELLS
     from petro2seis._run.job import Job
 
     try:

@@ -38,7 +38,7 @@ def command(
     from petro2seis._calibrate import tornado
     from petro2seis._calibrate.pictures import check_format
     from petro2seis._calibrate.sensitivity import sensitivity
-    from petro2seis._convert.conversion import CHUNK_CELLS
+    from petro2seis._readers.lazy import CHUNK_CELLS
     from petro2seis._run.job import Job
     from petro2seis._writers.target import check_target
 
