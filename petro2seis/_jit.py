@@ -97,7 +97,7 @@ def _kind(arg: Any) -> Any:
 
 def build(text: str, function: Callable[..., Any], compiler: Callable[..., Any]) -> Any:
     """Compile `entry`, which `text` defines in terms of `function`, or load it from the cache."""
-    facts = list(_frozen(function, set()))
+    facts = list(frozen(function, set()))
     key = hashlib.sha256(f"{text}{facts}{_platform()}".encode()).hexdigest()[:24]
     stem = "p2s_" + re.sub(r"\W", "", function.__name__)
     # A user's function may depend on anything, so it is never cached.
@@ -138,7 +138,7 @@ def cache_folder() -> Path:
     return Path.home() / ".cache" / "petro2seis"
 
 
-def _frozen(value: Any, seen: set[Any]) -> Iterator[str | None]:
+def frozen(value: Any, seen: set[Any]) -> Iterator[str | None]:
     """Describe all that compiled code takes from a value. None stands for a user's function.
 
     The sources alone would miss a closure, a table read from a file, and a reloaded module.
@@ -149,16 +149,16 @@ def _frozen(value: Any, seen: set[Any]) -> Iterator[str | None]:
         items = sorted(value, key=repr) if isinstance(value, frozenset) else list(value)
         yield f"{len(items)}{getattr(value, '_fields', '')}"
         for item in items:
-            yield from _frozen(item, seen)
+            yield from frozen(item, seen)
     elif isinstance(value, int | float | complex | str | bytes | np.generic | enum.Enum):
         yield repr(value)
     elif isinstance(value, types.CodeType):
         yield f"{value.co_code.hex()}{value.co_names}"
-        yield from _frozen(value.co_consts, seen)
+        yield from frozen(value.co_consts, seen)
     elif isinstance(value, types.FunctionType):
         yield from _frozen_function(value, seen)
     elif callable(value) and hasattr(value, "__wrapped__"):  # as numba's own decorators give
-        yield from _frozen(value.__wrapped__, seen)
+        yield from frozen(value.__wrapped__, seen)
     else:
         yield f"{getattr(value, '__name__', type(value).__name__)}{getattr(value, '_fields', '')}"
 
@@ -176,7 +176,7 @@ def _frozen_function(function: types.FunctionType, seen: set[Any]) -> Iterator[s
     for ours in [value for value in used if isinstance(value, types.ModuleType)]:
         if ours.__name__.startswith("petro2seis"):
             used += [vars(ours).get(name) for name in names]
-    yield from _frozen((function.__code__, function.__defaults__, *used), seen)
+    yield from frozen((function.__code__, function.__defaults__, *used), seen)
 
 
 def _names(code: types.CodeType) -> Iterator[str]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from petro2seis._config.config import Config
 from petro2seis._config.resolved import resolved_text
 from petro2seis._convert.provenance import file_facts, fingerprint
-from petro2seis._jit import _frozen
+from petro2seis._jit import frozen
 from petro2seis._version import __version__
 from petro2seis.models._declaration import REGISTRY
 
@@ -54,7 +54,7 @@ def _sample(path: Path) -> str | None:
 def _own_models(texts: list[str]) -> list[tuple[str, str]]:
     """The code and constants of the user's models, which may be in no file that a run knows."""
     return sorted(
-        (model.title, repr(list(_frozen(model.function, set()))))
+        (model.title, repr(list(frozen(model.function, set()))))
         for models in REGISTRY.values()
         for model in models.values()
         if not model.function.__module__.startswith("petro2seis.")
