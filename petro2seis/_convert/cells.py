@@ -12,6 +12,7 @@ from dask.highlevelgraph import HighLevelGraph
 
 from petro2seis._convert.compile import Compiler
 from petro2seis._convert.converter import Converter
+from petro2seis._convert.in_place import Wholes
 from petro2seis._convert.inputs import Field, Inputs
 from petro2seis._convert.layout import Block, Layout, lay_out
 from petro2seis._errors import raise_all, warn
@@ -41,6 +42,7 @@ class _Job:
         self.converter, self.layout, self.options = converter, layout, options
         self.dims, self.unshared = dims, unshared
         self.warned: set[str] = set()
+        self.wholes = Wholes()
 
 
 def _convert_block(job: _Job, slices: Any, *arrays: np.ndarray) -> dict[str, np.ndarray]:
@@ -48,12 +50,13 @@ def _convert_block(job: _Job, slices: Any, *arrays: np.ndarray) -> dict[str, np.
     pairs = zip(job.dims.items(), arrays, strict=True)
     given = {field: block.expanded(array, dims) for (field, dims), array in pairs}
     given |= {field: variable[block.slices].values for field, variable in job.unshared.items()}
-    results, tally = job.converter.convert(block, given, **job.options)
+    parts = job.wholes.lend((*job.converter.names, "flags"), block.slices)
+    results, tally = job.converter.convert(block, given, into=parts, **job.options)
     for entry in [] if job.options["ranges"] else tally["events"]:  # or else a run's summary warns
         if entry["action"] == "warn" and entry["text"] not in job.warned:
             job.warned.add(entry["text"])
             warn(entry["text"])
-    return results | {_TALLY: np.full((1,) * len(block.shape), tally, object)}
+    return results | parts | {_TALLY: np.full((1,) * len(block.shape), tally, object)}
 
 
 def layout_of(compiler: Compiler, chunk_cells: int) -> Layout:
@@ -94,7 +97,8 @@ def convert_cells(
         own = f"{variable.strip('()')}-{token}"
         picks: dict[Any, Any] = {(own, *key[1:]): (getitem, key, variable) for key in tasks}
         layers = HighLevelGraph({**graph.layers, own: picks}, {**graph.dependencies, own: {name}})
-        return da.Array(layers, own, chunks, meta=np.empty((0,) * len(chunks), kind))
+        array = da.Array(layers, own, chunks, meta=np.empty((0,) * len(chunks), kind))
+        return array if variable == _TALLY else job.wholes.serve(variable, array)
 
     results = {
         n: (layout.dims, pick(n, dtype, layout.chunks), output_attributes(n))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from petro2seis._convert.in_place import allocate
 from petro2seis._convert.layout import Block
 from petro2seis._convert.tally import Tally, add_up, event, stop_if_faulty
 from petro2seis._convert.watch import Column, Note, Watch
@@ -20,7 +21,6 @@ from petro2seis.models._ufunc import down_columns
 
 Arrays = dict[Hashable, np.ndarray]
 NO_FACIES, INACTIVE = -1.0, -2.0
-_HUGE_PAGE = 2**21
 
 
 class Recipe(NamedTuple):
@@ -74,15 +74,32 @@ class Converter:
         return list(dict.fromkeys(key for program in programs for key in program.inputs))
 
     def convert(
-        self, block: Block, given: Mapping[Any, Any], dtype: Any, *, strict: bool, ranges: bool
+        self,
+        block: Block,
+        given: Mapping[Any, Any],
+        dtype: Any,
+        *,
+        strict: bool,
+        ranges: bool,
+        into: Mapping[str, np.ndarray] | None = None,
     ) -> tuple[dict[str, np.ndarray], Tally]:
-        """The outputs and flags of a block. With `strict`, cells that stop a run raise."""
+        """The outputs and flags of a block, in the contiguous arrays of `into` where it has them.
+
+        With `strict`, cells that stop a run raise.
+        """
         size = prod(block.shape)
         tally = add_up([])
         arrays, groups, sorting_flags = self.prepare(block, given, tally)
         whole = any(cells is None for cells in groups)
-        outputs = {name: _allocate(size, dtype, None if whole else np.nan) for name in self.names}
-        flags = _allocate(size, FLAG_TYPE, None if whole else 0)
+
+        def room(name: str, kind: Any, blank: float) -> np.ndarray:
+            array = into[name].reshape(-1) if into and name in into else allocate(size, kind)
+            if not whole:
+                array.fill(blank)
+            return array
+
+        outputs = {name: room(name, dtype, np.nan) for name in self.names}
+        flags = room("flags", FLAG_TYPE, 0)
         for recipe, cells in zip(self.recipes, groups, strict=True):
             count = size if cells is None else cells.size
             if not count:
@@ -129,19 +146,6 @@ class Converter:
         return Sorted(
             arrays, [None if g.size == size else g for g in groups], flags if hits else None
         )
-
-
-def _allocate(size: int, dtype: Any, fill: float | None) -> np.ndarray:
-    """An array that starts on a huge page, as faulting in small ones costs a tenth of a task."""
-    length = size * np.dtype(dtype).itemsize
-    if length < _HUGE_PAGE // 2:
-        array = np.empty(size, dtype)
-    else:  # numpy asks for huge pages from two of them up; what is never touched takes no memory
-        memory = np.empty(length + 2 * _HUGE_PAGE, np.uint8)
-        array = memory[-memory.ctypes.data % _HUGE_PAGE :][:length].view(dtype)
-    if fill is not None:
-        array.fill(fill)
-    return array
 
 
 def _extremes(outputs: dict[str, np.ndarray], cells: np.ndarray | None) -> dict[str, list[float]]:
