@@ -90,7 +90,7 @@ def calibrate(
             "bound them with --fit KEY=LOW:HIGH."
         )
 
-    fitted = [_rounded(value, each) for value, each in zip(x, problem.parameters, strict=True)]
+    fitted = _to_write(problem, x)
     after, sources = problem.as_written(overrides(problem.parameters, fitted))
     clusters = samples.clusters(rows)[np.nonzero(chosen)[1]]
     folds, holding_out = samples.folds(rows)
@@ -110,10 +110,20 @@ def calibrate(
     )
 
 
-def _rounded(value: float, parameter: Parameter) -> float:
+def _to_write(problem: Problem, x: np.ndarray) -> list[float]:
+    """A fit may end on the edge of a range. It keeps the digits that it needs to stay inside."""
+    exact = problem.state(x)
+    for digits in range(_DIGITS, 17):
+        rounded = [_rounded(*pair, digits) for pair in zip(x, problem.parameters, strict=True)]
+        if not problem.state(np.array(rounded)).strayed(exact).any():
+            return rounded
+    return [float(value) for value in x]
+
+
+def _rounded(value: float, parameter: Parameter, digits: int) -> float:
     """The search stops a hair short of a bound, which shows if that bound is 0."""
     is_zero = abs(value) < 1e-12 * parameter.size and 0 in (parameter.low, parameter.high)
-    return 0.0 if is_zero else float(f"{value:.{_DIGITS}g}")
+    return 0.0 if is_zero else float(f"{value:.{digits}g}")
 
 
 def _like(reached: np.ndarray, samples: Samples) -> np.ndarray:
