@@ -19,6 +19,16 @@ ROUNDER = 1.5 * 2.0**52 + 1023  # adding it leaves the nearest integer, as an ex
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 _ONE_BITS = 0x3FF0000000000000
 _TWO_52_BITS = 0x4330000000000000
+# fmt: off
+_EXP = (  # 1, 1, and a Chebyshev fit of (exp(r) - 1 - r) / r^2 for |r| <= ln(2) / 2
+    1.0, 1.0, 0.4999999999995514, 0.1666666666664825, 0.04166666678628045, 0.008333333353772012,
+    0.0013888839105438218, 0.00019841208644213044, 2.4867873649691275e-05, 2.7625165197362666e-06,
+)
+_LOG = (  # 2, and a Chebyshev fit of (2 artanh(r) / r - 2) / r^2 in r^2 for |r| <= 3 - sqrt(8)
+    2.0, 0.6666666666666233, 0.40000000011059184, 0.28571424168859505, 0.22222859627599095,
+    0.18140294920379102, 0.1662042273519228,
+)
+# fmt: on
 
 
 def _llvm(name: str, count: int) -> Any:
@@ -69,13 +79,7 @@ def exp(x: float) -> float:
     shifted = _fma(x, 1.4426950408889634, ROUNDER)
     k = shifted - ROUNDER
     r = _fma(k, -_LN2_LOW, _fma(k, -_LN2_HIGH, x))
-    # A Chebyshev fit of (exp(r) - 1 - r) / r^2 for |r| <= ln(2) / 2.
-    y = _fma(_fma(2.7625165197362666e-06, r, 2.4867873649691275e-05), r, 0.00019841208644213044)
-    y = _fma(
-        _fma(_fma(y, r, 0.0013888839105438218), r, 0.008333333353772012), r, 0.04166666678628045
-    )
-    y = _fma(_fma(_fma(y, r, 0.1666666666664825), r, 0.4999999999995514), r, 1.0)
-    y = _fma(y, r, 1.0) * from_bits(bits(shifted) << 52)
+    y = polynomial(r, _EXP) * from_bits(bits(shifted) << 52)
     y = 0.0 if x < -708.0 else y
     return inf if x > 709.0 else y
 
@@ -92,11 +96,7 @@ def _split(x: float) -> tuple[float, float]:
 def log(x: float) -> float:
     k, m = _split(x)
     r = (m - 1.0) / (m + 1.0)
-    s = r * r
-    # A Chebyshev fit of (2 artanh(r) / r - 2) / r^2 for |r| <= 3 - sqrt(8).
-    y = _fma(_fma(0.1662042273519228, s, 0.18140294920379102), s, 0.22222859627599095)
-    y = _fma(_fma(_fma(y, s, 0.28571424168859505), s, 0.40000000011059184), s, 0.6666666666666233)
-    y = _fma(k, 0.6931471805599453, r * _fma(y, s, 2.0))
+    y = _fma(k, 0.6931471805599453, r * polynomial(r * r, _LOG))
     y = y if x < inf else x
     y = nan if x < 0.0 else y
     return -inf if x == 0.0 else y
