@@ -3,17 +3,17 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from petro2seis._errors import InputError, InputWarning
-from petro2seis._version import __version__
+from petro2seis._base.errors import InputError, InputWarning
+from petro2seis._base.version import __version__
 
 if TYPE_CHECKING:
     from petro2seis import models
     from petro2seis._config.load import load_config
-    from petro2seis._convert.dataset import convert
+    from petro2seis._devito.model import to_devito
+    from petro2seis._netcdf.write import write
     from petro2seis._readers.open import open_grid
+    from petro2seis._results.convert import convert
     from petro2seis._run.run import run
-    from petro2seis._writers.netcdf import write
-    from petro2seis._writers.solvers.devito import to_devito
     from petro2seis.models._user import register_model
 
 __all__ = [
@@ -32,13 +32,13 @@ __all__ = [
 
 # Imported on first use, so that `petro2seis --help` loads nothing heavy.
 _HOMES = {
-    "convert": "_convert.dataset",
+    "convert": "_results.convert",
     "load_config": "_config.load",
     "open_grid": "_readers.open",
     "register_model": "models._user",
     "run": "_run.run",
-    "to_devito": "_writers.solvers.devito",
-    "write": "_writers.netcdf",
+    "to_devito": "_devito.model",
+    "write": "_netcdf.write",
 }
 
 

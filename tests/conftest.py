@@ -49,3 +49,16 @@ def own_registry(monkeypatch):
     for stage, models in REGISTRY.items():
         monkeypatch.setitem(REGISTRY, stage, dict(models))
     monkeypatch.setattr("petro2seis._config.plugins._loaded", [])
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Write a file in the test's folder."""
+
+    def write(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from petro2seis._base.errors import InputError, raise_all, warn
 from petro2seis._calibrate.cores import anchored
 from petro2seis._calibrate.least_squares import Precision
 from petro2seis._calibrate.parameters import Parameter, choose, overrides
 from petro2seis._calibrate.problem import Problem
 from petro2seis._calibrate.rows import flagged, left_out
-from petro2seis._calibrate.samples import Samples
+from petro2seis._calibrate.samples import WellSamples
 from petro2seis._calibrate.wells import FIELD_ONLY, AtWell, in_rows, open_well
 from petro2seis._config.config import read_config
 from petro2seis._config.document import Document
-from petro2seis._errors import InputError, raise_all, warn
 
 FEWEST_ROWS, FEWEST_EACH = 5, 3  # rows for any fit, and measurements for each parameter
 _DIGITS = 6
@@ -24,7 +24,7 @@ _DIGITS = 6
 
 @dataclass(frozen=True)
 class Calibration:
-    samples: Samples
+    samples: WellSamples
     rows: np.ndarray  # those that were used
     sources: list[dict[str, str]]  # of each well's inputs
     parameters: Sequence[Parameter]
@@ -55,17 +55,17 @@ def starting(document: Document, requests: Sequence[str]) -> tuple[Document, lis
 
 def read_samples(
     document: Document, paths: Sequence[Path], told: AtWell, anchor: float | None = None
-) -> Samples:
+) -> WellSamples:
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("--well names the same file twice, so nothing could be held out")
     wells = [open_well(path, document, told) for path in paths]
     if anchor is not None:
         wells = [anchored(well, document, anchor) for well in wells]
-    return Samples(wells)
+    return WellSamples(wells)
 
 
 def calibrate(
-    document: Document, samples: Samples, parameters: Sequence[Parameter], loss: str = "soft_l1"
+    document: Document, samples: WellSamples, parameters: Sequence[Parameter], loss: str = "soft_l1"
 ) -> Calibration:
     problem = _effective(Problem(document, samples, parameters, loss))
     x, deciding = problem.start, problem.initial
@@ -126,7 +126,7 @@ def _rounded(value: float, parameter: Parameter, digits: int) -> float:
     return 0.0 if is_zero else float(f"{value:.{digits}g}")
 
 
-def _like(reached: np.ndarray, samples: Samples) -> np.ndarray:
+def _like(reached: np.ndarray, samples: WellSamples) -> np.ndarray:
     """Every measurement of a property and a facies that the fit has any hold on."""
     lines = [np.isin(samples.facies, np.unique(samples.facies[line])) for line in reached]
     return np.array(lines) & np.isfinite(samples.measured)
@@ -162,7 +162,7 @@ def _effective(problem: Problem) -> Problem:
     return Problem(problem.document, samples, kept, problem.loss) if idle else problem
 
 
-def _no_effect(parameter: Parameter, samples: Samples, rows: np.ndarray) -> str:
+def _no_effect(parameter: Parameter, samples: WellSamples, rows: np.ndarray) -> str:
     key, met = parameter.key.lower(), sorted(set(samples.facies[rows]))
     _, facies, stage, *_ = [*key.split("."), "", ""] if key.startswith("facies.") else [""] * 3
     replaced = [

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from petro2seis._base.errors import InputError
 from petro2seis._calibrate.forward import Forward
 from petro2seis._calibrate.measured import Curve, evaluated
-from petro2seis._calibrate.wells import Well
+from petro2seis._calibrate.wells import WellTable
 from petro2seis._config.config import read_config
 from petro2seis._config.document import Document
-from petro2seis._errors import InputError
 
 
-def anchored(well: Well, document: Document, pressure: float) -> Well:
+def anchored(well: WellTable, document: Document, pressure: float) -> WellTable:
     """Each group of rows starts from the one whose effective pressure is nearest `pressure`."""
     if well.groups is None:
         raise InputError("--anchor needs --group COLUMN, the column that names each plug")

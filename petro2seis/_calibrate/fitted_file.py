@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from petro2seis._calibrate.rewrite import rewritten
+from petro2seis._base.text import read_text
+from petro2seis._base.units import split_quantity
 from petro2seis._config.document import Document
-from petro2seis._text import read_text
-from petro2seis._units import split_quantity
+from petro2seis._config.edit import rewritten
 
 # The keys that hold paths, without the positions in lists.
 _PATH = re.compile(

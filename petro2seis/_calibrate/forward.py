@@ -9,18 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from petro2seis._base.errors import raise_all
+from petro2seis._base.flags import Flag
 from petro2seis._calibrate.parameters import Parameter, overrides
+from petro2seis._cells.chunks import CellBlock, ChunkLayout, lay_out
+from petro2seis._cells.counts import CellCounts
+from petro2seis._cells.task import ChunkTask
+from petro2seis._chain.build import ChainBuilder
+from petro2seis._chain.inputs import InputField, Inputs
 from petro2seis._config.config import Config
-from petro2seis._convert.compile import Compiler
-from petro2seis._convert.inputs import Field, Inputs
-from petro2seis._convert.layout import Block, Layout, lay_out
-from petro2seis._convert.tally import Tally
-from petro2seis._convert.uncertainty import lenient
 from petro2seis._engine import graph
 from petro2seis._engine.graph import Term
 from petro2seis._engine.program import Program, flat
-from petro2seis._errors import raise_all
-from petro2seis._flags import Flag
+from petro2seis._results.uncertainty import with_extrapolation
 
 IMPOSSIBLE = int(Flag.impossible_input | Flag.no_effective_pressure)
 OUT_OF_RANGE = int(
@@ -35,7 +36,7 @@ OUT_OF_RANGE = int(
 class Outcome(NamedTuple):
     properties: dict[str, np.ndarray]  # flat; NaN where an input is impossible
     flags: np.ndarray
-    tally: Tally
+    counts: CellCounts
 
 
 class Forward:
@@ -45,22 +46,22 @@ class Forward:
         self, config: Config, grid: xr.Dataset, names: Sequence[str], title: str | None = None
     ) -> None:
         self.inputs = Inputs(grid, config, title)
-        self.compiler = Compiler(lenient(config, {}), self.inputs, tuple(names))
-        self._loaded: dict[Field, np.ndarray] = {}
+        self.builder = ChainBuilder(with_extrapolation(config, {}), self.inputs, tuple(names))
+        self._loaded: dict[InputField, np.ndarray] = {}
 
     @cached_property
-    def block(self) -> Block:
+    def block(self) -> CellBlock:
         sizes = self.inputs.grid.sizes
         if set(sizes) == {"row"}:
-            layout = Layout(("row",), ((sizes["row"],),), None, [], "row")
+            layout = ChunkLayout(("row",), ((sizes["row"],),), None, [], "row")
         else:
-            columns = bool(self.compiler.converter.passes)
-            fields = self.compiler.fields
+            columns = bool(self.builder.chain.passes)
+            fields = self.builder.fields
             layout = lay_out(self.inputs, fields, dated=True, columns=columns, chunk_cells=2**40)
-        return Block(layout, tuple(slice(0, size) for size in layout.shape))
+        return CellBlock(layout, tuple(slice(0, size) for size in layout.shape))
 
     def _arrays(self, keys: Sequence[Any]) -> dict[Any, np.ndarray]:
-        fields = [key for key in keys if isinstance(key, Field)]
+        fields = [key for key in keys if isinstance(key, InputField)]
         for field in set(fields) - set(self._loaded):
             variable = self.inputs.variable(field)
             variable = variable.transpose(*self.block.layout.dims, missing_dims="ignore")
@@ -70,36 +71,36 @@ class Forward:
 
     def run(self, scalars: Mapping[str, float] | None = None) -> Outcome:
         """`scalars` replace the values of variables."""
-        raise_all(self.compiler.faults)
-        given = self._arrays(self.compiler.fields)
-        given |= {Field(name): np.array([value]) for name, value in (scalars or {}).items()}
-        results, tally = self.compiler.converter.convert(
+        raise_all(self.builder.faults)
+        given = self._arrays(self.builder.fields)
+        given |= {InputField(name): np.array([value]) for name, value in (scalars or {}).items()}
+        results, counts = ChunkTask(self.builder.chain).convert(
             self.block, given, np.float64, strict=False, ranges=False
         )
         flags = results.pop("flags").reshape(-1)
         properties = {
             n: np.where(flags & IMPOSSIBLE, np.nan, v.ravel()) for n, v in results.items()
         }
-        return Outcome(properties, flags, tally)
+        return Outcome(properties, flags, counts)
 
     def evaluate(self, terms: Mapping[str, Term]) -> dict[str, np.ndarray]:
         """Any nodes of the graph, flat."""
         keys = graph.source_keys(terms.values())
         arrays = {key: flat(array, self.block.shape) for key, array in self._arrays(keys).items()}
         if set(keys) - set(arrays):  # results of column models
-            given = self._arrays(self.compiler.fields)
-            arrays |= self.compiler.converter.prepare(self.block, given, {"unmatched": {}})[0]
+            given = self._arrays(self.builder.fields)
+            arrays |= ChunkTask(self.builder.chain).prepare(self.block, given, {"unmatched": {}})[0]
         return Program(terms).evaluate(arrays, prod(self.block.shape))
 
     def facies(self) -> np.ndarray:
         """The name of each cell's facies; empty where it has none."""
-        selector, size = self.compiler.converter.selector, prod(self.block.shape)
+        selector, size = self.builder.chain.selector, prod(self.block.shape)
         index = np.zeros(size)
         if selector:
             given = self._arrays(list(selector.inputs))
             arrays = {key: flat(array, self.block.shape) for key, array in given.items()}
             index = selector.evaluate(arrays, size)["index"]
-        names = np.array([*(facies.name for facies in self.compiler.facies), ""])
+        names = np.array([*(facies.name for facies in self.builder.facies), ""])
         return names[np.where(index >= 0, index, -1).astype(int)]
 
 

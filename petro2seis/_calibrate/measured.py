@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from petro2seis._base.errors import InputError, raise_all, warn
+from petro2seis._base.outputs import OUTPUTS, PROPERTIES
+from petro2seis._base.wording import likely_unit, span
 from petro2seis._calibrate.forward import Forward
 from petro2seis._config.document import Document, Reader
 from petro2seis._config.values import Expression, read_value
-from petro2seis._errors import InputError, raise_all, warn
-from petro2seis._limits import likely_unit, span
-from petro2seis._outputs import OUTPUTS, PROPERTIES
 from petro2seis._readers.table.columns import unit_suffix
 
 _NAMES = {
@@ -43,9 +43,9 @@ def evaluated(well: Forward, written: Any, unit: str, place: str) -> np.ndarray:
     raise_all(reader.faults)
     if isinstance(value, Expression) and not value.stated_unit:
         _check_slowness(well, value.text)
-    scope = well.compiler.scope(None)
-    term = scope.value(value)
-    raise_all(scope.watch.faults)
+    variables = well.builder.variables(None)
+    term = variables.value(value)
+    raise_all(variables.record.faults)
     with np.errstate(all="ignore"):
         return well.evaluate({"value": term})["value"]
 

@@ -7,14 +7,14 @@ from fnmatch import fnmatchcase
 from math import inf, nan
 from typing import Any
 
+from petro2seis._base.errors import InputError, raise_all, suggest
+from petro2seis._base.units import quantity
+from petro2seis._base.variables import STANDARD
+from petro2seis._base.wording import span
 from petro2seis._config.config import Config
-from petro2seis._config.recipes import MINERAL_KEYS, Variables
-from petro2seis._config.selection import Selection
+from petro2seis._config.facies import MINERAL_KEYS, Variables
+from petro2seis._config.model_choice import ModelChoice
 from petro2seis._config.values import Constant, Expression, Interpolation, Lookup, Value
-from petro2seis._errors import InputError, raise_all, suggest
-from petro2seis._limits import span
-from petro2seis._units import quantity
-from petro2seis._variables import STANDARD
 from petro2seis.models._declaration import POSITIVE, Number, Terms
 from petro2seis.models._settings import settings
 
@@ -100,40 +100,40 @@ def _numbers(slot: Parameter, value: Any, in_other_unit: bool = False) -> Iterat
         yield from _numbers(inner, item, in_other_unit or "units" in form)
 
 
-def _of_model(selection: Selection | None, key: str) -> Iterator[Parameter]:
-    if selection is None:
+def _of_model(choice: ModelChoice | None, key: str) -> Iterator[Parameter]:
+    if choice is None:
         return
-    model = selection.model
+    model = choice.model
     for name, kind in {
         **model.parameters,
         **{n: s.kind for n, s in settings(model).items()},
     }.items():
-        value = selection[name]
-        if isinstance(value, Selection):
+        value = choice[name]
+        if isinstance(value, ModelChoice):
             yield from _of_model(value, f"{key}.{name}")
         elif isinstance(kind, Terms):
             for coefficient, *_ in value or ():
                 slot = Parameter(".".join(coefficient.key), "m/s", -inf, inf)
                 yield from _numbers(slot, coefficient)
-        elif isinstance(kind, Number) and name not in selection.unused:
-            is_bare = isinstance(value, Value) and value.key == selection.key
+        elif isinstance(kind, Number) and name not in choice.unused:
+            is_bare = isinstance(value, Value) and value.key == choice.key
             slot = Parameter(
-                key if is_bare else f"{key}.{name}", kind.unit, *_ends(selection, name, kind)
+                key if is_bare else f"{key}.{name}", kind.unit, *_ends(choice, name, kind)
             )
-            if name not in selection.given and (value is None or value != value):
+            if name not in choice.given and (value is None or value != value):
                 value = kind.typical
             # These would replace an input or another key, so they are fitted only on request.
             optional = name in STANDARD or name not in model.parameters or name == "vp"
-            replaced = name == "api" and "reference_density" in selection.given
-            if name in selection.given or not (optional or replaced):
+            replaced = name == "api" and "reference_density" in choice.given
+            if name in choice.given or not (optional or replaced):
                 yield from _numbers(slot, value)
             else:
                 yield replace(slot, start=nan if value is None else float(value), named=False)
 
 
-def _ends(selection: Selection, name: str, kind: Number) -> tuple[float, float]:
+def _ends(choice: ModelChoice, name: str, kind: Number) -> tuple[float, float]:
     """What is possible, within the model's stated range."""
-    low, high = selection.ranges.get(name, kind.possible)
+    low, high = choice.ranges.get(name, kind.possible)
     return (
         kind.possible[0] if isinstance(low, str) else max(low, kind.possible[0]),
         kind.possible[1] if isinstance(high, str) else min(high, kind.possible[1]),
@@ -143,11 +143,11 @@ def _ends(selection: Selection, name: str, kind: Number) -> tuple[float, float]:
 def _of_variables(variables: Variables, key: str) -> Iterator[Parameter]:
     for name, variable in STANDARD.items():
         value = variables.get(name)
-        if isinstance(value, Selection):
+        if isinstance(value, ModelChoice):
             yield from _of_model(value, f"{key}.{name}")
         if name != "facies":
             slot = Parameter(f"{key}.{name}", variable.unit, *variable.possible)
-            yield from _numbers(slot, None if isinstance(value, Selection) else value)
+            yield from _numbers(slot, None if isinstance(value, ModelChoice) else value)
 
 
 def _everything(config: Config) -> Iterator[Parameter]:
@@ -168,8 +168,8 @@ def _everything(config: Config) -> Iterator[Parameter]:
             yield from _of_model(fluid, f"{key}.fluids.{phase}")
         for share in filter(None, facies.minerals.values()):
             yield from _numbers(Parameter(".".join(share.key), "fraction", 0, 1), share)
-        for selection in (*facies.stages.values(), *facies.qp):
-            yield from _of_model(selection, ".".join(selection.key))
+        for choice in (*facies.stages.values(), *facies.qp):
+            yield from _of_model(choice, ".".join(choice.key))
 
 
 def catalogue(config: Config) -> dict[str, Parameter]:

@@ -7,11 +7,11 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
+from petro2seis._base.errors import InputError
+from petro2seis._base.target import replacing
 from petro2seis._calibrate.calibration import Calibration
 from petro2seis._calibrate.samples import label
 from petro2seis._calibrate.summary import scores
-from petro2seis._errors import InputError
-from petro2seis._writers.target import replacing
 
 TITLES = {"vp": "Vp", "vs": "Vs", "rho": "Density", "qp": "Qp", "qs": "Qs"}
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "0.7"

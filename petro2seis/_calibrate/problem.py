@@ -6,29 +6,29 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from petro2seis._base.errors import InputError, raise_all
+from petro2seis._base.flags import Flag
 from petro2seis._calibrate.forward import IMPOSSIBLE, OUT_OF_RANGE, Forward, predictor
 from petro2seis._calibrate.least_squares import Misfit
 from petro2seis._calibrate.parameters import Parameter, overrides
-from petro2seis._calibrate.samples import Samples
+from petro2seis._calibrate.samples import WellSamples
+from petro2seis._cells.counts import CellCounts, faults
 from petro2seis._config.document import Document
-from petro2seis._convert.tally import Tally, faults
-from petro2seis._errors import InputError, raise_all
-from petro2seis._flags import Flag
 
 
-class State(NamedTuple):
+class Prediction(NamedTuple):
     predicted: np.ndarray
     flags: np.ndarray
-    tallies: list[Tally]  # one a well
+    block_counts: list[CellCounts]  # one a well
 
-    def strayed(self, earlier: "State") -> np.ndarray:
+    def strayed(self, earlier: "Prediction") -> np.ndarray:
         """Rows that have left a range, whichever others they were outside already."""
         return self.flags & ~earlier.flags & (IMPOSSIBLE | OUT_OF_RANGE) != 0
 
 
 class Problem:
     def __init__(
-        self, document: Document, samples: Samples, parameters: Sequence[Parameter], loss: str
+        self, document: Document, samples: WellSamples, parameters: Sequence[Parameter], loss: str
     ) -> None:
         self.document, self.samples = document, samples
         self.parameters, self.loss = parameters, loss
@@ -45,15 +45,15 @@ class Problem:
             strict.append(np.isin(well.facies, refusing))
         self._strict = np.concatenate(strict)  # rows that a run would not convert out of range
         self.initial = self.state(self.start)
-        for well, tally in zip(samples.wells, self.initial.tallies, strict=True):
-            raise_all(f"{well.title}: {fault}" for fault in faults(tally | {"unmatched": {}}))
+        for well, counts in zip(samples.wells, self.initial.block_counts, strict=True):
+            raise_all(f"{well.title}: {fault}" for fault in faults(counts | {"unmatched": {}}))
 
-    def state(self, x: np.ndarray) -> State:
+    def state(self, x: np.ndarray) -> Prediction:
         outcomes = [predict(x.tolist()) for predict in self._predictors]
-        return State(
+        return Prediction(
             self.samples.matrix([outcome.properties for outcome in outcomes]),
             np.concatenate([outcome.flags for outcome in outcomes]),
-            [outcome.tally for outcome in outcomes],
+            [outcome.counts for outcome in outcomes],
         )
 
     def as_written(self, keys: dict[str, Any]) -> tuple[np.ndarray, list[dict[str, str]]]:
@@ -63,8 +63,8 @@ class Problem:
             forward = Forward(well.configure(self.document, keys), well.grid, list(well.measured))
             parts.append(forward.run().properties)
             origins: dict[str, dict[str, None]] = {}
-            for watch in forward.compiler.watches.values():
-                for name, source in watch.sources.items():
+            for record in forward.builder.records.values():
+                for name, source in record.sources.items():
                     origins.setdefault(name, {})[source.replace("the geometry", "its log")] = None
             sources.append({name: " or ".join(each) for name, each in origins.items()})
         return self.samples.matrix(parts), sources
@@ -80,17 +80,17 @@ class Problem:
         """Whether a run would not convert this facies out of range."""
         return bool(self._strict[self.samples.facies == facies].any())
 
-    def refused(self, state: State) -> np.ndarray:
+    def refused(self, state: Prediction) -> np.ndarray:
         """Rows whose inputs are impossible, or out of a range that the configuration insists on."""
         return (state.flags & np.where(self._strict, IMPOSSIBLE | OUT_OF_RANGE, IMPOSSIBLE)) != 0
 
-    def complete(self, state: State) -> np.ndarray:
+    def complete(self, state: Prediction) -> np.ndarray:
         """Rows that have a measurement and possible values of all inputs."""
         attempted = np.isfinite(state.predicted) | (state.flags & int(Flag.invalid) != 0)
         measured = (attempted & np.isfinite(self.samples.measured)).any(axis=0)
         return measured & (self.samples.facies != "") & (state.flags & IMPOSSIBLE == 0)
 
-    def usable(self, state: State) -> np.ndarray:
+    def usable(self, state: Prediction) -> np.ndarray:
         has_result = np.isfinite(state.predicted).any(axis=0)
         return self.complete(state) & has_result & ~self.refused(state)
 

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from petro2seis._base.errors import InputError, log, raise_all, suggest
 from petro2seis._calibrate.calibration import FEWEST_EACH, FEWEST_ROWS, starting
 from petro2seis._calibrate.forward import OUT_OF_RANGE
 from petro2seis._calibrate.parameters import Parameter, catalogue, members
 from petro2seis._calibrate.problem import Problem
-from petro2seis._calibrate.samples import Samples, label
+from petro2seis._calibrate.samples import WellSamples, label
 from petro2seis._calibrate.wells import FIELD_ONLY
 from petro2seis._config.config import read_config
 from petro2seis._config.document import Document
-from petro2seis._config.selection import selectable
-from petro2seis._errors import InputError, log, raise_all, suggest
+from petro2seis._config.model_choice import selectable
 from petro2seis.models._declaration import Terms
 from petro2seis.models._user import load_installed
 
@@ -84,7 +84,7 @@ def parse_contest(text: str, document: Document) -> Contest:
 
 
 def _problem(
-    contest: Contest, document: Document, samples: Samples, others: Sequence[str], loss: str
+    contest: Contest, document: Document, samples: WellSamples, others: Sequence[str], loss: str
 ) -> Problem:
     parameters = {each.name: each for each in contest.parameters(document)}
     parameters |= {each.name: each for each in starting(document, others)[1]}
@@ -100,7 +100,7 @@ def _problem(
 
 
 def rank(
-    contest: Contest, document: Document, samples: Samples, others: Sequence[str], loss: str
+    contest: Contest, document: Document, samples: WellSamples, others: Sequence[str], loss: str
 ) -> dict[str, Any]:
     """All are judged on the same rows, in range or not. `others` are fitted with each model."""
     judged = np.isin(samples.names, _JUDGED[contest.stage])

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from petro2seis._base.flags import Flag
 from petro2seis._calibrate.forward import IMPOSSIBLE, OUT_OF_RANGE
-from petro2seis._calibrate.problem import Problem, State
-from petro2seis._calibrate.samples import Samples
+from petro2seis._calibrate.problem import Prediction, Problem
+from petro2seis._calibrate.samples import WellSamples
 from petro2seis._calibrate.wells import in_rows
-from petro2seis._convert.tally import Event, describe
-from petro2seis._flags import Flag
+from petro2seis._cells.counts import Finding, describe
 
 _FAULTY = IMPOSSIBLE | OUT_OF_RANGE | int(Flag.invalid)
 
 
-def left_out(problem: Problem, state: State) -> Iterator[str]:
+def left_out(problem: Problem, state: Prediction) -> Iterator[str]:
     """Every row that has a facies and is not used."""
     samples = problem.samples
     measured = np.isfinite(samples.measured).any(axis=0)
@@ -37,17 +37,19 @@ def left_out(problem: Problem, state: State) -> Iterator[str]:
                 yield f"{well.title}, {in_rows(count)} left out: {cause}"
 
 
-def flagged(problem: Problem, fitted: State, rows: np.ndarray) -> Iterator[str]:
+def flagged(problem: Problem, fitted: Prediction, rows: np.ndarray) -> Iterator[str]:
     """Rows in use that the fitted values leave out of range, or that they newly flag."""
     news = fitted._replace(flags=fitted.flags & (~problem.initial.flags | _FAULTY))
     for which, entry, cause in _events(problem.samples, news, rows):
         yield f"{which} {entry['handling'] or 'flagged'} with the fitted values: {cause}"
 
 
-def _events(samples: Samples, state: State, rows: np.ndarray) -> Iterator[tuple[str, Event, str]]:
+def _events(
+    samples: WellSamples, state: Prediction, rows: np.ndarray
+) -> Iterator[tuple[str, Finding, str]]:
     """Each finding among these rows, with words for where and for what it is."""
-    for n, (well, tally) in enumerate(zip(samples.wells, state.tallies, strict=True)):
-        for entry in tally["events"]:
+    for n, (well, counts) in enumerate(zip(samples.wells, state.block_counts, strict=True)):
+        for entry in counts["events"]:
             own = rows & (samples.well == n) & (samples.facies == entry["facies"])
             # Several findings can share a flag, and the tally counts other rows too.
             if count := min(int((state.flags[own] & entry["flag"] != 0).sum()), entry["cells"]):

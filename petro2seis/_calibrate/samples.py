@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from petro2seis._calibrate.wells import Well
-from petro2seis._outputs import OUTPUTS, PROPERTIES
+from petro2seis._base.outputs import OUTPUTS, PROPERTIES
+from petro2seis._calibrate.wells import WellTable
 
 FOLDS, MOST_FOLDS = 5, 10
 _CLUSTERS = 20
@@ -21,10 +21,10 @@ def label(name: str) -> tuple[str, str]:
     return (f"100/{name}", "") if name in ("qp", "qs") else (name, OUTPUTS[name][0])
 
 
-class Samples:
+class WellSamples:
     """Matrices have one line a property and one column a row of a well."""
 
-    def __init__(self, wells: Sequence[Well]) -> None:
+    def __init__(self, wells: Sequence[WellTable]) -> None:
         self.wells = wells
         self.names = [name for name in PROPERTIES if any(name in w.measured for w in wells)]
         self.well = np.repeat(np.arange(len(wells)), [well.facies.size for well in wells])

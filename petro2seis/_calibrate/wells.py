@@ -9,20 +9,20 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from petro2seis._base.errors import InputError, raise_all, suggest, warn
+from petro2seis._base.outputs import PROPERTIES
+from petro2seis._base.variables import STANDARD
 from petro2seis._calibrate.forward import Forward, only
 from petro2seis._calibrate.measured import Curve, evaluated, measurements
+from petro2seis._chain.inputs import InputField, Inputs
+from petro2seis._chain.record import BuildRecord
+from petro2seis._chain.variables import Variables
 from petro2seis._config.config import Config, read_config
 from petro2seis._config.document import Document, parse_override
 from petro2seis._config.sections import General
 from petro2seis._config.values import Value
-from petro2seis._convert.inputs import Field, Inputs
-from petro2seis._convert.scope import Scope
-from petro2seis._convert.watch import Watch
 from petro2seis._engine.graph import source_keys
-from petro2seis._errors import InputError, raise_all, suggest, warn
-from petro2seis._outputs import PROPERTIES
 from petro2seis._readers.open import read_grid
-from petro2seis._variables import STANDARD
 
 # What concerns the field alone. Q is asked of the models only where it is measured.
 FIELD_ONLY: dict[str, Any] = {
@@ -66,7 +66,7 @@ class AtWell:
 
 
 @dataclass(frozen=True)
-class Well:
+class WellTable:
     title: str
     grid: xr.Dataset
     changes: dict[str, Any]  # overrides that make the configuration hold here
@@ -92,7 +92,7 @@ class Well:
 
     def check(self, config: Config) -> None:
         """Refuse a configuration that needs what the well lacks."""
-        faults = Forward(config, self.grid, list(self.measured), self.title).compiler.faults
+        faults = Forward(config, self.grid, list(self.measured), self.title).builder.faults
         try:
             raise_all(faults)
         except InputError as error:
@@ -116,7 +116,7 @@ def _configured(document: Document, changes: Mapping[str, Any], facies: str | No
     return only(config, facies) if facies else config
 
 
-def open_well(path: Path, document: Document, told: AtWell) -> Well:
+def open_well(path: Path, document: Document, told: AtWell) -> WellTable:
     field_config = read_config(document)
     if told.facies and told.facies not in field_config.facies:
         hint = suggest(told.facies, field_config.facies)
@@ -137,9 +137,9 @@ def open_well(path: Path, document: Document, told: AtWell) -> Well:
     if lacking and {"qp", "qs"} & set(measured):
         warn(f"{path.name} has Q, which is left out, as the facies {min(lacking)} has no qp model")
         measured = {name: curve for name, curve in measured.items() if name in PROPERTIES[:3]}
-    if not well.compiler.converter.passes:  # those need the rows above and below
+    if not well.builder.chain.passes:  # those need the rows above and below
         grid = grid.assign(active=("row", facies != ""))
-    return Well(
+    return WellTable(
         path.name, grid, changes, told.facies, facies, measured, _depth(well), _groups(well, told)
     )
 
@@ -174,33 +174,33 @@ def _stand_ins(config: Config, inputs: Inputs, told: AtWell) -> dict[str, Any]:
             column, key = inputs.find_standard(name), ".".join(value.key)
             if not column or key in told.keys or not isinstance(value, Value):
                 continue
-            scope = Scope(config, inputs, facies, Watch())
-            scope.value(value, own=(name, len(scope.definitions(name)) - 1))
+            variables = Variables(config, inputs, facies, BuildRecord())
+            variables.value(value, own=(name, len(variables.definitions(name)) - 1))
             written = str(value.written).replace("'", "")
-            if any(fault.startswith(f"{value.place}: ") for fault in scope.watch.faults):
+            if any(fault.startswith(f"{value.place}: ") for fault in variables.record.faults):
                 changes[key] = None
                 warn(f"{inputs.title}: its {column} stands in for the field's `{name}: {written}`")
-            elif not facies and name != "depth" and not _reads(scope, name, column):
+            elif not facies and name != "depth" and not _reads(variables, name, column):
                 warn(
                     f"{inputs.title} has {column}, but the configuration's `{name}: {written}` is "
                     f"used. To use the log, add --at-well {name}={column}."
                 )
-    has_share = Scope(config, inputs, None, Watch()).has("net_to_gross")
+    has_share = Variables(config, inputs, None, BuildRecord()).has("net_to_gross")
     if not has_share and any(each.non_net for each in config.selecting):
         changes["input.variables.net_to_gross"] = 1
         warn(f"{inputs.title} has no net_to_gross, so each row is taken as all net rock")
     return changes
 
 
-def _reads(scope: Scope, name: str, column: str) -> bool:
+def _reads(variables: Variables, name: str, column: str) -> bool:
     """Whether a variable's definition draws on this log, or is another log outright."""
-    names = {key.name for key in source_keys([scope.raw(name)]) if isinstance(key, Field)}
-    return column in names or bool(scope.inputs.find(scope.watch.sources[name]))
+    names = {key.name for key in source_keys([variables.raw(name)]) if isinstance(key, InputField)}
+    return column in names or bool(variables.inputs.find(variables.record.sources[name]))
 
 
 def _facies(well: Forward, where: str | None) -> np.ndarray:
     title = well.inputs.title
-    if faults := well.compiler.watches[""].faults:
+    if faults := well.builder.records[""].faults:
         raise InputError(
             f"the facies of {title} are unknown: {re.split(' Give it| Known:', faults[0])[0]}\n"
             "Name one for every row with --facies NAME, or give codes, as in "

@@ -6,11 +6,11 @@ from math import isfinite
 from typing import Any, NamedTuple
 
 import petro2seis.models  # noqa: F401  (registers the built-in models)
-from petro2seis._errors import InputError, suggest
-from petro2seis._variables import STANDARD
+from petro2seis._base.errors import InputError, suggest
+from petro2seis._base.quantities import QUANTITIES
+from petro2seis._base.variables import STANDARD
 from petro2seis.models._declaration import REGISTRY, REQUIRED, Choice, Model, Number, Terms
 from petro2seis.models._mineral_table import MINERALS
-from petro2seis.models._quantities import QUANTITIES
 from petro2seis.models._settings import settings
 
 STAGES = {
@@ -41,7 +41,7 @@ MINERAL_HEADS = (
 _WIDTH = 100
 
 
-class Entry(NamedTuple):
+class CatalogueEntry(NamedTuple):
     summary: str
     equations: list[str]
     notes: list[str]
@@ -50,7 +50,7 @@ class Entry(NamedTuple):
     facts: list[tuple[str, str]]
 
 
-def describe(model: Model) -> Entry:
+def describe(model: Model) -> CatalogueEntry:
     summary, *rest = model.description.split("\n\n")
     equations = [part for part in rest if "=" in part and not part.endswith(".")]
     notes = [" ".join(part.split()) for part in rest if part not in equations]
@@ -68,7 +68,7 @@ def describe(model: Model) -> Entry:
     ]
     if _is_step(model):
         notes.append("The chain applies this itself; a config does not choose it.")
-    return Entry(
+    return CatalogueEntry(
         " ".join(summary.split()),
         equations,
         notes,

@@ -10,10 +10,10 @@ from typing import Any
 
 import click
 
+from petro2seis._base.errors import InputError, InputWarning, log
+from petro2seis._base.version import __version__
 from petro2seis._cli import commands
-from petro2seis._errors import InputError, InputWarning, log
 from petro2seis._run.resources import stopping_on_sigterm
-from petro2seis._version import __version__
 
 
 class _Commands(click.Group):

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from petro2seis._config.recipes import Facies
-from petro2seis._config.selection import Selection
+from petro2seis._config.facies import Facies
+from petro2seis._config.model_choice import ModelChoice
 
 
 def conflicts(facies: Facies, others: dict[str, Facies], with_q: bool) -> Iterator[str]:
     """Each fault of a facies, with its place."""
     if not facies.sound:
         return
-    for selection, reason in [*_frame(facies), *_losses(facies), *_dispersion(facies)]:
-        yield f"{selection.place}: {reason}"
+    for choice, reason in [*_frame(facies), *_losses(facies), *_dispersion(facies)]:
+        yield f"{choice.place}: {reason}"
     if not facies.qp and (with_q or "dispersion" in facies.stages):
         why = "qp or qs is written" if with_q else "dispersion follows from Q"
         remedy = ", or write no Q with output.variables: [vp, vs, rho]" if with_q else ""
@@ -21,7 +21,7 @@ def conflicts(facies: Facies, others: dict[str, Facies], with_q: bool) -> Iterat
         yield f"{facies.place}.non_net: '{filling.name}' may not have a non_net of its own"
 
 
-def _frame(facies: Facies) -> Iterator[tuple[Selection, str]]:
+def _frame(facies: Facies) -> Iterator[tuple[ModelChoice, str]]:
     elastic, stress = facies.stages["elastic"], facies.stages.get("stress")
     mixing = facies.fluids["mixing"]
     if stress and elastic.final:
@@ -49,8 +49,8 @@ def _frame(facies: Facies) -> Iterator[tuple[Selection, str]]:
         yield density, "the elastic model's rho is the density already. Remove one of the two."
 
 
-def _losses(facies: Facies) -> Iterator[tuple[Selection, str]]:
-    seen: dict[str, Selection] = {}
+def _losses(facies: Facies) -> Iterator[tuple[ModelChoice, str]]:
+    seen: dict[str, ModelChoice] = {}
     for loss in facies.qp:
         name = loss.model.name
         mechanism = "flow between fluid patches" if "patches" in loss.model.traits else name
@@ -65,7 +65,7 @@ def _losses(facies: Facies) -> Iterator[tuple[Selection, str]]:
         yield qs, "mechanism adds up the shear losses of biot and squirt, but qp lists neither"
 
 
-def _dispersion(facies: Facies) -> Iterator[tuple[Selection, str]]:
+def _dispersion(facies: Facies) -> Iterator[tuple[ModelChoice, str]]:
     dispersion, mixing = facies.stages.get("dispersion"), facies.fluids["mixing"]
     if dispersion is None or mixing is None or not facies.qp:
         return

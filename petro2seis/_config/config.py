@@ -5,12 +5,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from petro2seis._base.errors import InputError, raise_all, suggest
+from petro2seis._base.outputs import split_output
+from petro2seis._base.variables import STATE
 from petro2seis._config.combinations import conflicts
 from petro2seis._config.cube import CubeSection
 from petro2seis._config.document import Document, Reader
 from petro2seis._config.execution import ExecutionSection
-from petro2seis._config.plugins import load_plugins
-from petro2seis._config.recipes import (
+from petro2seis._config.facies import (
     Facies,
     Fluids,
     Mineral,
@@ -21,11 +23,9 @@ from petro2seis._config.recipes import (
     read_minerals,
     read_variables,
 )
+from petro2seis._config.plugins import load_plugins
 from petro2seis._config.scenarios import Overrides, read_scenarios
 from petro2seis._config.sections import General, InputSection, OutputSection
-from petro2seis._errors import InputError, raise_all, suggest
-from petro2seis._outputs import split_output
-from petro2seis._variables import STATE
 
 SEA = {"elastic": {"model": "constant", "vp": 1480, "vs": 0}, "density": 1025, "qp": 1e30}
 SECTIONS = ("input", "fluids", "minerals", "facies", "cube", "scenarios", "sweep", "uncertainty",
@@ -56,7 +56,7 @@ class Config:
     origin: "Config | None" = None  # the configuration that lists the scenario
     base: "Config | None" = None  # what the scenario departs from
     # Small changes to values, by dotted key, as (factor, addend): for derivatives.
-    nudges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    perturbation: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<petro2seis configuration {self.document.path or 'from a dict'}>"

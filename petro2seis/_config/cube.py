@@ -6,11 +6,17 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 from pydantic import WithJsonSchema as Schema
 
+from petro2seis._base.errors import InputError, suggest
+from petro2seis._base.outputs import OUTPUTS, PROPERTIES
+from petro2seis._base.units import linear, quantity, split_quantity
 from petro2seis._config.input_options import InputOptions
-from petro2seis._config.section import ConfigPath, Metres, Milliseconds, Section, beside_config
-from petro2seis._errors import InputError, suggest
-from petro2seis._outputs import OUTPUTS, PROPERTIES
-from petro2seis._units import linear, quantity, split_quantity
+from petro2seis._config.pydantic_base import (
+    ConfigPath,
+    Metres,
+    Milliseconds,
+    Section,
+    beside_config,
+)
 
 UNITS = {name: OUTPUTS[name][0] for name in PROPERTIES}
 
@@ -83,7 +89,7 @@ _Step = Annotated[Metres, Field(gt=0)]
 _Count = Annotated[int, Field(gt=0)]
 
 
-class Layer(Section):
+class BackgroundLayer(Section):
     """One layer of the background, which lies wherever no active cell is."""
 
     facies: str | None = None
@@ -142,7 +148,7 @@ class CubeSection(Section):
     """How the layers within a voxel are averaged."""
     columns: tuple[Annotated[_Count, Field(le=64)], Annotated[_Count, Field(le=64)]] | None = None
     """Columns sampled in a voxel, along x and y. Default: one, or two a cell in wider voxels."""
-    background: list[Layer] = Field(default=[])
+    background: list[BackgroundLayer] = Field(default=[])
     """The layers around the model, top down. Without any, voxels outside the model are NaN."""
     input: InputOptions = InputOptions()
     """What `like` and the regional models leave unsaid, spelled as under `input`."""

@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from petro2seis._base.errors import InputError, suggest
+from petro2seis._base.text import read_text
 from petro2seis._config.yaml_text import Key, parse_yaml, plain
-from petro2seis._errors import InputError, suggest
-from petro2seis._text import read_text
 
 S = TypeVar("S", bound=BaseModel)
 

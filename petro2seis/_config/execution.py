@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from petro2seis._config.section import NUMBER_OR_TEXT, Section
-from petro2seis._errors import suggest
+from petro2seis._base.errors import suggest
+from petro2seis._config.pydantic_base import NUMBER_OR_TEXT, Section
 
 SCHEDULERS = ("threads", "processes", "mpi", "slurm")
 

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, model_validator
 
-from petro2seis._config.section import NUMBER_OR_TEXT, Metres, Section
-from petro2seis._units import linear, split_quantity
+from petro2seis._base.units import linear, split_quantity
+from petro2seis._config.pydantic_base import NUMBER_OR_TEXT, Metres, Section
 
 
 def _length_unit(unit: str) -> str:

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from petro2seis._base.errors import InputError, raise_all, warn
 from petro2seis._config.config import Config, read_config
 from petro2seis._config.document import Document
-from petro2seis._errors import InputError, raise_all, warn
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | Config
 

@@ -4,8 +4,8 @@ import hashlib
 import traceback
 from pathlib import Path
 
-from petro2seis._errors import InputError
-from petro2seis._text import read_text
+from petro2seis._base.errors import InputError
+from petro2seis._base.text import read_text
 
 _loaded: list[str] = []  # what was run, most recent last
 

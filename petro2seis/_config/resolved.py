@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from petro2seis._config.config import Config
-from petro2seis._config.recipes import MINERAL_KEYS, Facies, Fluids
+from petro2seis._config.facies import MINERAL_KEYS, Facies, Fluids
 from petro2seis._config.yaml_text import plain, to_yaml
 
 _SWAPS = (".model", ".reference_density", ".source")
@@ -55,7 +55,7 @@ def _absolute(overrides: dict[str, Any], config: Config) -> dict[str, Any]:
 
 
 def _fluids(fluids: Fluids) -> dict[str, Any]:
-    return {name: selection.resolved() for name, selection in fluids.items() if selection}
+    return {name: choice.resolved() for name, choice in fluids.items() if choice}
 
 
 def _minerals(config: Config, facies: list[Facies]) -> dict[str, Any]:
@@ -74,5 +74,5 @@ def _minerals(config: Config, facies: list[Facies]) -> dict[str, Any]:
 def _facies(facies: Facies, written: dict[str, Any]) -> dict[str, Any]:
     data = {key.lower(): value for key, value in written.items()}
     data["minerals"] = {n: v.written if v else "rest" for n, v in facies.minerals.items()}
-    data |= {part: selection.resolved() for part, selection in facies.stages.items()}
+    data |= {part: choice.resolved() for part, choice in facies.stages.items()}
     return data | ({"qp": [loss.resolved() for loss in facies.qp]} if facies.qp else {})

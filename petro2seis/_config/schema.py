@@ -2,13 +2,13 @@
 
 from typing import Any, get_args
 
+from petro2seis._base.variables import STANDARD
 from petro2seis._config.cube import CubeSection
 from petro2seis._config.execution import ExecutionSection
-from petro2seis._config.recipes import MINERAL_KEYS, PHASES, STAGE_KEYS, Policy
-from petro2seis._config.section import Section
+from petro2seis._config.facies import MINERAL_KEYS, PHASES, STAGE_KEYS, Policy
+from petro2seis._config.model_choice import PLAIN, selectable
+from petro2seis._config.pydantic_base import Section
 from petro2seis._config.sections import General, InputSection, OutputSection
-from petro2seis._config.selection import PLAIN, selectable
-from petro2seis._variables import STANDARD
 from petro2seis.models._declaration import Choice, Model, Number
 from petro2seis.models._mineral_table import MINERALS
 from petro2seis.models._regressions import LITHOLOGIES

@@ -7,11 +7,17 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 from pydantic import WithJsonSchema as Schema
 
+from petro2seis._base.errors import InputError, suggest
+from petro2seis._base.outputs import OUTPUTS, PROPERTIES, split_output
+from petro2seis._config.facies import Policy
 from petro2seis._config.input_options import InputOptions
-from petro2seis._config.recipes import Policy
-from petro2seis._config.section import NUMBER_OR_TEXT, ConfigPath, Hertz, Milliseconds, Section
-from petro2seis._errors import InputError, suggest
-from petro2seis._outputs import OUTPUTS, PROPERTIES, split_output
+from petro2seis._config.pydantic_base import (
+    NUMBER_OR_TEXT,
+    ConfigPath,
+    Hertz,
+    Milliseconds,
+    Section,
+)
 
 Statistic = Literal["mean", "std", "p10", "p50", "p90"]
 _OTHER_FORMATS = (".sgy", ".segy", ".grdecl", ".roff", ".rsf", ".vti", ".zarr", ".csv", ".las")

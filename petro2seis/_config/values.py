@@ -6,13 +6,13 @@ from itertools import pairwise
 from math import inf, isfinite, nan
 from typing import Any, NamedTuple, cast
 
+from petro2seis._base.errors import InputError, warn
+from petro2seis._base.units import linear, our_unit, quantity, slowness_factor, split_quantity
+from petro2seis._base.variables import STANDARD
+from petro2seis._base.wording import likely_unit, span
 from petro2seis._config.document import Reader
 from petro2seis._config.yaml_text import Key
 from petro2seis._engine import expression
-from petro2seis._errors import InputError, warn
-from petro2seis._limits import likely_unit, span
-from petro2seis._units import linear, our_unit, quantity, slowness_factor, split_quantity
-from petro2seis._variables import STANDARD
 
 MOST_ENTRIES = 1000
 _UNIT = re.compile(r"(?!(and|or|if)\b)[%°µμA-Za-z][^*+<>=(]*(\*\*\d)?")

@@ -10,7 +10,7 @@ from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.composer import MaxDepthExceededError
 from ruamel.yaml.nodes import MappingNode, ScalarNode
 
-from petro2seis._errors import InputError
+from petro2seis._base.errors import InputError
 
 Key = tuple[str, ...]
 MOST_CHARACTERS, MOST_ITEMS, DEEPEST = 500_000, 100_000, 30

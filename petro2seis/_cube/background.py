@@ -7,15 +7,20 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from petro2seis._config.cube import PROPERTIES, Layer, SurfaceFile
+from petro2seis._base.errors import InputError, raise_all, warn
+from petro2seis._base.flags import FLAG_TYPE, Flag
+from petro2seis._config.cube import PROPERTIES, BackgroundLayer, SurfaceFile
 from petro2seis._config.input_options import InputOptions
 from petro2seis._cube.blend import SLIVER, Layers, to_terms
-from petro2seis._cube.geometry import CubeGeometry
 from petro2seis._cube.intervals import Tile
-from petro2seis._cube.regional import Field, describe_fault, open_regional, void_impossible
-from petro2seis._cube.surfaces import Surface, read_surface
-from petro2seis._errors import InputError, raise_all, warn
-from petro2seis._flags import FLAG_TYPE, Flag
+from petro2seis._cube.regional import (
+    RegionalProperty,
+    describe_fault,
+    open_regional,
+    void_impossible,
+)
+from petro2seis._grid.regular import CubeGeometry
+from petro2seis._readers.surfaces import Surface, read_surface
 
 # Given a facies and a Dataset with the coordinate `depth`: its properties and flags there.
 Recipes = Callable[[str, xr.Dataset], xr.Dataset]
@@ -38,7 +43,7 @@ class _Layer:
     facies: str | None
     base: float | Surface
     base_file: Path | None
-    fields: dict[str, Field]
+    fields: dict[str, RegionalProperty]
     levels: range = range(0)
     """The levels that it reaches, somewhere in the cube."""
     depths: np.ndarray | None = None
@@ -46,7 +51,9 @@ class _Layer:
 
 
 class Background:
-    def __init__(self, layers: list[Layer], options: InputOptions, geometry: CubeGeometry) -> None:
+    def __init__(
+        self, layers: list[BackgroundLayer], options: InputOptions, geometry: CubeGeometry
+    ) -> None:
         self._geometry = geometry
         self._layers, faults = [], []
         for n, layer in enumerate(layers):
@@ -196,7 +203,7 @@ class Background:
         return f"cube.background has no value at {place}"
 
 
-def _open(layer: Layer, options: InputOptions) -> _Layer:
+def _open(layer: BackgroundLayer, options: InputOptions) -> _Layer:
     fields = open_regional(layer, options) if layer.file else {}
     if isinstance(layer.base, SurfaceFile):
         surface = read_surface(layer.base.file, z=layer.base.z, units=layer.base.units)

@@ -6,14 +6,14 @@ that bound the block's levels. Results are (level, column).
 
 import numpy as np
 
-from petro2seis._cube.upscale import (
+from petro2seis._base.flags import Flag
+from petro2seis._engine.cache import compiled, kernel
+from petro2seis.models._layering import (
     backus_result,
     backus_terms,
     time_average_result,
     time_average_terms,
 )
-from petro2seis._flags import Flag
-from petro2seis._jit import compiled, kernel
 
 # A thinner overlap is round-off, and must neither flag a voxel nor turn it into a fluid.
 SLIVER = 1e-6  # m

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from petro2seis._base.errors import InputError
+from petro2seis._base.flags import FLAG_TYPE, Flag
 from petro2seis._cube.background import Profiles
 from petro2seis._cube.blend import Layers, Segments, blend, find_segments, summarise, to_terms
 from petro2seis._cube.intervals import Intervals, Tile, no_intervals
 from petro2seis._cube.plan import CubePlan
-from petro2seis._errors import InputError
-from petro2seis._flags import FLAG_TYPE, Flag
 
 
 @dataclass(frozen=True)
-class Recipe:
+class CubeRecipe:
     """What all the blocks of one result share."""
 
     plan: CubePlan
@@ -28,7 +28,7 @@ class Recipe:
 
 
 @dataclass(frozen=True)
-class Block:
+class VoxelBlock:
     tile: Tile
     levels: range
     lead: int
@@ -37,7 +37,9 @@ class Block:
     """The first (k, j, i) of each chunk of cells that the block is given."""
 
 
-def make_block(recipe: Recipe, block: Block, chunks: list[list[np.ndarray]]) -> list[np.ndarray]:
+def make_block(
+    recipe: CubeRecipe, block: VoxelBlock, chunks: list[list[np.ndarray]]
+) -> list[np.ndarray]:
     """`chunks` holds, for each of the recipe's names, the chunks at the block's `corners`."""
     plan, tile = recipe.plan, block.tile
     samples = tile.samples[0] * tile.samples[1]
@@ -98,7 +100,7 @@ def _segments(
 
 
 def _properties(
-    recipe: Recipe, block: Block, segments: Segments, terms: np.ndarray, edges: np.ndarray
+    recipe: CubeRecipe, block: VoxelBlock, segments: Segments, terms: np.ndarray, edges: np.ndarray
 ) -> list[np.ndarray]:
     plan, tile = recipe.plan, block.tile
     layers = plan.background.for_block(recipe.profiles, tile, block.levels, plan.backus)
@@ -121,6 +123,6 @@ def _is_level(layers: Layers) -> bool:
     return bases.shape[1] == 1 and not strides.any()
 
 
-def _empty(recipe: Recipe, levels: int, columns: int) -> tuple[np.ndarray, np.ndarray]:
+def _empty(recipe: CubeRecipe, levels: int, columns: int) -> tuple[np.ndarray, np.ndarray]:
     properties = np.empty((len(recipe.profiles.names), levels, columns), recipe.dtype)
     return properties, np.empty((levels, columns), FLAG_TYPE)

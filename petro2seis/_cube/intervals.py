@@ -10,7 +10,7 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from petro2seis._cube.geometry import CubeGeometry
+from petro2seis._grid.regular import CubeGeometry
 
 MEMORY = 256 * 2**20  # bytes of intervals held by a process; the rest go to a temporary file
 
@@ -49,7 +49,7 @@ class Tile:
         return self.per_line(x), self.per_line(y[:, None])
 
 
-class Window(NamedTuple):
+class ModelWindow(NamedTuple):
     """The part of the model that a tile can meet."""
 
     j: range

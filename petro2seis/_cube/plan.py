@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from petro2seis._base.errors import InputError
 from petro2seis._config.cube import CubeSection
 from petro2seis._cube.background import Background, Recipes
-from petro2seis._cube.fit import Source, count_samples, place_cube
-from petro2seis._cube.geometry import CubeGeometry, Frame
-from petro2seis._cube.intervals import Intervals, IntervalStore, Tile, Window
-from petro2seis._errors import InputError
+from petro2seis._cube.intervals import Intervals, IntervalStore, ModelWindow, Tile
+from petro2seis._cube.placement import Source, count_samples, place_cube
+from petro2seis._grid.regular import CubeGeometry, MapFrame
 
 # A block with fewer levels has longer runs in the file, but visits each column more often.
 _LEVELS = 32
@@ -68,7 +68,7 @@ class CubePlan:
         return [range(start, min(start + step, size)) for start in range(0, size, step)]
 
     @cached_property
-    def windows(self) -> dict[Tile, Window | None]:
+    def windows(self) -> dict[Tile, ModelWindow | None]:
         tiles = (Tile(y, x, self.samples) for y in self.ranges("y") for x in self.ranges("x"))
         return {tile: self.source.window(self.geometry, tile) for tile in tiles}
 
@@ -105,7 +105,7 @@ def plan_cube(grid: xr.Dataset, section: CubeSection, *, chunk_cells: int) -> Cu
     if not _meets_model(plan):
         raise InputError(
             f"cube: it misses the model. The cube spans {_span(_map_bounds(geometry))}; the model "
-            f"spans {_span(source.bounds(Frame()))}. Correct the cube, or leave out 'origin', "
+            f"spans {_span(source.bounds(MapFrame()))}. Correct the cube, or leave out 'origin', "
             "'shape', 'depth' and 'like' to fit it to the model."
         )
     plan.background = Background(section.background, section.input, geometry)

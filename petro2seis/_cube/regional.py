@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from petro2seis._config.cube import PROPERTIES, UNITS, Layer
+from petro2seis._base.errors import InputError, InputWarning
+from petro2seis._base.units import linear
+from petro2seis._base.variables import find_name
+from petro2seis._config.cube import PROPERTIES, UNITS, BackgroundLayer
 from petro2seis._config.input_options import InputOptions
-from petro2seis._cube.geometry import DIMS, Frame, as_cube
-from petro2seis._cube.surfaces import fractional_index
-from petro2seis._errors import InputError, InputWarning
-from petro2seis._jit import compiled, kernel
+from petro2seis._engine.cache import compiled, kernel
+from petro2seis._grid.regular import DIMS, MapFrame, as_cube
 from petro2seis._readers.open import read_grid
-from petro2seis._units import linear
-from petro2seis._variables import find_name
+from petro2seis._readers.surfaces import fractional_index
 
 _ALIASES = {"rho": ("rho", "density", "rhob"), "vp": ("vp", "velocity")}
 _LIMITS = np.array([(50, 2e4), (10, 2e4), (100, 2e4), (1, np.inf), (1, np.inf)])  # of PROPERTIES
@@ -23,7 +23,7 @@ _LIKELY = {"vp": "km/s", "vs": "km/s", "rho": "g/cm3"}
 _CHUNK_CELLS = 2**18
 
 
-class Field:
+class RegionalProperty:
     """One property of a regional model, read a window at a time."""
 
     def __init__(self, cube: xr.Dataset, variable: str, name: str, path: Path, unit: str | None):
@@ -32,7 +32,7 @@ class Field:
             raise InputError(f"{path}: {variable} varies along '{many[0]}'. Save one state alone.")
         if not set(DIMS) <= set(values.dims):
             raise InputError(f"{path}: {variable} must vary along x, y and depth")
-        self.path, self._frame, self._index = path, Frame.of(cube), PROPERTIES.index(name)
+        self.path, self._frame, self._index = path, MapFrame.of(cube), PROPERTIES.index(name)
         self._values = values.squeeze([dim for dim in values.dims if dim not in DIMS]).data
         self._axes = [cube[dim].values for dim in DIMS]
         try:
@@ -85,7 +85,7 @@ def open_cube(path: Path, options: InputOptions) -> xr.Dataset:
     return cube
 
 
-def open_regional(layer: Layer, options: InputOptions) -> dict[str, Field]:
+def open_regional(layer: BackgroundLayer, options: InputOptions) -> dict[str, RegionalProperty]:
     """The properties that a layer's files hold."""
     assert layer.file
     paths = layer.file if isinstance(layer.file, dict) else dict.fromkeys(PROPERTIES, layer.file)
@@ -97,7 +97,7 @@ def open_regional(layer: Layer, options: InputOptions) -> dict[str, Field]:
         named = [find_name(alias, held) for alias in _ALIASES.get(name, (name,))]
         alone = held if len(held) == 1 and isinstance(layer.file, dict) else []
         if variable := next(filter(None, named + alone), None):
-            fields[name] = Field(cubes[path], variable, name, path, units.get(name))
+            fields[name] = RegionalProperty(cubes[path], variable, name, path, units.get(name))
         elif isinstance(layer.file, dict) or (name == PROPERTIES[-1] and not fields):
             raise InputError(
                 f"{path} holds {', '.join(held) or 'no cube'}, and none is called "
@@ -112,7 +112,7 @@ def void_impossible(rocks: np.ndarray) -> None:
     _void_impossible(rocks, _LIMITS)
 
 
-def describe_fault(fields: dict[str, Field], rock: np.ndarray, place: str) -> str | None:
+def describe_fault(fields: dict[str, RegionalProperty], rock: np.ndarray, place: str) -> str | None:
     """What is wrong with one row, if anything."""
     cause = _fault(rock[None], 0, _LIMITS)
     if cause < 0:

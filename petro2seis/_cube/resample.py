@@ -11,14 +11,14 @@ import xarray as xr
 from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import DTypeLike
 
+from petro2seis._base.errors import InputError
+from petro2seis._base.flags import FLAG_TYPE, flag_attributes
 from petro2seis._cube.background import Recipes
-from petro2seis._cube.block import Block, Recipe, make_block
-from petro2seis._cube.fit import grid_mapping
-from petro2seis._cube.geometry import DIMS
-from petro2seis._cube.intervals import Window
+from petro2seis._cube.block import CubeRecipe, VoxelBlock, make_block
+from petro2seis._cube.intervals import ModelWindow
+from petro2seis._cube.placement import grid_mapping
 from petro2seis._cube.plan import CubePlan
-from petro2seis._errors import InputError
-from petro2seis._flags import FLAG_TYPE, flag_attributes
+from petro2seis._grid.regular import DIMS
 
 _TIME_ATTRIBUTES = {"standard_name": "time", "long_name": "date", "axis": "T"}
 _GRID_ATTRIBUTES = ("origin_x", "origin_y", "rotation", "rotation_comment", "spacing", "crs_wkt")
@@ -39,7 +39,7 @@ def resample(
     """
     profiles = plan.background.profiles(background, with_q="qp" in cells)
     extras = tuple(str(name) for name in cells.data_vars if name not in (*profiles.names, "flags"))
-    recipe = Recipe(plan, profiles, extras, np.dtype(dtype), float(q_max))
+    recipe = CubeRecipe(plan, profiles, extras, np.dtype(dtype), float(q_max))
     found = dict.fromkeys(dim for name in recipe.names for dim in cells[name].dims)
     lead = [dim for dim in found if dim not in plan.source.dims]
     if clash := set(lead) & set(DIMS):
@@ -82,7 +82,7 @@ def _locate(cube: xr.Dataset, plan: CubePlan) -> xr.Dataset:
     return cube
 
 
-def _alike(cells: xr.Dataset, recipe: Recipe, lead: list[Any]) -> list[da.Array]:
+def _alike(cells: xr.Dataset, recipe: CubeRecipe, lead: list[Any]) -> list[da.Array]:
     """The variables with the same dimensions and chunks, one state a chunk."""
     sizes = {dim: cells.sizes[dim] for dim in (*lead, *recipe.plan.source.dims)}
     arrays = [da.asarray(cells.variables[name].set_dims(sizes).data) for name in recipe.names]
@@ -90,7 +90,7 @@ def _alike(cells: xr.Dataset, recipe: Recipe, lead: list[Any]) -> list[da.Array]
     return [array.rechunk(chunks) for array in arrays]
 
 
-def _resample(cells: list[Any], recipe: Recipe) -> dict[str, da.Array]:
+def _resample(cells: list[Any], recipe: CubeRecipe) -> dict[str, da.Array]:
     token, plan, lead = uuid.uuid4().hex, recipe.plan, cells[0].shape[:-3]
     name, shared = f"resample-{token}", f"cube-plan-{token}"
     tasks: dict[Any, Any] = {}
@@ -120,12 +120,12 @@ def _blocks(plan: CubePlan, cells: da.Array) -> Any:
         for n, levels in enumerate(plan.ranges("z")):
             edges = plan.geometry.edges(levels)
             meets = window and window.top < edges[-1] and window.base > edges[0]
-            block = Block(tile, levels, cells.ndim - 3, corners if meets else ())
+            block = VoxelBlock(tile, levels, cells.ndim - 3, corners if meets else ())
             position = n, tile.rows.start // rows, tile.columns.start // columns
             yield position, block, needed if meets else []
 
 
-def _chunks_in(window: Window, starts: list[list[int]]) -> list[tuple[int, ...]]:
+def _chunks_in(window: ModelWindow, starts: list[list[int]]) -> list[tuple[int, ...]]:
     wanted = range(starts[0][-1]), window.j, window.i
     along = (
         [n for n, (a, b) in enumerate(itertools.pairwise(at)) if max(a, w.start) < min(b, w.stop)]

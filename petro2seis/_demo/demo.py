@@ -3,13 +3,13 @@
 from importlib.resources import files
 from pathlib import Path
 
+from petro2seis._base.errors import InputError, log
+from petro2seis._base.target import check_target, replacing
 from petro2seis._demo.field import make_field
 from petro2seis._demo.picture import draw
-from petro2seis._errors import InputError, log
+from petro2seis._netcdf.write import write
 from petro2seis._report.report import write_report
 from petro2seis._run.run import run
-from petro2seis._writers.netcdf import write
-from petro2seis._writers.target import check_target, replacing
 
 CONTENTS = {
     "reservoir.nc": "the reservoir model",

@@ -7,7 +7,7 @@ import xarray as xr
 from scipy.ndimage import gaussian_filter
 from scipy.special import expit
 
-from petro2seis._readers.corner_point import CELL_DIMS, Geometry, cell_coordinates
+from petro2seis._grid.corner_point import CELL_DIMS, PillarGeometry, cell_coordinates
 
 SHAPE = (28, 24, 50)  # k, j, i
 CORNER = (452_000.0, 6_781_000.0)
@@ -48,7 +48,7 @@ def make_field() -> xr.Dataset:
     return field.assign_coords(time=np.array(DATES, "M8[ns]"))
 
 
-def _geometry() -> Geometry:
+def _geometry() -> PillarGeometry:
     nk, nj, ni = SHAPE
     y, x = np.mgrid[: nj + 1, : ni + 1] * np.array(CELL[1::-1])[:, None, None]
     # Pillars lean with the fault, which dips east, and stand upright at the model's sides.
@@ -59,7 +59,7 @@ def _geometry() -> Geometry:
     top = CREST[2] + 170 * (1 - dome)
     k, side, j, dj, i, di = np.ogrid[:nk, :2, :nj, :2, :ni, :2]
     depths = top[j + dj, i + di] + CELL[2] * (k + side) + THROW * (i >= FAULT_I)
-    return Geometry(SHAPE, pillars, depths.ravel().__getitem__)
+    return PillarGeometry(SHAPE, pillars, depths.ravel().__getitem__)
 
 
 def _rock(x: np.ndarray, y: np.ndarray, random: np.random.Generator) -> dict[str, np.ndarray]:

@@ -9,9 +9,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 
+from petro2seis._engine.cache import compiled, kernel
 from petro2seis._engine.loops import BLOCK, LANES, doubles, integers, pointer_to, singles
 from petro2seis._engine.maths import intrinsic
-from petro2seis._jit import compiled, kernel
 
 # A row is named by the address of two words: where its values lie for this block, and where its
 # own room in scratch is. They differ where a copy can be spared.

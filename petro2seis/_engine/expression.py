@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from petro2seis._base.errors import InputError, suggest
 from petro2seis._engine import graph, maths
+from petro2seis._engine.cache import kernel
 from petro2seis._engine.graph import Term, operation
-from petro2seis._errors import InputError, suggest
-from petro2seis._jit import kernel
 
 LONGEST, DEEPEST = 4000, 100
 

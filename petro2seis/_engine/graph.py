@@ -8,7 +8,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from petro2seis._engine import maths
-from petro2seis._jit import kernel
+from petro2seis._engine.cache import kernel
 
 
 @dataclass(frozen=True)
@@ -167,5 +167,5 @@ where = operation(_where)
 maximum = operation(maths.maximum)
 minimum = operation(maths.minimum)
 clip = operation(maths.clip)
-weighted = operation(maths.weighted)
-quotient = operation(maths.quotient)
+times_or_zero = operation(maths.times_or_zero)
+over_or_zero = operation(maths.over_or_zero)

@@ -16,10 +16,10 @@ from numba import types
 from numba.core import cgutils
 from numba.core.errors import NumbaError, UnsupportedBytecodeError
 
+from petro2seis._base.errors import InputError
+from petro2seis._engine.cache import build, kernel
 from petro2seis._engine.graph import WHOLE, Node, Option, Table
 from petro2seis._engine.maths import intrinsic
-from petro2seis._errors import InputError
-from petro2seis._jit import build, kernel
 
 BLOCK = 1024  # cells; a chain's rows then stay in the core's own cache
 # Loops always run a multiple of this, so no cell meets the scalar remainder, whose fused

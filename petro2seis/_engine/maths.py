@@ -10,7 +10,7 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 
-from petro2seis._jit import kernel
+from petro2seis._engine.cache import kernel
 
 intrinsic: Any = extending.intrinsic  # its hints count the typing context as an argument
 
@@ -127,7 +127,7 @@ def clip(x: float, low: float, high: float) -> float:
 
 
 @kernel
-def weighted(weight: float, value: float) -> float:
+def times_or_zero(weight: float, value: float) -> float:
     """weight * value, and 0 for a constituent that is absent, whatever its value."""
     product = weight * value
     return 0.0 if weight == 0.0 else product
@@ -135,7 +135,7 @@ def weighted(weight: float, value: float) -> float:
 
 @kernel
 def weighted_sum(weights: tuple[float, ...], values: tuple[float, ...]) -> float:
-    total = weighted(weights[0], values[0])
+    total = times_or_zero(weights[0], values[0])
     for n in range(1, len(weights)):
         more = _fma(weights[n], values[n], total)
         total = total if weights[n] == 0.0 else more
@@ -143,13 +143,13 @@ def weighted_sum(weights: tuple[float, ...], values: tuple[float, ...]) -> float
 
 
 @kernel
-def quotient(a: float, b: float) -> float:
+def over_or_zero(a: float, b: float) -> float:
     """a / b, and 0 where a is, whatever b."""
     result = a / b
     return 0.0 if a == 0.0 else result
 
 
 @kernel
-def given(value: float, otherwise: float) -> float:
+def or_default(value: float, otherwise: float) -> float:
     """An optional parameter, which is NaN when left out."""
     return value if value == value else otherwise

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from petro2seis._base.flags import FLAG_TYPE, Flag
 from petro2seis._engine import maths
 from petro2seis._engine.driver import LARGEST, drive
 from petro2seis._engine.graph import Node, Option, Table, Term, walk
 from petro2seis._engine.loops import ROW, loop, pattern
-from petro2seis._flags import FLAG_TYPE, Flag
 
 Span = tuple[float, float]
 _ANY: Span = (-inf, inf)
@@ -30,7 +30,7 @@ class Check(NamedTuple):
     reported: Term | None = None  # what to quote, if not `value`
 
 
-class Found(NamedTuple):
+class FoundCells(NamedTuple):
     cells: int
     first: int  # flat index in the chunk
     least: float
@@ -158,7 +158,7 @@ class Program:
         outputs: Mapping[str, np.ndarray],
         flags: np.ndarray,
         cells: np.ndarray | None = None,
-    ) -> list[Found]:
+    ) -> list[FoundCells]:
         """Fill flat `outputs` and `flags` at `cells`, or everywhere, from flat `arrays`.
 
         Returns what each check found, then the missing cells, then the invalid ones.
@@ -212,7 +212,9 @@ class Program:
             spare.ctypes.data,
         )
         return [
-            Found(int(n), int(first if cells is None or not n else cells[int(first)]), low, high)
+            FoundCells(
+                int(n), int(first if cells is None or not n else cells[int(first)]), low, high
+            )
             for n, first, low, high in found.tolist()
         ]
 

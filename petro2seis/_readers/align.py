@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError, warn
-from petro2seis._readers.axes import horizontal_axes, time_dimension, vertical_axis
-from petro2seis._readers.corner_point import CELL_DIMS
+from petro2seis._base.errors import InputError, warn
+from petro2seis._grid.axes import horizontal_axes, time_dimension, vertical_axis
+from petro2seis._grid.corner_point import CELL_DIMS
 from petro2seis._readers.limits import size_text
-from petro2seis._readers.unsaid import Unsaid
+from petro2seis._readers.options import ReadOptions
 
 _BACKWARDS = slice(None, None, -1)
 
 
-class Part(NamedTuple):
+class InputPart(NamedTuple):
     name: str
     ds: xr.Dataset
 
@@ -53,22 +53,22 @@ def _same(first: np.ndarray, second: np.ndarray) -> bool:
     return np.allclose(first, second, rtol=0, atol=0.05 * step, equal_nan=True)
 
 
-def _different_sizes(base: Part, part: Part) -> InputError:
-    def describe(each: Part) -> str:
+def _different_sizes(base: InputPart, part: InputPart) -> InputError:
+    def describe(each: InputPart) -> str:
         sizes = dict(reversed(space(each.ds).items()))
         return f"{each.name} has {size_text(list(sizes.values()))} ({', '.join(sizes)})"
 
     return InputError(f"the files' grids differ in size: {describe(base)}, but {describe(part)}")
 
 
-def _warn_by_index(base: Part, part: Part, bottom_first: bool) -> None:
+def _warn_by_index(base: InputPart, part: InputPart, bottom_first: bool) -> None:
     warn(
         f"{part.name} is laid on the cells of {base.name} by index, with its first layer at the "
         f"{'bottom' if bottom_first else 'top'}"
     )
 
 
-def _onto_cells(base: Part, part: Part, options: Unsaid) -> xr.Dataset:
+def _onto_cells(base: InputPart, part: InputPart, options: ReadOptions) -> xr.Dataset:
     """A regular cube as properties of a corner-point grid of the same size."""
     axes, ds = _axes(part.ds), part.ds
     names = {axes[axis][0]: dim for axis, dim in zip("zyx", CELL_DIMS, strict=True) if axis in axes}
@@ -96,7 +96,7 @@ def _onto_cells(base: Part, part: Part, options: Unsaid) -> xr.Dataset:
     return ds
 
 
-def _check_same_place(base: Part, part: Part) -> None:
+def _check_same_place(base: InputPart, part: InputPart) -> None:
     """Two corner-point grids of one size can still count their cells differently."""
     first, second = (each.ds["pillars"].values[..., :2].mean(axis=2) for each in (base, part))
     cell = np.median(np.hypot(*np.diff(first, axis=1).T))
@@ -107,7 +107,7 @@ def _check_same_place(base: Part, part: Part) -> None:
         )
 
 
-def _onto_axes(base: Part, part: Part, options: Unsaid) -> xr.Dataset:
+def _onto_axes(base: InputPart, part: InputPart, options: ReadOptions) -> xr.Dataset:
     ours, ds = _axes(base.ds), part.ds
     for axis, (dim, positions) in _axes(ds).items():
         target, wanted = ours.get(axis, (dim, None))
@@ -137,7 +137,7 @@ def _onto_axes(base: Part, part: Part, options: Unsaid) -> xr.Dataset:
     return ds
 
 
-def _check_same_rows(base: Part, part: Part) -> None:
+def _check_same_rows(base: InputPart, part: InputPart) -> None:
     """Depths that go up and down, as those of core plugs may, are no axis to align by."""
     if list(space(part.ds)) != ["row"]:
         return
@@ -149,7 +149,7 @@ def _check_same_rows(base: Part, part: Part) -> None:
         )
 
 
-def aligned(base: Part, part: Part, options: Unsaid) -> xr.Dataset:
+def aligned(base: InputPart, part: InputPart, options: ReadOptions) -> xr.Dataset:
     """`part` on the dimensions of `base`, without the coordinates that `base` supplies."""
     if not has_cells(base.ds):
         ds = _onto_axes(base, part, options)

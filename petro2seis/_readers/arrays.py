@@ -10,20 +10,20 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError, warn
-from petro2seis._readers.axes import holds_dates, time_dimension
-from petro2seis._readers.lazy import Block, lazy_array, slab
+from petro2seis._base.errors import InputError, warn
+from petro2seis._base.text import parse_date
+from petro2seis._dask import Slices, lazy_array, slab
+from petro2seis._grid.axes import holds_dates, time_dimension
 from petro2seis._readers.limits import MAX_ARRAY_VALUES, size_text
-from petro2seis._text import parse_date
 
-Reader = Callable[[Block], np.ndarray]
+Reader = Callable[[Slices], np.ndarray]
 _SPELLED_DATE = re.compile(r"\d{8}|\d\D+\d{4}|\d{4}\D+\d")
 _FILTERS = ("zlib", "szip", "zstd", "bzip2", "blosc", "shuffle", "fletcher32")
 _UNIT_KEYS = ("unit", "Units", "Unit", "UNITS", "UNIT", "uom")
 
 
 def _read_through_xarray(
-    path: Path, name: Hashable, stored: xr.Variable, block: Block
+    path: Path, name: Hashable, stored: xr.Variable, block: Slices
 ) -> np.ndarray:
     try:
         return stored[block].values

@@ -4,13 +4,13 @@ import codecs
 import re
 from pathlib import Path
 
-from petro2seis._errors import InputError
+from petro2seis._base.errors import InputError
+from petro2seis._base.text import read_bytes, wide_encoding
 from petro2seis._readers.eclipse.records import is_eclipse
 from petro2seis._readers.gslib import is_gslib
 from petro2seis._readers.segy import is_segy
 from petro2seis._readers.table.las import is_las
 from petro2seis._readers.zarr import is_zarr
-from petro2seis._text import read_bytes, wide_encoding
 
 _SUPPORTED = "Eclipse output, GRDECL, ROFF, GSLIB, NetCDF, Zarr, SEG-Y, LAS and CSV are"
 _SUFFIXES = {

@@ -8,16 +8,15 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError
-from petro2seis._readers.assumptions import assume
+from petro2seis._base.errors import InputError
+from petro2seis._base.text import decode, read_plain
+from petro2seis._dask import in_memory, layers
+from petro2seis._grid.regular import axis_coordinate, horizontal_coordinates
 from petro2seis._readers.corner_point import length_unit, metres_in
-from petro2seis._readers.lazy import in_memory, layers
 from petro2seis._readers.limits import MAX_COLUMNS, ShapeNeeded, checked_shape, size_text
 from petro2seis._readers.numbers import parse_numbers
-from petro2seis._readers.regular import axis_coordinate, horizontal_coordinates
-from petro2seis._readers.unsaid import Unsaid
+from petro2seis._readers.options import ReadOptions, assume
 from petro2seis._readers.values import mask_usual_gaps
-from petro2seis._text import decode, read_plain
 
 _HEADER = re.compile(
     rb"\s*?(?P<title>.*)\n(?:\s*(?i:grid)[ \t]*\n(?P<grid>(?:.*\n){3}))?"
@@ -31,7 +30,7 @@ _SIZE_IN_TITLE = re.compile(
 )
 
 
-class _Header(NamedTuple):
+class _GslibHeader(NamedTuple):
     names: list[str]
     geometry: list[float]
     """Size, and perhaps origin and spacing, three numbers each."""
@@ -45,7 +44,7 @@ def is_gslib(head: bytes) -> bool:
     return bool(name and name[1] and not _NUMBERS.fullmatch(name[1]) and b"/" not in name[1][-2:])
 
 
-def _header(text: bytes, path: Path) -> _Header:
+def _header(text: bytes, path: Path) -> _GslibHeader:
     match = _HEADER.match(text[:2000])
     if not match or not 1 <= int(match["count"]) <= MAX_COLUMNS:
         raise InputError(f"{path}: line 2 must give the number of variables, up to {MAX_COLUMNS}")
@@ -66,11 +65,11 @@ def _header(text: bytes, path: Path) -> _Header:
         raise InputError(f"{path}: the grid in the header is not finite")
     size = _SIZE_IN_TITLE.search(match["title"])
     title_size = [int(count) for count in size.groups() if count] if size else []
-    return _Header(names, geometry.tolist(), title_size, end)
+    return _GslibHeader(names, geometry.tolist(), title_size, end)
 
 
 def _size(
-    header: _Header, path: Path, options: Unsaid, others: tuple[int, ...] | None
+    header: _GslibHeader, path: Path, options: ReadOptions, others: tuple[int, ...] | None
 ) -> list[int]:
     stated = [int(count) for count in header.geometry[:3]] if len(header.geometry) > 2 else []
     given = list(options.grid.shape or [])
@@ -81,7 +80,7 @@ def _size(
     return stated or given or header.title_size or list(others or [])[::-1]
 
 
-def _place(ds: xr.Dataset, header: _Header, path: Path, options: Unsaid) -> xr.Dataset:
+def _place(ds: xr.Dataset, header: _GslibHeader, path: Path, options: ReadOptions) -> xr.Dataset:
     grid = options.grid
     origin, spacing = grid.origin, grid.spacing
     if len(header.geometry) >= 9 and not (origin and spacing):
@@ -113,7 +112,7 @@ def _place(ds: xr.Dataset, header: _Header, path: Path, options: Unsaid) -> xr.D
 
 
 def read_gslib(
-    path: Path, options: Unsaid, chunk_cells: int, shape: tuple[int, ...] | None = None
+    path: Path, options: ReadOptions, chunk_cells: int, shape: tuple[int, ...] | None = None
 ) -> xr.Dataset:
     """`shape` is that of a grid which the file is merged with."""
     text = read_plain(path)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import prod
 from pathlib import Path
 
-from petro2seis._errors import InputError
+from petro2seis._base.errors import InputError
 
 MAX_CELLS = 2**31 - 1  # Eclipse and ROFF files count cells in 32 bits
 MAX_ARRAY_VALUES = 10**13  # of one NetCDF or Zarr variable

@@ -8,25 +8,19 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError, warn
-from petro2seis._readers.align import Part, aligned, has_cells, space
-from petro2seis._readers.axes import (
-    absent_at,
-    date_text,
-    holds_dates,
-    missing_dates,
-    time_dimension,
-)
-from petro2seis._readers.corner_point import CELL_DIMS
+from petro2seis._base.errors import InputError, warn
+from petro2seis._base.units import linear, our_unit
+from petro2seis._grid.axes import absent_at, date_text, holds_dates, missing_dates, time_dimension
+from petro2seis._grid.corner_point import CELL_DIMS
+from petro2seis._readers.align import InputPart, aligned, has_cells, space
 from petro2seis._readers.lazy import unreadable
-from petro2seis._readers.unsaid import Unsaid
+from petro2seis._readers.options import ReadOptions
 from petro2seis._readers.values import beside_coordinates
-from petro2seis._units import linear, our_unit
 
 Source = tuple[str, xr.Variable]
 
 
-def _rank(part: Part) -> tuple[int, ...]:
+def _rank(part: InputPart) -> tuple[int, ...]:
     """The file that says most about the grid lends it to the others."""
     ds = part.ds
     stated = ("pillars" in ds.coords, "phases" in ds.attrs, "active" in ds.coords)
@@ -69,7 +63,7 @@ def _one_of(name: Hashable, sources: list[Source], remedy: str) -> xr.Variable:
     return merged
 
 
-def _dated(name: Hashable, parts: list[Part], time: str, dates: np.ndarray) -> xr.Variable:
+def _dated(name: Hashable, parts: list[InputPart], time: str, dates: np.ndarray) -> xr.Variable:
     held: dict[Any, list[Source]] = {}
     first: Source = (parts[0].name, parts[0].ds.variables[name])
     for part in parts:
@@ -97,7 +91,7 @@ def _dated(name: Hashable, parts: list[Part], time: str, dates: np.ndarray) -> x
     return xr.Variable(model.dims, da.concatenate(pieces, model.get_axis_num(time)), attrs)
 
 
-def _common_time(parts: list[Part]) -> tuple[list[Part], xr.Variable | None]:
+def _common_time(parts: list[InputPart]) -> tuple[list[InputPart], xr.Variable | None]:
     """The parts with one name for their time dimension, and all their dates in order."""
     dims = [time_dimension(part.ds) for part in parts]
     time = next(filter(None, dims), None)
@@ -118,8 +112,8 @@ def _common_time(parts: list[Part]) -> tuple[list[Part], xr.Variable | None]:
     return parts, xr.Variable(time, dates, dated[0].ds[time].attrs)
 
 
-def _variables(parts: list[Part], time: xr.Variable | None) -> dict[Hashable, xr.Variable]:
-    holders: dict[Hashable, list[Part]] = {}
+def _variables(parts: list[InputPart], time: xr.Variable | None) -> dict[Hashable, xr.Variable]:
+    holders: dict[Hashable, list[InputPart]] = {}
     for part in parts:
         for name in part.ds.data_vars:
             holders.setdefault(name, []).append(part)
@@ -150,7 +144,7 @@ def _variables(parts: list[Part], time: xr.Variable | None) -> dict[Hashable, xr
     return variables
 
 
-def _attributes(parts: list[Part], base: Part) -> dict[Hashable, Any]:
+def _attributes(parts: list[InputPart], base: InputPart) -> dict[Hashable, Any]:
     attrs = reduce(lambda merged, part: part.ds.attrs | merged, parts, dict(base.ds.attrs))
     for key, joint in (("source_files", "\n"), ("source_format", ", ")):
         values = (value for part in parts for value in part.ds.attrs[key].split(joint))
@@ -158,7 +152,7 @@ def _attributes(parts: list[Part], base: Part) -> dict[Hashable, Any]:
     return attrs
 
 
-def merge(parts: list[Part], options: Unsaid) -> xr.Dataset:
+def merge(parts: list[InputPart], options: ReadOptions) -> xr.Dataset:
     if len(parts) == 1:
         return parts[0].ds
     base = max(parts, key=_rank)
@@ -170,7 +164,8 @@ def merge(parts: list[Part], options: Unsaid) -> xr.Dataset:
         if "active" in part.ds.coords and (part is base or "pillars" not in part.ds.coords)
     ]
     parts = [
-        part if part is base else Part(part.name, aligned(base, part, options)) for part in parts
+        part if part is base else InputPart(part.name, aligned(base, part, options))
+        for part in parts
     ]
     if masks:
         coordinates["active"] = masks[0].copy(data=np.all([mask.values for mask in masks], axis=0))

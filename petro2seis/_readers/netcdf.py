@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError
+from petro2seis._base.errors import InputError
+from petro2seis._base.text import read_bytes
+from petro2seis._dask import Slices
 from petro2seis._readers.arrays import Reader, lazy_dataset
-from petro2seis._readers.lazy import Block, OpenedFile
+from petro2seis._readers.lazy import OpenedFile
 from petro2seis._readers.netcdf_classic import declared_length
-from petro2seis._readers.unsaid import Unsaid, state_the_unsaid
-from petro2seis._text import read_bytes
+from petro2seis._readers.options import ReadOptions, apply_read_options
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class _Contiguous:
     shape: tuple[int, ...]
     dtype: np.dtype
 
-    def __call__(self, block: Block) -> np.ndarray:
+    def __call__(self, block: Slices) -> np.ndarray:
         sizes = [part.stop - part.start for part in block]
         # The axes after `last` are whole, so each run along `last` is one stretch of the file.
         last = max((axis for axis, size in enumerate(sizes) if size < self.shape[axis]), default=0)
@@ -56,7 +57,7 @@ def _direct_readers(path: Path, stored: xr.Dataset) -> dict[str, Reader]:
     return readers
 
 
-def read_netcdf(path: Path, options: Unsaid, chunk_cells: int) -> xr.Dataset:
+def read_netcdf(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     try:
         stored = xr.open_dataset(path.absolute(), engine="netcdf4", decode_cf=False, cache=False)
     except (OSError, RuntimeError, ValueError, AttributeError) as error:
@@ -70,4 +71,4 @@ def read_netcdf(path: Path, options: Unsaid, chunk_cells: int) -> xr.Dataset:
             raise InputError(f"{path} is truncated: it ends inside its variables. Copy it again.")
         direct = {} if head.startswith(b"CDF") else _direct_readers(path, stored)
         ds = lazy_dataset(stored, path, chunk_cells, direct)
-    return state_the_unsaid(ds, options).assign_attrs(source_format="NetCDF")
+    return apply_read_options(ds, options).assign_attrs(source_format="NetCDF")

@@ -11,7 +11,7 @@ def _padded(size: int) -> int:
     return size + -size % 4
 
 
-class _Header:
+class _ClassicHeader:
     def __init__(self, file: BinaryIO) -> None:
         self.file = file
         version = file.read(4)[3]
@@ -40,7 +40,7 @@ class _Header:
 def declared_length(path: Path) -> int:
     """For a file whose header the library has accepted."""
     with open(path, "rb") as file:
-        header = _Header(file)
+        header = _ClassicHeader(file)
         records = header.number()
         lengths = [header.dimension() for _ in header.named_items()]
         header.skip_attributes()

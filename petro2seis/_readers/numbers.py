@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from petro2seis._errors import InputError
-from petro2seis._text import decode
+from petro2seis._base.errors import InputError
+from petro2seis._base.text import decode
 
 _PIECE = 1 << 18
 _BLANK = re.compile(rb"\s")

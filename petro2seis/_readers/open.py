@@ -9,23 +9,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError, raise_all, suggest
-from petro2seis._readers.align import Part, has_cells
-from petro2seis._readers.assumptions import noting_assumptions
-from petro2seis._readers.corner_point import cell_coordinates
+from petro2seis._base.errors import InputError, raise_all, suggest
+from petro2seis._dask import CHUNK_CELLS
+from petro2seis._grid.corner_point import cell_coordinates
+from petro2seis._readers.align import InputPart, has_cells
 from petro2seis._readers.deck.grid import read_decks
 from petro2seis._readers.eclipse.case import read_case
 from petro2seis._readers.eclipse.files import CaseFiles, find_case
 from petro2seis._readers.formats import detect
 from petro2seis._readers.gslib import read_gslib
-from petro2seis._readers.lazy import CHUNK_CELLS, source_files
+from petro2seis._readers.lazy import source_files
 from petro2seis._readers.merge import merge
 from petro2seis._readers.netcdf import read_netcdf
+from petro2seis._readers.options import ReadOptions, noting_assumptions, with_length_unit
 from petro2seis._readers.roff import read_roff
 from petro2seis._readers.segy import read_segy
 from petro2seis._readers.table.delimited import read_delimited
 from petro2seis._readers.table.las import read_las
-from petro2seis._readers.unsaid import Unsaid, with_length_unit
 from petro2seis._readers.values import without_missing
 from petro2seis._readers.zarr import read_zarr
 
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from petro2seis._config.input_options import InputOptions
 
 # Formats whose files state their own size.
-_READERS: dict[str, Callable[[Path, Unsaid, int], xr.Dataset]] = {
+_READERS: dict[str, Callable[[Path, ReadOptions, int], xr.Dataset]] = {
     "las": read_las,
     "netcdf": read_netcdf,
     "roff": read_roff,
@@ -56,7 +56,7 @@ def _locate(path: Path) -> Path:
     raise InputError(f"{path}: no such file" + (f". {hint}" if hint.startswith("Did") else ""))
 
 
-def _read_parts(paths: list[Path], options: Unsaid, chunk_cells: int) -> list[Part]:
+def _read_parts(paths: list[Path], options: ReadOptions, chunk_cells: int) -> list[InputPart]:
     parts: dict[Path, xr.Dataset] = {}
     cases: list[CaseFiles] = []
     unsized: dict[str, list[Path]] = {"deck": [], "gslib": []}
@@ -84,7 +84,9 @@ def _read_parts(paths: list[Path], options: Unsaid, chunk_cells: int) -> list[Pa
         ds = read_gslib(path, options, chunk_cells, known_shape())
         parts[path] = ds.assign_attrs(source_files=source_files([path]))
     return [
-        Part(str(path), with_length_unit(parts[path], options)) for path in paths if path in parts
+        InputPart(str(path), with_length_unit(parts[path], options))
+        for path in paths
+        if path in parts
     ]
 
 
@@ -107,14 +109,18 @@ def read_grid(
     if not paths:
         raise InputError("no input file is named")
     found = list(dict.fromkeys(_locate(Path(path).expanduser()) for path in paths))
-    unsaid = Unsaid.of(options)
+    read_options = ReadOptions.of(options)
     with noting_assumptions() as assumed:
-        parts = _read_parts(found, unsaid, chunk_cells)
-    if unsaid.missing_value is not None:
-        parts = [part._replace(ds=without_missing(part.ds, unsaid.missing_value)) for part in parts]
-    grid = _with_active(merge(parts, unsaid))
+        parts = _read_parts(found, read_options, chunk_cells)
+    if read_options.missing_value is not None:
+        parts = [
+            part._replace(ds=without_missing(part.ds, read_options.missing_value)) for part in parts
+        ]
+    grid = _with_active(merge(parts, read_options))
     grid.attrs.pop("read_with", None)
-    if settings := assumed | unsaid.stated():  # for `convert` to hold against its configuration
+    if (
+        settings := assumed | read_options.stated()
+    ):  # for `convert` to hold against its configuration
         grid.attrs["read_with"] = json.dumps(settings)
     return grid
 

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError
-from petro2seis._readers.corner_point import Geometry, cell_grid, length_unit, metres_in
-from petro2seis._readers.lazy import layers
+from petro2seis._base.errors import InputError
+from petro2seis._dask import layers
+from petro2seis._grid.corner_point import PillarGeometry
+from petro2seis._readers.corner_point import cell_grid, length_unit, metres_in
 from petro2seis._readers.limits import checked_shape, wrong_count
+from petro2seis._readers.options import ReadOptions
 from petro2seis._readers.roff_tags import Tag, read_tags
-from petro2seis._readers.unsaid import Unsaid
 from petro2seis._readers.values import code_attributes
 
 Shape = tuple[int, int, int]
@@ -57,7 +58,7 @@ def _corner_depths(tag: Tag, shape: Shape, path: Path) -> np.ndarray:
     return depths
 
 
-def _geometry(tags: dict[str, Tag], shape: Shape, metres: float, path: Path) -> Geometry:
+def _geometry(tags: dict[str, Tag], shape: Shape, metres: float, path: Path) -> PillarGeometry:
     _, ny, nx = shape
     offset = _numbers(tags.get("translate", {}), [axis + "offset" for axis in "xyz"], 0, path)
     scale = _numbers(tags.get("scale", {"zscale": -1}), [axis + "scale" for axis in "xyz"], 1, path)
@@ -67,7 +68,7 @@ def _geometry(tags: dict[str, Tag], shape: Shape, metres: float, path: Path) -> 
     depths = _corner_depths(tags.get("zvalues", {}), shape, path).ravel()
     depths += offset[2]
     pillars = (pillars + offset) * scale * metres
-    return Geometry(shape, pillars, depths.__getitem__, scale[2] * metres)
+    return PillarGeometry(shape, pillars, depths.__getitem__, scale[2] * metres)
 
 
 def _parameter(tag: Tag, shape: Shape, path: Path) -> tuple[np.ndarray, dict[str, Any]]:
@@ -81,7 +82,7 @@ def _parameter(tag: Tag, shape: Shape, path: Path) -> tuple[np.ndarray, dict[str
     return values, code_attributes(dict(zip(codes.tolist(), names, strict=True)))
 
 
-def read_roff(path: Path, options: Unsaid, chunk_cells: int) -> xr.Dataset:
+def read_roff(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     listed = list(read_tags(path))
     tags = dict(listed)
     size = _numbers(tags.get("dimensions", {}), ["nX", "nY", "nZ"], None, path)

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from petro2seis._errors import InputError
+from petro2seis._base.errors import InputError
+from petro2seis._base.text import decode, read_bytes, read_plain
 from petro2seis._readers.limits import wrong_count
 from petro2seis._readers.numbers import parse_numbers
-from petro2seis._text import decode, read_bytes, read_plain
 
 Tag = dict[str, Any]
 

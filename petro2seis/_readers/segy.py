@@ -8,14 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError, require, warn
-from petro2seis._readers.assumptions import assume
+from petro2seis._base.errors import InputError, require, warn
+from petro2seis._base.text import read_bytes
+from petro2seis._base.units import our_unit
+from petro2seis._dask import Slices, lazy_array
+from petro2seis._grid.regular import axis_coordinate, horizontal_coordinates
 from petro2seis._readers.corner_point import length_unit, metres_in
-from petro2seis._readers.lazy import Block, lazy_array
-from petro2seis._readers.regular import axis_coordinate, horizontal_coordinates
-from petro2seis._readers.unsaid import Unsaid
-from petro2seis._text import read_bytes
-from petro2seis._units import our_unit
+from petro2seis._readers.options import ReadOptions, assume
 
 _SAMPLE_FORMATS = {1, 2, 3, 5, 6, 8, 9, 10, 11, 12, 16}
 _LINE_BYTES = ((189, 193), (9, 21), (5, 21), (17, 13))  # the standard's, then exporters' habits
@@ -58,7 +57,7 @@ class _Traces:
     numbers: np.ndarray
     """(y, x): each trace's place in the file, or -1 where there is none."""
 
-    def __call__(self, block: Block) -> np.ndarray:
+    def __call__(self, block: Slices) -> np.ndarray:
         wanted = self.numbers[block[1:]].ravel()
         values = np.full((len(wanted), block[0].stop), np.nan, np.float32)
         order = np.argsort(wanted)[np.count_nonzero(wanted < 0) :]
@@ -90,7 +89,7 @@ def _lattice(lines: list[np.ndarray]) -> tuple[list[np.ndarray], np.ndarray] | N
     return (axes, numbers) if np.count_nonzero(numbers >= 0) == len(lines[0]) else None
 
 
-def _lines(file: Any, path: Path, options: Unsaid) -> tuple[list[np.ndarray], np.ndarray]:
+def _lines(file: Any, path: Path, options: ReadOptions) -> tuple[list[np.ndarray], np.ndarray]:
     for pair in [options.line_bytes] if options.line_bytes else _LINE_BYTES:
         try:
             lines = [_field(file, byte) for byte in pair]
@@ -175,7 +174,7 @@ def _check_domain(text: str, path: Path) -> None:
         assume("grid.z", "down", message)
 
 
-def _depths(file: Any, path: Path, metres: float, options: Unsaid) -> np.ndarray:
+def _depths(file: Any, path: Path, metres: float, options: ReadOptions) -> np.ndarray:
     text, grid, first = _text_header(path).upper(), options.grid, file.header[0]
     if grid.z != "down":
         _check_domain(text, path)
@@ -201,7 +200,7 @@ def _sample_unit(path: Path) -> dict[str, str]:
     return {"units": units[0]} if units else {}
 
 
-def read_segy(path: Path, options: Unsaid, chunk_cells: int) -> xr.Dataset:
+def read_segy(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     grid = options.grid
     with _open(path) as file:
         unit = length_unit({1: "m", 2: "ft"}.get(file.bin[3255]), path, options)

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import warn
-from petro2seis._readers.assumptions import assume
-from petro2seis._readers.lazy import CHUNK_CELLS, slab
-from petro2seis._readers.unsaid import Unsaid
+from petro2seis._base.errors import warn
+from petro2seis._dask import CHUNK_CELLS, slab
+from petro2seis._readers.options import ReadOptions, assume
 
 USUAL_GAPS = (-999, -999.25, -999.99, -9999, -9999.25, -99999, -999999, -9966699, -1e21, -1e30)
 
@@ -35,7 +34,7 @@ def code_names(attrs: Mapping[Any, Any]) -> dict[int, str]:
     return {int(code): word for code, word in zip(codes, str(words).split(), strict=True)}
 
 
-def mask_usual_gaps(columns: Mapping[str, np.ndarray], path: Path, options: Unsaid) -> None:
+def mask_usual_gaps(columns: Mapping[str, np.ndarray], path: Path, options: ReadOptions) -> None:
     """Set -999 and its kin to NaN, in place. Logs use them whatever their header declares."""
     if options.missing_value is not None:
         return

@@ -4,16 +4,16 @@ from pathlib import Path
 
 import xarray as xr
 
-from petro2seis._errors import InputError, require
+from petro2seis._base.errors import InputError, require
 from petro2seis._readers.arrays import lazy_dataset
-from petro2seis._readers.unsaid import Unsaid, state_the_unsaid
+from petro2seis._readers.options import ReadOptions, apply_read_options
 
 
 def is_zarr(path: Path) -> bool:
     return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
 
 
-def read_zarr(path: Path, options: Unsaid, chunk_cells: int) -> xr.Dataset:
+def read_zarr(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     require("zarr", "zarr", "Reading Zarr")
     try:
         stored = xr.open_dataset(
@@ -24,4 +24,4 @@ def read_zarr(path: Path, options: Unsaid, chunk_cells: int) -> xr.Dataset:
             f"{path} is damaged, or is not a Zarr group with named dimensions ({error})"
         ) from None
     ds = lazy_dataset(stored, path, chunk_cells)
-    return state_the_unsaid(ds, options).assign_attrs(source_format="Zarr")
+    return apply_read_options(ds, options).assign_attrs(source_format="Zarr")

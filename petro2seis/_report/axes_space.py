@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from petro2seis._cube.geometry import Frame, is_monotonic
-from petro2seis._errors import InputError
-from petro2seis._report.mesh import MAP_LABELS, SECTION_LABELS, Cut, Mesh
+from petro2seis._base.errors import InputError
+from petro2seis._base.units import linear
+from petro2seis._grid.regular import MapFrame, is_monotonic
+from petro2seis._report.mesh import MAP_LABELS, SECTION_LABELS, Cut, Outlines
 from petro2seis._report.scan import Scan
 from petro2seis._report.shape import Shape, Window, horizontal
-from petro2seis._units import linear
 
 
 class Axis(NamedTuple):
@@ -55,14 +55,14 @@ class AxesSpace:
         result, shape = scan.subject.result, scan.subject.shape
         self.axes = [axis_of(result, shape, n) for n in range(3)]
         self.on_map = self.axes[1].in_metres and self.axes[2].in_metres
-        self.frame = Frame.of(result)
+        self.frame = MapFrame.of(result)
         y, x = (
             axis.edges(slice(0, size, step))
             for axis, size, step in zip(self.axes[1:], shape.sizes[1:], scan.steps, strict=True)
         )
         labels = MAP_LABELS if self.on_map else (self.axes[2].label, self.axes[1].label)
         east, north = self._place(*np.meshgrid(x, y))
-        self.map = Mesh(east, north, labels)
+        self.map = Outlines(east, north, labels)
 
     def _place(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if not self.on_map:
@@ -79,7 +79,7 @@ class AxesSpace:
         label = SECTION_LABELS[0] if line.in_metres else line.label
         distance = abs(edges - edges[0]) if line.in_metres else edges
         x, y = np.meshgrid(distance, down.edges(window[0]))
-        mesh = Mesh(x, y, (label, down.label))
+        mesh = Outlines(x, y, (label, down.label))
         title = (
             f"{fixed.name} = {round(at, 1 if fixed.in_metres else 4):.10g}{' m' * fixed.in_metres}"
         )

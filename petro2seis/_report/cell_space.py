@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from petro2seis._report.mesh import MAP_LABELS, SECTION_LABELS, Cut, Mesh, half_steps
+from petro2seis._report.mesh import MAP_LABELS, SECTION_LABELS, Cut, Outlines, half_steps
 from petro2seis._report.scan import Scan
 from petro2seis._report.shape import Window, centres
 
@@ -20,10 +20,10 @@ class CellSpace:
         )
         if corners and scan.steps == (1, 1):
             x, y = _on_pillars(corners["pillars"].values, _at_nodes(scan.map("depth")))
-            self.map = Mesh(x / 1000, y / 1000, MAP_LABELS)
+            self.map = Outlines(x / 1000, y / 1000, MAP_LABELS)
         else:
             x, y = (_around(scan.map(name)) / 1000 for name in "xy")
-            self.map = Mesh(x, y, MAP_LABELS, shared=False)
+            self.map = Outlines(x, y, MAP_LABELS, shared=False)
 
     def cut(self, window: Window, along: int) -> Cut:
         """A section that follows one row or column of the grid, through the cells' centres."""
@@ -38,7 +38,7 @@ class CellSpace:
         points = np.where(shown[:, None, :, None, None], np.stack([x, y], axis=-1), np.nan)
         distance, trace = _unroll(points)
         flat = (2 * len(shown), -1)
-        mesh = Mesh(distance.reshape(flat), depth.reshape(flat), SECTION_LABELS, shared=False)
+        mesh = Outlines(distance.reshape(flat), depth.reshape(flat), SECTION_LABELS, shared=False)
         dim, position = self.shape.dims[3 - along], window[3 - along].start + 1
         title = f"{dim} = {position}" if dim in ("i", "j") else f"position {position} along {dim}"
         return Cut(title, window, mesh, trace / 1000)

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 from matplotlib.patches import Patch
 
-from petro2seis._report.quantities import Layer, Look
+from petro2seis._report.quantities import DrawnQuantity, Look
 from petro2seis._report.scan import Scan
 from petro2seis._report.sheet import (
     HALO,
@@ -33,9 +33,9 @@ _POINTS = 8000  # in a crossplot, shared between the facies
 
 class Crossplot(NamedTuple):
     title: str
-    x: Layer
-    y: Layer
-    over: Layer | None = None  # what y is divided by
+    x: DrawnQuantity
+    y: DrawnQuantity
+    over: DrawnQuantity | None = None  # what y is divided by
 
 
 def colour(position: int) -> str:
@@ -56,7 +56,7 @@ def _plain(axes: Axes) -> None:
     axes.set_axisbelow(True)
 
 
-def histograms(scan: Scan, layers: Sequence[Layer]) -> Picture:
+def histograms(scan: Scan, layers: Sequence[DrawnQuantity]) -> Picture:
     across = 3 if len(layers) > 4 or len(layers) == 3 else 2
     title = f"Histograms{' by facies' * bool(scan.facies)}{scan.subject.when}"
     sheet = _with_legend(scan, title, 0.55 + 2.6 * ceil(len(layers) / across))
@@ -68,7 +68,7 @@ def histograms(scan: Scan, layers: Sequence[Layer]) -> Picture:
     return sheet.finish()
 
 
-def _histogram(axes: Axes, scan: Scan, layer: Layer, look: Look) -> None:
+def _histogram(axes: Axes, scan: Scan, layer: DrawnQuantity, look: Look) -> None:
     samples = [group.sample[layer] for group in scan.groups.values()]
     low, high = limits(np.concatenate(samples), log=look.log, tail=0)
     bins = int(np.clip(np.sqrt(max(map(len, samples))), 10, 60))

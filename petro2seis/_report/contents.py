@@ -4,33 +4,33 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from petro2seis._outputs import PROPERTIES
-from petro2seis._report.quantities import Layer, available
-from petro2seis._report.subject import State, Subject
+from petro2seis._base.outputs import PROPERTIES
+from petro2seis._report.quantities import DrawnQuantity, available
+from petro2seis._report.subject import StateIndex, Subject
 
 _MOST_EXTRAS, _MOST_TILES = 12, 8
 
 
 @dataclass
 class Contents:
-    properties: list[Layer]
+    properties: list[DrawnQuantity]
     """Those of the five that the result has; if none, its other variables."""
-    extras: list[Layer]
-    ratios: list[Layer]
+    extras: list[DrawnQuantity]
+    ratios: list[DrawnQuantity]
     """Impedance and Vp/Vs."""
-    changes: list[Layer]
+    changes: list[DrawnQuantity]
     """Since the baseline, with the most telling first."""
-    by_date: list[Layer]
-    by_scenario: list[Layer]
+    by_date: list[DrawnQuantity]
+    by_scenario: list[DrawnQuantity]
     """Each scenario's change since the baseline."""
-    between_scenarios: list[Layer]
+    between_scenarios: list[DrawnQuantity]
 
     @property
-    def sampled(self) -> list[Layer]:
+    def sampled(self) -> list[DrawnQuantity]:
         return list(dict.fromkeys([*self.properties, *self.ratios, *self.changes[:2]]))
 
     @property
-    def mapped(self) -> list[Layer]:
+    def mapped(self) -> list[DrawnQuantity]:
         series = [*self.by_date, *self.by_scenario, *self.between_scenarios]
         return [*self.properties, *self.extras, *self.changes, *series]
 
@@ -43,23 +43,23 @@ def contents_of(subject: Subject) -> Contents:
         subject.notes.append(f"These variables are not drawn: {', '.join(left_out)}.")
     changing = available(subject, "ai", "vp_vs", "qp", "vp", "vs", "rho", "qs")
     changing = changing or [
-        name for name in own[:1] if not Layer(name, now).look(subject).is_change
+        name for name in own[:1] if not DrawnQuantity(name, now).look(subject).is_change
     ]
     lead, dates = (changing or own)[0], range(len(subject.dates))
     scenarios = _some(subject, [n for n in range(len(subject.scenarios)) if n != now.scenario])
     found = Contents(
-        [Layer(name, now) for name in own],
-        [Layer(name, now) for name in extras[:_MOST_EXTRAS]],
-        [Layer(name, now) for name in available(subject, "ai", "vp_vs")],
+        [DrawnQuantity(name, now) for name in own],
+        [DrawnQuantity(name, now) for name in extras[:_MOST_EXTRAS]],
+        [DrawnQuantity(name, now) for name in available(subject, "ai", "vp_vs")],
         *([], [], []),
-        [Layer(lead, State(now.date, n), now) for n in scenarios],
+        [DrawnQuantity(lead, StateIndex(now.date, n), now) for n in scenarios],
     )
     if before and changing:
-        found.changes = [Layer(name, now, before) for name in changing]
+        found.changes = [DrawnQuantity(name, now, before) for name in changing]
         monitors = _spread([n for n in dates if n != before.date], _MOST_TILES)
-        found.by_date = [Layer(lead, State(n, now.scenario), before) for n in monitors]
+        found.by_date = [DrawnQuantity(lead, StateIndex(n, now.scenario), before) for n in monitors]
         found.by_scenario = [
-            Layer(lead, State(now.date, n), State(before.date, n))
+            DrawnQuantity(lead, StateIndex(now.date, n), StateIndex(before.date, n))
             for n in sorted([now.scenario, *scenarios] if scenarios else [])
         ]
     return found

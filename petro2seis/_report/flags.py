@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from petro2seis._convert.tally import Event, cells, describe
-from petro2seis._flags import Flag
+from petro2seis._base.flags import Flag
+from petro2seis._cells.counts import Finding, cells, describe
 from petro2seis._report.origin import Origin
-from petro2seis._report.page import Entry, Page
+from petro2seis._report.page import Page, TableCell
 from petro2seis._report.scan import Scan
-from petro2seis._report.subject import State
+from petro2seis._report.subject import StateIndex
 from petro2seis._report.summary import span, units_of
-from petro2seis._report.views import COUNTS, Tile, Views
+from petro2seis._report.views import COUNTS, SmallMap, Views
 
 MEANINGS = {
     Flag.impossible_input: "An input has a value that no rock or fluid can have.",
@@ -43,20 +43,25 @@ def flags(page: Page, scan: Scan, origin: Origin, views: Views | None) -> None:
     if scan.flagged and views and views.space.map:
         size = scan.steps[0] * scan.steps[1]
         tiles = [
-            Tile(str(flag.name), np.where(found.columns > 0, found.columns / size, np.nan), COUNTS)
+            SmallMap(
+                str(flag.name), np.where(found.columns > 0, found.columns / size, np.nan), COUNTS
+            )
             for flag, found in sorted(scan.flagged.items())
         ]
         title = f"Flagged {units} in each column{',' * bool(ever)}{ever}"
         page.picture(views.tiles(title, tiles, alike=False), "Grey columns have none.")
     now = subject.shown
-    dates = {text: State(n, now.scenario) for n, text in enumerate(subject.dates)}
+    dates = {text: StateIndex(n, now.scenario) for n, text in enumerate(subject.dates)}
     _counts(page, scan, "Date", dates)
     _counts(
-        page, scan, "Scenario", {s: State(now.date, n) for n, s in enumerate(subject.scenarios)}
+        page,
+        scan,
+        "Scenario",
+        {s: StateIndex(now.date, n) for n, s in enumerate(subject.scenarios)},
     )
 
 
-def _table(page: Page, scan: Scan, causes: list[Event], counted: str) -> None:
+def _table(page: Page, scan: Scan, causes: list[Finding], counted: str) -> None:
     page.table(
         ["Flag", counted, "Depth (m)", "First at", "Why"],
         (
@@ -65,7 +70,9 @@ def _table(page: Page, scan: Scan, causes: list[Event], counted: str) -> None:
                 f"{found.count:,}",
                 span(found.depths),
                 found.first,
-                Entry(MEANINGS[flag], [_cause(e) for e in causes if e["flag"] == flag], None, True),
+                TableCell(
+                    MEANINGS[flag], [_cause(e) for e in causes if e["flag"] == flag], None, True
+                ),
             ]
             for flag, found in sorted(scan.flagged.items())
         ),
@@ -78,12 +85,12 @@ def _table(page: Page, scan: Scan, causes: list[Event], counted: str) -> None:
     )
 
 
-def _cause(event: Event) -> str:
+def _cause(event: Finding) -> str:
     handling = f", {event['handling']}" if event["handling"] else ""
     return f"{cells(event['cells'])} of {event['facies']}{handling}: {describe(event)}."
 
 
-def _counts(page: Page, scan: Scan, kind: str, states: dict[str, State]) -> None:
+def _counts(page: Page, scan: Scan, kind: str, states: dict[str, StateIndex]) -> None:
     seen = sorted({flag for state in states.values() for flag in scan.flag_counts[state]})
     if len(states) < 2 or not seen:
         return

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from petro2seis._report.quantities import Layer
+from petro2seis._report.quantities import DrawnQuantity
 
 SAMPLE = 40_000  # cells a facies, at most
 
@@ -34,20 +34,20 @@ class Range:
 
 
 @dataclass
-class Group:
+class FaciesGroup:
     name: str
     count: int = 0
-    ranges: dict[Layer, Range] = field(default_factory=dict)
-    sample: dict[Layer, np.ndarray] = field(default_factory=dict)
+    ranges: dict[DrawnQuantity, Range] = field(default_factory=dict)
+    sample: dict[DrawnQuantity, np.ndarray] = field(default_factory=dict)
     _lots: np.ndarray = field(default_factory=lambda: np.empty(0))
     _random: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
 
-    def measure(self, columns: Mapping[Layer, np.ndarray]) -> None:
+    def measure(self, columns: Mapping[DrawnQuantity, np.ndarray]) -> None:
         self.count += len(next(iter(columns.values())))
         for layer, values in columns.items():
             self.ranges.setdefault(layer, Range()).add(values)
 
-    def draw(self, columns: Mapping[Layer, np.ndarray]) -> None:
+    def draw(self, columns: Mapping[DrawnQuantity, np.ndarray]) -> None:
         """Every cell draws a lot, and the lowest stay. So the sample is even, and shuffled."""
         lots = self._random.random(len(next(iter(columns.values()))))
         bar = self._lots[-1] if len(self._lots) == SAMPLE else 2 * SAMPLE / len(lots)

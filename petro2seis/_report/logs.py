@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from petro2seis._report.axes_space import axis_of
 from petro2seis._report.charts import colour
-from petro2seis._report.quantities import Layer
+from petro2seis._report.quantities import DrawnQuantity
 from petro2seis._report.scan import Scan
 from petro2seis._report.shape import Window
 from petro2seis._report.sheet import (
@@ -25,14 +25,14 @@ from petro2seis._report.sheet import (
     log_ticks,
     short,
 )
-from petro2seis._report.subject import State, Subject
+from petro2seis._report.subject import StateIndex, Subject
 
 _MOST_SAMPLES = 50_000
 _OTHERS = ["#e03131", "#15aabf", "#ae3ec9", "#66a80f", "#f76707", "#4c6ef5", "#868e96", "#795548"]
 _HEIGHT = 6.0
 
 
-def tracks(scan: Scan, layers: Sequence[Layer], others: dict[str, State]) -> Picture:
+def tracks(scan: Scan, layers: Sequence[DrawnQuantity], others: dict[str, StateIndex]) -> Picture:
     """`others` are states to draw under the one shown, by name."""
     subject, size = scan.subject, scan.subject.shape.sizes[0]
     window = (slice(0, size, ceil(size / _MOST_SAMPLES)), *subject.shape.whole[1:])

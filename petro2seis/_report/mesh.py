@@ -10,7 +10,7 @@ MAP_LABELS = ("Easting (km)", "Northing (km)")
 SECTION_LABELS = ("Distance (m)", "Depth (m)")
 
 
-class Mesh(NamedTuple):
+class Outlines(NamedTuple):
     """Corners of n by m cells: n + 1 by m + 1 if neighbours share them, else 2n by 2m."""
 
     x: np.ndarray
@@ -51,7 +51,7 @@ class Cut(NamedTuple):
 
     title: str
     window: Window
-    mesh: Mesh
+    mesh: Outlines
     trace: np.ndarray  # (point, x or y)
 
     def flat(self, values: np.ndarray) -> np.ndarray:

@@ -14,21 +14,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from petro2seis._base.errors import InputError, InputWarning, raise_all
+from petro2seis._base.version import __version__
+from petro2seis._cells.counts import Finding
+from petro2seis._cells.lazy import layout_of
 from petro2seis._config.config import Config, read_config
 from petro2seis._config.document import Document, Reader
 from petro2seis._config.scenarios import Overrides, read_scenarios
 from petro2seis._config.yaml_text import parse_yaml
-from petro2seis._convert.cells import layout_of
-from petro2seis._convert.conversion import Conversion
-from petro2seis._convert.provenance import file_facts, fingerprint
-from petro2seis._convert.tally import Event
-from petro2seis._errors import InputError, InputWarning, raise_all
-from petro2seis._readers.axes import time_dimension
-from petro2seis._readers.lazy import CHUNK_CELLS
+from petro2seis._dask import CHUNK_CELLS
+from petro2seis._grid.axes import time_dimension
 from petro2seis._readers.open import read_grid
 from petro2seis._report.subject import Subject
-from petro2seis._run.check import survey
-from petro2seis._version import __version__
+from petro2seis._results.provenance import file_facts, fingerprint
+from petro2seis._results.scenario import Scenario
+from petro2seis._run.check import scan_cells
 
 _ANY_ROCK = {"elastic": {"model": "constant", "vp": 2000, "vs": 1000}, "density": 2000}
 _SORTING_KEYS = ("input", "frequency", "out_of_range", "fluids", "cube")
@@ -44,7 +44,7 @@ class InputFile(NamedTuple):
     status: str  # unchanged, changed or missing
 
 
-class Facies(NamedTuple):
+class FaciesCodes(NamedTuple):
     codes: xr.Variable
     """In the state shown."""
     names: dict[float, str]
@@ -113,7 +113,7 @@ class Origin:
         """If not, the grid may have been changed in Python between its file and the result."""
         return "run_fingerprint" in self.result.attrs
 
-    def facies(self) -> Facies | None:
+    def facies(self) -> FaciesCodes | None:
         """Each cell's facies: worked out again, or else as stored. Says why if neither can be."""
         stored = self._stored_facies()
         if stored and not self.is_from_run:
@@ -128,22 +128,22 @@ class Origin:
                 )
             return stored
 
-    def _stored_facies(self) -> Facies | None:
+    def _stored_facies(self) -> FaciesCodes | None:
         if "facies" not in self.result or self.result["facies"].dtype.kind not in "iuf":
             return None
         variable = self.result.variables["facies"]
         codes = np.atleast_1d(variable.attrs.get("flag_values", [])).tolist()
         names = dict(zip(codes, str(variable.attrs.get("flag_meanings", "")).split(), strict=False))
         shown = self.subject.at(variable, self.subject.shown)
-        return Facies(shown, names, "Facies are the codes stored in the file.")
+        return FaciesCodes(shown, names, "Facies are the codes stored in the file.")
 
-    def _recipes(self) -> Facies:
+    def _recipes(self) -> FaciesCodes:
         names = {float(n): str(name) for n, name in enumerate(self._keys["facies"])}
         if len(selecting := self._sorting.selecting) == 1 and not self._sorting.cube:
             code = float(list(self._sorting.facies).index(selecting[0].name))
-            return Facies(xr.Variable((), code), names, "")
+            return FaciesCodes(xr.Variable((), code), names, "")
         with warnings.catch_warnings(action="ignore", category=InputWarning):
-            again = Conversion(self.grid, self._sorting).build()[0]
+            again = Scenario(self.grid, self._sorting).build()[0]
         if time := time_dimension(again):
             again = again.isel({time: self._position_in(again[time])})
         if not self._has_cells_of(again):
@@ -151,7 +151,7 @@ class Origin:
         first = Path(self.grid.attrs["source_files"].splitlines()[0])
         doubt = ", and take no account of changes made to the grid in Python"
         source = f"Facies are worked out again from {first.name}{doubt * (not self.is_from_run)}."
-        return Facies(again.variables["facies"], names, source)
+        return FaciesCodes(again.variables["facies"], names, source)
 
     def _position_in(self, dates: xr.DataArray) -> int:
         """Of the date shown."""
@@ -186,7 +186,7 @@ class Origin:
             return None
         return grid if "corner_depth" in grid.coords and self._has_cells_of(grid) else None
 
-    def causes(self) -> list[Event]:
+    def causes(self) -> list[Finding]:
         """What the run said about each flag; nothing if its cells cannot be converted again."""
         if self.result.attrs.get("petro2seis_version") != __version__ or not self.is_from_run:
             return []
@@ -198,10 +198,10 @@ class Origin:
             config = config.scenario(str(name)) if self._scenarios else config
             raise_all(config.faults)
             with warnings.catch_warnings(action="ignore", category=InputWarning):
-                conversion = Conversion(self.grid, config)
-                if prod(layout_of(conversion.compiler, CHUNK_CELLS).shape) > _MOST_SURVEYED:
+                scenario = Scenario(self.grid, config)
+                if prod(layout_of(scenario.builder, CHUNK_CELLS).shape) > _MOST_SURVEYED:
                     return []
-                return [event for event in survey(conversion)[0]["events"] if event["flag"]]
+                return [event for event in scan_cells(scenario)[0]["events"] if event["flag"]]
         except InputError:
             return []
 

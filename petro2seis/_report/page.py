@@ -11,7 +11,7 @@ from petro2seis._report.sheet import Picture
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
-class Entry(NamedTuple):
+class TableCell(NamedTuple):
     """A table cell with more than its text."""
 
     text: str
@@ -67,14 +67,14 @@ class Page:
             _add(item, "dt", name)
             _add(item, "dd", value)
 
-    def table(self, heads: Sequence[str], rows: Iterable[Sequence[str | Entry]]) -> None:
+    def table(self, heads: Sequence[str], rows: Iterable[Sequence[str | TableCell]]) -> None:
         table = _add(_add(self._section, "div", style="scroll"), "table")
         head, body = _add(_add(table, "thead"), "tr"), _add(table, "tbody")
         titles = [_add(head, "th", text) for text in heads]
         for row in rows:
             line = _add(body, "tr")
             for title, each in zip(titles, row, strict=True):
-                entry = Entry(each) if isinstance(each, str) else each
+                entry = TableCell(each) if isinstance(each, str) else each
                 cell = _add(line, "td", entry.text, "prose" * entry.is_prose)
                 if entry.is_prose:
                     title.set("class", "prose")

@@ -6,11 +6,11 @@ from petro2seis._report import charts
 from petro2seis._report.contents import Contents
 from petro2seis._report.logs import tracks
 from petro2seis._report.page import Page
-from petro2seis._report.quantities import Layer
+from petro2seis._report.quantities import DrawnQuantity
 from petro2seis._report.scan import Scan
-from petro2seis._report.subject import State
+from petro2seis._report.subject import StateIndex
 from petro2seis._report.summary import units_of
-from petro2seis._report.views import Tile, Views
+from petro2seis._report.views import SmallMap, Views
 
 _IN_FULL = 3  # changes that get sections as well as a map
 _TRACKS = 6
@@ -18,7 +18,7 @@ _TRACKS = 6
 
 def logs(page: Page, scan: Scan, contents: Contents) -> None:
     subject = scan.subject
-    others: dict[str, State] = {}
+    others: dict[str, StateIndex] = {}
     if subject.baseline:
         others[subject.dates[subject.baseline.date]] = subject.baseline
     others |= {subject.scenarios[e.state.scenario]: e.state for e in contents.between_scenarios}
@@ -80,14 +80,16 @@ def scenarios(page: Page, views: Views, contents: Contents) -> None:
         _series(page, views, layers, names, what)
 
 
-def _tiles(views: Views, layers: Sequence[Layer], names: Sequence[str]) -> list[Tile]:
+def _tiles(views: Views, layers: Sequence[DrawnQuantity], names: Sequence[str]) -> list[SmallMap]:
     return [
-        Tile(name, views.scan.map(layer), layer.look(views.subject))
+        SmallMap(name, views.scan.map(layer), layer.look(views.subject))
         for layer, name in zip(layers, names, strict=True)
     ]
 
 
-def _series(page: Page, views: Views, layers: list[Layer], names: list[str], what: str) -> None:
+def _series(
+    page: Page, views: Views, layers: list[DrawnQuantity], names: list[str], what: str
+) -> None:
     """One quantity in several states: as small maps, or else as a section each."""
     if views.space.map and layers:
         tiles = _tiles(views, layers, names)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from petro2seis._outputs import split_output
-from petro2seis._report.subject import Read, State, Subject
+from petro2seis._base.outputs import split_output
+from petro2seis._report.subject import Read, StateIndex, Subject
 
 _DIVERGING = "RdBu"  # blue is harder, as is usual in time-lapse work
 _IMPEDANCE = "km/s · g/cm³"
@@ -49,12 +49,12 @@ _LOOKS = {
 
 
 @dataclass(frozen=True)
-class Layer:
+class DrawnQuantity:
     """A quantity in one state or, with a `reference`, its change from that state."""
 
     name: str
-    state: State
-    reference: State | None = None
+    state: StateIndex
+    reference: StateIndex | None = None
 
     @property
     def is_q(self) -> bool:
@@ -98,7 +98,7 @@ def available(subject: Subject, *names: str) -> list[str]:
     return [name for name in names if name in held or set(_FROM.get(name, [name])) <= held]
 
 
-def _value(subject: Subject, read: Read, name: str, state: State) -> np.ndarray:
+def _value(subject: Subject, read: Read, name: str, state: StateIndex) -> np.ndarray:
     if name in subject.names:
         stored = read(name, state)
         return stored * np.float32(1e-6) if _is_impedance(subject, name) else stored

@@ -3,8 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from petro2seis._errors import InputError
-from petro2seis._readers.result import files_behind, open_result
+from petro2seis._base.errors import InputError
+from petro2seis._base.target import AnyPath, check_target, replacing
+from petro2seis._grid.result import files_behind
+from petro2seis._readers.result import open_result
 from petro2seis._report import pictures
 from petro2seis._report.contents import Contents, contents_of
 from petro2seis._report.flags import flags
@@ -16,7 +18,6 @@ from petro2seis._report.space import Space
 from petro2seis._report.subject import Subject, subject_of
 from petro2seis._report.summary import configuration, summary
 from petro2seis._report.views import Views
-from petro2seis._writers.target import AnyPath, check_target, replacing
 
 _RULES: dict[Rule, str] = {
     "pure": "",

@@ -8,12 +8,12 @@ from typing import Literal
 
 import numpy as np
 
-from petro2seis._flags import Flag
-from petro2seis._report.groups import Group, Range
-from petro2seis._report.origin import Facies
-from petro2seis._report.quantities import Layer
+from petro2seis._base.flags import Flag
+from petro2seis._report.groups import FaciesGroup, Range
+from petro2seis._report.origin import FaciesCodes
+from petro2seis._report.quantities import DrawnQuantity
 from petro2seis._report.shape import Window, centres
-from petro2seis._report.subject import Read, State, Subject
+from petro2seis._report.subject import Read, StateIndex, Subject
 
 MAP_SIDE = 400  # columns; a wider model is binned
 _MOST_GROUPS = 24
@@ -37,9 +37,9 @@ class Scan:
     def __init__(
         self,
         subject: Subject,
-        facies: Facies | None,
-        mapped: Sequence[Layer],
-        sampled: Sequence[Layer],
+        facies: FaciesCodes | None,
+        mapped: Sequence[DrawnQuantity],
+        sampled: Sequence[DrawnQuantity],
         rule: Rule = "pure",
     ) -> None:
         self.subject, self.facies, self.rule = subject, facies, rule
@@ -49,12 +49,12 @@ class Scan:
         self.steps = tuple(ceil(size / MAP_SIDE) for size in sizes[1:])
         self.bins = tuple(ceil(n / step) for n, step in zip(sizes[1:], self.steps, strict=True))
         self._centres = centres(subject.result, subject.shape)
-        self.groups: dict[float, Group] = {}
-        self.background = Group("background")
+        self.groups: dict[float, FaciesGroup] = {}
+        self.background = FaciesGroup("background")
         self.empty = 0  # active cells with no result
         self.levels = np.zeros(sizes[0], bool)
         self.flagged: dict[Flag, Flagged] = {}
-        self.flag_counts: dict[State, Counter[Flag]] = defaultdict(Counter)
+        self.flag_counts: dict[StateIndex, Counter[Flag]] = defaultdict(Counter)
         self._sums: dict[object, np.ndarray] = defaultdict(lambda: np.zeros((2, *self.bins)))
 
     def run(self) -> "Scan":
@@ -71,12 +71,12 @@ class Scan:
         """Of cells with a result, the background aside."""
         return sum(group.count for group in self.groups.values())
 
-    def map(self, key: Layer | str) -> np.ndarray:
+    def map(self, key: DrawnQuantity | str) -> np.ndarray:
         """The mean down each column of a layer, or of 'x', 'y' or 'depth'."""
         total, weight = self._sums[key]
         with np.errstate(all="ignore"):
             mean = np.where(weight > 0, total / weight, np.nan)
-            return 1 / mean if isinstance(key, Layer) and key.is_q else mean
+            return 1 / mean if isinstance(key, DrawnQuantity) and key.is_q else mean
 
     @property
     def thickness(self) -> np.ndarray:
@@ -131,7 +131,7 @@ class Scan:
         codes = shape.read(self.facies.codes, window)[inside] if self.facies else np.zeros(1)
         self._add_groups(np.where(np.isfinite(codes), codes, _OTHER), columns)
 
-    def _add_groups(self, codes: np.ndarray, columns: dict[Layer, np.ndarray]) -> None:
+    def _add_groups(self, codes: np.ndarray, columns: dict[DrawnQuantity, np.ndarray]) -> None:
         present = np.unique(codes).tolist()
         new = [code for code in present if code not in self.groups]
         if beyond := new[max(_MOST_GROUPS - len(self.groups), 0) :]:
@@ -140,7 +140,7 @@ class Scan:
         for code in present:
             cells = slice(None) if len(present) == 1 else np.flatnonzero(codes == code)
             own = {layer: values[cells] for layer, values in columns.items()}
-            group = self.groups.setdefault(code, Group(self._name(code)))
+            group = self.groups.setdefault(code, FaciesGroup(self._name(code)))
             group.measure(own)
             group.draw(own)
 
@@ -169,8 +169,8 @@ class Scan:
     def _add_flags(self, window: Window, read: Read) -> None:
         """Count every date of the scenario shown, and every scenario at the date shown."""
         subject, ever = self.subject, np.zeros(self.subject.shape.extent(window), np.uint16)
-        dates = [State(n, subject.shown.scenario) for n in range(len(subject.dates) or 1)]
-        scenarios = [State(subject.shown.date, n) for n in range(len(subject.scenarios))]
+        dates = [StateIndex(n, subject.shown.scenario) for n in range(len(subject.dates) or 1)]
+        scenarios = [StateIndex(subject.shown.date, n) for n in range(len(subject.scenarios))]
         for state in dict.fromkeys([*dates, *scenarios]):
             flags = read("flags", state)
             for flag in _set_in(flags):

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError
-from petro2seis._readers.axes import Vertical, horizontal_axes, horizontal_coordinate, vertical_axis
-from petro2seis._readers.lazy import slab
+from petro2seis._base.errors import InputError
+from petro2seis._dask import slab
+from petro2seis._grid.axes import Vertical, horizontal_axes, horizontal_coordinate, vertical_axis
 
 Window = tuple[slice, ...]
 

@@ -4,12 +4,12 @@ from math import ceil
 
 import numpy as np
 
-from petro2seis._errors import InputError
+from petro2seis._base.errors import InputError
 from petro2seis._report.axes_space import AxesSpace
 from petro2seis._report.cell_space import CellSpace
 from petro2seis._report.mesh import MAP_LABELS, Cut
 from petro2seis._report.origin import Origin
-from petro2seis._report.quantities import Layer
+from petro2seis._report.quantities import DrawnQuantity
 from petro2seis._report.scan import Scan
 from petro2seis._report.shape import centres
 
@@ -18,7 +18,11 @@ _MOST_LEVELS, _MOST_TRACES = 500, 800  # in a section; beyond these, every n-th 
 
 class Space:
     def __init__(
-        self, scan: Scan, origin: Origin, change: Layer | None, through: tuple[float, float] | None
+        self,
+        scan: Scan,
+        origin: Origin,
+        change: DrawnQuantity | None,
+        through: tuple[float, float] | None,
     ) -> None:
         self.scan, self.shape = scan, scan.subject.shape
         by_cell = centres(scan.subject.result, self.shape)
@@ -35,7 +39,7 @@ class Space:
         """The first section, with all its background."""
         return self._cut(self._lines[0], whole=True) if self._lines else None
 
-    def _most_telling(self, change: Layer | None) -> tuple[int, ...]:
+    def _most_telling(self, change: DrawnQuantity | None) -> tuple[int, ...]:
         """The row and the column with the most reservoir and, above all, the most change."""
         interest = self.scan.thickness / max(self.scan.thickness.max(), 1e-30)
         if change:

@@ -8,21 +8,22 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError
-from petro2seis._outputs import OUTPUTS, PROPERTIES, split_output
-from petro2seis._readers import result as results
-from petro2seis._readers.axes import time_dimension
+from petro2seis._base.errors import InputError
+from petro2seis._base.outputs import OUTPUTS, PROPERTIES, split_output
+from petro2seis._grid import states
+from petro2seis._grid.axes import time_dimension
+from petro2seis._grid.result import name_of
 from petro2seis._report.shape import Shape, Window, shape_of
 
 
-class State(NamedTuple):
+class StateIndex(NamedTuple):
     """Positions along the dates and the scenarios; 0 where the result has none."""
 
     date: int = 0
     scenario: int = 0
 
 
-Read = Callable[[str, State], np.ndarray]
+Read = Callable[[str, StateIndex], np.ndarray]
 
 
 @dataclass
@@ -33,12 +34,12 @@ class Subject:
     """The variables to draw."""
     dates: list[str]
     scenarios: list[str]
-    shown: State
-    baseline: State | None
+    shown: StateIndex
+    baseline: StateIndex | None
     notes: list[str] = field(default_factory=list)
     """What the reader has to know about the report itself."""
 
-    def at(self, variable: xr.Variable, state: State) -> xr.Variable:
+    def at(self, variable: xr.Variable, state: StateIndex) -> xr.Variable:
         where = {time_dimension(self.result): state.date, "scenario": state.scenario}
         return variable.isel({dim: n for dim, n in where.items() if dim in variable.dims})
 
@@ -46,7 +47,7 @@ class Subject:
         """Reads a variable inside the window. The last few are kept."""
 
         @lru_cache(maxsize=12)
-        def read(name: str, state: State) -> np.ndarray:
+        def read(name: str, state: StateIndex) -> np.ndarray:
             if name == "flags" and name not in self.result:
                 return np.zeros(self.shape.extent(window), np.uint16)
             values = self.shape.read(self.at(self.result.variables[name], state), window)
@@ -76,13 +77,13 @@ def subject_of(result: xr.Dataset, date: Any, baseline: Any, scenario: str | Non
     dims = [str(dim) for dim in template.dims if dim not in (time_dimension(result), "scenario")]
     shape, others = shape_of(result, dims, template.encoding.get("preferred_chunks", {}))
     notes = [f"Only the first of the {result.sizes[d]} along '{d}' is shown." for d in others]
-    dates = results.dates_of(result)
+    dates = states.dates_of(result)
     scenarios = (
         [str(name) for name in result["scenario"].values] if "scenario" in result.dims else []
     )
-    chosen = results.scenario_index(result, scenario) if scenarios and scenario else 0
+    chosen = states.scenario_index(result, scenario) if scenarios and scenario else 0
     if not scenarios:
-        results.pick_scenario(result, scenario)
+        states.pick_scenario(result, scenario)
     now, before = _dates(result, date, baseline)
     stated = result.attrs.get("baseline")
     if before != now and baseline is None and stated and stated not in dates:
@@ -90,17 +91,17 @@ def subject_of(result: xr.Dataset, date: Any, baseline: Any, scenario: str | Non
             f"The run's baseline, {stated}, is not in the file. The time-lapse pictures start from "
             f"{dates[before]}; variables stored as changes start from {stated}."
         )
-    start = State(before, chosen) if before != now else None
-    return Subject(result, shape, names, dates, scenarios, State(now, chosen), start, notes)
+    start = StateIndex(before, chosen) if before != now else None
+    return Subject(result, shape, names, dates, scenarios, StateIndex(now, chosen), start, notes)
 
 
 def _dates(result: xr.Dataset, date: Any, baseline: Any) -> tuple[int, int]:
     """The date to show, and the one that changes start from."""
-    if not results.dates_of(result) and date is None and baseline is None:
+    if not states.dates_of(result) and date is None and baseline is None:
         return 0, 0
-    now = results.date_index(result, "last" if date is None else date)
-    before = results.baseline_index(result, baseline)
-    return (results.date_index(result, "first") if date is None and now == before else now), before
+    now = states.date_index(result, "last" if date is None else date)
+    before = states.baseline_index(result, baseline)
+    return (states.date_index(result, "first") if date is None and now == before else now), before
 
 
 def _variables(result: xr.Dataset) -> list[str]:
@@ -108,14 +109,14 @@ def _variables(result: xr.Dataset) -> list[str]:
     known = [str(name) for name in result.data_vars if _is_output(str(name))]
     if "format_version" not in result.attrs or not known:
         raise InputError(
-            f"{results.name_of(result)} is not the result of a conversion. "
+            f"{name_of(result)} is not the result of a conversion. "
             "Give the output of `petro2seis run`."
         )
     names = [name for name in PROPERTIES if name in known]
     names += [name for name in known if name not in (*names, "facies")]
     names = names or ["facies"]
     if not result[names[0]].size:
-        raise InputError(f"{results.name_of(result)} has no cells")
+        raise InputError(f"{name_of(result)} has no cells")
     dims = set(result[names[0]].dims)
     cells = dims - {time_dimension(result), "scenario"}
     return [name for name in names if cells <= set(result[name].dims) <= dims]

@@ -4,15 +4,15 @@ from math import prod
 
 import numpy as np
 
+from petro2seis._base.wording import in_bytes
 from petro2seis._report.charts import colour
 from petro2seis._report.contents import Contents
 from petro2seis._report.groups import Range
 from petro2seis._report.origin import Origin
-from petro2seis._report.page import Entry, Page
+from petro2seis._report.page import Page, TableCell
 from petro2seis._report.scan import Scan
 from petro2seis._report.sheet import PALE
 from petro2seis._report.subject import Subject
-from petro2seis._writers.target import in_bytes
 
 TIMES = " \N{MULTIPLICATION SIGN} "
 
@@ -48,7 +48,7 @@ def summary(page: Page, scan: Scan, contents: Contents) -> None:
         ["Facies", units.capitalize(), *(layer.look(subject).label for layer in layers)],
         (
             [
-                Entry(group.name, colour=key),
+                TableCell(group.name, colour=key),
                 f"{group.count:,}",
                 *(_mean_and_span(group.ranges[layer]) for layer in layers),
             ]
@@ -63,8 +63,8 @@ def summary(page: Page, scan: Scan, contents: Contents) -> None:
     )
 
 
-def _mean_and_span(found: Range) -> Entry:
-    return Entry(number(found.mean), [span(found)] if found.high > found.low else [])
+def _mean_and_span(found: Range) -> TableCell:
+    return TableCell(number(found.mean), [span(found)] if found.high > found.low else [])
 
 
 def _facts(scan: Scan) -> dict[str, str]:
@@ -120,7 +120,7 @@ def configuration(page: Page, origin: Origin) -> None:
         page.table(
             ["Input", "Size", "Fingerprint", "Now"],
             (
-                [Entry(str(f.path), is_prose=True), in_bytes(f.size), f.fingerprint, f.status]
+                [TableCell(str(f.path), is_prose=True), in_bytes(f.size), f.fingerprint, f.status]
                 for f in origin.files
             ),
         )

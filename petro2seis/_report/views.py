@@ -11,8 +11,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
 
-from petro2seis._report.mesh import MAP_LABELS, Cut, Mesh
-from petro2seis._report.quantities import Layer, Look
+from petro2seis._report.mesh import MAP_LABELS, Cut, Outlines
+from petro2seis._report.quantities import DrawnQuantity, Look
 from petro2seis._report.sheet import (
     ENDS,
     HALO,
@@ -33,7 +33,7 @@ _GREY = Scale(ScalarMappable(Normalize(0, 1), ListedColormap([PALE])), "neither"
 _BEHIND = "#cfd5dc"  # under a change, so that its white is not taken for a gap
 
 
-class Tile(NamedTuple):
+class SmallMap(NamedTuple):
     """One of several small maps."""
 
     title: str
@@ -51,7 +51,7 @@ class Views:
         pairs = zip(self.space.cuts, self._readers, strict=True)
         return [cut.flat(self.scan.is_reservoir(cut.window, read)) for cut, read in pairs]
 
-    def overview(self, layer: Layer, when: str) -> Picture:
+    def overview(self, layer: DrawnQuantity, when: str) -> Picture:
         """The map on the left, and the sections on the right."""
         look, space = layer.look(self.subject), self.space
         left, widest = 0.0, 4.9 if space.cuts else 10.5
@@ -71,13 +71,13 @@ class Views:
             self._draw_cuts(sheet, layer, left + 0.85, height)
         return sheet.finish()
 
-    def _map_title(self, layer: Layer) -> str:
+    def _map_title(self, layer: DrawnQuantity) -> str:
         if self.space.shape.sizes[0] == 1:
             return ""
         mean = "Harmonic mean" if layer.is_q else "Mean"
         return "At the base of the cube" if layer.is_cumulative else f"{mean} down each column"
 
-    def _draw_cuts(self, sheet: Sheet, layer: Layer, left: float, height: float) -> None:
+    def _draw_cuts(self, sheet: Sheet, layer: DrawnQuantity, left: float, height: float) -> None:
         look, cuts, width = layer.look(self.subject), self.space.cuts, WIDTH - left - 1.2
         pairs = zip(cuts, self._readers, strict=True)
         sections = [cut.flat(layer.values(self.subject, read)) for cut, read in pairs]
@@ -104,7 +104,7 @@ class Views:
         name = f"Section {'AB'[n]}\N{EN DASH}{'AB'[n]}\N{PRIME}" if self.space.map else "Section"
         return f"{name} at {cut.title}" if cut.title else name
 
-    def whole(self, layers: Sequence[Layer]) -> Picture | None:
+    def whole(self, layers: Sequence[DrawnQuantity]) -> Picture | None:
         """One section from the top of the cube to its base, on scales that span all of it."""
         if not (cut := self.space.whole_cut()):
             return None
@@ -122,7 +122,7 @@ class Views:
                 axes.set(ylabel="", yticklabels=[])
         return sheet.finish()
 
-    def tiles(self, title: str, tiles: Sequence[Tile], *, alike: bool) -> Picture:
+    def tiles(self, title: str, tiles: Sequence[SmallMap], *, alike: bool) -> Picture:
         """Small maps in rows. If `alike` they share one colour scale."""
         across = 2 if len(tiles) == 4 and self._aspect < 0.8 else max(2, min(len(tiles), 4))
         across = 3 if len(tiles) in (5, 6) else across
@@ -196,7 +196,7 @@ class Views:
                     axes.text(end[0], end[1], text, style)
 
 
-def _own_scale(tile: Tile) -> Scale:
+def _own_scale(tile: SmallMap) -> Scale:
     return count_scale(tile.values) if tile.look is COUNTS else scale_for(tile.look, tile.values)
 
 
@@ -209,7 +209,7 @@ def _extended(scale: Scale, wider: Scale) -> str:
     return ENDS[int(other[0] < own[0]) + 2 * int(other[1] > own[1])]
 
 
-def _draw(axes: Axes, mesh: Mesh, values: np.ndarray, scale: Scale) -> None:
+def _draw(axes: Axes, mesh: Outlines, values: np.ndarray, scale: Scale) -> None:
     if np.isfinite(values).any():
         x, y = (np.where(np.isfinite(v), v, np.nanmin(v)) for v in (mesh.x, mesh.y))
         drawn = axes.pcolormesh(x, y, mesh.quads(values), cmap=scale.colours.cmap)
@@ -225,12 +225,12 @@ def _draw_section(axes: Axes, cut: Cut, values: np.ndarray, scale: Scale, look: 
         axes.set(xlim=along, ylim=(down[1] + margin, down[0] - margin), facecolor=_behind(look))
 
 
-def _exaggeration(axes: Axes, mesh: Mesh, shape: float) -> str:
+def _exaggeration(axes: Axes, mesh: Outlines, shape: float) -> str:
     times = abs(np.diff(axes.get_xlim()) / np.diff(axes.get_ylim()))[0] / shape
     return f"vertical \N{MULTIPLICATION SIGN} {float(f'{times:.2g}'):g}" if mesh.to_scale else ""
 
 
-def _outline(axes: Axes, mesh: Mesh, inside: np.ndarray) -> None:
+def _outline(axes: Axes, mesh: Outlines, inside: np.ndarray) -> None:
     """The faces between the reservoir's voxels and the others."""
     nodes = np.stack([mesh.x, mesh.y], axis=-1)
     level = np.stack([nodes[1:-1, :-1], nodes[1:-1, 1:]], axis=2)[inside[1:] != inside[:-1]]

@@ -4,71 +4,72 @@ from math import prod
 
 import dask
 
-from petro2seis._convert import tally
-from petro2seis._convert.cautions import warn_of
-from petro2seis._convert.conversion import Conversion
-from petro2seis._convert.dataset import assemble, named_faults
-from petro2seis._errors import InputError, raise_all, warn
+from petro2seis._base.errors import InputError, raise_all, warn
+from petro2seis._base.target import check_target
+from petro2seis._base.wording import in_bytes
+from petro2seis._cells import counts
+from petro2seis._results.convert import assemble, named_faults
+from petro2seis._results.scenario import Scenario
+from petro2seis._results.warnings import warn_of
 from petro2seis._run import summary
-from petro2seis._run.job import Job
-from petro2seis._writers.target import check_target, in_bytes
+from petro2seis._run.job import RunJob
 
 
-def survey(conversion: Conversion) -> list[tally.Tally]:
+def scan_cells(scenario: Scenario) -> list[counts.CellCounts]:
     """Convert every cell, keeping only the tallies: of the dates, then of a baseline in use."""
-    compilers = filter(None, [conversion.compiler, conversion.baseline_compiler])
-    arrays = [conversion.cells(compiler, strict=False).tallies for compiler in compilers]
-    return [tally.add_up(found.flat) for found in dask.compute(*arrays)]
+    builders = filter(None, [scenario.builder, scenario.baseline_builder])
+    arrays = [scenario.cells(builder, strict=False).block_counts for builder in builders]
+    return [counts.add_up(found.flat) for found in dask.compute(*arrays)]
 
 
-def cell_faults(tallies: list[tally.Tally]) -> list[str]:
-    return next(filter(None, map(tally.faults, tallies)), [])
+def cell_faults(block_counts: list[counts.CellCounts]) -> list[str]:
+    return next(filter(None, map(counts.faults, block_counts)), [])
 
 
-def cube_bytes(conversion: Conversion) -> int:
+def cube_bytes(scenario: Scenario) -> int:
     """The size of a cube's result, known before its graph is built; 0 if there is no cube."""
-    if conversion.plan is None:
+    if scenario.plan is None:
         return 0
-    voxels = prod(conversion.plan.sizes.values()) * max(len(conversion.inputs.dates), 1)
-    return voxels * (4 * len(conversion.outputs) + 2)
+    voxels = prod(scenario.plan.sizes.values()) * max(len(scenario.inputs.dates), 1)
+    return voxels * (4 * len(scenario.outputs) + 2)
 
 
-def check(job: Job) -> str:
+def check(job: RunJob) -> str:
     """What a run would do, in words. Raises InputError with every fault."""
-    faults, lines, tallies = job.faults(), [], {}
+    faults, lines, block_counts = job.faults(), [], {}
     found: dict[str, list[str]] = {}
     for name in job.configs:
         try:
-            conversion = job.conversion(name)
-            usable = not conversion.compiler.faults and conversion.compiler.is_complete
+            scenario = job.scenario(name)
+            usable = not scenario.builder.faults and scenario.builder.is_complete
         except InputError:
             continue  # reported already
         try:
-            tallies[name] = survey(conversion) if usable else []
-            found[name] = cell_faults(tallies[name])
+            block_counts[name] = scan_cells(scenario) if usable else []
+            found[name] = cell_faults(block_counts[name])
         except InputError as error:
             found[name] = [str(error)]
     raise_all([*faults, *named_faults(found)])
 
-    warn_of({name: job.conversion(name) for name in job.configs})
-    lines += summary.describe_input(job.conversion(next(iter(job.configs))))
-    for n, (name, (total, *_)) in enumerate(tallies.items()):
+    warn_of({name: job.scenario(name) for name in job.configs})
+    lines += summary.describe_input(job.scenario(next(iter(job.configs))))
+    for n, (name, (total, *_)) in enumerate(block_counts.items()):
         lines += ["", f"Scenario {n}: {name}"] if name else [""]
-        lines += summary.describe_cells(total, len(job.conversion(name).inputs.dates))
+        lines += summary.describe_cells(total, len(job.scenario(name).inputs.dates))
         for text in summary.warnings_in(total):
             warn(text)
     return "\n".join([*lines, "", *_outputs(job), "No faults found."])
 
 
-def _outputs(job: Job) -> list[str]:
+def _outputs(job: RunJob) -> list[str]:
     lines, total = [], 0
     named, protected = job.config.output.path is not None, job.protected
     for path, names in (job.outputs() if named else {None: list(job.configs)}).items():
-        conversions = {name: job.conversion(name) for name in names}
+        scenarios = {name: job.scenario(name) for name in names}
         if path:
-            size = total + sum(map(cube_bytes, conversions.values()))
+            size = total + sum(map(cube_bytes, scenarios.values()))
             check_target(path, overwrite=True, inputs=protected, size=size * job.is_plain)
-        result, _ = assemble(conversions, job.config, stacked=job.stacked)
+        result, _ = assemble(scenarios, job.config, stacked=job.stacked)
         total += result.nbytes
         if path:
             check_target(path, overwrite=True, size=total * job.is_plain)

@@ -9,25 +9,25 @@ from pathlib import Path
 
 import xarray as xr
 
+from petro2seis._base.errors import InputError, warn
+from petro2seis._base.target import check_target
 from petro2seis._config.config import Config
 from petro2seis._config.input_options import InputOptions
 from petro2seis._config.load import draft_config
 from petro2seis._config.scenarios import matches
-from petro2seis._convert.conversion import Conversion, Plans
-from petro2seis._convert.dataset import named_faults, statistics_faults
-from petro2seis._convert.provenance import files_read
-from petro2seis._errors import InputError, warn
-from petro2seis._readers.axes import time_dimension
+from petro2seis._grid.axes import time_dimension
 from petro2seis._readers.open import read_grid
+from petro2seis._results.convert import named_faults, statistics_faults
+from petro2seis._results.provenance import files_read
+from petro2seis._results.scenario import CubePlans, Scenario
 from petro2seis._run.identity import Sources
-from petro2seis._writers.target import check_target
 
 PLACEHOLDER = "{scenario}"
 STATISTICS = "statistics"
 
 
 @dataclass
-class Job:
+class RunJob:
     config: Config
     chunk_cells: int
     only: str | None = None  # one scenario, by name or position
@@ -35,8 +35,8 @@ class Job:
     _sources: Sources = field(default_factory=Sources)
     _files: dict[str, list[Path]] = field(default_factory=dict)
     _grids: dict[str, xr.Dataset] = field(default_factory=dict)
-    _plans: Plans = field(default_factory=Plans)
-    _conversions: dict[str, Conversion] = field(default_factory=dict)
+    _plans: CubePlans = field(default_factory=CubePlans)
+    _scenarios: dict[str, Scenario] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.config = _with_realisations(self.config)
@@ -78,23 +78,23 @@ class Job:
             self._grids[key] = grid
         return self._grids[key]
 
-    def conversion(self, name: str) -> Conversion:
-        if name not in self._conversions:
+    def scenario(self, name: str) -> Scenario:
+        if name not in self._scenarios:
             config = self.configs[name]
             together = len(self.configs) if self.stacked and self.config.output.statistics else 1
             cells = max(self.chunk_cells // together, min(self.chunk_cells, 2**14))
             grid = self.grid(config)
             self._files[name] = files_read([grid], [config])
             self._sources.note(self._files[name])
-            self._conversions[name] = Conversion(grid, config, cells, self._plans, True)
-        return self._conversions[name]
+            self._scenarios[name] = Scenario(grid, config, cells, self._plans, True)
+        return self._scenarios[name]
 
     def faults(self) -> list[str]:
         """All that can be seen without reading the cells, in every scenario to run."""
         found: dict[str, list[str]] = {}
         for name, config in self.configs.items():
             try:
-                found[name] = self.conversion(name).faults()
+                found[name] = self.scenario(name).faults()
             except InputError as error:
                 found[name] = [*config.faults, str(error)]
         others = [n for n in self.config.scenarios if n not in self.configs][:200]
@@ -162,7 +162,7 @@ class Job:
     def files(self, names: list[str] | None = None) -> list[Path]:
         """What these scenarios read."""
         for name in (names := names or list(self.configs)):
-            self.conversion(name)
+            self.scenario(name)
         return list(dict.fromkeys(path for name in names for path in self._files[name]))
 
     def changed_files(self, names: list[str]) -> list[Path]:

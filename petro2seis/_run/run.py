@@ -11,24 +11,25 @@ from typing import Any
 
 import xarray as xr
 
+from petro2seis._base.errors import InputError, log, raise_all, warn
+from petro2seis._base.flags import FLAG_TYPE
+from petro2seis._base.target import AnyPath, check_target
+from petro2seis._base.wording import in_bytes
+from petro2seis._cells.counts import CellFault
+from petro2seis._cells.lazy import layout_of
 from petro2seis._config.load import ConfigSource, draft_config
-from petro2seis._convert import ensemble
-from petro2seis._convert.cautions import warn_of
-from petro2seis._convert.cells import layout_of
-from petro2seis._convert.dataset import assemble, named_faults
-from petro2seis._convert.provenance import attributes
-from petro2seis._convert.tally import CellFault
-from petro2seis._errors import InputError, log, raise_all, warn
-from petro2seis._flags import FLAG_TYPE
+from petro2seis._netcdf.tasks import active_client
+from petro2seis._netcdf.write import is_finished, saved_chunk_cells, write_result
 from petro2seis._readers.open import read_grid
+from petro2seis._results import ensemble
+from petro2seis._results.convert import assemble, named_faults
+from petro2seis._results.provenance import attributes
+from petro2seis._results.warnings import warn_of
 from petro2seis._run import summary
-from petro2seis._run.check import cell_faults, cube_bytes, survey
-from petro2seis._run.job import PLACEHOLDER, Job
-from petro2seis._run.scheduler import chunk_cells, cluster
+from petro2seis._run.check import cell_faults, cube_bytes, scan_cells
+from petro2seis._run.clusters.scheduler import chunk_cells, cluster
+from petro2seis._run.job import PLACEHOLDER, RunJob
 from petro2seis._run.summary_file import SummaryFile
-from petro2seis._writers.netcdf import is_finished, saved_chunk_cells, write_result
-from petro2seis._writers.target import AnyPath, check_target, in_bytes
-from petro2seis._writers.tasks import active_client
 
 # Up to this size, a run that meets a bad cell looks at all the others before it reports.
 _QUICK_SURVEY = 30_000_000
@@ -91,17 +92,17 @@ def execute(
 ) -> list[Path]:
     """Everything cheap is checked first. `tell` gets the summary of each finished file."""
     if config.faults:  # no cluster is started for these
-        raise_all(Job(config, chunk_cells(config.execution), only).faults())
+        raise_all(RunJob(config, chunk_cells(config.execution), only).faults())
     with cluster(config.execution, scheduler=scheduler, workers=workers):
         cells = chunk_cells(config.execution, workers, scheduler)
-        job = Job(config, cells, only, summary_path)
+        job = RunJob(config, cells, only, summary_path)
         if resume and (saved := _saved_cells(job)) != cells:
-            job = Job(config, saved, only, summary_path)
+            job = RunJob(config, saved, only, summary_path)
         raise_all(job.faults())
         return _Runner(job, resume, overwrite, progress, tell).run()
 
 
-def _saved_cells(job: Job) -> int:
+def _saved_cells(job: RunJob) -> int:
     """A stopped run keeps the size of its blocks on any machine."""
     paths = job.all_outputs() if job.config.output.path else []
     saved = next(filter(None, map(saved_chunk_cells, paths)), job.chunk_cells)
@@ -115,7 +116,12 @@ def _saved_cells(job: Job) -> int:
 
 class _Runner:
     def __init__(
-        self, job: Job, resume: bool, overwrite: bool, progress: bool, tell: Callable[[str], None]
+        self,
+        job: RunJob,
+        resume: bool,
+        overwrite: bool,
+        progress: bool,
+        tell: Callable[[str], None],
     ) -> None:
         self.job, self.resume, self.overwrite = job, resume, overwrite
         self.progress, self.tell = progress, tell
@@ -135,9 +141,9 @@ class _Runner:
         pending = {path: names for path, names in outputs.items() if not self._is_done(path, names)}
         statistics = job.statistics_path
         self._check_targets(pending, statistics)
-        for line in summary.describe_input(job.conversion(next(iter(job.configs)))):
+        for line in summary.describe_input(job.scenario(next(iter(job.configs)))):
             log.info("%s", line)
-        warn_of({name: job.conversion(name) for name in job.configs})
+        warn_of({name: job.scenario(name) for name in job.configs})
         failed: dict[str, Exception] = {}
         for path, names in pending.items():
             self._check_cluster()
@@ -181,7 +187,7 @@ class _Runner:
     def _check_targets(self, pending: Mapping[Path, list[str]], statistics: Path | None) -> None:
         job, size, protected = self.job, 0, self.job.protected
         for path, names in pending.items():
-            size += sum(cube_bytes(job.conversion(name)) for name in names)
+            size += sum(cube_bytes(job.scenario(name)) for name in names)
             # Beyond some size even the task graph would not fit, so that is refused compressed too.
             needed = size // 1000 if self.resume or not job.is_plain else size
             check_target(path, overwrite=self.overwrite, inputs=protected, size=needed)
@@ -190,25 +196,29 @@ class _Runner:
 
     def _write(self, path: Path, names: list[str]) -> None:
         job, start = self.job, time.monotonic()
-        conversions = {name: job.conversion(name) for name in names}
-        result, tallies = assemble(conversions, job.config, stacked=job.stacked)
+        scenarios = {name: job.scenario(name) for name in names}
+        result, block_counts = assemble(scenarios, job.config, stacked=job.stacked)
         identity = job.identity(names)
         try:
             changed = partial(job.changed_files, names)
-            found = self._store(result, path, identity, tallies=tallies, changed_inputs=changed)
+            found = self._store(
+                result, path, identity, block_counts=block_counts, changed_inputs=changed
+            )
         except CellFault:
-            layouts = (layout_of(each.compiler, each.chunk_cells) for each in conversions.values())
+            layouts = (layout_of(each.builder, each.chunk_cells) for each in scenarios.values())
             if sum(prod(layout.shape) for layout in layouts) <= _QUICK_SURVEY:
-                raise_all(named_faults({n: cell_faults(survey(c)) for n, c in conversions.items()}))
+                raise_all(
+                    named_faults({n: cell_faults(scan_cells(c)) for n, c in scenarios.items()})
+                )
             raise
         seconds, lines = time.monotonic() - start, []
         totals = {name or names[0]: total for name, total in summary.by_scenario(found).items()}
         voxels = {}
-        if any(each.plan for each in conversions.values()):
+        if any(each.plan for each in scenarios.values()):
             voxels = dict(zip(names, summary.count_voxels(path, stacked=job.stacked), strict=True))
         for name, total in totals.items():
             lines += [f"Scenario {name}"] if name else []
-            lines += summary.describe_cells(total, len(conversions[name].inputs.dates))
+            lines += summary.describe_cells(total, len(scenarios[name].inputs.dates))
             lines += summary.describe_voxels(voxels.get(name, {}))
         for text in dict.fromkeys(
             t for total in totals.values() for t in summary.warnings_in(total)
@@ -216,11 +226,11 @@ class _Runner:
             warn(text)
         size = path.stat().st_size
         self.tell("\n".join([*lines, f"Wrote {path} ({in_bytes(size)}) in {seconds:.1f} s."]))
-        scenarios = [
+        described = [
             {"name": name or None, **summary.as_data(each, voxels.get(name))}
             for name, each in totals.items()
         ]
-        facts = {"bytes": size, "seconds": round(seconds, 3), "scenarios": scenarios}
+        facts = {"bytes": size, "seconds": round(seconds, 3), "scenarios": described}
         self.summary.note(path, "finished", run_fingerprint=identity, **facts)
 
     def _store(self, result: xr.Dataset, path: Path, identity: str, **options: Any) -> list[Any]:

@@ -8,10 +8,10 @@ from typing import Any
 import h5py
 import numpy as np
 
-from petro2seis._convert.conversion import Conversion
-from petro2seis._convert.tally import Tally, add_up, cells, describe
-from petro2seis._flags import FLAG_TYPE, Flag
-from petro2seis._outputs import OUTPUTS, PROPERTIES
+from petro2seis._base.flags import FLAG_TYPE, Flag
+from petro2seis._base.outputs import OUTPUTS, PROPERTIES
+from petro2seis._cells.counts import CellCounts, add_up, cells, describe
+from petro2seis._results.scenario import Scenario
 
 _OF_VOXELS = {
     "hole_filled": "hold a gap in the model.\n"
@@ -21,15 +21,15 @@ _OF_VOXELS = {
 }
 
 
-def by_scenario(tallies: Iterable[Tally]) -> dict[str, Tally]:
-    groups: dict[str, list[Tally]] = {}
-    for tally in tallies:
-        groups.setdefault(tally.get("scenario", ""), []).append(tally)
+def by_scenario(block_counts: Iterable[CellCounts]) -> dict[str, CellCounts]:
+    groups: dict[str, list[CellCounts]] = {}
+    for counts in block_counts:
+        groups.setdefault(counts.get("scenario", ""), []).append(counts)
     return {name: add_up(group) for name, group in groups.items()}
 
 
-def describe_input(conversion: Conversion) -> list[str]:
-    inputs, dates = conversion.inputs, conversion.inputs.dates
+def describe_input(scenario: Scenario) -> list[str]:
+    inputs, dates = scenario.inputs, scenario.inputs.dates
     listed = ", ".join(dates) if len(dates) <= 6 else f"{dates[0]} to {dates[-1]}"
     lines = [
         f"Input: {inputs.title}"
@@ -37,8 +37,8 @@ def describe_input(conversion: Conversion) -> list[str]:
     ]
     lines += [f"  {note}" for note in inputs.notes]
     origins: dict[str, dict[str, list[str]]] = {}
-    for facies, watch in conversion.compiler.watches.items():
-        for name, origin in watch.sources.items():
+    for facies, record in scenario.builder.records.items():
+        for name, origin in record.sources.items():
             origins.setdefault(name, {}).setdefault(origin, []).append(facies)
     for name, found in origins.items():
         parts = [
@@ -47,15 +47,15 @@ def describe_input(conversion: Conversion) -> list[str]:
             for origin, names in found.items()
         ]
         lines.append(f"  {name:<30}{'; '.join(parts)}")
-    return lines + ([conversion.plan.describe()] if conversion.plan else [])
+    return lines + ([scenario.plan.describe()] if scenario.plan else [])
 
 
-def describe_cells(tally: Tally, dates: int) -> list[str]:
+def describe_cells(counts: CellCounts, dates: int) -> list[str]:
     """A table of the facies, then what was flagged and why."""
-    names = [name for name in PROPERTIES if any(name in each for each in tally["facies"].values())]
+    names = [name for name in PROPERTIES if any(name in each for each in counts["facies"].values())]
     heads = [name if OUTPUTS[name][0] == "1" else f"{name} ({OUTPUTS[name][0]})" for name in names]
     rows = [["facies", "cells", *heads]]
-    for facies, found in tally["facies"].items():
+    for facies, found in counts["facies"].items():
         count = found["cells"] - found["missing"]
         rows.append([facies, f"{count:,}", *(_range(found.get(name)) for name in names)])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -63,12 +63,12 @@ def describe_cells(tally: Tally, dates: int) -> list[str]:
         "  ".join(t.ljust(w) for t, w in zip(row, widths, strict=True)).rstrip() for row in rows
     ]
     if dates > 1:
-        total = sum(each["cells"] - each["missing"] for each in tally["facies"].values())
+        total = sum(each["cells"] - each["missing"] for each in counts["facies"].values())
         each_date = f": {cells(total // dates)} a date" if total % dates == 0 else ""
         lines.append(f"Counts add up over the {dates} dates{each_date}.")
-    if missing := tally["undefined"] + sum(each["missing"] for each in tally["facies"].values()):
+    if missing := counts["undefined"] + sum(each["missing"] for each in counts["facies"].values()):
         lines.append(f"{cells(missing)} had a missing input, and so no result.")
-    flagged = [entry for entry in tally["events"] if entry["flag"]]
+    flagged = [entry for entry in counts["events"] if entry["flag"]]
     lines.append("Flagged:" if flagged else "No cell was flagged.")
     for entry in sorted(flagged, key=lambda entry: entry["flag"]):
         handling = f", {entry['handling']}" if entry["handling"] else ""
@@ -105,14 +105,14 @@ def _range(ends: list[float] | None) -> str:
     return low if low == high else f"{low} to {high}"
 
 
-def warnings_in(tally: Tally) -> list[str]:
-    found = [entry["text"] for entry in tally["events"] if entry["action"] == "warn"]
-    if not any(each["cells"] > each["missing"] for each in tally["facies"].values()):
+def warnings_in(counts: CellCounts) -> list[str]:
+    found = [entry["text"] for entry in counts["events"] if entry["action"] == "warn"]
+    if not any(each["cells"] > each["missing"] for each in counts["facies"].values()):
         found.append("no cell has a result: every one is inactive, or lacks an input.")
     return found
 
 
-def as_data(tally: Tally, voxels: dict[str, int] | None) -> dict[str, Any]:
+def as_data(counts: CellCounts, voxels: dict[str, int] | None) -> dict[str, Any]:
     """The summary for a program to read; strict JSON."""
 
     def finite(value: Any) -> Any:
@@ -122,9 +122,9 @@ def as_data(tally: Tally, voxels: dict[str, int] | None) -> dict[str, Any]:
 
     return {
         "facies": {
-            n: {k: finite(v) for k, v in each.items()} for n, each in tally["facies"].items()
+            n: {k: finite(v) for k, v in each.items()} for n, each in counts["facies"].items()
         },
-        "cells_without_facies": tally["undefined"],
+        "cells_without_facies": counts["undefined"],
         "flagged": [
             {
                 "flag": Flag(entry["flag"]).name,
@@ -133,7 +133,7 @@ def as_data(tally: Tally, voxels: dict[str, int] | None) -> dict[str, Any]:
                 "cause": entry["text"],
                 "first": entry["first"],
             }
-            for entry in tally["events"]
+            for entry in counts["events"]
             if entry["flag"]
         ],
         **({} if voxels is None else {"flagged_voxels": voxels}),

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from petro2seis._writers.target import check_target, replacing
+from petro2seis._base.target import check_target, replacing
 
 
 class SummaryFile:

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError, suggest, warn
-from petro2seis._readers.result import baseline_index, date_index, dates_of
-from petro2seis._seismic.layout import STATES, derived, in_tiles
-from petro2seis._seismic.samples import Samples
+from petro2seis._base.errors import InputError, suggest, warn
+from petro2seis._grid.states import baseline_index, date_index, dates_of
+from petro2seis._grid.upright import STATES
+from petro2seis._seismic.products import derived, in_tiles
+from petro2seis._seismic.samples import ColumnSamples
 from petro2seis._seismic.statistics import SLIVER, pearson, resampled, statistic
 
 TILE = 2**20  # values in a chunk
@@ -25,10 +26,12 @@ _NAMES = {
 }
 
 
-class Window:
+class HorizonWindow:
     """One variable between `start` and `end` in each column."""
 
-    def __init__(self, samples: Samples, variable: str, start: xr.DataArray, end: xr.DataArray):
+    def __init__(
+        self, samples: ColumnSamples, variable: str, start: xr.DataArray, end: xr.DataArray
+    ):
         self.samples, self.variable, dim = samples, variable, samples.dim
         needed = {dim, *samples.lateral}
         usable = [name for name, each in samples.data.data_vars.items() if needed <= set(each.dims)]

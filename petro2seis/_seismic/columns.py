@@ -8,15 +8,17 @@ import dask
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError, warn
-from petro2seis._readers.result import baseline_index, name_of, need
+from petro2seis._base.errors import InputError, warn
+from petro2seis._grid.result import name_of, need
+from petro2seis._grid.states import baseline_index
+from petro2seis._grid.upright import lateral_dims, upright
 from petro2seis._seismic import gaps
-from petro2seis._seismic.layout import in_tiles, lateral_dims, upright
+from petro2seis._seismic.products import in_tiles
 
 TILE = 2**19  # values in a chunk of the input; one of the output may have four times as many
 
 
-class Columns:
+class TraceColumns:
     """The variables of a cube or a log that a trace needs, top down."""
 
     def __init__(self, result: xr.Dataset, names: Sequence[str], baseline: Any, purpose: str):

@@ -10,16 +10,17 @@ import numpy as np
 import xarray as xr
 from ruamel.yaml import YAML, YAMLError
 
-from petro2seis._cube.corner_point import CornerPoint
-from petro2seis._cube.geometry import CubeGeometry
+from petro2seis._base.errors import InputError, log
 from petro2seis._cube.intervals import Tile
-from petro2seis._cube.surfaces import read_surface
-from petro2seis._errors import InputError, log
+from petro2seis._cube.sources.corner_point import CornerPoint
+from petro2seis._grid.regular import CubeGeometry
+from petro2seis._grid.result import name_of
+from petro2seis._grid.states import pick_scenario
+from petro2seis._grid.upright import has_cells, upright
 from petro2seis._readers.open import open_grid
-from petro2seis._readers.result import name_of, pick_scenario
-from petro2seis._seismic.columns import Columns, time_to_top
-from petro2seis._seismic.layout import has_cells, upright
-from petro2seis._seismic.samples import Samples
+from petro2seis._readers.surfaces import read_surface
+from petro2seis._seismic.columns import TraceColumns, time_to_top
+from petro2seis._seismic.samples import ColumnSamples
 
 _COLUMNS_AT_ONCE = 2**14
 
@@ -28,7 +29,7 @@ _COLUMNS_AT_ONCE = 2**14
 class Horizons:
     """Gives horizons in the unit of the samples' vertical axis."""
 
-    samples: Samples
+    samples: ColumnSamples
     cube: xr.Dataset | None = None
     """What synthetics were made from. With it, horizons are depths, and are converted to time."""
     grid: Path | None = None
@@ -97,7 +98,7 @@ class Horizons:
             return _cut(model, self.samples, first, last)
         if has_cells(model) and model is not self.samples.result:
             raise InputError(f"{self.grid or 'the model'} has no corner points to find layers by")
-        layered = Samples(model)
+        layered = ColumnSamples(model)
         _check_layer(last, layered.data.sizes[layered.dim])
         tops, bases = (
             a.isel({layered.dim: slice(first - 1, last)}) for a in (layered.tops, layered.bases)
@@ -133,7 +134,7 @@ class Horizons:
         if "scenario" in cube.dims and "scenario" not in traces.dims:
             own = traces["scenario"].item() if "scenario" in traces.coords else None
             cube = pick_scenario(cube, own)
-        columns = Columns(cube, ["vp"], traces.attrs.get("baseline"), "--cube")
+        columns = TraceColumns(cube, ["vp"], traces.attrs.get("baseline"), "--cube")
         for dim in {*columns.lateral, *self.samples.lateral, *({"scenario"} & set(cube.dims))}:
             if dim not in traces.dims or not np.array_equal(columns.data.get(dim, ()), traces[dim]):
                 raise InputError(f"{self.samples.source} was not made from {name_of(cube)}")
@@ -154,7 +155,7 @@ def _check_layer(layer: int, count: int) -> None:
 
 
 def _cut(
-    grid: xr.Dataset, samples: Samples, first: int, last: int
+    grid: xr.Dataset, samples: ColumnSamples, first: int, last: int
 ) -> tuple[xr.DataArray, xr.DataArray]:
     """Where the centre line of each column enters and leaves the layers."""
     if samples.lateral != ["y", "x"]:

@@ -5,12 +5,12 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError
-from petro2seis._readers.result import name_of
-from petro2seis._seismic.layout import frame_of, has_cells, lateral_dims, upright
+from petro2seis._base.errors import InputError
+from petro2seis._grid.result import name_of
+from petro2seis._grid.upright import frame_of, has_cells, lateral_dims, upright
 
 
-class Samples:
+class ColumnSamples:
     """`tops` and `bases` lie along `dim`, in `unit`; they are NaN for an inactive cell."""
 
     def __init__(self, result: xr.Dataset) -> None:

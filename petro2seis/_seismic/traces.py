@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.fft
 
-from petro2seis._jit import compiled, kernel
+from petro2seis._engine.cache import compiled, kernel
 from petro2seis._seismic.wavelets import Wavelet
 from petro2seis._seismic.zoeppritz import reflection
 

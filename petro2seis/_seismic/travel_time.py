@@ -2,8 +2,8 @@
 
 import xarray as xr
 
-from petro2seis._errors import InputError
-from petro2seis._readers.axes import Vertical
+from petro2seis._base.errors import InputError
+from petro2seis._grid.axes import Vertical
 
 # Multiples of this add up exactly to 32 s, so that a sum does not depend on the chunking.
 _TICK = 2.0**-38

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from petro2seis._errors import InputError
-from petro2seis._text import read_text
+from petro2seis._base.errors import InputError
+from petro2seis._base.text import read_text
 
 _FORMS = "ricker:30, ormsby:5,10,60,80 or a file of times in ms and amplitudes"
 _ALIASED = 0.05  # of the spectrum's peak

@@ -2,7 +2,7 @@
 
 import math
 
-from petro2seis._jit import kernel
+from petro2seis._engine.cache import kernel
 
 Medium = tuple[float, float, float]  # Vp, Vs, density
 

@@ -3,11 +3,11 @@
 from math import inf, nan
 from math import log as ln
 
+from petro2seis._base.flags import Flag
+from petro2seis._engine.approximate import exp2, exponent, fifth_root, inverse_sqrt, raised
+from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import exp, log, maximum, minimum, power, sqrt
-from petro2seis._engine.quick import exp2, exponent, fifth_root, inverse_sqrt, raised
-from petro2seis._flags import Flag
-from petro2seis._jit import kernel
-from petro2seis.models._declaration import Choice, Mark, Number, model
+from petro2seis.models._declaration import Choice, KernelFlag, Number, model
 
 FLUID = "bulk_modulus density viscosity"
 Fluid = tuple[float, float, float]
@@ -132,7 +132,7 @@ def dead_oil(temperature: float, pore_pressure: float, api: float = 32) -> Fluid
         "pressure_correction": Choice((False, True), "compress the density as for dead oil"),
     },
     ranges={**_LIQUID, "api": (10, 60), "gas_oil_ratio": (0, 250)},
-    marks=(Mark(Flag.gas_oil_ratio_capped, "oil below its bubble point holds less gas"),),
+    marks=(KernelFlag(Flag.gas_oil_ratio_capped, "oil below its bubble point holds less gas"),),
     traits=("oil",),
 )
 def live_oil(
@@ -232,7 +232,7 @@ def gas(temperature: float, pore_pressure: float, gravity: float = 0.65) -> Flui
         "api": Number("1", "API gravity of the condensate", (6, 100)),
     },
     ranges={"gravity": (0.56, 1.8), "pore_pressure": (0, 100)},
-    marks=(Mark(Flag.fluid_out_of_range, "the well stream is too heavy or too cold", True),),
+    marks=(KernelFlag(Flag.fluid_out_of_range, "the well stream is too heavy or too cold", True),),
     traits=("gas",),
 )
 def condensate(

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from petro2seis._engine.cache import compiled, kernel
 from petro2seis._engine.maths import log, sqrt
-from petro2seis._jit import compiled, kernel
 from petro2seis.models._batzle_wang import FLUID, Fluid
 from petro2seis.models._declaration import model
 from petro2seis.models._span_wagner import (

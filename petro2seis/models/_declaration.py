@@ -7,11 +7,11 @@ from functools import cached_property
 from math import inf, nan
 from typing import Any, NamedTuple
 
+from petro2seis._base.errors import InputError, suggest
+from petro2seis._base.flags import Flag
+from petro2seis._base.quantities import QUANTITIES
+from petro2seis._engine.cache import kernel
 from petro2seis._engine.graph import Node, Option, Table, calls
-from petro2seis._errors import InputError, suggest
-from petro2seis._flags import Flag
-from petro2seis._jit import kernel
-from petro2seis.models._quantities import QUANTITIES
 
 STAGES = ("minerals", "fluids", "mixing", "elastic", "stress", "density", "qp", "qs", "dispersion")
 REQUIRED: Any = inspect.Parameter.empty
@@ -45,7 +45,7 @@ class Terms(NamedTuple):
     text: str
 
 
-class Mark(NamedTuple):
+class KernelFlag(NamedTuple):
     """A condition that a kernel reports, as one more result after the named ones."""
 
     flag: Flag
@@ -80,7 +80,7 @@ class Model:
     # On anything else (an expression over arguments and results) it only sets a flag.
     ranges: Ranges | Callable[[Options], Ranges] = field(default_factory=dict)
     standard_error: Mapping[str, float] = field(default_factory=dict)
-    marks: tuple[Mark, ...] = ()
+    marks: tuple[KernelFlag, ...] = ()
     unused: Callable[[Options], set[str]] = lambda options: set()
     final: bool | Callable[[Options], bool] = False  # velocities in place, not those of wet rock
     # What the chain must know: "patches" (a partial-saturation loss), "peak" (the loss at its

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from petro2seis._engine.maths import maximum, quotient, sqrt
-from petro2seis._jit import compiled
+from petro2seis._engine.cache import compiled
+from petro2seis._engine.maths import maximum, over_or_zero, sqrt
 from petro2seis.models._declaration import POSITIVE, Choice, Number, model
 from petro2seis.models._elasticity import p_modulus, peak, saturate, wood_pair
 from petro2seis.models._frames import ALPHA_DRY
@@ -119,9 +119,9 @@ def _window_loss(thickness: Any, dry: Any, pore: Any, storage: Any, window: Any,
                     mean_dry += weight * dry[c, j]
                     mean_pore += weight * pore[c, j]
                     mean_storage += weight * storage[c, j]
-                    mean_gain += weight * quotient(pore[c, j] ** 2, storage[c, j])
+                    mean_gain += weight * over_or_zero(pore[c, j] ** 2, storage[c, j])
                 j += 1
-            relaxed = total / (mean_dry - quotient(mean_pore**2, mean_storage))
+            relaxed = total / (mean_dry - over_or_zero(mean_pore**2, mean_storage))
             loss[c, k] = peak(relaxed, total / (mean_dry - mean_gain)) if total > 0 else 0.0
 
 

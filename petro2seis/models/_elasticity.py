@@ -2,9 +2,9 @@
 
 from math import nan
 
-from petro2seis._engine.maths import clip, maximum, quotient, sqrt, weighted
-from petro2seis._engine.quick import inverse_sqrt
-from petro2seis._jit import kernel
+from petro2seis._engine.approximate import inverse_sqrt
+from petro2seis._engine.cache import kernel
+from petro2seis._engine.maths import clip, maximum, over_or_zero, sqrt, times_or_zero
 
 Pair = tuple[float, float]
 
@@ -21,7 +21,7 @@ def poisson(k: float, mu: float) -> float:
 
 @kernel
 def zeta(k: float, mu: float) -> float:
-    return quotient(mu * (9 * k + 8 * mu), 6 * (k + 2 * mu))
+    return over_or_zero(mu * (9 * k + 8 * mu), 6 * (k + 2 * mu))
 
 
 @kernel
@@ -57,7 +57,7 @@ def hashin_shtrikman_pair(x: float, first: Pair, second: Pair, reference: Pair) 
     mu_top = mu1 * mu2 * below + above * (x * mu1 + y * mu2)
     mu_bottom = (x * mu2 + y * mu1) * below + above
     inverse = 1 / (k_bottom * mu_bottom)
-    return weighted(k_top, mu_bottom * inverse), weighted(mu_top, k_bottom * inverse)
+    return times_or_zero(k_top, mu_bottom * inverse), times_or_zero(mu_top, k_bottom * inverse)
 
 
 @kernel
@@ -65,15 +65,15 @@ def saturate(k_dry: float, k_mineral: float, k_fluid: float, porosity: float) ->
     """Gassmann's equation, over one denominator."""
     gap = k_mineral - k_dry
     below = porosity * k_mineral * (k_mineral - k_fluid) + gap * k_fluid
-    return k_dry + quotient(weighted(gap * gap, k_fluid), below)
+    return k_dry + over_or_zero(times_or_zero(gap * gap, k_fluid), below)
 
 
 @kernel
 def drain(k_saturated: float, k_mineral: float, k_fluid: float, porosity: float) -> Pair:
     """The dry modulus, and the factor by which the saturated one lay outside its bounds."""
     solid_part = 1 - porosity
-    reuss = 1 / (quotient(porosity, k_fluid) + solid_part / k_mineral)
-    k = clip(k_saturated, reuss, weighted(porosity, k_fluid) + solid_part * k_mineral)
+    reuss = 1 / (over_or_zero(porosity, k_fluid) + solid_part / k_mineral)
+    k = clip(k_saturated, reuss, times_or_zero(porosity, k_fluid) + solid_part * k_mineral)
     x = porosity * k_mineral / k_fluid
     k_dry = (k * (x + solid_part) - k_mineral) / (x + k / k_mineral - 1 - porosity)
     k_dry = k_mineral if porosity == 0 else clip(k_dry, 0.0, solid_part * k_mineral)
@@ -89,4 +89,4 @@ def peak(m_low: float, m_high: float) -> float:
 
 @kernel
 def wood_pair(saturation: float, k_first: float, k_second: float) -> float:
-    return 1 / (quotient(saturation, k_first) + quotient(1 - saturation, k_second))
+    return 1 / (over_or_zero(saturation, k_first) + over_or_zero(1 - saturation, k_second))

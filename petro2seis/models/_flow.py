@@ -3,8 +3,8 @@
 from math import nan, pi
 from typing import Any
 
-from petro2seis._engine.maths import given, maximum, minimum, power, quotient, sqrt
-from petro2seis._jit import kernel
+from petro2seis._engine.cache import kernel
+from petro2seis._engine.maths import maximum, minimum, or_default, over_or_zero, power, sqrt
 from petro2seis.models._declaration import POSITIVE, Number, model
 from petro2seis.models._elasticity import Pair, p_modulus, saturate, wood_pair
 from petro2seis.models._special import bessel_ratio, inverse, magnitude, root
@@ -123,8 +123,8 @@ def biot(
     if (porosity == 0) | (permeability == 0):
         return 0.0, 0.0, 1.0, 1.0
     omega, eta, perm = 2 * pi * frequency, 1e-3 * viscosity_fluid, _MILLIDARCY * permeability
-    winding = given(tortuosity, (1 + 1 / porosity) / 2) / porosity
-    y = given(pore_size * pore_size, 8 * winding * perm) * omega * rho_fluid / eta
+    winding = or_default(tortuosity, (1 + 1 / porosity) / 2) / porosity
+    y = or_default(pore_size * pore_size, 8 * winding * perm) * omega * rho_fluid / eta
     drag = bessel_ratio(2.0, minimum(y, _UNRELAXED)) * complex(0.0, -eta / 4)
     mobility = omega * perm * inverse(winding * rho_fluid * omega * perm + drag)  # 1 / q
     rho = (1 - porosity) * rho_mineral + porosity * rho_fluid
@@ -188,7 +188,7 @@ def squirt(
     closed = cracks * held * inverse(held + crack_porosity * (k_mineral - k_gap))
     k, mu = inverse(1 / k_dry - closed), inverse(1 / mu_dry - 4 / 15 * closed)
     alpha = 1 - k * (1 / k_mineral)
-    storage = quotient(porosity, k_fluid) + (alpha - porosity) * (1 / k_mineral)
+    storage = over_or_zero(porosity, k_fluid) + (alpha - porosity) * (1 / k_mineral)
     relaxed = p_modulus(saturate(k_dry, k_mineral, k_fluid, porosity), mu_dry)
     p_loss, p_ratio = _wave(k + alpha * alpha * inverse(storage) + 4 / 3 * mu, relaxed)
     s_loss, s_ratio = _wave(mu, mu_dry)

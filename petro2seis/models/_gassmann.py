@@ -3,14 +3,16 @@
 from math import nan
 from typing import Any
 
-from petro2seis._engine.maths import weighted
-from petro2seis._flags import Flag
-from petro2seis.models._declaration import Mark, Number, model
+from petro2seis._base.flags import Flag
+from petro2seis._base.quantities import WATER_DENSITY, WATER_MODULUS
+from petro2seis._engine.maths import times_or_zero
+from petro2seis.models._declaration import KernelFlag, Number, model
 from petro2seis.models._elasticity import Pair, drain, moduli, saturate, velocities
-from petro2seis.models._quantities import WATER_DENSITY, WATER_MODULUS
 
 _SOURCE = "Gassmann (1951)"
-_OUTSIDE = Mark(Flag.model_limited, "no dry frame gives this saturated modulus, so it is scaled")
+_OUTSIDE = KernelFlag(
+    Flag.model_limited, "no dry frame gives this saturated modulus, so it is scaled"
+)
 _VP = Number("m/s", "P velocity", (100, 15000), 3000)
 _VS = Number("m/s", "S velocity", (0, 10000), 1500)
 
@@ -58,7 +60,7 @@ def fluid_substitution(
     dry = (1 - porosity) * rho_mineral
     k_wet, mu = moduli(vp_wet, vs_wet, dry + porosity * WATER_DENSITY)
     k_dry, scale = drain(k_wet, k_mineral, WATER_MODULUS, porosity)
-    rho = dry + weighted(porosity, rho_fluid)
+    rho = dry + times_or_zero(porosity, rho_fluid)
     vp, vs = velocities(scale * saturate(k_dry, k_mineral, k_fluid, porosity), mu, rho)
     return vp, (vs if vp == vp else nan), rho
 

@@ -3,9 +3,9 @@
 from math import pi
 from typing import Any
 
+from petro2seis._engine.approximate import cube_root
+from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import exp, log, maximum, sqrt
-from petro2seis._engine.quick import cube_root
-from petro2seis._jit import kernel
 from petro2seis.models._declaration import Choice, Number, model
 from petro2seis.models._elasticity import Pair, hashin_shtrikman_pair, p_modulus, poisson
 

@@ -3,10 +3,10 @@
 from math import nan
 from typing import Any
 
-from petro2seis._engine.maths import exp, log, sqrt, weighted
-from petro2seis._flags import Flag
-from petro2seis._jit import kernel
-from petro2seis.models._declaration import Mark, Number, model
+from petro2seis._base.flags import Flag
+from petro2seis._engine.cache import kernel
+from petro2seis._engine.maths import exp, log, sqrt, times_or_zero
+from petro2seis.models._declaration import KernelFlag, Number, model
 from petro2seis.models._elasticity import Pair, p_modulus, wood_pair, zeta
 from petro2seis.models._granular import FRAME
 from petro2seis.models._spheroids import pore_factors, pore_terms, shape_factors, spheroid
@@ -36,7 +36,10 @@ def kuster_toksoz(
     """
     m, z = p_modulus(k_mineral, mu_mineral), zeta(k_mineral, mu_mineral)
     p, q = pore_factors(spheroid(aspect_ratio), mu_mineral / m, k_pore / k_mineral)
-    x, y = weighted(porosity, (k_pore - k_mineral) * p), -weighted(porosity, mu_mineral * q)
+    x, y = (
+        times_or_zero(porosity, (k_pore - k_mineral) * p),
+        -times_or_zero(porosity, mu_mineral * q),
+    )
     k = (k_mineral * m + 4 / 3 * mu_mineral * x) / (m - x)
     mu = (mu_mineral * (mu_mineral + z) + z * y) / (mu_mineral + z - y)
     valid = (k > 0) & (mu > 0)
@@ -46,7 +49,7 @@ def kuster_toksoz(
 @kernel
 def _softening(shape: Pair, k_pore: float, ln_k: float, ln_mu: float) -> Pair:
     """The rates at which ln K and ln G fall as pores are added."""
-    x = weighted(k_pore, exp(-ln_k))
+    x = times_or_zero(k_pore, exp(-ln_k))
     p, q = pore_factors(shape, 1 / (exp(ln_k - ln_mu) + 4 / 3), x)
     return (1 - x) * p, q
 
@@ -155,7 +158,7 @@ def _any_grains(mineral: Pair, porosity: float, pore: Pair, grain: Pair, k_pore:
         "grain_aspect": Number("1", "grain's axis over its diameter", _POSSIBLE),
     },
     ranges={"aspect_ratio": _USUAL, "grain_aspect": _USUAL},
-    marks=(Mark(Flag.porosity_out_of_range, "the frame falls apart at this porosity", True),),
+    marks=(KernelFlag(Flag.porosity_out_of_range, "the frame falls apart at this porosity", True),),
 )
 def self_consistent(
     k_mineral: float,

@@ -4,10 +4,10 @@ from math import inf
 from math import log as ln
 from typing import Any
 
+from petro2seis._base.flags import Flag
+from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import clip, exp, log, maximum, minimum, power
-from petro2seis._flags import Flag
-from petro2seis._jit import kernel
-from petro2seis.models._declaration import Choice, Mark, Number, Options, Ranges, model
+from petro2seis.models._declaration import Choice, KernelFlag, Number, Options, Ranges, model
 from petro2seis.models._elasticity import solid
 
 _SHARED: dict[str, Any] = {
@@ -69,7 +69,7 @@ def _published(options: Options) -> bool:
     },
     ranges=_velocity_ranges,
     standard_error={"vp": 240, "vs": 210},
-    marks=(Mark(Flag.fluid_out_of_range, "the published rows have no data with oil", True),),
+    marks=(KernelFlag(Flag.fluid_out_of_range, "the published rows have no data with oil", True),),
     unused=lambda options: set() if _published(options) else {"water_saturation", "oil_saturation"},
     final=_published,
 )
@@ -164,7 +164,7 @@ def density(
     },
     ranges={"porosity": (0.027, 0.36), "clay": (0, 0.29), "permeability": (0, 1170)},
     standard_error={"inverse_qp": 0.01012},
-    marks=(Mark(Flag.q_limited, "the loss is on its floor"),),
+    marks=(KernelFlag(Flag.q_limited, "the loss is on its floor"),),
 )
 def p_loss(
     porosity: float,
@@ -200,7 +200,7 @@ def p_loss(
     parameters={"sw_peak": Number("fraction", "saturation of greatest P loss", (0.1, 1), 0.9)},
     ranges={"porosity": (0.085, 0.259), "clay": (0.01, 0.29), "effective_pressure": (0.1, 60)},
     standard_error={"qs_over_qp": 0.259},
-    marks=(Mark(Flag.q_limited, "Qs/Qp is on its floor of 0.1"),),
+    marks=(KernelFlag(Flag.q_limited, "Qs/Qp is on its floor of 0.1"),),
     traits=("total",),
 )
 def q_ratio(

@@ -3,12 +3,12 @@
 from math import nan
 from typing import Any
 
-from petro2seis._engine.maths import clip, exp, given, power, quotient, sqrt, weighted
-from petro2seis._jit import kernel
+from petro2seis._base.quantities import WATER_DENSITY, WATER_MODULUS
+from petro2seis._engine.cache import kernel
+from petro2seis._engine.maths import clip, exp, or_default, over_or_zero, power, sqrt, times_or_zero
 from petro2seis.models._declaration import Choice, Number, Options, Terms, model
 from petro2seis.models._elasticity import Pair, p_modulus, solid
 from petro2seis.models._koesoemadinata import coefficients
-from petro2seis.models._quantities import WATER_DENSITY, WATER_MODULUS
 
 _SANDSTONES = {"porosity": (0.02, 0.30), "clay": (0, 0.5)}
 _WATER_SPEED = 1500.0
@@ -56,12 +56,12 @@ def han(
     you give holds at every pressure. Clay-free sandstone is several percent faster.
     """
     p = effective_pressure
-    vp = given(vp_intercept, _han_table(p, (5.26, 5.39, 5.49, 5.55, 5.59)))
-    vp += porosity * given(vp_porosity, _han_table(p, (-7.08, -7.08, -6.94, -6.96, -6.93)))
-    vp += clay * given(vp_clay, _han_table(p, (-2.02, -2.13, -2.17, -2.18, -2.18)))
-    vs = given(vs_intercept, _han_table(p, (3.16, 3.29, 3.39, 3.47, 3.52)))
-    vs += porosity * given(vs_porosity, _han_table(p, (-4.77, -4.73, -4.73, -4.84, -4.91)))
-    vs += clay * given(vs_clay, _han_table(p, (-1.64, -1.74, -1.81, -1.87, -1.89)))
+    vp = or_default(vp_intercept, _han_table(p, (5.26, 5.39, 5.49, 5.55, 5.59)))
+    vp += porosity * or_default(vp_porosity, _han_table(p, (-7.08, -7.08, -6.94, -6.96, -6.93)))
+    vp += clay * or_default(vp_clay, _han_table(p, (-2.02, -2.13, -2.17, -2.18, -2.18)))
+    vs = or_default(vs_intercept, _han_table(p, (3.16, 3.29, 3.39, 3.47, 3.52)))
+    vs += porosity * or_default(vs_porosity, _han_table(p, (-4.77, -4.73, -4.73, -4.84, -4.91)))
+    vs += clay * or_default(vs_clay, _han_table(p, (-1.64, -1.74, -1.81, -1.87, -1.89)))
     return solid(1000 * vp, 1000 * vs)
 
 
@@ -177,8 +177,8 @@ def greenberg_castagna(
     mean = slowness = 0.0
     for n in range(4):
         line = lines[n] if lines[n] > 0 else nan
-        mean += weighted(lithologies[n], line)
-        slowness += quotient(lithologies[n], line)
+        mean += times_or_zero(lithologies[n], line)
+        slowness += over_or_zero(lithologies[n], line)
     return solid(vp, 500 * (mean + 1 / slowness))[1]
 
 

@@ -4,8 +4,8 @@ from math import nan
 
 import numpy as np
 
+from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import exp, log, power, sqrt
-from petro2seis._jit import kernel
 
 CRITICAL_KELVIN, CRITICAL_PRESSURE, CRITICAL_DENSITY = 304.1282, 7.3773, 467.60000128174
 TRIPLE_KELVIN = 216.592

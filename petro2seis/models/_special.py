@@ -1,7 +1,7 @@
 """Special functions and complex arithmetic that neither call libm nor raise."""
 
+from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import sqrt
-from petro2seis._jit import kernel
 
 
 @kernel

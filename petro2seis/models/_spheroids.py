@@ -1,7 +1,7 @@
 """Berryman's (1980) factors P and Q for randomly oriented spheroids."""
 
+from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import log, sqrt
-from petro2seis._jit import kernel
 from petro2seis.models._elasticity import Pair
 from petro2seis.models._special import arctan
 

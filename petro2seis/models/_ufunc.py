@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from petro2seis._base.errors import InputError, warn
+from petro2seis._base.quantities import LEAST_PRESSURE, QUANTITIES
+from petro2seis._base.units import linear
 from petro2seis._engine.graph import source
 from petro2seis._engine.program import Program, flat
-from petro2seis._errors import InputError, warn
-from petro2seis._units import linear
 from petro2seis.models._declaration import Choice, Model, Number, Terms
-from petro2seis.models._quantities import LEAST_PRESSURE, QUANTITIES
 
 _ROUND_OFF = 1e-6
 _PER_MINERAL = ("fractions", "bulk_modulus", "shear_modulus", "density")

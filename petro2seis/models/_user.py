@@ -6,9 +6,9 @@ from functools import cache
 from importlib.metadata import entry_points
 from typing import Any
 
-from petro2seis._errors import InputError, suggest
+from petro2seis._base.errors import InputError, suggest
+from petro2seis._base.quantities import QUANTITIES
 from petro2seis.models._declaration import REGISTRY, Choice, Model, Number, Parameter, model
-from petro2seis.models._quantities import QUANTITIES
 
 _RESULTS = {
     "minerals": ["k_mineral mu_mineral rho_mineral"],

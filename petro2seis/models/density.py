@@ -3,8 +3,8 @@
 from math import nan
 from typing import Any
 
-from petro2seis._engine.maths import given, power, weighted
-from petro2seis._jit import kernel
+from petro2seis._engine.cache import kernel
+from petro2seis._engine.maths import or_default, power, times_or_zero
 from petro2seis.models import _koesoemadinata  # noqa: F401
 from petro2seis.models._declaration import POSITIVE, Choice, Number, Options, model, publish
 
@@ -33,7 +33,7 @@ def mass_balance(porosity: float, rho_mineral: float, rho_fluid: float) -> float
 
     rho = (1 - phi) rho0 + phi rho_fluid
     """
-    return (1 - porosity) * rho_mineral + weighted(porosity, rho_fluid)
+    return (1 - porosity) * rho_mineral + times_or_zero(porosity, rho_fluid)
 
 
 @model(
@@ -69,7 +69,7 @@ def gardner(vp: float, lithology: Any = "generic", a: Any = None, b: Any = None)
     evaporites or coal.
     """
     fit = _GARDNER_FITS[lithology]
-    return _positive(given(a, fit[0]) * power(vp / 1000, given(b, fit[1])))
+    return _positive(or_default(a, fit[0]) * power(vp / 1000, or_default(b, fit[1])))
 
 
 @model(
@@ -129,7 +129,7 @@ def miller_stewart(
     several percent. The paper gives no c or d; Han's sandstones give 1.19 and -7.7e-5.
     """
     fit = _MILLER_FITS[lithology][source % 2]
-    rho = given(a, fit[0]) * power(vs if source == 1 else vp, given(b, fit[1]))
+    rho = or_default(a, fit[0]) * power(vs if source == 1 else vp, or_default(b, fit[1]))
     return _positive(rho * (c + d * vs) if source == 2 else rho)
 
 

@@ -3,8 +3,8 @@
 from math import inf
 from typing import Any
 
-from petro2seis._engine.maths import weighted, weighted_sum
-from petro2seis._jit import kernel
+from petro2seis._engine.cache import kernel
+from petro2seis._engine.maths import times_or_zero, weighted_sum
 from petro2seis.models._declaration import Choice, model, publish
 from petro2seis.models._elasticity import zeta
 
@@ -14,7 +14,7 @@ _MINERAL = "k_mineral mu_mineral rho_mineral"
 
 @kernel
 def _harmonic(fractions: Each, values: Each, shift: float) -> float:
-    total = weighted(fractions[0], 1 / (values[0] + shift))
+    total = times_or_zero(fractions[0], 1 / (values[0] + shift))
     for n in range(1, len(fractions)):
         more = total + fractions[n] * (1 / (values[n] + shift))
         total = total if fractions[n] == 0 else more

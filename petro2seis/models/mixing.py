@@ -2,7 +2,7 @@
 
 from math import inf
 
-from petro2seis._engine.maths import power, quotient, weighted
+from petro2seis._engine.maths import over_or_zero, power, times_or_zero
 from petro2seis.models._declaration import Number, model, publish
 from petro2seis.models._elasticity import saturate
 
@@ -40,8 +40,8 @@ def voigt(
 
     Kf = Sw Kw + So Ko + Sg Kg
     """
-    liquid = weighted(water_saturation, k_brine) + weighted(oil_saturation, k_oil)
-    return liquid + weighted(gas_saturation, k_gas)
+    liquid = times_or_zero(water_saturation, k_brine) + times_or_zero(oil_saturation, k_oil)
+    return liquid + times_or_zero(gas_saturation, k_gas)
 
 
 @model(
@@ -66,9 +66,11 @@ def brie(
     As published, it dips slightly below wood where there is little liquid.
     """
     liquid = water_saturation + oil_saturation
-    k_liquid = liquid / (quotient(water_saturation, k_brine) + quotient(oil_saturation, k_oil))
+    k_liquid = liquid / (
+        over_or_zero(water_saturation, k_brine) + over_or_zero(oil_saturation, k_oil)
+    )
     share = 1.0 if gas_saturation == 0 else power(liquid, exponent)
-    return weighted(share, k_liquid) + weighted(1 - share, k_gas)
+    return times_or_zero(share, k_liquid) + times_or_zero(1 - share, k_gas)
 
 
 @model("mixing", "k_saturated", source="Hill (1963)")
@@ -91,9 +93,9 @@ def patchy(
     Where one fluid modulus is needed beside it, that is wood's.
     """
     shear = 4 / 3 * mu_dry
-    total = quotient(water_saturation, saturate(k_dry, k_mineral, k_brine, porosity) + shear)
-    total += quotient(oil_saturation, saturate(k_dry, k_mineral, k_oil, porosity) + shear)
-    total += quotient(gas_saturation, saturate(k_dry, k_mineral, k_gas, porosity) + shear)
+    total = over_or_zero(water_saturation, saturate(k_dry, k_mineral, k_brine, porosity) + shear)
+    total += over_or_zero(oil_saturation, saturate(k_dry, k_mineral, k_oil, porosity) + shear)
+    total += over_or_zero(gas_saturation, saturate(k_dry, k_mineral, k_gas, porosity) + shear)
     return 1 / total - shear
 
 

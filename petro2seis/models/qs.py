@@ -6,10 +6,10 @@ A ratio applies to the wet loss, which leaves out flow between fluid patches, or
 from math import inf
 from typing import Any
 
+from petro2seis._base.flags import Flag
 from petro2seis._engine.maths import clip, maximum
-from petro2seis._flags import Flag
 from petro2seis.models import _koesoemadinata  # noqa: F401
-from petro2seis.models._declaration import POSITIVE, Choice, Mark, Number, model, publish
+from petro2seis.models._declaration import POSITIVE, Choice, KernelFlag, Number, model, publish
 
 
 @model(
@@ -46,7 +46,7 @@ def ratio(value: float = 1) -> float:
         "floor": Number("1", "least Qs/Qp; a guard that the source does not have", (0, inf)),
     },
     ranges={"vp_wet / vs_wet": (1.7, 2.5)},
-    marks=(Mark(Flag.q_limited, "Qs/Qp is on its floor"),),
+    marks=(KernelFlag(Flag.q_limited, "Qs/Qp is on its floor"),),
 )
 def dvorkin_mavko(
     vp_wet: float, vs_wet: float, cracks: Any = "random", floor: float = 0.3
@@ -96,8 +96,8 @@ def mechanism(shear_losses: tuple[float, ...]) -> float:
         "q_max": Number("1", "greatest Q", POSITIVE),
     },
     marks=(
-        Mark(Flag.q_limited, "Q is raised to the lower of q_limits"),
-        Mark(Flag.q_limited, "Qs is raised so that the bulk loss is not negative"),
+        KernelFlag(Flag.q_limited, "Q is raised to the lower of q_limits"),
+        KernelFlag(Flag.q_limited, "Qs is raised so that the bulk loss is not negative"),
     ),
     traits=("step",),
 )

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from petro2seis._base.flags import Flag
 from petro2seis._engine import maths
+from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import clip, exp, log, maximum, minimum
-from petro2seis._flags import Flag
-from petro2seis._jit import kernel
-from petro2seis.models._declaration import POSITIVE, Mark, Number, Ranges, model, publish
+from petro2seis.models._declaration import POSITIVE, KernelFlag, Number, Ranges, model, publish
 from petro2seis.models._elasticity import Pair
 from petro2seis.models._regressions import crack_closure
 
@@ -36,7 +36,9 @@ def _positive(a: float, b: float) -> Pair:
     _VELOCITIES,
     source="Green (2001)",
     ranges={**_pressures(10, 50), "vp_dry": (2300, 5600)},
-    marks=(Mark(Flag.model_limited, "the rock is too fast for the law, and does not respond"),),
+    marks=(
+        KernelFlag(Flag.model_limited, "the rock is too fast for the law, and does not respond"),
+    ),
 )
 def green(
     vp_dry: float, vs_dry: float, reference_pressure: float, effective_pressure: float

@@ -8,9 +8,9 @@ from ruamel.yaml import YAML
 
 from petro2seis import InputWarning
 from petro2seis._calibrate.fitted_file import fitted_text
-from petro2seis._calibrate.rewrite import rewritten
 from petro2seis._config.config import read_config
 from petro2seis._config.document import Document
+from petro2seis._config.edit import rewritten
 
 TEXT = """\
 # one

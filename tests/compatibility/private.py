@@ -1,11 +1,11 @@
 """Every private name that these tests use. When one moves, mend it here and nowhere else."""
 
+from petro2seis._base.outputs import output_attributes
+from petro2seis._base.quantities import OUTPUTS, STANDARD
+from petro2seis._base.units import _SLOWNESS, _SPELLINGS, _TEMPERATURES
 from petro2seis._cli.main import _group as command_group
 from petro2seis._cli.main import main
-from petro2seis._outputs import OUTPUTS, output_attributes
-from petro2seis._units import _SLOWNESS, _SPELLINGS, _TEMPERATURES
-from petro2seis._variables import STANDARD
-from petro2seis._writers.solvers.devito import DevitoModel
+from petro2seis._devito.model import DevitoModel
 
 __all__ = ["DevitoModel", "command_group", "main"]
 

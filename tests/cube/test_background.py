@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from petro2seis._errors import InputError, InputWarning
-from petro2seis._flags import Flag
+from petro2seis._base.errors import InputError, InputWarning
+from petro2seis._base.flags import Flag
 from tests.cube.models import (
     NAMES,
     ROCKS,
@@ -173,8 +173,10 @@ def test_segy_gives_both_the_geometry_and_the_regional_model(tmp_path):
     layer = {"file": {"vp": tmp_path / "model.sgy"}, "facies": "shale"}
     with pytest.warns(InputWarning, match="set cube.input.grid.z to down"):
         make_plan(GRID, like=tmp_path / "model.sgy")
-    unsaid = {"grid": {"z": "down"}}
-    cube = make_cube(GRID, CELLS, like=tmp_path / "model.sgy", background=[layer], input=unsaid)
+    read_options = {"grid": {"z": "down"}}
+    cube = make_cube(
+        GRID, CELLS, like=tmp_path / "model.sgy", background=[layer], input=read_options
+    )
     assert sorted(cube.vp.shape) == [3, 5, 12] and (cube.flags == 0).sum() == 1
     cube = cube.sel(z=slice(0, 70))
     east, north = cube.easting.round(2), cube.northing.round(2)  # SEG-Y holds centimetres

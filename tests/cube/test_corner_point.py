@@ -7,11 +7,11 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from petro2seis._cube.corner_point import CornerPoint
-from petro2seis._cube.geometry import CubeGeometry
+from petro2seis._base.errors import InputError
+from petro2seis._base.flags import Flag
 from petro2seis._cube.intervals import Tile
-from petro2seis._errors import InputError
-from petro2seis._flags import Flag
+from petro2seis._cube.sources.corner_point import CornerPoint
+from petro2seis._grid.regular import CubeGeometry
 from petro2seis._readers.open import open_grid
 from tests.cube.models import (
     NAMES,

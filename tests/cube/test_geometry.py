@@ -3,9 +3,9 @@ import pytest
 import xarray as xr
 from pydantic import ValidationError
 
+from petro2seis._base.errors import InputError, InputWarning
 from petro2seis._config.cube import CubeSection
-from petro2seis._cube.geometry import CubeGeometry, as_cube
-from petro2seis._errors import InputError, InputWarning
+from petro2seis._grid.regular import CubeGeometry, as_cube
 from tests.cube.models import Faulted, distinct_cells, make_cube, make_plan, regular_grid
 
 GRID = regular_grid([1001, 1003, 1005], [110, 130], [205, 215, 225, 235])

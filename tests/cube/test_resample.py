@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from petro2seis._base.errors import InputError
+from petro2seis._base.flags import Flag
 from petro2seis._cube import intervals
-from petro2seis._cube.corner_point import CornerPoint
 from petro2seis._cube.resample import resample
-from petro2seis._errors import InputError
-from petro2seis._flags import Flag
+from petro2seis._cube.sources.corner_point import CornerPoint
 from tests.cube.models import (
     NAMES,
     ROCKS,

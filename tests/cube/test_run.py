@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import petro2seis as p2s
-from petro2seis._cube.corner_point import CornerPoint
+from petro2seis._cube.sources.corner_point import CornerPoint
 from tests.cube.models import CELL, Faulted
 
 CONFIG = """

@@ -2,7 +2,7 @@ import itertools
 
 import pytest
 
-from petro2seis._writers.solvers import volume
+from petro2seis._export import volume
 
 
 @pytest.fixture

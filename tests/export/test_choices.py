@@ -9,8 +9,8 @@ import xarray as xr
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from petro2seis._writers import target
-from petro2seis._writers.solvers import FORMATS, volume
+from petro2seis._base import target
+from petro2seis._export import FORMATS, volume
 from tests.export.cubes import NX, NY, NZ, cells, cube, states, value
 
 SOLVERS = [name for name, kind in FORMATS.items() if kind in ("line", "model")]

@@ -13,11 +13,11 @@ import pytest
 import xarray as xr
 
 from petro2seis import models
+from petro2seis._base.errors import InputError, InputWarning
+from petro2seis._base.quantities import QUANTITIES
 from petro2seis._engine.graph import source
 from petro2seis._engine.loops import loop, pattern
-from petro2seis._errors import InputError, InputWarning
 from petro2seis.models._declaration import Choice, Number
-from petro2seis.models._quantities import QUANTITIES
 from tests.models.examples import MODELS, cells, each, results, typical, variants
 
 

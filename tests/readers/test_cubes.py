@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from petro2seis import InputError, InputWarning, open_grid
 from petro2seis._config.input_options import InputOptions
+from petro2seis._grid.axes import horizontal_axes, time_dimension, vertical_axis
 from petro2seis._readers import arrays
-from petro2seis._readers.axes import horizontal_axes, time_dimension, vertical_axis
 from petro2seis._readers.open import read_grid
 
 DIMS = ("time", "z", "y", "x")

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from petro2seis import InputError, InputWarning, open_grid
-from petro2seis._readers.axes import vertical_axis
+from petro2seis._grid.axes import vertical_axis
 from tests.readers.samples import box_corners, write_case, write_records
 
 HEAD = "RUNSPEC\nTITLE\nPORO and more\nDIMENS\n 2 1 2 /\nGRID\n"

@@ -9,12 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from petro2seis import InputError, InputWarning, open_grid
+from petro2seis._base.units import linear
 from petro2seis._config.input_options import InputOptions
-from petro2seis._readers.axes import check_dates
+from petro2seis._grid.axes import check_dates
 from petro2seis._readers.backend import Backend
 from petro2seis._readers.lazy import OpenedFile
 from petro2seis._readers.open import read_grid
-from petro2seis._units import linear
 from tests.readers.samples import write_case, write_records
 
 ACTIVE = np.arange(24).reshape(2, 3, 4) != 5

@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 from petro2seis import InputError, InputWarning, open_grid
+from petro2seis._base.units import linear, slowness_factor
 from petro2seis._readers.values import code_names
-from petro2seis._units import linear, slowness_factor
 from tests.readers.samples import RUNS, case_files
 
 GRIDS = """egrid_mapunits_feet reek_egrid roff_reek roff_reek_ascii roff_small_quirks

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from petro2seis import InputError, InputWarning, open_grid
-from petro2seis._readers.axes import vertical_axis
+from petro2seis._grid.axes import vertical_axis
 
 SHAPES = st.tuples(*[st.integers(1, 5)] * 3)
 CUBE = "a cube\n2\nporosity\nclay content\n" + "".join(f"0.{n} {n}\n" for n in range(1, 7))

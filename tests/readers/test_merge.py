@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 from petro2seis import InputError, InputWarning, open_grid
-from petro2seis._readers.axes import check_dates
+from petro2seis._grid.axes import check_dates
 from tests.readers.samples import write_case
 from tests.readers.test_cubes import cube
 

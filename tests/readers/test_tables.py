@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from petro2seis import InputError, InputWarning, open_grid
-from petro2seis._readers.axes import check_dates
+from petro2seis._grid.axes import check_dates
 from petro2seis._readers.values import code_names
 
 CLEAN = "DEPTH,PHIT,VP\n2000.5,0.25,3100\n2001,,3250.5\n2001.5,0.125,60000\n"

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from ruamel.yaml import YAML
 
 import petro2seis as p2s
-from petro2seis._flags import Flag
+from petro2seis._base.flags import Flag
 from petro2seis._report import groups, scan, shape
 from petro2seis._report.flags import MEANINGS
-from petro2seis._report.quantities import Layer
-from petro2seis._report.subject import State
+from petro2seis._report.quantities import DrawnQuantity
+from petro2seis._report.subject import StateIndex
 from tests.report.fields import RECIPES, Inside, convert, layer_cake, rock
 
 FIVE = ("vp", "vs", "rho", "qp", "qs")
@@ -48,7 +48,7 @@ def test_changes_run_from_the_baseline_to_the_date_shown(tmp_path):
 
 def test_the_run_s_own_baseline_is_used(tmp_path):
     found = Inside(convert(tmp_path, input={"baseline": "2022-01-01"}))
-    assert found.subject.baseline == State(1)
+    assert found.subject.baseline == StateIndex(1)
 
 
 def test_a_baseline_that_the_file_lacks_is_pointed_out(tmp_path):
@@ -164,11 +164,11 @@ def test_nothing_depends_on_the_blocks(tmp_path_factory, sizes, order, block, si
     assert (whole.count, whole.low, whole.high) == (cells.vp.count(), np.nanmin(vp), np.nanmax(vp))
     limited = found.scan.flagged[Flag.q_limited] if (flags == 2052).any() else None
     assert not limited or limited.count == limited.columns.sum() == (flags == 2052).sum()
-    assert found.scan.flag_counts[State()][Flag.porosity_out_of_range] == (flags > 0).sum()
+    assert found.scan.flag_counts[StateIndex()][Flag.porosity_out_of_range] == (flags > 0).sum()
 
 
 def test_the_sample_is_even_over_blocks_of_any_size():
-    group, layer, start = groups.Group("all"), Layer("vp", State()), 0
+    group, layer, start = groups.FaciesGroup("all"), DrawnQuantity("vp", StateIndex()), 0
     for size in (10, 900_000, 1000, 98_990):
         group.draw({layer: np.arange(start, start + size)})
         start += size

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 from petro2seis._seismic import attributes
-from petro2seis._seismic.attributes import Window
-from petro2seis._seismic.samples import Samples
+from petro2seis._seismic.attributes import HorizonWindow
+from petro2seis._seismic.samples import ColumnSamples
 from tests.export.cubes import NX, NY, NZ, cells, cube, on_map, states, value
 
 close = np.testing.assert_allclose
@@ -70,7 +70,9 @@ def test_any_window_agrees_with_a_count_metre_by_metre(seed, start, length):
         data=np.where(rng.random(ds.vp.shape) < 0.2, np.nan, rng.random(ds.vp.shape))
     )
     ds["vp"][:, 0, 0] = 1
-    window = Window(Samples(ds), "vp", xr.DataArray(start), xr.DataArray(start + length))
+    window = HorizonWindow(
+        ColumnSamples(ds), "vp", xr.DataArray(start), xr.DataArray(start + length)
+    )
     metres = xr.DataArray(np.repeat(ds.vp.values, 4, 0)[max(start, 0) : start + length])
     for name, method in {"mean": "mean", "min": "min", "variance": "var"}.items():
         close(window.statistic(name), getattr(metres, method)("dim_0"), atol=1e-12)

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from petro2seis._seismic import columns, synthetics
-from petro2seis._seismic.synthetics import Survey, synthesize
+from petro2seis._seismic.synthetics import SynthSettings, synthesize
 from petro2seis._seismic.wavelets import parse_wavelet
 from petro2seis._seismic.zoeppritz import reflection
 from tests.conftest import ROOT
@@ -79,7 +79,7 @@ def test_the_compiled_sum_is_the_reference_equation(seed, peak, frequency, least
     depth = np.cumsum(rng.uniform(1, 9, 40))
     vp, rho, qp = rng.uniform([1500, 1000, least_q], [5000, 2700, 3 * least_q], (40, 3)).T
     data = {"vp": ("z", vp), "rho": ("z", rho), "qp": ("z", qp)}
-    survey = Survey(parse_wavelet(f"ricker:{peak}"), window=(0, 798))
+    survey = SynthSettings(parse_wavelet(f"ricker:{peak}"), window=(0, 798))
     found = synthesize(xr.Dataset(data, {"z": depth}, {"frequency": frequency}), survey)
     expected = reference_trace(np.gradient(depth), vp, rho, qp, 400, 0.002, peak, frequency)
     close(found.amplitude[0], expected)

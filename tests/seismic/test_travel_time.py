@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from petro2seis import InputError
-from petro2seis._readers.axes import vertical_axis
+from petro2seis._grid.axes import vertical_axis
 from petro2seis._seismic.travel_time import time_shift, two_way_time
 from tests.conftest import ROOT
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from petro2seis._base.errors import InputError, log, warn
 from petro2seis._cli.options import read_config, with_settings
-from petro2seis._errors import InputError, log, warn
 
 if TYPE_CHECKING:
     from petro2seis._calibrate.calibration import Calibration
@@ -114,7 +114,7 @@ def command(
 
 
 def _pressure(text: str | None) -> float | None:
-    from petro2seis._units import quantity
+    from petro2seis._base.units import quantity
 
     try:
         return None if text is None else quantity(text, "MPa")
@@ -125,8 +125,8 @@ def _pressure(text: str | None) -> float | None:
 def _check_targets(
     config: "Config", wells: tuple[Path, ...], output: Path | None, plot: Path | None, replace: bool
 ) -> None:
+    from petro2seis._base.target import check_target
     from petro2seis._calibrate.pictures import check_format
-    from petro2seis._writers.target import check_target
 
     inputs = [*wells, *config.input.path, *config.files(), *filter(None, [config.document.path])]
     if output and plot and output.resolve() == plot.resolve():
@@ -138,11 +138,11 @@ def _check_targets(
 def _write(
     result: "Calibration", document: "Document", output: Path | None, plot: Path | None
 ) -> None:
+    from petro2seis._base.target import replacing
     from petro2seis._calibrate.fitted_file import fitted_text
     from petro2seis._calibrate.pictures import draw_calibration
     from petro2seis._config.config import read_config
     from petro2seis._config.load import all_faults
-    from petro2seis._writers.target import replacing
 
     if plot:
         draw_calibration(result, plot)

@@ -11,9 +11,9 @@ def command(
 ) -> None:
     """List every fault in a configuration and its input. Nothing is written."""
     from petro2seis._run.check import check
-    from petro2seis._run.job import Job
-    from petro2seis._run.scheduler import chunk_cells, cluster
+    from petro2seis._run.clusters.scheduler import chunk_cells, cluster
+    from petro2seis._run.job import RunJob
 
     draft = read_config(config, inputs, settings)
     with cluster(draft.execution.model_copy(update={"workers": None}), scheduler="threads"):
-        click.echo(check(Job(draft, chunk_cells(draft.execution), scenario)))
+        click.echo(check(RunJob(draft, chunk_cells(draft.execution), scenario)))

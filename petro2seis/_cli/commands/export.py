@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from petro2seis._writers.solvers import FORMATS
+from petro2seis._export import FORMATS
 
 
 @click.command()
@@ -46,8 +46,9 @@ def command(
     The solver's parameter lines go with it, in FORMAT_parameters.txt. grdecl and roff take
     simulator cells; the other formats take a regular cube.
     """
-    from petro2seis._readers.result import open_result, pick
-    from petro2seis._writers.solvers.export import export
+    from petro2seis._export.export import export
+    from petro2seis._grid.states import pick
+    from petro2seis._readers.result import open_result
 
     names = variables.replace(",", " ").split()
     with open_result(file) as result:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from petro2seis._base.errors import log
 from petro2seis._cli.options import UNSAID, read_unsaid, with_settings
-from petro2seis._errors import log
 
 
 @click.command()
@@ -21,9 +21,9 @@ def command(
 
     What the file cannot tell gets a typical value, marked GUESS. Several files are merged.
     """
-    from petro2seis._survey.opening import open_for_survey
-    from petro2seis._survey.starter import starter_config
-    from petro2seis._writers.target import check_target, replacing
+    from petro2seis._base.target import check_target, replacing
+    from petro2seis._inspect.opening import open_for_survey
+    from petro2seis._inspect.starter import starter_config
 
     opened = open_for_survey(inputs, read_unsaid(settings))
     if output is None:

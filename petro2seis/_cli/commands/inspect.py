@@ -14,9 +14,9 @@ from petro2seis._cli.options import UNSAID, read_unsaid, with_settings
 @with_settings(UNSAID)
 def command(inputs: tuple[Path, ...], as_json: bool, settings: tuple[str, ...]) -> None:
     """Show what a file holds. Several files are merged."""
-    from petro2seis._survey.contents import contents
-    from petro2seis._survey.opening import open_for_survey
-    from petro2seis._survey.text import as_text
+    from petro2seis._inspect.contents import contents
+    from petro2seis._inspect.opening import open_for_survey
+    from petro2seis._inspect.text import as_text
 
     found = contents(open_for_survey(inputs, read_unsaid(settings)).grid)
     click.echo(json.dumps(found, indent=2) if as_json else as_text(found))

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from petro2seis._base.errors import InputError, suggest
 from petro2seis._cli.numbers import Numbers
-from petro2seis._errors import InputError, suggest
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -67,12 +67,14 @@ def command(
 
     FILE is a result in depth, on a cube or on simulator cells, or synthetics in time.
     """
-    from petro2seis._readers.result import files_behind, open_result, pick_scenario
-    from petro2seis._run.maps import kind_of, write_maps
-    from petro2seis._seismic.attributes import Window
+    from petro2seis._base.target import check_target
+    from petro2seis._export.maps import kind_of, write_maps
+    from petro2seis._grid.result import files_behind
+    from petro2seis._grid.states import pick_scenario
+    from petro2seis._readers.result import open_result
+    from petro2seis._seismic.attributes import HorizonWindow
     from petro2seis._seismic.horizons import Horizons
-    from petro2seis._seismic.samples import Samples
-    from petro2seis._writers.target import check_target
+    from petro2seis._seismic.samples import ColumnSamples
 
     with ExitStack() as files:
         result = files.enter_context(open_result(file))
@@ -84,13 +86,13 @@ def command(
         result = result if scenario is None else pick_scenario(result, scenario)
         velocities = files.enter_context(open_result(cube)) if cube else None
 
-        samples = Samples(_pick_angle(result, angle))
+        samples = ColumnSamples(_pick_angle(result, angle))
         horizons = Horizons(samples, velocities, grid, z)
         top, bottom = horizons.pair(horizon, base)
         above, below = window or ((0, 0) if base else (-20, 20) if timed else (0, 20))
         above, below = above + shift, below + shift
         name = variable or ("amplitude" if timed else "vp")
-        maps = Window(samples, name, top + above, bottom + below).maps(
+        maps = HorizonWindow(samples, name, top + above, bottom + below).maps(
             attributes, dates=dates, baseline=baseline, difference=difference, trace=trace
         )
     ends = ((horizon, above), (base or horizon, below))

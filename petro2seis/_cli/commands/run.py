@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
+from petro2seis._base.errors import log
 from petro2seis._cli.options import read_config, with_config
-from petro2seis._errors import log
 from petro2seis._run.resources import importing
 
 

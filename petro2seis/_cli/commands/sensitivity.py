@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from petro2seis._base.errors import InputError, log, raise_all, suggest
 from petro2seis._cli.options import read_config, with_config
-from petro2seis._errors import InputError, log, raise_all, suggest
 
 
 @click.command()
@@ -35,14 +35,14 @@ def command(
     overwrite: bool,
 ) -> None:
     """Show what the properties of a facies depend on."""
-    from petro2seis._calibrate import tornado
+    from petro2seis._base.target import check_target
     from petro2seis._calibrate.pictures import check_format
-    from petro2seis._calibrate.sensitivity import sensitivity
-    from petro2seis._readers.lazy import CHUNK_CELLS
-    from petro2seis._run.job import Job
-    from petro2seis._writers.target import check_target
+    from petro2seis._dask import CHUNK_CELLS
+    from petro2seis._run.job import RunJob
+    from petro2seis._sensitivity import tornado
+    from petro2seis._sensitivity.sensitivity import sensitivity
 
-    job = Job(read_config(config, inputs, settings), CHUNK_CELLS)
+    job = RunJob(read_config(config, inputs, settings), CHUNK_CELLS)
     raise_all(job.config.faults)
     chosen = job.config.overridden({"input.dates": [date]}, "--date") if date else job.config
     if facies is not None and facies not in chosen.facies:

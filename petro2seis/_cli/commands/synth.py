@@ -6,8 +6,8 @@ from pathlib import Path
 
 import click
 
+from petro2seis._base.errors import InputError
 from petro2seis._cli.numbers import Numbers
-from petro2seis._errors import InputError
 
 
 @click.command()
@@ -54,18 +54,21 @@ def command(
     overwrite: bool,
 ) -> None:
     """Make 1-D synthetic seismic for every column and date of a cube, or at a well."""
-    from petro2seis._readers.result import files_behind, open_result, pick_scenario
-    from petro2seis._run.synth import is_segy, write_synthetics
-    from petro2seis._seismic.synthetics import Survey, synthesize
+    from petro2seis._base.target import check_target
+    from petro2seis._base.wording import in_bytes
+    from petro2seis._export.synthetics import is_segy, write_synthetics
+    from petro2seis._grid.result import files_behind
+    from petro2seis._grid.states import pick_scenario
+    from petro2seis._readers.result import open_result
+    from petro2seis._seismic.synthetics import SynthSettings, synthesize
     from petro2seis._seismic.wavelets import parse_wavelet
-    from petro2seis._writers.target import check_target, in_bytes
 
     if dt < 0.01:
         raise InputError(f"--dt {dt:g} must be at least 0.01. It is in ms, not seconds.")
     if window and window[0] >= window[1]:
         raise InputError("--window needs the earlier time first")
     source = parse_wavelet(wavelet)
-    survey = Survey(source, dt, _stacks(angles), not no_attenuation, window, time_to_top)
+    survey = SynthSettings(source, dt, _stacks(angles), not no_attenuation, window, time_to_top)
     output = output.expanduser()
     with open_result(cube) as result:
         inputs = [*files_behind(result), *([str(source.file)] if source.file else [])]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from petro2seis._errors import InputError
+from petro2seis._base.errors import InputError
 from petro2seis._readers.deck.scanner import Items
 from petro2seis._readers.deck.statements import GEOMETRY, Statement
 from petro2seis._readers.limits import MAX_DECK_VALUES, size_text, wrong_count

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from petro2seis._errors import InputError, warn
+from petro2seis._base.errors import InputError, warn
 from petro2seis._readers.deck.arrays import Arrays
 from petro2seis._readers.deck.statements import Statement
 from petro2seis._readers.limits import wrong_count

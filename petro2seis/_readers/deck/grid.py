@@ -7,16 +7,10 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError, warn
-from petro2seis._readers.assumptions import assume
-from petro2seis._readers.corner_point import (
-    CELL_DIMS,
-    Geometry,
-    cell_grid,
-    length_unit,
-    metres_in,
-    to_map,
-)
+from petro2seis._base.errors import InputError, warn
+from petro2seis._dask import layers
+from petro2seis._grid.corner_point import CELL_DIMS, PillarGeometry
+from petro2seis._readers.corner_point import cell_grid, length_unit, metres_in, to_map
 from petro2seis._readers.deck.arrays import FROM_THE_TOP, Arrays, number
 from petro2seis._readers.deck.geometry import corners
 from petro2seis._readers.deck.statements import (
@@ -30,9 +24,9 @@ from petro2seis._readers.deck.statements import (
 )
 from petro2seis._readers.eclipse.egrid import check_orientation, read_egrid
 from petro2seis._readers.eclipse.keywords import SYSTEMS, unit_of
-from petro2seis._readers.lazy import layers, source_files, unreadable
+from petro2seis._readers.lazy import source_files, unreadable
 from petro2seis._readers.limits import MAX_DECK_CELLS, ShapeNeeded, checked_shape, size_text
-from petro2seis._readers.unsaid import Unsaid
+from petro2seis._readers.options import ReadOptions, assume
 
 Named = dict[str, Statement]
 
@@ -61,7 +55,7 @@ def _unit_system(named: Named) -> str | None:
 
 
 def _shape(
-    statements: list[Statement], path: Path, options: Unsaid, other: Sequence[int] | None
+    statements: list[Statement], path: Path, options: ReadOptions, other: Sequence[int] | None
 ) -> tuple[int, int, int]:
     sizes = {}
     for each in statements:
@@ -115,7 +109,7 @@ def _build(decks: list[Deck], arrays: Arrays, whole_deck: bool) -> dict[str, str
     return spellings
 
 
-def _sense(zcorn: np.ndarray, layer_count: int, path: Path, options: Unsaid) -> int:
+def _sense(zcorn: np.ndarray, layer_count: int, path: Path, options: ReadOptions) -> int:
     """-1 for a grid that was exported with elevations, against the format's rule."""
     if options.grid.z == "down":
         return 1
@@ -136,8 +130,8 @@ def _sense(zcorn: np.ndarray, layer_count: int, path: Path, options: Unsaid) -> 
 
 
 def _geometry(
-    named: Named, arrays: Arrays, path: Path, options: Unsaid
-) -> tuple[Geometry | None, str | None]:
+    named: Named, arrays: Arrays, path: Path, options: ReadOptions
+) -> tuple[PillarGeometry | None, str | None]:
     system = _unit_system(named)
     if "GDFILE" in named:
         egrid = read_egrid(Path(str(named["GDFILE"].records[0][0])), system, options)
@@ -160,7 +154,7 @@ def _geometry(
         pillars = to_map(
             pillars, points * metres_in(_words(named, "MAPUNITS")[0] or unit, path), path
         )
-    return Geometry(arrays.shape, pillars, found[1].__getitem__, metres * down), unit
+    return PillarGeometry(arrays.shape, pillars, found[1].__getitem__, metres * down), unit
 
 
 def _with_faults(ds: xr.Dataset, arrays: Arrays, chunks: tuple[int, ...]) -> xr.Dataset:
@@ -174,7 +168,7 @@ def _with_faults(ds: xr.Dataset, arrays: Arrays, chunks: tuple[int, ...]) -> xr.
 
 
 def read_decks(
-    paths: Sequence[Path], options: Unsaid, chunk_cells: int, shape: Sequence[int] | None
+    paths: Sequence[Path], options: ReadOptions, chunk_cells: int, shape: Sequence[int] | None
 ) -> xr.Dataset:
     """The files in turn, as if one deck included them. `shape` is that of a merged grid."""
     decks, path = [Deck(path) for path in paths], paths[0]

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from petro2seis._errors import InputError
+from petro2seis._base.errors import InputError
+from petro2seis._base.text import decode, read_plain
 from petro2seis._readers.limits import MAX_DECK_CELLS
 from petro2seis._readers.numbers import pieces, words_to_numbers
-from petro2seis._text import decode, read_plain
 
 _BLANK = rb"(?:\s+|--.*)*+"
 _KEYWORD = re.compile(rb"^[ \t]*([A-Za-z_\x80-\xff](?:[\w+.\x80-\xff]|-(?!-))*)", re.MULTILINE)

@@ -5,13 +5,13 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
-from petro2seis._errors import InputError, warn
+from petro2seis._base.errors import InputError, warn
+from petro2seis._base.text import read_bytes
+from petro2seis._base.variables import STANDARD
 from petro2seis._readers.deck.scanner import Items, Runs, Scanner
 from petro2seis._readers.eclipse.keywords import SYSTEMS, is_fraction, unit_of
 from petro2seis._readers.eclipse.records import NUMERIC, global_records, index, is_eclipse
 from petro2seis._readers.limits import MAX_INCLUDE_DEPTH, MAX_INCLUDES, MAX_REPEATED_INCLUDES
-from petro2seis._text import read_bytes
-from petro2seis._variables import STANDARD
 
 SECTIONS = {"RUNSPEC", "GRID", "EDIT", "PROPS", "REGIONS", "SOLUTION"}
 GEOMETRY = {"COORD", "ZCORN", "DXV", "DYV", "DZV", "DEPTHZ"}

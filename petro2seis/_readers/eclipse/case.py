@@ -9,20 +9,21 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError, warn
-from petro2seis._readers.axes import absent_at, date_text
-from petro2seis._readers.corner_point import CELL_DIMS, cell_coordinates
+from petro2seis._base.errors import InputError, warn
+from petro2seis._base.text import read_bytes
+from petro2seis._base.units import linear
+from petro2seis._dask import layers, lazy_array
+from petro2seis._grid.axes import absent_at, date_text
+from petro2seis._grid.corner_point import CELL_DIMS, cell_coordinates
 from petro2seis._readers.eclipse import keywords
-from petro2seis._readers.eclipse.cells import Cells, value_type
+from petro2seis._readers.eclipse.cells import ActiveCells, value_type
 from petro2seis._readers.eclipse.egrid import Egrid, read_egrid
 from petro2seis._readers.eclipse.files import CaseFiles
 from petro2seis._readers.eclipse.records import NUMERIC, Record, by_name, global_records, index
-from petro2seis._readers.eclipse.restart import Step, dates_of, read_header, read_steps
-from petro2seis._readers.lazy import layers, lazy_array, source_files
+from petro2seis._readers.eclipse.restart import ReportStep, dates_of, read_header, read_steps
+from petro2seis._readers.lazy import source_files
 from petro2seis._readers.limits import checked_shape, size_text, wrong_count
-from petro2seis._readers.unsaid import Unsaid
-from petro2seis._text import read_bytes
-from petro2seis._units import linear
+from petro2seis._readers.options import ReadOptions
 
 Header = tuple[Path, np.ndarray]
 
@@ -38,7 +39,7 @@ def _unit_system(headers: list[Header]) -> str | None:
 
 def _find_cells(
     files: CaseFiles, egrid: Egrid | None, init: dict[str, Record], headers: list[Header]
-) -> Cells:
+) -> ActiveCells:
     if egrid:
         nz, ny, nx = egrid.geometry.shape
         dual = egrid.dual_porosity or (
@@ -67,7 +68,7 @@ def _find_cells(
         (mask for mask in candidates if not headers or mask.sum() == headers[0][1][11]),
         candidates[0],
     )
-    cells = Cells(stored, dual, porv)
+    cells = ActiveCells(stored, dual, porv)
     for path, header in headers:
         if header[11] not in (cells.count, 0):
             raise InputError(
@@ -81,7 +82,7 @@ def _dual(init: dict[str, Record]) -> bool:
     return "LOGIHEAD" in init and any(init["LOGIHEAD"].flags()[14:15])
 
 
-def _is_cell_array(record: Record, cells: Cells, when: str = "") -> bool:
+def _is_cell_array(record: Record, cells: ActiveCells, when: str = "") -> bool:
     fits = record.kind in NUMERIC and record.length in (cells.count, cells.stored.size)
     if not fits and record.name in keywords.ESSENTIAL:
         raise wrong_count(record.file.path, record.name + when, record.length, cells.count)
@@ -99,7 +100,7 @@ def _absence(path: Path, name: str, date: str) -> str | None:
 
 
 def _states(
-    steps: list[Step], cells: Cells, system: str | None, chunks: tuple[int, ...]
+    steps: list[ReportStep], cells: ActiveCells, system: str | None, chunks: tuple[int, ...]
 ) -> dict[str, xr.Variable]:
     dates = [date_text(date) for date in dates_of(steps)]
     found: dict[str, dict[int, Record]] = {}
@@ -150,7 +151,7 @@ def _surface_densities(init: dict[str, Record], system: str | None) -> dict[str,
     return {"oil_surface_density": float(oil), "gas_surface_density": float(gas)}
 
 
-def read_case(files: CaseFiles, options: Unsaid, chunk_cells: int) -> xr.Dataset:
+def read_case(files: CaseFiles, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     init = by_name(global_records(index(files.init))) if files.init else {}
     steps = read_steps(files.restarts)
     headers = [(files.init, read_header(init, files.init))] if files.init else []

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from petro2seis._errors import InputError
+from petro2seis._base.errors import InputError
+from petro2seis._dask import Slices
 from petro2seis._readers.eclipse.records import Record
-from petro2seis._readers.lazy import Block
 
 
-class Cells:
+class ActiveCells:
     """The cells that have values. With dual porosity: all matrix layers, then all fractures."""
 
     def __init__(self, stored: np.ndarray, dual_porosity: bool, porv: Record | None) -> None:
@@ -38,7 +38,7 @@ class Cells:
         shifts = (0, len(self.stored) // 2)
         return np.stack([self._expand(record, layers.start + k, layers.stop + k) for k in shifts])
 
-    def read(self, record: Record, is_state: bool, block: Block) -> np.ndarray:
+    def read(self, record: Record, is_state: bool, block: Slices) -> np.ndarray:
         if not self.dual_porosity:
             return self._expand(record, block[0].start, block[0].stop)
         halves = self._halves(record, block[0])
@@ -51,7 +51,7 @@ class Cells:
                 return weighted.sum(axis=0) / np.nansum(weights, axis=0)
         return np.where(np.isnan(halves[0]), halves[1], halves[0])
 
-    def read_date(self, records: Sequence[Record | str | None], block: Block) -> np.ndarray:
+    def read_date(self, records: Sequence[Record | str | None], block: Slices) -> np.ndarray:
         """`records` has one entry a date: the array, a message to raise, or None for NaN."""
         record = records[block[0].start]
         if isinstance(record, str):

@@ -6,16 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from petro2seis._errors import InputError, warn
-from petro2seis._readers.corner_point import Geometry, length_unit, metres_in, to_map
+from petro2seis._base.errors import InputError, warn
+from petro2seis._grid.corner_point import PillarGeometry
+from petro2seis._readers.corner_point import length_unit, metres_in, to_map
 from petro2seis._readers.eclipse.keywords import unit_of
 from petro2seis._readers.eclipse.records import Record, by_name, cut_short, index
 from petro2seis._readers.limits import checked_shape, wrong_count
-from petro2seis._readers.unsaid import Unsaid
+from petro2seis._readers.options import ReadOptions
 
 
 class Egrid(NamedTuple):
-    geometry: Geometry
+    geometry: PillarGeometry
     actnum: np.ndarray
     dual_porosity: bool
     unit: str
@@ -54,7 +55,7 @@ def check_orientation(words: list[str], path: Path) -> None:
         )
 
 
-def read_egrid(path: Path, system: str | None, options: Unsaid) -> Egrid:
+def read_egrid(path: Path, system: str | None, options: ReadOptions) -> Egrid:
     named = _global_part(path)
 
     def words(name: str) -> list[str]:
@@ -72,7 +73,9 @@ def read_egrid(path: Path, system: str | None, options: Unsaid) -> Egrid:
     if "MAPAXES" in named and words("GRIDUNIT")[1] != "MAP":
         mapaxes = _sized(named["MAPAXES"], 6).numbers().astype(np.float64)
         pillars = to_map(pillars, mapaxes * metres_in(words("MAPUNITS")[0] or unit, path), path)
-    geometry = Geometry(shape, pillars, _sized(named["ZCORN"], 8 * prod(shape)).numbers, metres)
+    geometry = PillarGeometry(
+        shape, pillars, _sized(named["ZCORN"], 8 * prod(shape)).numbers, metres
+    )
     dual = "FILEHEAD" in named and bool(named["FILEHEAD"].numbers()[5:6].any())
     if "ACTNUM" in named:
         actnum = _sized(named["ACTNUM"], prod(shape)).numbers().reshape(shape)

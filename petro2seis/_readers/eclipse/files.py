@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from petro2seis._errors import InputError, warn
+from petro2seis._base.errors import InputError, warn
+from petro2seis._base.text import read_bytes
 from petro2seis._readers.eclipse.records import is_eclipse
-from petro2seis._text import read_bytes
 
 _STEP = r"[XF]\d{4}"
 _SUFFIX = re.compile(

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 import resfo
 
-from petro2seis._errors import InputError
+from petro2seis._base.errors import InputError
+from petro2seis._base.text import decode, read_bytes
 from petro2seis._readers.lazy import OpenedFile
 from petro2seis._readers.limits import wrong_count
 from petro2seis._readers.numbers import parse_numbers
-from petro2seis._text import decode, read_bytes
 
 NUMERIC: dict[str, np.dtype] = {
     "INTE": np.dtype(">i4"),

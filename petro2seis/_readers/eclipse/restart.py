@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from petro2seis._errors import InputError, warn
-from petro2seis._readers.axes import date_text
+from petro2seis._base.errors import InputError, warn
+from petro2seis._grid.axes import date_text
 from petro2seis._readers.eclipse.keywords import ESSENTIAL
 from petro2seis._readers.eclipse.records import Record, by_name, cut_short, global_records, index
 
 
-class Step(NamedTuple):
+class ReportStep(NamedTuple):
     path: Path
     date: np.datetime64
     header: np.ndarray
@@ -37,7 +37,7 @@ def _date(header: np.ndarray, path: Path) -> np.datetime64:
     return date + np.timedelta64((hour * 60 + minute) * 60_000_000 + microsecond, "us")
 
 
-def _steps_in(path: Path) -> list[Step]:
+def _steps_in(path: Path) -> list[ReportStep]:
     records = global_records(index(path))
     opener = "SEQNUM" if records and records[0].name == "SEQNUM" else "INTEHEAD"
     starts = [at for at, record in enumerate(records) if record.name == opener] or [0]
@@ -45,11 +45,11 @@ def _steps_in(path: Path) -> list[Step]:
     for start, stop in pairwise([*starts, len(records)]):
         named = by_name(records[start:stop])
         header = read_header(named, path)
-        steps.append(Step(path, _date(header, path), header, named))
+        steps.append(ReportStep(path, _date(header, path), header, named))
     return steps
 
 
-def read_steps(paths: list[Path]) -> list[Step]:
+def read_steps(paths: list[Path]) -> list[ReportStep]:
     """The steps in order of time."""
     steps = [step for path in paths for step in _steps_in(path)]
     bracketed = any("STARTSOL" in step.records for step in steps)
@@ -66,7 +66,7 @@ def read_steps(paths: list[Path]) -> list[Step]:
     return [latest[date] for date in sorted(latest)]
 
 
-def dates_of(steps: list[Step]) -> np.ndarray:
+def dates_of(steps: list[ReportStep]) -> np.ndarray:
     """Whole seconds where they tell the steps apart. Nanoseconds would end in 2262."""
     dates = np.array([step.date for step in steps])
     seconds = dates.astype("datetime64[s]")

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError
-from petro2seis._readers.lazy import in_memory
-from petro2seis._readers.unsaid import Unsaid, state_the_unsaid
+from petro2seis._base.errors import InputError
+from petro2seis._base.units import linear, our_unit
+from petro2seis._base.variables import STANDARD, find_standard
+from petro2seis._dask import in_memory
+from petro2seis._readers.options import ReadOptions, apply_read_options
 from petro2seis._readers.values import mask_usual_gaps
-from petro2seis._units import linear, our_unit
-from petro2seis._variables import STANDARD, find_standard
 
 _DEPTHS = {"depth", "dept", "md", "tvd", "tvdss"}
 _STANDARD_NAMES = {name.lower() for key, each in STANDARD.items() for name in (key, *each.aliases)}
@@ -31,7 +31,7 @@ _SUFFIXES_AFTER = {
 }
 
 
-class Column(NamedTuple):
+class TableColumn(NamedTuple):
     name: str
     values: np.ndarray
     attrs: dict[str, Any]
@@ -63,7 +63,7 @@ def unit_suffix(name: str) -> tuple[str, str]:
     return name, ""
 
 
-def _doubt_percent(column: Column, path: Path) -> None:
+def _doubt_percent(column: TableColumn, path: Path) -> None:
     """Logs labelled in percent often hold fractions."""
     unit = column.attrs.get("units", "")
     if column.values.dtype.kind == "f" and our_unit(unit) == "fraction":
@@ -75,7 +75,9 @@ def _doubt_percent(column: Column, path: Path) -> None:
             )
 
 
-def as_dataset(columns: list[Column], path: Path, options: Unsaid, chunk_cells: int) -> xr.Dataset:
+def as_dataset(
+    columns: list[TableColumn], path: Path, options: ReadOptions, chunk_cells: int
+) -> xr.Dataset:
     """The depth column is a coordinate, so that it goes with the result."""
     names = [column.name for column in columns]
     if repeated := next((name for name in names if names.count(name) > 1), None):
@@ -100,4 +102,4 @@ def as_dataset(columns: list[Column], path: Path, options: Unsaid, chunk_cells: 
         else:
             lazy = values if values.dtype == object else in_memory(values, chunk_cells)
             variables[name] = xr.Variable("row", lazy, attrs)
-    return state_the_unsaid(xr.Dataset(variables, coordinates), options)
+    return apply_read_options(xr.Dataset(variables, coordinates), options)

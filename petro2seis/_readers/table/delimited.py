@@ -10,7 +10,10 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError, warn
+from petro2seis._base.errors import InputError, warn
+from petro2seis._base.text import read_text
+from petro2seis._base.units import split_quantity
+from petro2seis._readers.options import ReadOptions
 from petro2seis._readers.table.cells import (
     decimal_marks,
     is_gap,
@@ -19,24 +22,21 @@ from petro2seis._readers.table.cells import (
     to_number,
 )
 from petro2seis._readers.table.columns import (
-    Column,
+    TableColumn,
     as_dataset,
     is_standard,
     split_heading,
     unit_suffix,
 )
 from petro2seis._readers.table.layout import (
-    Layout,
     Row,
+    TableLayout,
     find_layout,
     is_comment,
     is_unit,
     split_rows,
 )
-from petro2seis._readers.unsaid import Unsaid
 from petro2seis._readers.values import code_attributes
-from petro2seis._text import read_text
-from petro2seis._units import split_quantity
 
 _SUMMARY = re.compile(
     r"(grand )?(totals?|sum|mean|average|avg|min|max|median|std)\W*", re.IGNORECASE
@@ -44,7 +44,7 @@ _SUMMARY = re.compile(
 _CATEGORY = re.compile(r"facies|lith|rock|zone", re.IGNORECASE)
 
 
-def _data_rows(text: str, layout: Layout, path: Path) -> list[Row]:
+def _data_rows(text: str, layout: TableLayout, path: Path) -> list[Row]:
     names = layout.header.cells
     least = max(at for at, name in enumerate(names) if name) + 1
     repeated = (names, layout.units.cells if layout.units else None)
@@ -82,7 +82,7 @@ def _mark(name: str, cells: Sequence[str], in_file: set[str], path: Path) -> str
     )
 
 
-def _without_units(column: Column, cells: Sequence[str], path: Path) -> Sequence[str]:
+def _without_units(column: TableColumn, cells: Sequence[str], path: Path) -> Sequence[str]:
     """Move a unit that is typed beside each number to the column."""
     parts = [re.fullmatch(r"(.*\d) ?([^-+\d\s.,].*)?", cell[:60]) for cell in cells]
     units: set[str] = {part[2] or "" for part in parts if part and is_number(part[1])}
@@ -96,7 +96,7 @@ def _without_units(column: Column, cells: Sequence[str], path: Path) -> Sequence
     return [cell.removesuffix(unit).strip() for cell in cells]
 
 
-def _coded(name: str, cells: Sequence[str]) -> Column:
+def _coded(name: str, cells: Sequence[str]) -> TableColumn:
     """Words as named codes, so that a column of rock types can choose the facies."""
     keys = [
         None if is_gap(cell) else unicodedata.normalize("NFKC", cell).casefold() for cell in cells
@@ -107,10 +107,12 @@ def _coded(name: str, cells: Sequence[str]) -> Column:
         if key:
             names.setdefault(codes[key], cell)
     values = np.array([codes[key] if key else np.nan for key in keys], dtype=np.float64)
-    return Column(name, values, code_attributes(names))
+    return TableColumn(name, values, code_attributes(names))
 
 
-def _column(column: Column, cells: Sequence[str], rows: list[Row], mark: str, path: Path) -> Column:
+def _column(
+    column: TableColumn, cells: Sequence[str], rows: list[Row], mark: str, path: Path
+) -> TableColumn:
     numbers = [to_number(cell, mark) for cell in cells]
     if None not in numbers:
         return column._replace(values=np.array(numbers, dtype=np.float64))
@@ -122,11 +124,11 @@ def _column(column: Column, cells: Sequence[str], rows: list[Row], mark: str, pa
     if is_standard(name) or (unit and any(map(is_number, cells))):
         raise InputError(fault)
     if any(map(split_quantity, cells)):  # dates, sample numbers, or numbers with remarks
-        return Column(name, np.array(cells, dtype=object), {"unreadable": fault})
+        return TableColumn(name, np.array(cells, dtype=object), {"unreadable": fault})
     return _coded(name, cells)
 
 
-def _headings(layout: Layout) -> list[Column]:
+def _headings(layout: TableLayout) -> list[TableColumn]:
     headings = [" ".join(heading.split()) for heading in layout.header.cells]
     split = [split_heading(heading) for heading in headings]
     counts = Counter(name for name, _ in split)
@@ -137,11 +139,11 @@ def _headings(layout: Layout) -> list[Column]:
             name, unit = headings[at], unit if is_unit(unit) else ""
         unit = units[at].strip("()[] ").lstrip("-=") or unit
         attrs = {"units": unit} if not is_gap(unit) else {}
-        columns.append(Column(name or f"column_{at + 1}", np.empty(0), attrs))
+        columns.append(TableColumn(name or f"column_{at + 1}", np.empty(0), attrs))
     return columns
 
 
-def read_delimited(path: Path, options: Unsaid, chunk_cells: int) -> xr.Dataset:
+def read_delimited(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     text = re.sub(r'\A"?sep=."?(?=\n)', "", read_text(path))  # Excel's hint
     layout = find_layout(text, path)
     rows = _data_rows(text, layout, path)

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from petro2seis._errors import InputError, warn
+from petro2seis._base.errors import InputError, warn
+from petro2seis._base.text import read_text
 from petro2seis._readers.limits import MAX_COLUMNS
 from petro2seis._readers.numbers import parse_numbers
+from petro2seis._readers.options import ReadOptions
 from petro2seis._readers.table.cells import to_number
-from petro2seis._readers.table.columns import Column, as_dataset
-from petro2seis._readers.unsaid import Unsaid
-from petro2seis._text import read_text
+from petro2seis._readers.table.columns import TableColumn, as_dataset
 
 _SECTION = re.compile(r"^[ \t]*~(\w*).*$", re.MULTILINE)
 _ITEM = re.compile(r"([^.]*)\.([^\s:]*)(.*)")
@@ -87,7 +87,7 @@ def _table(
     return values.reshape(-1, width).T.copy()
 
 
-def read_las(path: Path, options: Unsaid, chunk_cells: int) -> xr.Dataset:
+def read_las(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     sections = _sections(read_text(path))
     for letter, what in (("C", "curves (~C)"), ("A", "data (~A)")):
         if not sections.get(letter):
@@ -111,6 +111,6 @@ def read_las(path: Path, options: Unsaid, chunk_cells: int) -> xr.Dataset:
     for curve, values in zip(curves, table, strict=True):
         attrs = {"units": curve.unit, "long_name": curve.description}
         columns.append(
-            Column(curve.name, values, {key: text for key, text in attrs.items() if text})
+            TableColumn(curve.name, values, {key: text for key, text in attrs.items() if text})
         )
     return as_dataset(columns, path, options, chunk_cells).assign_attrs(source_format="LAS")

@@ -10,14 +10,14 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from petro2seis._errors import InputError
+from petro2seis._base.errors import InputError
+from petro2seis._base.units import our_unit, slowness_factor
 from petro2seis._readers.limits import MAX_COLUMNS
 from petro2seis._readers.table.cells import (
     is_gap,
     is_number,
     tidy,
 )
-from petro2seis._units import our_unit, slowness_factor
 
 _BLANKS, _ONE_COLUMN = " ", "\0"
 _DELIMITERS = ("\t", ";", "|", ",", _BLANKS, _ONE_COLUMN)
@@ -31,7 +31,7 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     delimiter: str
     header: Row
     units: Row | None
@@ -74,7 +74,7 @@ def _is_value(cell: str) -> bool:
     return is_number(cell.removesuffix("%").rstrip())
 
 
-def _layout(rows: list[Row], delimiter: str) -> Layout | None:
+def _layout(rows: list[Row], delimiter: str) -> TableLayout | None:
     """The header is the last row of words above the numbers, or above their units."""
     data = [row.cells for row in rows if not is_comment(row) and any(map(_is_value, row.cells))]
     if not data:
@@ -115,15 +115,15 @@ def _layout(rows: list[Row], delimiter: str) -> Layout | None:
             and is_units(row)
             and not (header[1] and not all(map(is_unit, filter(None, row.cells))))
         ):
-            return Layout(delimiter, header[0], row)
+            return TableLayout(delimiter, header[0], row)
         elif is_header(row):
             header = (row, False)
         elif header and any(map(_is_value, above_numbers(row))):
-            return Layout(delimiter, header[0], None)
+            return TableLayout(delimiter, header[0], None)
     return None
 
 
-def find_layout(text: str, path: Path) -> Layout:
+def find_layout(text: str, path: Path) -> TableLayout:
     for delimiter in _DELIMITERS:
         try:
             rows = list(islice(split_rows(text[: 1 << 20], delimiter), _SAMPLE))

@@ -1,0 +1,111 @@
+"""The guard on every output: nothing is replaced by accident, and nothing is half written."""
+
+import contextlib
+import os
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from petro2seis._base.errors import InputError
+from petro2seis._base.wording import in_bytes
+
+AnyPath = str | os.PathLike[str]
+
+# File systems take 255 bytes, and unfinished work adds a suffix.
+_LONGEST_NAME = 255 - len(".partial")
+
+
+def check_target(
+    path: AnyPath, *, overwrite: bool, inputs: Iterable[AnyPath] = (), size: int = 0
+) -> Path:
+    """Refuse a file that must not or cannot be written. `size` is the bytes that it will need.
+
+    Nothing is created. A missing folder is no fault, since writing makes it.
+    """
+    path = Path(path).expanduser()
+    real = _real(path)
+    if len(os.fsencode(real.name)) > _LONGEST_NAME:
+        raise InputError(f"the file name {real.name} is too long. Choose a shorter one.")
+    for source in inputs:
+        if _is_or_holds(Path(source), real):
+            raise InputError(
+                f"the output {path} is {'inside ' * os.path.isdir(source)}the input {source}. "
+                "An input is never replaced; choose another output."
+            )
+    if os.path.exists(real):
+        if not real.is_file():
+            kind = "a folder" if real.is_dir() else "not an ordinary file"
+            raise InputError(f"the output {path} is {kind}. Name a file to write.")
+        if not overwrite:
+            raise _exists(path)
+    folder = _nearest_existing(real.parent)
+    if not folder.is_dir():
+        raise InputError(f"cannot write {path}: {folder} is not a folder. Choose another output.")
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise InputError(f"cannot write {path}: no permission to write in {folder}.")
+    if size > (free := free_space(real)):
+        raise InputError(
+            f"{path} needs {in_bytes(size)} of disk space, and {folder} has {in_bytes(free)} "
+            "free. Make room, write elsewhere, or ask for fewer dates or variables."
+        )
+    return path
+
+
+@contextlib.contextmanager
+def replacing(path: AnyPath) -> Iterator[Path]:
+    """A temporary path to write to, which takes the name `path` if the block succeeds.
+
+    It keeps the suffix, for libraries that choose a format by it.
+    """
+    real = _real(path)
+    real.parent.mkdir(parents=True, exist_ok=True)
+    draft = real.with_name(f".{real.stem[:40]}.{uuid.uuid4().hex[:12]}.partial{real.suffix}")
+    try:
+        yield draft
+        publish(draft, real, overwrite=True)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def publish(draft: Path, path: Path, *, overwrite: bool) -> None:
+    """Give a finished file its name, once its bytes are on the disk."""
+    with open(draft, "r+b") as file:
+        os.fsync(file.fileno())
+    if not overwrite:
+        try:
+            os.link(draft, path)  # unlike a rename, fails if another job got there first
+        except OSError:  # or else the file system has no hard links
+            if path.exists():
+                raise _exists(path) from None
+        else:
+            draft.unlink()
+            return
+    os.replace(draft, path)
+
+
+def free_space(path: Path) -> int:
+    return shutil.disk_usage(_nearest_existing(_real(path).parent)).free
+
+
+def _exists(path: Path) -> InputError:
+    return InputError(
+        f"{path} already exists. Choose another name, or replace it with --overwrite "
+        "(in Python, overwrite=True)."
+    )
+
+
+def _real(path: AnyPath) -> Path:
+    """A link is written through, as it may lead to a larger disk."""
+    return Path(os.path.realpath(os.path.expanduser(path)))
+
+
+def _nearest_existing(path: Path) -> Path:
+    return next(place for place in (path, *path.parents) if os.path.exists(place))
+
+
+def _is_or_holds(source: Path, real: Path) -> bool:
+    with contextlib.suppress(OSError):
+        if source.samefile(real):
+            return True
+    return real.is_relative_to(_real(source))

@@ -1,0 +1,1 @@
+"""The chain's programs, run on chunks of cells."""

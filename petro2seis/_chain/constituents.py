@@ -1,0 +1,216 @@
+"""The first stages of the chain: the solid and the pore fluid."""
+
+from math import inf
+from typing import Any
+
+from petro2seis._chain import kernels
+from petro2seis._chain.range_checks import ROUND_OFF, both
+from petro2seis._chain.rock import RULES, Rock, gives
+from petro2seis._config.facies import MINERAL_KEYS
+from petro2seis._config.model_choice import ModelChoice
+from petro2seis._config.values import Constant, Expression, Value
+from petro2seis._engine import expression, graph
+from petro2seis._engine.graph import Node, Term
+from petro2seis._engine.maths import weighted_sum
+from petro2seis._engine.program import Check
+from petro2seis.models._declaration import find
+from petro2seis.models._regressions import LITHOLOGIES
+
+SATURATIONS = {"brine": "water_saturation", "oil": "oil_saturation", "gas": "gas_saturation"}
+_ATMOSPHERE = 0.101325
+
+
+@gives("clay", "clay_solid")
+def _clay(rock: Rock) -> dict[str, Any]:
+    return dict(zip(("clay", "clay_solid"), rock.variables.clay(), strict=True))
+
+
+def mineral_property(rock: Rock, mineral: str, part: str) -> Term:
+    given, key = getattr(rock.config.minerals[mineral], part), f"minerals.{mineral}.{part}"
+    unit, allowed = MINERAL_KEYS[part]
+    value = rock.variables.perturbed(key, rock.variables.value(given, perturb=False), unit)
+    return rock.range_checks.possible(value, key, unit, allowed)
+
+
+def _is_clay(share: Value | None) -> bool:
+    return isinstance(share, Expression) and share.text == "clay" and not share.of_solid
+
+
+def _share_of_solid(rock: Rock, share: Value) -> Term:
+    if _is_clay(share):
+        return rock["clay_solid"]  # type: ignore[no-any-return]
+    value = rock.range_checks.possible(
+        rock.variables.value(share), ".".join(share.key), "fraction", (0, 1)
+    )
+    return value if share.of_solid else graph.over_or_zero(value, 1.0 - rock["porosity"])
+
+
+@gives("fractions", "lithologies")
+def _fractions(rock: Rock) -> dict[str, Any]:
+    listed = rock.facies.minerals
+    shares = {name: _share_of_solid(rock, share) for name, share in listed.items() if share}
+    total: Term = sum(shares.values(), 0.0)
+    has_rest = len(shares) < len(listed)
+    if not has_rest or len(shares) > 1 or not all(_is_clay(listed[name]) for name in shares):
+        rock.range_checks.impossible(
+            "the minerals do not add up to the solid (they are fractions of the bulk rock unless "
+            "they say `basis: solid`, and one may be `rest`); their share of it",
+            Check(total, -inf if has_rest else 1 - ROUND_OFF, 1 + ROUND_OFF),
+            "fraction",
+        )
+        divisor = graph.maximum(total, 1.0) if has_rest else total
+        shares = {name: graph.divide(share, divisor) for name, share in shares.items()}
+        total = graph.minimum(total, 1.0)
+    fractions = {name: shares[name] if name in shares else 1.0 - total for name in listed}
+    kinds = {name: rock.config.minerals[name].lithology for name in listed}
+    lithologies = [
+        sum((x for n, x in fractions.items() if kinds[n] == k), 0.0) for k in LITHOLOGIES
+    ]
+    return {"fractions": tuple(fractions.values()), "lithologies": tuple(lithologies)}
+
+
+@gives("k_mineral", "mu_mineral", "rho_mineral")
+def _mineral(rock: Rock) -> dict[str, Any]:
+    properties = {
+        part: tuple(mineral_property(rock, name, part) for name in rock.facies.minerals)
+        for part in MINERAL_KEYS
+    }
+    return rock.apply(rock.facies.stages["mineral_mixing"], None, **properties)
+
+
+@gives(*SATURATIONS.values())
+def _saturations(rock: Rock) -> dict[str, Any]:
+    given: Any = (
+        rock.variables.variable("water_saturation"),
+        rock.variables.variable("gas_saturation"),
+    )
+    varying = any(isinstance(each, Node) for each in given)
+    parts = graph.calls(kernels.saturations, 3, *given) if varying else kernels.saturations(*given)
+    text = "water and gas fill more than the pores; water_saturation + gas_saturation"
+    rock.range_checks.impossible(text, Check(parts[2], -inf, 1 + ROUND_OFF), "fraction")
+    found = {"water_saturation": parts[0], "oil_saturation": parts[1], "gas_saturation": given[1]}
+    rock.note("saturations", **found)
+    return found
+
+
+@gives("phases")
+def _phases(rock: Rock) -> dict[str, Any]:
+    """The saturation of each phase that the rock can hold."""
+    phases = {phase: rock[name] for phase, name in SATURATIONS.items()}
+    for phase, trace in (("oil", ROUND_OFF), ("gas", 1e-6)):
+        if phase not in rock.variables.fluids:
+            example = "oil: {api: 32}" if phase == "oil" else "gas: {gravity: 0.65}"
+            rock.range_checks.refuse(
+                f"there is {phase} in the pores, but none under fluids; {phase}_saturation",
+                f"Add it to fluids, as in `{example}`, or correct the saturations",
+                Check(phases[phase], -inf, trace),
+                "fraction",
+            )
+            phases["brine"] = phases["brine"] + phases[phase]
+            phases[phase] = 0.0
+    return {"phases": phases}
+
+
+def phase_properties(rock: Rock, phase: str, when: Term | None) -> tuple[Term, Term, Term]:
+    """Modulus, density and viscosity. Checks apply only where `when` is positive."""
+    choice = rock.variables.fluids.get(phase)
+    if choice is None or when == 0:
+        return 1.0, 1.0, 1.0
+    supplied: dict[str, Any] = {}
+    if choice.takes("pore_pressure"):
+        pressure = rock["pore_pressure"]
+        check = Check(pressure, 1e-300, inf)
+        rock.range_checks.impossible("a fluid needs a positive pore_pressure", check, "MPa")
+        mends = rock.range_checks.policy in ("clip", "extrapolate")
+        supplied["pore_pressure"] = (
+            graph.where(pressure, pressure, _ATMOSPHERE) if mends else pressure
+        )
+    if "reference_density" in choice.given:
+        supplied["api"] = 141500.0 / rock.setting(choice, "reference_density", when) - 131.5  # type: ignore[operator]
+    if "cap_gor" in choice.model.parameters and "cap_gor" not in choice.given:
+        supplied["cap_gor"] = _one_ratio(rock, choice, when)
+    found = rock.apply(choice, when, **supplied)
+    if "density" in choice.given:
+        _check_density(rock, choice, phase, when)
+    if "viscosity" in choice.given:
+        found["viscosity"] = rock.setting(choice, "viscosity", when)
+    return found["bulk_modulus"], found["density"], found["viscosity"]
+
+
+def _check_density(rock: Rock, choice: ModelChoice, phase: str, when: Term | None) -> None:
+    """Only a gas that is very soft can be as light as a liquid's density in g/cm3 reads."""
+    density, modulus = (rock.setting(choice, n, when) or 0.0 for n in ("density", "bulk_modulus"))
+    least, stiff = (2.0, expression.less(0.005, modulus)) if phase == "gas" else (100.0, None)
+    label = ".".join(choice["density"].key)
+    rock.range_checks.possible(density, label, "kg/m3", (least, inf), both(when, stiff))
+
+
+def _one_ratio(rock: Rock, choice: ModelChoice, when: Term | None) -> bool:
+    """A simulator's gas-oil ratio allows for the bubble point already; one number cannot."""
+    if isinstance(choice["gas_oil_ratio"], Constant):
+        return True
+    return not isinstance(rock.setting(choice, "gas_oil_ratio", when), Node)
+
+
+@gives("k_brine", "rho_brine", "viscosity_brine")
+def _brine(rock: Rock) -> dict[str, Any]:
+    """For the rock filled with brine, so in every cell."""
+    values = phase_properties(rock, "brine", None)
+    return dict(zip(("k_brine", "rho_brine", "viscosity_brine"), values, strict=True))
+
+
+@gives("present", *(f"{p}_{phase}" for p in ("k", "rho", "viscosity") for phase in ("oil", "gas")))
+def _present(rock: Rock) -> dict[str, Any]:
+    """The phases as the mixing rules take them."""
+    present = {}
+    for phase, saturation in rock["phases"].items():
+        k, rho, viscosity = phase_properties(rock, phase, saturation)
+        present[SATURATIONS[phase]] = saturation
+        present |= {f"k_{phase}": k, f"rho_{phase}": rho, f"viscosity_{phase}": viscosity}
+    return {"present": present, **{n: v for n, v in present.items() if RULES.get(n) is _present}}
+
+
+@gives("rho_fluid", "viscosity_fluid")
+def _averages(rock: Rock) -> dict[str, Any]:
+    present, shares = rock["present"], tuple(rock["phases"].values())
+    found = {
+        f"{part}_fluid": graph.call(
+            weighted_sum, shares, [present[f"{part}_{phase}"] for phase in SATURATIONS]
+        )
+        for part in ("rho", "viscosity")
+    }
+    rock.note("mixed fluid", rho_fluid=found["rho_fluid"])
+    return found
+
+
+@gives("k_wood")
+def _wood(rock: Rock) -> dict[str, Any]:
+    return {"k_wood": rock.run(find("mixing", "wood"), **rock["present"])["k_fluid"]}
+
+
+@gives("k_fluid")
+def _fluid(rock: Rock) -> dict[str, Any]:
+    mixing = rock.variables.fluids["mixing"]
+    if mixing is None or mixing.model.returns != ("k_fluid",):
+        return {"k_fluid": rock["k_wood"]}
+    return rock.apply(mixing, **rock["present"])
+
+
+def patch_fluids(rock: Rock, liquid_is_stiff: bool) -> dict[str, Term]:
+    """The three phases as the two fluids that the partial-saturation models know."""
+    present = rock["present"]
+
+    def mix(a: str, b: str) -> tuple[Term, ...]:
+        moduli = present[f"k_{a}"], present[f"k_{b}"]
+        viscosities = present[f"viscosity_{a}"], present[f"viscosity_{b}"]
+        shares = present[SATURATIONS[a]], present[SATURATIONS[b]]
+        return graph.calls(kernels.two_fluids, 2, *shares, *moduli, *viscosities)
+
+    if liquid_is_stiff:
+        saturation, stiff = 1.0 - present["gas_saturation"], mix("brine", "oil")
+        soft: Any = present["k_gas"], present["viscosity_gas"]
+    else:
+        saturation, soft = present["water_saturation"], mix("oil", "gas")
+        stiff = present["k_brine"], present["viscosity_brine"]
+    names = ("stiff_saturation", "k_stiff", "viscosity_stiff", "k_soft", "viscosity_soft")
+    return dict(zip(names, (saturation, *stiff, *soft), strict=True))

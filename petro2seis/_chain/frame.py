@@ -1,0 +1,232 @@
+"""The middle of the chain: dry frame, stress law, Gassmann and density.
+
+Every elastic model is brought to a dry frame, so that all respond to fluid and can take a stress
+law. Models with final velocities get one only if a later stage asks.
+"""
+
+from typing import Any, NamedTuple
+
+from petro2seis._base.flags import Flag
+from petro2seis._base.quantities import WATER_DENSITY, WATER_MODULUS
+from petro2seis._chain import kernels
+from petro2seis._chain.constituents import mineral_property
+from petro2seis._chain.rock import Rock, gives
+from petro2seis._engine import graph
+from petro2seis._engine.graph import Term
+from petro2seis.models._declaration import KernelFlag, find
+
+_TOO_STIFF = KernelFlag(Flag.model_limited, "k_dry is held between 0 and (1 - porosity) k_mineral")
+
+
+class DryFrame(NamedTuple):
+    k: Term  # the P-wave modulus instead, if `p_only`
+    mu: Term
+    scale: Term = 1.0  # on the saturated modulus
+    p_only: bool = False
+
+
+def _elastic(rock: Rock) -> dict[str, Any]:
+    """The elastic model's own results, at the reference pressure if a stress law follows."""
+    elastic, supplied = rock.facies.stages["elastic"], {}
+    if "stress" in rock.facies.stages and elastic.takes("effective_pressure"):
+        supplied["effective_pressure"] = rock["reference_pressure"]
+    if elastic.takes("k_pore"):
+        supplied["k_pore"] = rock["k_fluid"] if elastic.final else 0.0
+    if elastic.takes("k_cement"):
+        for name, part in (("k_cement", "bulk_modulus"), ("mu_cement", "shear_modulus")):
+            supplied[name] = mineral_property(rock, elastic["cement_mineral"], part)
+    found = rock.apply(elastic, **supplied)
+    if elastic.model.returns == ("vs",):
+        found["vp"] = rock.setting(elastic, "vp")
+    if elastic.model.returns == ("vp",):
+        found |= rock.apply(elastic["shear"], vp=found["vp"])
+    return found
+
+
+@gives("reference_pressure")
+def _reference_pressure(rock: Rock) -> dict[str, Any]:
+    stress = rock.facies.stages.get("stress")
+    stated = stress and "reference_pressure" in stress.given
+    value = rock.setting(stress, "reference_pressure") if stress and stated else None
+    return {"reference_pressure": rock.baseline["effective_pressure"] if value is None else value}
+
+
+@gives("rho_dry")
+def _dry_density(rock: Rock) -> dict[str, Any]:
+    return {"rho_dry": (1.0 - rock["porosity"]) * rock["rho_mineral"]}
+
+
+def _k_mineral(rock: Rock, p_only: bool) -> Term:
+    modulus: Term = rock["k_mineral"]
+    return modulus + rock["mu_mineral"] * (4 / 3) if p_only else modulus
+
+
+def _drained(rock: Rock, k: Term, mu: Term, k_fluid: Term, p_only: bool = False) -> DryFrame:
+    found = rock.run(
+        find("elastic", "gassmann_inverse"),
+        k_saturated=k,
+        k_mineral=_k_mineral(rock, p_only),
+        k_fluid=k_fluid,
+        porosity=rock["porosity"],
+    )
+    return DryFrame(found["k_dry"], mu, found["scale"], p_only)
+
+
+def _gassmann(rock: Rock, frame: DryFrame, k_fluid: Term) -> Term:
+    k_mineral = _k_mineral(rock, frame.p_only)
+    model, porosity = find("elastic", "gassmann"), rock["porosity"]
+    found = rock.run(model, k_dry=frame.k, k_mineral=k_mineral, k_fluid=k_fluid, porosity=porosity)
+    return found["k_saturated"]  # type: ignore[no-any-return]
+
+
+def _saturated(rock: Rock, frame: DryFrame) -> Term:
+    """The frame's modulus with the rock's own fluids in it, before any scale."""
+    mixing = rock.variables.fluids["mixing"]
+    if mixing is None or mixing.model.returns == ("k_fluid",):
+        return _gassmann(rock, frame, rock["k_fluid"])
+    shear, k_mineral = 0.0 if frame.p_only else frame.mu, _k_mineral(rock, frame.p_only)
+    found = rock.apply(mixing, **rock["present"], k_dry=frame.k, mu_dry=shear, k_mineral=k_mineral)
+    return found["k_saturated"]  # type: ignore[no-any-return]
+
+
+def _velocities(frame: DryFrame, modulus: Term, rho: Term) -> tuple[Term, ...]:
+    k = modulus * frame.scale - (frame.mu * (4 / 3) if frame.p_only else 0.0)
+    return graph.calls(kernels.to_velocities, 2, k, frame.mu, rho)
+
+
+def _is_measured(rock: Rock) -> bool:
+    return "measured" in rock.facies.stages["elastic"].model.traits
+
+
+@gives("measured_frame")
+def _measured(rock: Rock) -> dict[str, Any]:
+    """Asked of the rock at the baseline, where the measurements hold."""
+    elastic, rho = rock.facies.stages["elastic"], rock["rho_in_place"]
+    p_only = "vs" not in elastic.given
+    found = rock.apply(elastic, rho=rho, **({"vs": 0.0} if p_only else {}))
+    frame = _drained(rock, found["k_saturated"], found["mu_dry"], rock["k_fluid"], p_only)
+    if p_only:
+        rho_wet = _with_brine(rock, rho)
+        vp_wet, _ = _velocities(frame, _gassmann(rock, frame, rock["k_brine"]), rho_wet)
+        vs_wet = rock.apply(elastic["shear"], vp=vp_wet)["vs"]
+        frame = frame._replace(mu=rho_wet * vs_wet * vs_wet * 1e-9)
+    # Whatever the mixing rule, the baseline then gives the measurement back.
+    return {"measured_frame": frame._replace(scale=found["k_saturated"] / _saturated(rock, frame))}
+
+
+def _with_brine(rock: Rock, rho: Term) -> Term:
+    return rho + rock["porosity"] * (rock["rho_brine"] - rock["rho_fluid"])  # type: ignore[no-any-return]
+
+
+@gives("rho_in_place")
+def _density_in_place(rock: Rock) -> dict[str, Any]:
+    """The density that the velocities are computed with."""
+    elastic, base = rock.facies.stages["elastic"], rock.baseline
+    if not (_is_measured(rock) and "rho" in elastic.given):
+        model = find("density", "mass_balance")
+        return {"rho_in_place": rock.run(model, **{n: rock[n] for n in model.inputs})["rho"]}
+    change = 0.0 if base is rock else rock["porosity"] * (rock["rho_fluid"] - base["rho_fluid"])
+    return {"rho_in_place": base.setting(elastic, "rho") + change}  # type: ignore[operator]
+
+
+@gives("frame")
+def _frame(rock: Rock) -> dict[str, Any]:
+    elastic = rock.facies.stages["elastic"]
+    if elastic.final:
+        k, mu = graph.calls(kernels.to_moduli, 2, rock["vp"], rock["vs"], rock["rho_of_velocities"])
+        return {"frame": _drained(rock, k, mu, rock["k_fluid"])}
+    if _is_measured(rock):
+        frame = rock.baseline["measured_frame"]
+    elif "k_dry" in (found := _elastic(rock)):
+        frame = DryFrame(found["k_dry"], found["mu_dry"])
+    else:
+        rho_wet = rock["rho_dry"] + rock["porosity"] * WATER_DENSITY
+        k, mu = graph.calls(kernels.to_moduli, 2, found["vp"], found["vs"], rho_wet)
+        frame = _drained(rock, k, mu, WATER_MODULUS)
+    if "stress" in rock.facies.stages:
+        frame = _stressed(rock, frame)
+    bound = _k_mineral(rock, frame.p_only)
+    k, mu, limited = graph.calls(
+        kernels.limited_frame, 3, frame.k, frame.mu, bound, rock["porosity"]
+    )
+    rock.range_checks.mark(_TOO_STIFF, limited, "dry frame", None)
+    rock.note("dry frame", k_dry=k - (mu * (4 / 3) if frame.p_only else 0.0), mu_dry=mu)
+    return {"frame": frame._replace(k=k, mu=mu)}
+
+
+def _stressed(rock: Rock, frame: DryFrame) -> DryFrame:
+    stress, rho, shear = rock.facies.stages["stress"], rock["rho_dry"], frame.mu
+    k = frame.k - (shear * (4 / 3) if frame.p_only else 0.0)
+    vp, vs = graph.calls(kernels.to_velocities, 2, k, shear, rho)
+    if frame.p_only:  # from the modulus itself, which may be exactly 0
+        vp = graph.calls(kernels.to_velocities, 2, frame.k, 0.0, rho)[0]
+        vs = graph.calls(kernels.to_velocities, 2, 0.0, shear, rho)[1]
+    found = rock.apply(stress, shear, k_dry=k, mu_dry=shear, vp_dry=vp, vs_dry=vs)
+    if "vp_dry" in found:
+        k, mu = graph.calls(kernels.to_moduli, 2, found["vp_dry"], found["vs_dry"], rho)
+    else:
+        k, mu = found["k_dry"], found["mu_dry"]
+    k = k + (mu * (4 / 3) if frame.p_only else 0.0)
+    # A suspension has no frame to load.
+    return frame._replace(k=graph.where(shear, k, frame.k), mu=graph.where(shear, mu, 0.0))
+
+
+@gives("k_dry", "mu_dry")
+def _dry_moduli(rock: Rock) -> dict[str, Any]:
+    frame = rock["frame"]
+    k = graph.maximum(frame.k - frame.mu * (4 / 3), 0.0) if frame.p_only else frame.k
+    return {"k_dry": k, "mu_dry": frame.mu}
+
+
+@gives("vp", "vs")
+def _velocities_in_place(rock: Rock) -> dict[str, Any]:
+    if not rock.facies.stages["elastic"].final:
+        frame = rock["frame"]
+        vp, vs = _velocities(frame, _saturated(rock, frame), rock["rho_in_place"])
+    elif "vp" in (found := _elastic(rock)):
+        return found
+    else:
+        moduli = found["k_dry"], found["mu_dry"]
+        vp, vs = graph.calls(kernels.to_velocities, 2, *moduli, rock["rho_in_place"])
+    rock.note("saturated rock", vp=vp, vs=vs)
+    return {"vp": vp, "vs": vs}
+
+
+@gives("rho_of_velocities")
+def _density_of_velocities(rock: Rock) -> dict[str, Any]:
+    """The density that turns the velocities back into moduli."""
+    elastic, density = rock.facies.stages["elastic"], rock.facies.stages["density"]
+    given = elastic.final and "vp" in elastic.model.returns and not density["fluid_correction"]
+    return {"rho_of_velocities": rock["rho" if given else "rho_in_place"]}
+
+
+@gives("vp_wet", "vs_wet")
+def _wet_velocities(rock: Rock) -> dict[str, Any]:
+    if rock.facies.stages["elastic"].final and rock["water_saturation"] == 1:
+        return {"vp_wet": rock["vp"], "vs_wet": rock["vs"]}
+    frame, rho = rock["frame"], _with_brine(rock, rock["rho_of_velocities"])
+    vp, vs = _velocities(frame, _gassmann(rock, frame, rock["k_brine"]), rho)
+    rock.note("brine-filled rock", vp_wet=vp, vs_wet=vs)
+    return {"vp_wet": vp, "vs_wet": vs}
+
+
+@gives("vp_relaxed")
+def _relaxed(rock: Rock) -> dict[str, Any]:
+    """Vp with the fluids finely mixed."""
+    if rock.facies.stages["elastic"].final:
+        return {"vp_relaxed": rock["vp"]}
+    modulus = _gassmann(rock, rock["frame"], rock["k_wood"])
+    return {"vp_relaxed": _velocities(rock["frame"], modulus, rock["rho_in_place"])[0]}
+
+
+@gives("rho")
+def _density(rock: Rock) -> dict[str, Any]:
+    density, base = rock.facies.stages["density"], rock.baseline
+    if density.model.name == "mass_balance":
+        return {"rho": rock["rho_in_place"]}
+    if not density["fluid_correction"]:
+        return rock.apply(density)
+    wet = base.apply(density, vp=base["vp_wet"], vs=base["vs_wet"])["rho"]
+    rho = wet + rock["porosity"] * (rock["rho_fluid"] - base["rho_brine"])
+    rock.note("density with the fluid correction", rho=rho)
+    return {"rho": rho}

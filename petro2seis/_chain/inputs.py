@@ -1,0 +1,188 @@
+"""A grid's variables as nodes of the graph, at the chosen dates and at the baseline."""
+
+from contextlib import suppress
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from petro2seis._base.errors import InputError
+from petro2seis._base.units import linear, our_unit, slowness_factor
+from petro2seis._base.variables import STANDARD, find_name, find_standard
+from petro2seis._config.config import Config
+from petro2seis._engine.graph import Node, Term, source
+from petro2seis._grid.axes import Vertical, date_text, time_dimension, vertical_axis
+from petro2seis._grid.dates import find_date
+
+# Arrays that are worked out from the geometry. No file's variable has such a name.
+DEPTH, THICKNESS = "(cell depth)", "(cell thickness)"
+
+
+class InputField(NamedTuple):
+    name: str
+    baseline: bool = False
+
+
+class Inputs:
+    def __init__(self, grid: xr.Dataset, config: Config, title: str | None = None) -> None:
+        self.faults: list[str] = []
+        self.notes: list[str] = []
+        files = str(grid.attrs.get("source_files") or grid.encoding.get("source", "")).splitlines()
+        self.title = title or (files[0].rpartition("/")[2] if files else "the input")
+        self.time = time_dimension(grid)
+        self.whole = self.grid = self.baseline = grid
+        place, wanted = config.document.place, config.input
+        if self.time is None:
+            for key in {"dates", "baseline"} & wanted.model_fields_set:
+                if getattr(wanted, key) not in (None, "first", "last", ("first",), ("last",)):
+                    self.faults.append(f"{place(('input', key))}: {self.title} has no dates")
+            return
+        times = grid[self.time].values
+        if not times.size:
+            raise InputError(f"{self.title} has a time axis with no dates on it")
+        if times.dtype.kind in "mMf" and np.isnan(times).any():
+            raise InputError(
+                f"{self.title} has a gap among its dates. Give that step one, or drop it."
+            )
+
+        def position(date: Any, *key: str) -> int:
+            try:
+                found = find_date(times, date, wanted.date_tolerance)
+            except InputError as error:
+                self.faults.append(f"{place(('input', *key))}: {error}")
+                return 0
+            if wanted.date_tolerance and date not in ("first", "last", date_text(times[found])):
+                self.notes.append(f"{date_text(times[found])} stands for {date}")
+            return found
+
+        self.baseline = grid.isel({self.time: [position(wanted.baseline, "baseline")]})
+        if wanted.dates:
+            picked = {position(date, "dates", str(n)) for n, date in enumerate(wanted.dates)}
+            self.grid = grid.isel({self.time: sorted(picked)})
+
+    @property
+    def dates(self) -> list[str]:
+        return [date_text(date) for date in self.grid[self.time].values] if self.time else []
+
+    @property
+    def baseline_date(self) -> str | None:
+        return date_text(self.baseline[self.time].values[0]) if self.time else None
+
+    @cached_property
+    def vertical(self) -> Vertical | None:
+        return vertical_axis(self.baseline.isel({self.time: 0}) if self.time else self.grid)
+
+    @cached_property
+    def phases(self) -> set[str] | None:
+        """Which of oil, water and gas a simulator run has; None for other input."""
+        listed = self.grid.attrs.get("phases")
+        return set(listed.split()) if isinstance(listed, str) else None
+
+    @cached_property
+    def active(self) -> str | None:
+        """The variable that is positive in the cells to convert."""
+        found = self.find("active") or self.find("ACTNUM")
+        return None if found is None or self.is_text(found) else found
+
+    @property
+    def names(self) -> list[str]:
+        return [str(name) for name in self.grid.variables]
+
+    def find(self, name: str) -> str | None:
+        return find_name(name, self.grid.variables)
+
+    def find_standard(self, variable: str) -> str | None:
+        found = find_standard(variable, self.grid.variables)
+        if variable != "depth" or (found and "corner_depth" in self.grid.coords):
+            return found
+        return DEPTH if self.vertical else found
+
+    def node(self, name: str, baseline: bool = False) -> Node:
+        """A variable as stored. One that has no dates is the same node at the baseline."""
+        dated = name in self.grid.variables and self.time in self.grid.variables[name].dims
+        return source(InputField(name, baseline and dated))
+
+    def unit(self, name: str) -> str:
+        if name in (DEPTH, THICKNESS):
+            return "m"
+        attributes = {str(k).lower(): v for k, v in self.grid.variables[name].attrs.items()}
+        return str(attributes.get("units") or attributes.get("unit") or "").strip()
+
+    def natural_unit(self, name: str, wanted: str) -> str:
+        """The unit in which a variable enters an expression that has to come out in `wanted`."""
+        for standard, variable in STANDARD.items():
+            if name.lower() in (standard, *map(str.lower, variable.aliases)):
+                return variable.unit
+        stored = self.unit(name)
+        ours = (our_unit(stored) if stored else None) or ("degC" if stored in ("K", "C") else "")
+        if ours == "MPa" and wanted == "GPa" and stored.lower() == "mpa":
+            raise InputError(
+                f"{name} is in MPa, so it could be a pressure or a modulus. Say what unit the "
+                "expression comes out in, as in {from: ..., units: MPa}."
+            )
+        if stored.lower() == "gpa" or (wanted == "GPa" and stored.lower() == "pa"):
+            return "MPa" if wanted == "MPa" else "GPa"
+        if stored and not ours and wanted not in ("", "1"):  # F, D or m2: the key tells what it is
+            with suppress(InputError):
+                linear(stored, wanted)
+                return wanted
+        return ours
+
+    def converted(self, name: str, unit: str, baseline: bool = False) -> Term:
+        """A variable in one of our units; as stored if its own is unknown."""
+        stored = self.unit(name)
+        variables = self.grid.variables
+        if name in variables and (doubt := variables[name].attrs.get("doubtful_units")):
+            raise InputError(doubt)
+        try:
+            return in_unit(self.node(name, baseline), stored, unit)
+        except InputError as error:
+            raise InputError(
+                f"{name} in {self.title}: {error}. State the unit, as in "
+                f"{{from: {name}, units: {unit}}}."
+            ) from None
+
+    def code_names(self, term: Term) -> dict[str, float]:
+        """The names that the file gives to the codes of a variable."""
+        if not isinstance(term, Node) or not isinstance(term.key, InputField):
+            return {}
+        attributes = self.variable(term.key).attrs
+        names = str(attributes.get("flag_meanings", "")).split()
+        codes = np.atleast_1d(attributes.get("flag_values", []))
+        return dict(zip(names, map(float, codes), strict=True)) if len(names) == len(codes) else {}
+
+    def variable(self, field: InputField) -> xr.Variable:
+        if field.name in (DEPTH, THICKNESS):
+            assert self.vertical is not None
+            array = self.vertical.depth if field.name == DEPTH else self.vertical.thickness
+            assert array is not None
+            return array.variable
+        variable = (self.baseline if field.baseline else self.grid).variables[field.name]
+        if variable.dtype.kind in "OUST":
+            variable = _coded(variable)
+        elif variable.dtype.kind not in "biuf":
+            raise InputError(f"{field.name} in {self.title} does not hold numbers")
+        return variable.isel({self.time: 0}) if field.baseline else variable
+
+    def is_text(self, name: str) -> bool:
+        return name in self.grid.variables and self.grid.variables[name].dtype.kind in "OUST"
+
+
+def in_unit(term: Term, stored: str, unit: str) -> Term:
+    if not stored or not unit or unit == "1":
+        return term
+    if unit == "m/s" and (factor := slowness_factor(stored)):
+        return factor / term
+    scale, offset = linear(stored, unit)
+    return term * scale + offset
+
+
+def _coded(text: xr.Variable) -> xr.Variable:
+    """A column of names as codes from 0, in alphabetical order."""
+    words = np.char.replace(np.char.strip(text.values.astype(str)), " ", "_")
+    blank = np.isin(words, ["", "nan", "None"])
+    names = np.unique(words[~blank])
+    codes = np.where(blank, np.nan, np.searchsorted(names, words))
+    attributes = {"flag_values": np.arange(names.size), "flag_meanings": " ".join(names)}
+    return xr.Variable(text.dims, codes, attributes)

@@ -1,1 +1,0 @@
-"""A Dataset and a configuration to a lazy Dataset of seismic properties."""

@@ -1,0 +1,150 @@
+"""A cube's geometry: fitted to the model, stated, or copied from a file."""
+
+from dataclasses import replace
+from importlib.util import find_spec
+from math import ceil, floor
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from petro2seis._base.errors import InputError, require, warn
+from petro2seis._config.cube import CubeSection
+from petro2seis._cube.regional import open_cube
+from petro2seis._cube.sources.corner_point import CornerPoint
+from petro2seis._cube.sources.rectilinear import Rectilinear
+from petro2seis._grid.axes import horizontal_axes, vertical_axis
+from petro2seis._grid.regular import CubeGeometry, MapFrame, crs_of
+
+Source = CornerPoint | Rectilinear
+
+_SLACK = 1e-3  # of a voxel: simulators store geometry as float32
+_MOST_SAMPLES = 16
+
+
+def place_cube(grid: xr.Dataset, section: CubeSection) -> tuple[Source, CubeGeometry]:
+    geometry = _copied(section) if section.like else None
+    spacing = geometry.spacing if geometry else section.spacing
+    assert spacing
+    source = _source(grid, spacing)
+    if geometry is None:
+        rotation = section.rotation
+        if rotation == "auto":
+            rotation = round(90 - (90 - round(source.direction(), 4)) % 180, 4)
+        if section.origin and section.shape:
+            geometry = CubeGeometry(section.origin, spacing, section.shape, rotation)
+        else:
+            geometry = _fitted(source, section, spacing, rotation)
+    crs = _stated_crs(section.crs) if section.crs else geometry.crs or _usable(crs_of(grid))
+    return source, replace(geometry, crs=crs)
+
+
+def count_samples(source: Source, geometry: CubeGeometry) -> tuple[int, int]:
+    """Lines a voxel, along x and y: one where it is no wider than a cell, else two a cell."""
+    a, b = source.cell_sides(geometry.frame)
+    area = abs(a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0])
+    if not (area > 0).any():
+        return 1, 1
+    # A metre along one of the cube's axes passes this much of a cell.
+    rates = np.maximum(abs(a), abs(b))[area > 0, ::-1] / area[area > 0, None]
+    spans = np.median(rates, axis=0) * geometry.spacing[:2]
+    x, y = (1 if span < 1.01 else min(ceil(2 * span - 0.01), _MOST_SAMPLES) for span in spans)
+    return x, y
+
+
+def grid_mapping(wkt: str) -> dict[str, Any] | None:
+    """The attributes of a CF grid mapping, if there are any for this system."""
+    if not find_spec("pyproj"):
+        return None
+    attrs = _parse(wkt).to_cf()
+    return attrs if "grid_mapping_name" in attrs else None
+
+
+def _source(grid: xr.Dataset, spacing: tuple[float, float, float]) -> Source:
+    if "pillars" in grid.variables and "corner_depth" in grid.variables:
+        return CornerPoint(grid)
+    across, down = horizontal_axes(grid), vertical_axis(grid)
+    if across and down and down.depth.ndim == 1 and down.depth.dims[0] not in across[:2]:
+        return Rectilinear(grid, across, down, spacing)
+    raise InputError(
+        f"cube: the input, with dimensions ({', '.join(map(str, grid.dims))}), has no geometry to "
+        "resample. That takes corner points (an EGRID, GRDECL or ROFF grid), or one-dimensional x, "
+        "y and depth coordinates in a unit of length, which input.grid can state. Add one of "
+        "those, or remove the 'cube' section."
+    )
+
+
+def _fitted(
+    source: Source, section: CubeSection, spacing: tuple[float, float, float], rotation: float
+) -> CubeGeometry:
+    frame = MapFrame(0, 0, rotation)
+    *sideways, (top, base) = source.bounds(frame)
+    first, counts = [], []
+    for (low, high), step in zip(sideways, spacing, strict=False):
+        count = _count(high - low, step) + 2 * ceil(section.margin / step - _SLACK)
+        first.append((low + high - (count - 1) * step) / 2)
+        counts.append(count)
+    dz = spacing[2]
+    if section.depth:
+        start, end = section.depth
+        if start < base and end > top and (start > top + dz / 2 or end < base - dz / 2):
+            warn(
+                f"cube.depth is {start:g} to {end:g} m, which leaves out part of the model: "
+                f"it spans {top:.0f} to {base:.0f} m"
+            )
+    else:
+        # Round depths suit SEG-Y, but voxels should start with the cells where those are level.
+        start = top if source.has_level_top() else floor(top / dz + _SLACK) * dz
+        end = base
+    east, north = (round(float(value), 6) for value in frame.to_map(*first))
+    shape = counts[0], counts[1], _count(end - start, dz)
+    return CubeGeometry((east, north, float(start + dz / 2)), spacing, shape, rotation)
+
+
+def _count(length: float, step: float) -> int:
+    return max(1, ceil(length / step - _SLACK))
+
+
+def _copied(section: CubeSection) -> CubeGeometry:
+    """With a `spacing` of its own, the cube keeps the file's first node and reaches its last."""
+    assert section.like
+    try:
+        copied = CubeGeometry.from_dataset(open_cube(section.like, section.input), section.like)
+    except InputError as error:
+        raise InputError(f"cube.like: {error}") from None
+    spacing = section.spacing or copied.spacing
+    lengths = np.multiply(copied.spacing, np.subtract(copied.shape, 1))
+    nx, ny, nz = (int(steps) + 1 for steps in np.ceil(lengths / spacing - _SLACK))
+    return replace(copied, spacing=spacing, shape=(nx, ny, nz), crs=_usable(copied.crs))
+
+
+def _parse(text: str) -> Any:
+    pyproj = require("pyproj", "crs", "cube.crs")
+    try:
+        return pyproj.CRS.from_user_input(text)
+    except pyproj.exceptions.CRSError:
+        raise InputError(
+            f"cube.crs: '{text[:80]}' is not a known coordinate system. "
+            "Give a code such as EPSG:23032, WKT or a PROJ string."
+        ) from None
+
+
+def _stated_crs(text: str) -> str:
+    crs = _parse(text)
+    if not crs.is_projected or crs.axis_info[0].unit_conversion_factor != 1:
+        raise InputError(
+            f"cube.crs: the axes of {crs.name} are in {crs.axis_info[0].unit_name}, but a cube's "
+            "are in metres. Give a map projection in metres; the model is never reprojected."
+        )
+    return str(crs.to_wkt())
+
+
+def _usable(wkt: str | None) -> str | None:
+    """A file's own system, unless it would misdescribe coordinates in metres."""
+    if wkt is None or not find_spec("pyproj"):
+        return wkt
+    try:
+        return _stated_crs(wkt)
+    except InputError:
+        warn("the input's coordinate system is no map projection in metres, so the cube has none")
+        return None

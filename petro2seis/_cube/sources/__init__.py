@@ -1,0 +1,1 @@
+"""The kinds of model that a cube can be resampled from."""

@@ -1,0 +1,215 @@
+"""Simulator cells, as a source for a cube."""
+
+import threading
+from typing import Any, NamedTuple
+
+import dask
+import numpy as np
+import xarray as xr
+
+from petro2seis._base.errors import InputError
+from petro2seis._cube.intervals import Intervals, ModelWindow, Tile
+from petro2seis._cube.sources.intersect import cut_corner_point
+from petro2seis._grid.corner_point import CELL_DIMS, CORNER_DIMS, PILLAR_DIMS
+from petro2seis._grid.regular import CubeGeometry, MapFrame
+
+_LAYOUT = {"pillars": PILLAR_DIMS, "corner_depth": CORNER_DIMS, "active": CELL_DIMS}
+_CORNERS = ((0, 0), (0, 1), (1, 0), (1, 1))
+
+
+class _Grid(NamedTuple):
+    lines: np.ndarray
+    depths: np.ndarray
+    active: np.ndarray
+    stacks: np.ndarray
+    """The (j, i) of each stack that has an active cell."""
+    reach: np.ndarray
+    """The least and greatest depth of each stack's active cells."""
+
+
+class CornerPoint:
+    """Holds the geometry in memory; a copy sent to another process reads it again."""
+
+    dims = CELL_DIMS
+    dear_to_intersect = True
+
+    def __init__(self, grid: xr.Dataset) -> None:
+        _check_layout(grid)
+        everywhere = xr.Variable(self.dims, np.broadcast_to(True, _cell_shape(grid)))
+        self._arrays = [
+            grid.variables.get(name, everywhere).transpose(*dims).data
+            for name, dims in _LAYOUT.items()
+        ]
+        self.shape = _cell_shape(grid)
+        self._forget()
+
+    def _forget(self) -> None:
+        self._lock = threading.RLock()
+        self._loaded: _Grid | None = None
+        self._placed: tuple[MapFrame, np.ndarray, np.ndarray] | None = None
+
+    def __getstate__(self) -> Any:
+        return self._arrays, self.shape
+
+    def __setstate__(self, state: Any) -> None:
+        self._arrays, self.shape = state
+        self._forget()
+
+    @property
+    def _grid(self) -> _Grid:
+        with self._lock:
+            if self._loaded is None:
+                self._loaded = _prepare(*dask.compute(*self._arrays, scheduler="synchronous"))
+            return self._loaded
+
+    def _place(self, frame: MapFrame) -> tuple[np.ndarray, np.ndarray]:
+        """The pillars in a frame, and each stack's box there as (stack, x or y, low or high)."""
+        with self._lock:
+            if self._placed is None or self._placed[0] != frame:
+                x, y, dx, dy = np.moveaxis(self._grid.lines, -1, 0)
+                slopes = MapFrame(0, 0, frame.rotation).to_local(dx, dy)
+                lines = np.stack([*frame.to_local(x, y), *slopes], axis=-1)
+                points = np.concatenate([self._corners(lines, z) for z in self._grid.reach.T])
+                self._placed = frame, lines, np.stack([points.min(0), points.max(0)], axis=-1)
+            return self._placed[1:]
+
+    def _corners(self, lines: np.ndarray, depth: np.ndarray) -> np.ndarray:
+        """Where the pillars of each stack are at its `depth`, as (corner, stack, x or y)."""
+        j, i = self._grid.stacks.T
+        around = np.stack([lines[j + dj, i + di] for dj, di in _CORNERS])
+        return around[..., :2] + around[..., 2:] * depth[:, None]
+
+    def _sides(self, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        a, b, c, d = self._corners(lines, self._grid.reach.mean(axis=1))
+        return (b - a + d - c) / 2, (c - a + d - b) / 2
+
+    def arrange(self, cells: xr.Dataset) -> xr.Dataset:
+        return cells
+
+    def direction(self) -> float:
+        """The bearing of the i axis, in degrees anticlockwise from east."""
+        east, north = self._sides(self._grid.lines)[0].sum(axis=0)
+        return float(np.degrees(np.arctan2(north, east)))
+
+    def has_level_top(self) -> bool:
+        return bool(np.ptp(self._grid.reach[:, 0]) < 1e-3)
+
+    def cell_sides(self, frame: MapFrame) -> tuple[np.ndarray, np.ndarray]:
+        return self._sides(self._place(frame)[0])
+
+    def bounds(self, frame: MapFrame) -> np.ndarray:
+        boxes, reach = self._place(frame)[1], self._grid.reach
+        sideways = np.stack([boxes[..., 0].min(axis=0), boxes[..., 1].max(axis=0)], axis=-1)
+        return np.vstack([sideways, [reach.min(), reach.max()]])
+
+    def surely_meets(self, geometry: CubeGeometry) -> bool:
+        """A quick test: whether the cube holds the whole of some stack."""
+        boxes = np.concatenate([self._place(geometry.frame)[1], self._grid.reach[:, None]], axis=1)
+        low, high = geometry.bounds.T
+        return bool(((boxes[..., 0] >= low) & (boxes[..., 1] <= high)).all(axis=1).any())
+
+    def _near(self, geometry: CubeGeometry, tile: Tile) -> tuple[np.ndarray, np.ndarray]:
+        """The stacks whose boxes hold lines of the tile, and the ranges of those lines."""
+        boxes, positions = self._place(geometry.frame)[1], tile.positions(geometry)
+        y = positions[1]
+        near = np.flatnonzero((boxes[:, 1, 0] <= y[-1] + 1e-6) & (boxes[:, 1, 1] >= y[0] - 1e-6))
+        padded = boxes[near] + [-1e-6, 1e-6]
+        ranges = np.stack([np.searchsorted(positions[n], padded[:, n]) for n in (0, 1)], axis=1)
+        holds = (ranges[..., 1] > ranges[..., 0]).all(axis=1)
+        return near[holds], ranges[holds]
+
+    def window(self, geometry: CubeGeometry, tile: Tile) -> ModelWindow | None:
+        near = self._near(geometry, tile)[0]
+        if not len(near):
+            return None
+        j, i = (range(index.min(), index.max() + 1) for index in self._grid.stacks[near].T)
+        return ModelWindow(j, i, self._grid.reach[near].min(), self._grid.reach[near].max())
+
+    def intersect(self, geometry: CubeGeometry, tile: Tile) -> Intervals:
+        grid, (x, y) = self._grid, tile.lines(geometry)
+        near, ranges = self._near(geometry, tile)
+        stacks, lines = grid.stacks[near], self._place(geometry.frame)[0]
+        given = (x, y, *_candidates(tile, ranges), stacks, grid.reach[near], lines, *grid[1:3])
+        starts, room = np.empty(len(x) + 1, np.int64), len(x) * (self.shape[0] + 2)
+        while True:
+            rows = np.empty(room), np.empty(room), np.empty(room, np.int32)
+            if cut_corner_point(*given, starts, *rows):
+                tops, bases, cells = (array[: starts[-1]].copy() for array in rows)
+                return Intervals(starts, tops, bases, cells, stacks)
+            room *= 2
+
+
+def _cell_shape(grid: xr.Dataset) -> tuple[int, int, int]:
+    return grid.sizes["k"], grid.sizes["j"], grid.sizes["i"]
+
+
+def _check_layout(grid: xr.Dataset) -> None:
+    for name, dims in _LAYOUT.items():
+        if name in grid.variables and set(grid[name].dims) != set(dims):
+            raise InputError(
+                f"cube: the input's '{name}' has the dimensions {grid[name].dims}, not {dims}. "
+                "To take part of a grid, slice it rather than picking one index."
+            )
+    for axis in "ji":
+        if grid.sizes[f"{axis}_pillar"] != grid.sizes[axis] + 1:
+            raise InputError(
+                f"cube: the input has {grid.sizes[axis]} cells but {grid.sizes[f'{axis}_pillar']} "
+                f"pillars along {axis}. When you slice {axis}, slice {axis}_pillar to one more."
+            )
+
+
+def _prepare(pillars: np.ndarray, depths: np.ndarray, active: np.ndarray) -> _Grid:
+    depths, active = np.require(depths, float, ["C", "W"]), np.require(active, bool, ["C", "W"])
+    first, second = np.moveaxis(np.asarray(pillars, float), 2, 0)
+    rise = (second - first)[..., 2:]
+    # Two points at one depth give no direction; simulators take such a pillar as vertical.
+    slope = (second - first)[..., :2] / np.where(abs(rise) < 1e-6, np.inf, rise)
+    lines = np.concatenate([first[..., :2] - slope * first[..., 2:], slope], axis=-1)
+    top, base = np.full(active.shape[1:], np.inf), np.full(active.shape[1:], -np.inf)
+    for layer, used in zip(depths, active, strict=True):
+        for corner in (layer[side, :, dj, :, di] for side in (0, 1) for dj, di in _CORNERS):
+            np.minimum(top, corner, out=top, where=used)
+            np.maximum(base, corner, out=base, where=used)
+    stacks = np.ascontiguousarray(np.argwhere(active.any(axis=0)))
+    if not len(stacks):
+        raise InputError("cube: the input has no active cell")
+    j, i = stacks.T
+    reach = np.stack([top[j, i], base[j, i]], axis=-1)
+    around = sum(lines[j + dj, i + di] for dj, di in _CORNERS)
+    if (bad := ~np.isfinite(np.hstack([reach, around])).all(axis=1)).any():
+        raise InputError(
+            f"cube: the active cells at I={i[bad][0] + 1}, J={j[bad][0] + 1} have a corner or a "
+            "pillar with no position. Repair the grid, or make those cells inactive."
+        )
+    _check_way_up(depths, active)
+    return _Grid(lines, depths, active, stacks, reach)
+
+
+def _check_way_up(depths: np.ndarray, active: np.ndarray) -> None:
+    """No line passes through a cell whose base is above its top, which would leave a bare cube."""
+    thickness = sum(
+        (base - top).sum(axis=(1, 3))[used].sum()
+        for (top, base), used in zip(depths, active, strict=True)
+    )
+    if thickness < 0:
+        raise InputError(
+            "cube: the input's cells are upside down, with their bases above their tops. If a "
+            "GRDECL file's elevations were taken for depths, or the reverse, set input.grid.z. "
+            "Otherwise export the grid with its first layer on top."
+        )
+
+
+def _candidates(tile: Tile, ranges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each line, the stacks whose boxes hold it: where each list starts, and the lists."""
+    width, height = (ranges[..., 1] - ranges[..., 0]).T
+    counts = width * height
+    stack = np.repeat(np.arange(len(ranges)), counts)
+    within = np.arange(len(stack)) - (np.cumsum(counts) - counts)[stack]
+    down, along = np.divmod(within, width[stack])
+    row, sub_row = np.divmod(ranges[stack, 1, 0] + down, tile.samples[1])
+    column, sub_column = np.divmod(ranges[stack, 0, 0] + along, tile.samples[0])
+    voxel = row * len(tile.columns) + column
+    line = (voxel * tile.samples[1] + sub_row) * tile.samples[0] + sub_column
+    order = np.argsort(line, kind="stable")
+    lines = tile.size * tile.samples[0] * tile.samples[1]
+    return np.searchsorted(line[order], np.arange(lines + 1)), stack[order]

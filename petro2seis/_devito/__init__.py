@@ -1,0 +1,1 @@
+"""Devito: a viscoelastic solver in memory, and no file format."""

@@ -1,0 +1,184 @@
+"""A cube as a wave solver needs it: whole, physical, and with the limits that its grid sets."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from petro2seis._base.errors import InputError, raise_all, warn
+from petro2seis._export.text import round_down
+from petro2seis._export.volume import Cube, Volume
+from petro2seis._grid.result import frequency_of, need
+
+NODES_PER_WAVELENGTH = 8
+
+
+class FoundNodes:
+    """How many nodes have some trait, and where the first is."""
+
+    def __init__(self) -> None:
+        self.count, self.first = 0, ""
+
+    def add(self, volume: Volume, part: slice, where: np.ndarray) -> None:
+        if (count := np.count_nonzero(where)) and not self.count:
+            k, j, i = (int(n) for n in np.unravel_index(where.argmax(), where.shape))
+            self.first = volume.place((part.start + k, j, i))
+        self.count += int(count)
+
+    def __bool__(self) -> bool:
+        return self.count > 0
+
+    def __str__(self) -> str:
+        return f"at {self.count:,} node{'s' * (self.count > 1)}, the first at {self.first}"
+
+
+def find_missing(volume: Volume, name: str) -> FoundNodes:
+    found = FoundNodes()
+    for part in volume.ranges(volume.dims[0]):
+        values = volume.read(name, volume.dims, **{volume.dims[0]: part})
+        found.add(volume, part, ~np.isfinite(values))
+    return found
+
+
+def require_whole(cube: Cube, target: str) -> None:
+    for name in cube.names:
+        if missing := find_missing(cube, name):
+            raise InputError(
+                f"{cube.source}: {name} is NaN or infinite {missing}, which readers of {target} "
+                "would misread. Give the cube a background, write a number there with --fill, "
+                "or choose others with --variables."
+            )
+
+
+class ValueRanges(NamedTuple):
+    ranges: dict[str, tuple[float, float]]
+    fluid: FoundNodes
+    bulk_gain: FoundNodes
+
+
+class SolverModel(Cube):
+    """Vp, Vs and density, with both Qp and Qs or with neither."""
+
+    def __init__(self, data: xr.Dataset, axes: str, solver: str) -> None:
+        self.lossy = "qp" in data or "qs" in data
+        names = ["vp", "vs", "rho", *(["qp", "qs"] if self.lossy else [])]
+        need(data, names, solver)
+        super().__init__(data, names)
+        self.solver, self.frequency = solver, frequency_of(data)
+        for axis in axes:
+            if axis not in self.steps:
+                remedy = " Use a 2-D format for a line." if len(axes) == 3 else ""
+                raise InputError(
+                    f"{solver} needs at least two nodes along each axis, and {self.source} has "
+                    f"one along {self._own(axis)}.{remedy}"
+                )
+
+    @property
+    def nodes_z_up(self) -> dict[str, np.ndarray]:
+        """Along each axis, for the solvers whose z is an elevation that rises with its index."""
+        return {"x": self.x, "y": self.y, "z": -self.z[::-1]}
+
+    @cached_property
+    def survey(self) -> ValueRanges:
+        """Reads every value once, and refuses those that no solver can take."""
+        faults: dict[str, FoundNodes] = {}
+        found = ValueRanges(
+            dict.fromkeys(self.names, (math.inf, -math.inf)), FoundNodes(), FoundNodes()
+        )
+        for part in self.ranges("z", 2):
+            slab = {name: self.read(name, "zyx", z=part) for name in self.names}
+            with np.errstate(all="ignore"):
+                for fault, where in _faults(slab):
+                    faults.setdefault(fault, FoundNodes()).add(self, part, where)
+                found.fluid.add(self, part, slab["vs"] == 0)
+                if self.lossy:
+                    found.bulk_gain.add(self, part, bulk_loss(slab) * slab["qp"] < -1e-3)
+            for name, (low, high) in found.ranges.items():
+                found.ranges[name] = min(low, slab[name].min()), max(high, slab[name].max())
+        raise_all(f"{self.source}: {text.format(at)}" for text, at in faults.items() if at)
+        return found
+
+    @cached_property
+    def limits(self) -> "Limits | None":
+        return grid_limits(self)
+
+    def check_bulk_loss(self, misread: str = "") -> None:
+        """Refuse a rock that gains energy if the solver would have `misread` it, or else warn."""
+        if gain := self.survey.bulk_gain:
+            fault = (
+                f"{self.source}: Qs is below (4/3) (Vs/Vp)^2 Qp {gain}, so the bulk loss is "
+                "negative"
+            )
+            if misread:
+                raise InputError(f"{fault}, which {misread}. Raise Qs or lower Qp there.")
+            warn(f"{fault}. That can make {self.solver} unstable.")
+
+
+def bulk_loss(slab: dict[str, np.ndarray]) -> np.ndarray:
+    """1/Qkappa."""
+    share = 4 / 3 * (slab["vs"] / slab["vp"]) ** 2
+    return (1 / slab["qp"] - share / slab["qs"]) / (1 - share)
+
+
+def _faults(slab: dict[str, np.ndarray]) -> Iterable[tuple[str, np.ndarray]]:
+    vp, vs, rho = slab["vp"], slab["vs"], slab["rho"]
+    yield (
+        "a value is NaN or infinite {}, and a solver needs one at every node. Give the cube a "
+        "background, and set out_of_range to something other than mask.",
+        ~np.isfinite(sum(slab.values())),
+    )
+    yield (
+        "Vp or density is not above zero, or Vs is below it, {}.",
+        (vp <= 0) | (rho <= 0) | (vs < 0),
+    )
+    yield (
+        "Vp/Vs is not above 1.155 {}, so the bulk modulus is not positive.",
+        (vp > 0) & (4 * vs**2 >= 3 * vp**2),
+    )
+    if "qp" in slab:
+        yield (
+            "Qp or Qs is not above 1 {}. For no loss, as of shear in water, give a large Q.",
+            (slab["qp"] <= 1) | (slab["qs"] <= 1),
+        )
+
+
+class Limits(NamedTuple):
+    """Of fourth-order staggered finite differences on the cube's own nodes."""
+
+    frequency: float
+    time_step: float
+    slowest: float
+    fastest: float
+
+    def describe(self) -> list[str]:
+        return [
+            f"Highest frequency resolved {self.frequency:g} Hz "
+            f"({NODES_PER_WAVELENGTH} nodes a wavelength at {self.slowest:.0f} m/s)",
+            f"Stable time step {1e3 * self.time_step:g} ms "
+            f"(fourth-order finite differences at {self.fastest:.0f} m/s)",
+        ]
+
+
+def grid_limits(cube: Cube) -> Limits | None:
+    """None for a cube without velocities."""
+    names = [name for name in ("vp", "vs", "qp") if name in cube.data]
+    if "vp" not in names or not cube.steps:
+        return None
+    bare, slowest, fastest = Cube(cube.data, names), math.inf, 0.0
+    for part in bare.ranges("z"):
+        slab = {name: bare.read(name, "zyx", z=part) for name in names}
+        for speed in (slab["vp"], slab.get("vs", slab["vp"])):
+            slowest = min(slowest, float(speed.min(where=speed > 0, initial=np.inf)))
+        # The highest frequencies outrun Vp, by less than 1/Qp with one relaxation mechanism.
+        unrelaxed = slab["vp"] * (1 + 1 / np.fmax(slab.get("qp", np.inf), 1))
+        fastest = max(fastest, float(unrelaxed.max(where=np.isfinite(unrelaxed), initial=0)))
+    if not fastest:
+        return None
+    steps = cube.steps.values()
+    # The finest step stands for all, as in SOFI's own check.
+    time_step = 0.95 * min(steps) / (7 / 6 * math.sqrt(len(steps)) * fastest)
+    frequency = slowest / (NODES_PER_WAVELENGTH * max(steps))
+    return Limits(round_down(frequency), round_down(time_step, 2), slowest, fastest)

@@ -1,0 +1,48 @@
+"""Salvus: NetCDF on (x, y, z) with z up, and with the Q of the bulk and shear moduli."""
+
+from functools import partial
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+
+from petro2seis._export.model import SolverModel, bulk_loss
+from petro2seis._export.text import number
+from petro2seis._export.volume import Plan
+
+_NO_LOSS = 1e5  # Qkappa where all of the loss is in shear
+_UNITS = {"vp": "m s-1", "vs": "m s-1", "rho": "kg m-3", "qkappa": "1", "qmu": "1"}
+
+
+def plan(model: SolverModel, folder: Path) -> Plan:
+    model.check_bulk_loss("Salvus has no Qkappa for")
+    lines = [
+        "import salvus.namespace as sn",
+        'model = sn.model.volume.cartesian.GenericModel(name="petro2seis", data="model.nc")',
+    ]
+    if model.lossy:
+        lines += [
+            f"linear_solids = sn.LinearSolids(reference_frequency={number(model.frequency)})",
+            "# Switch attenuation on in the settings of the simulation as well",
+        ]
+    return Plan({"model.nc": partial(_write, model)}, 4 * model.count * len(model.names), lines)
+
+
+def _write(model: SolverModel, path: Path) -> None:
+    with netCDF4.Dataset(path, "w") as file:
+        file.set_fill_off()
+        file.reference_frequency = model.frequency
+        for axis, values in model.nodes_z_up.items():
+            file.createDimension(axis, len(values))
+            file.createVariable(axis, "f8", (axis,))[:] = values
+            file[axis].units = "m"
+        file["z"].positive = "up"
+        names = list(_UNITS)[: len(model.names)]
+        for name in names:
+            file.createVariable(name, "f4", ("x", "y", "z")).units = _UNITS[name]
+        for part in model.ranges("y", 3):
+            slab = {name: model.read(name, "xyz", y=part) for name in model.names}
+            if model.lossy:
+                slab |= {"qkappa": 1 / np.maximum(bulk_loss(slab), 1 / _NO_LOSS), "qmu": slab["qs"]}
+            for name in names:
+                file[name][:, part] = slab[name][..., ::-1]

@@ -1,0 +1,207 @@
+"""One state of a result, read a slab at a time in the order that a format stores it."""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from petro2seis._base.errors import InputError, suggest
+from petro2seis._base.version import __version__
+from petro2seis._export.text import identifiers, inert, number, numbers
+from petro2seis._grid.regular import CubeGeometry
+from petro2seis._grid.result import frequency_of, name_of
+from petro2seis._grid.upright import frame_of, upright
+
+SLAB = 2**22  # values of one variable in memory
+
+
+class Plan(NamedTuple):
+    """What an export will write, once nothing has been refused."""
+
+    files: Mapping[str, Callable[[Path], None]]
+    size: int
+    """In bytes."""
+    lines: Sequence[str] = ()
+    """For the solver's own parameter file."""
+    comment: str = "# {}"
+    """How that file spells a comment."""
+
+
+class Volume:
+    """The variables `names`, on the three dimensions `dims`. `fill` stands in for NaN."""
+
+    dims = "kji"
+
+    def __init__(self, data: xr.Dataset, names: Sequence[str], fill: float | None = None) -> None:
+        self.data, self.fill, self.source = data, fill, name_of(data)
+        usable = [
+            str(name)
+            for name, values in data.data_vars.items()
+            if set(values.dims) == set(self.dims) and values.dtype.kind in "iuf"
+        ]
+        self.names = list(dict.fromkeys(names)) or [name for name in usable if name != "flags"]
+        for name in self.names or ["vp"]:
+            if name in data.data_vars and name not in usable:
+                raise InputError(
+                    f"{self.source}: {name} has the dimensions {data[name].dims}. An export "
+                    f"needs numbers on three that can serve as {', '.join(self.dims)}."
+                )
+            if name not in usable:
+                raise InputError(f"{self.source} has no variable '{name}'. {suggest(name, usable)}")
+        self.stems = identifiers(self.names)
+        self.count = math.prod(self.shape(self.dims))
+
+    def shape(self, order: str) -> tuple[int, ...]:
+        return tuple(self.data.sizes[dim] for dim in order)
+
+    def ranges(self, dim: str, share: int = 1) -> Iterator[slice]:
+        """Slabs along `dim`, so thin that `share` of them fit in the memory meant for one."""
+        size = self.data.sizes[dim]
+        step = max(1, SLAB // share // (self.count // size))
+        return (slice(n, min(n + step, size)) for n in range(0, size, step))
+
+    def read(self, name: str, order: str, **where: slice) -> np.ndarray:
+        # Transposing before loading would make xarray index the file value by value.
+        part = self.data[name].variable.isel(where).compute().transpose(*order).values
+        values = np.ascontiguousarray(part, "<f4")
+        return values if self.fill is None else np.where(np.isnan(values), self.fill, values)
+
+    def write_raw(self, name: str, order: str, path: Path) -> None:
+        """Append little-endian float32, with the last of `order` the fastest."""
+        with open(path, "ab") as file:
+            for part in self.ranges(order[0]):
+                file.write(self.read(name, order, **{order[0]: part}).data)
+
+    def unit(self, name: str) -> str:
+        return inert(self.data[name].attrs.get("units", "unknown"), 20)
+
+    def place(self, index: Sequence[int]) -> str:
+        """Of a value, given its index along `dims`."""
+        return "I, J, K = " + ", ".join(str(n + 1) for n in reversed(index))
+
+    def about(self) -> list[str]:
+        """Lines that are safe in any header or comment."""
+        lines = [f"petro2seis {__version__} export of {inert(Path(self.source).name, 45)}"]
+        timed = "wavelet" in self.data.attrs
+        for key in ("date", "scenario", *(("baseline", "angle", "wavelet") if timed else ())):
+            value = self.data[key].values if key in self.data.coords else self.data.attrs.get(key)
+            if value is not None:
+                lines.append(f"{key.capitalize()} {inert(value)}")
+        if "frequency" in (*self.data.attrs, *self.data.coords):
+            lines.append(f"Velocities and Q hold at {frequency_of(self.data):g} Hz")
+        return lines
+
+
+class Cube(Volume):
+    """A volume on even steps in z (down), y and x. A line has one y, and runs along x."""
+
+    dims = "zyx"
+
+    def __init__(self, data: xr.Dataset, names: Sequence[str], fill: float | None = None) -> None:
+        super().__init__(data, names, fill)
+        self.x, self.y, self.z = (data[axis].values.astype(float) for axis in "xyz")
+        axes = xr.Dataset(
+            coords={"x": self.x, "y": self.y, "z": ("z", self.z, {"positive": "down"})}
+        )
+        self.dx, self.dy, self.dz = CubeGeometry.from_dataset(axes, self.source).spacing
+        self.frame = frame_of(data)
+
+    @cached_property
+    def steps(self) -> dict[str, float]:
+        """Of the axes that have more than one node."""
+        every = {"x": self.dx, "y": self.dy, "z": self.dz}
+        return {axis: step for axis, step in every.items() if self.data.sizes[axis] > 1}
+
+    def require_equal_steps(self, axes: str, solver: str) -> None:
+        first, second = (self.steps[axis] for axis in axes)
+        # Over the whole cube, the two may not drift apart by more than a hundredth of a step.
+        if abs(first - second) * max(self.shape(axes)) > 0.01 * first:
+            raise InputError(
+                f"{solver} has one step for both, but {self.source} has {number(first)} m along "
+                f"{self._own(axes[0])} and {number(second)} m along {self._own(axes[1])}. "
+                "Make them equal in cube.spacing, and run it again."
+            )
+
+    def _own(self, axis: str) -> str:
+        return self.data.attrs.get("line_axis", "x") if axis == "x" else axis
+
+    def place(self, index: Sequence[int]) -> str:
+        k, j, i = index
+        x, y = (self.y[j], self.x[i]) if self._own("x") == "y" else (self.x[i], self.y[j])
+        return f"x, y, z = {numbers((x, y, self.z[k]), ', ')}"
+
+    def about(self) -> list[str]:
+        def on_map(i: int) -> str:
+            x, y = (self.y[0], self.x[i]) if self._own("x") == "y" else (self.x[i], self.y[0])
+            return "east {:.2f} m north {:.2f} m".format(*self.frame.to_map(x, y))
+
+        lines = [
+            *super().about(),
+            f"{' x '.join(map(str, self.shape(''.join(self.steps))))} nodes at "
+            f"{numbers(self.steps.values(), ' x ')} m ({' '.join(self.steps)}"
+            f"{' with z in ms' * self.in_time})",
+            f"First node at {on_map(0)} {self.top()}",
+        ]
+        if "line_axis" in self.data.attrs:
+            return [*lines, f"The line runs along {self._own('x')} to {on_map(-1)}"]
+        return [
+            *lines,
+            f"The x axis points {self.frame.rotation:g} degrees anticlockwise from east",
+        ]
+
+    def top(self) -> str:
+        return f"{'time' if self.in_time else 'depth'} {number(self.z[0])} {self.z_unit}"
+
+    @property
+    def in_time(self) -> bool:
+        return self.z_unit == "ms"
+
+    @property
+    def z_unit(self) -> str:
+        return "ms" if self.data["z"].attrs.get("units") == "ms" else "m"
+
+
+def as_cube(result: xr.Dataset, purpose: str) -> xr.Dataset:
+    """With the dimensions z, y and x. A section is given the one that it lacks."""
+    data = upright(result, purpose)
+    if "x" not in data.dims and "y" not in data.dims:
+        raise InputError(
+            f"{purpose} needs a cube or a section, and {name_of(result)} has no x or y axis. "
+            "Give the input coordinates named x and y, in metres."
+        )
+    for axis in {"x", "y"} - set(data.dims):
+        data = data.drop_vars(axis) if axis in data.variables and data[axis].ndim else data
+        data = data.expand_dims(axis) if axis in data.coords else data.expand_dims({axis: [0.0]})
+    return data
+
+
+def as_line(cube: xr.Dataset, line: str | None) -> xr.Dataset:
+    """The row of columns nearest to `line`, which is y=NUMBER or x=NUMBER; else the middle one."""
+    if line is None:
+        across = "x" if cube.sizes["x"] == 1 else "y"
+        index = cube.sizes[across] // 2
+    else:
+        across, index = _find_line(cube, line)
+    section = cube.isel({across: slice(index, index + 1)})
+    if across == "x":
+        section = section.rename(x="along").rename(y="x").rename(along="y")
+    return section.assign_attrs(line_axis="y" if across == "x" else "x")
+
+
+def _find_line(cube: xr.Dataset, line: str) -> tuple[str, int]:
+    match = re.fullmatch(r"\s*([xy])\s*=\s*([-+]?[\d.]*\d\.?(?:e[-+]?\d+)?)\s*", str(line).lower())
+    if not match or match[2].count(".") > 1:
+        raise InputError(f"the line '{line}' must be y=NUMBER (along x) or x=NUMBER (along y)")
+    values, wanted = cube[match[1]].values.astype(float), float(match[2])
+    index = int(np.abs(values - wanted).argmin())
+    if abs(values[index] - wanted) > np.diff(values).max(initial=1.0) / 2:
+        raise InputError(
+            f"the line {line} misses {name_of(cube)}, whose own {match[1]} runs from "
+            f"{number(values[0])} to {number(values[-1])}"
+        )
+    return match[1], index

@@ -1,0 +1,1 @@
+"""What a Dataset is: its kind, axes, dates and states. No files, and no rock."""

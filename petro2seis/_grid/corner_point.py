@@ -1,0 +1,88 @@
+"""The layout that simulator and geomodel grids share: (k, j, i) cells between pillars."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from petro2seis._dask import Slices, lazy_array
+
+CELL_DIMS = ("k", "j", "i")
+
+
+CORNER_DIMS = ("k", "k_side", "j", "j_side", "i", "i_side")
+
+
+PILLAR_DIMS = ("j_pillar", "i_pillar", "pillar_end", "xyz")
+
+
+_MEASURES = {
+    "x": {"long_name": "easting of the cell centre"},
+    "y": {"long_name": "northing of the cell centre"},
+    "z": {"long_name": "depth of the cell centre", "positive": "down"},
+    "thickness": {"long_name": "mean vertical thickness of the cell"},
+}
+
+
+@dataclass(frozen=True)
+class PillarGeometry:
+    shape: tuple[int, int, int]
+    pillars: np.ndarray
+    """(ny + 1, nx + 1, 2, 3), in map metres."""
+    read_zcorn: Callable[[slice], np.ndarray]
+    """A range of the corner depths, in the order of ZCORN."""
+    metres: float = 1.0
+    """What one unit of those depths measures."""
+
+    def corner_depth(self, block: Slices) -> np.ndarray:
+        _, ny, nx = self.shape
+        layer = 8 * ny * nx
+        stored = self.read_zcorn(slice(block[0].start * layer, block[0].stop * layer))
+        return np.multiply(stored, self.metres, dtype=np.float64).reshape(-1, 2, ny, 2, nx, 2)
+
+    def measure(self, name: str, block: Slices) -> np.ndarray:
+        """One of `_MEASURES`, as the mean over the four edges of each cell."""
+        depth = self.corner_depth(block)
+        _, ny, nx = self.shape
+        total = np.zeros((len(depth), ny, nx))
+        for j, i in np.ndindex(2, 2):
+            top, base = depth[:, 0, :, j, :, i], depth[:, 1, :, j, :, i]
+            if name == "thickness":
+                total += base - top
+            elif name == "z":
+                total += (top + base) / 2
+            else:
+                pillars = self.pillars[j : j + ny, i : i + nx]
+                total += _along(pillars, "xy".index(name), (top + base) / 2)
+        return np.abs(total / 4) if name == "thickness" else total / 4
+
+
+def _along(pillars: np.ndarray, axis: int, depth: np.ndarray) -> np.ndarray:
+    start, step = pillars[..., 0, :], pillars[..., 1, :] - pillars[..., 0, :]
+    slope = np.divide(
+        step[..., axis], step[..., 2], out=np.zeros(step.shape[:-1]), where=step[..., 2] != 0
+    )
+    return start[..., axis] + slope * (depth - start[..., 2])
+
+
+def cell_coordinates(
+    active: np.ndarray | None, geometry: PillarGeometry | None, chunks: tuple[int, ...]
+) -> dict[str, xr.Variable]:
+    """The coordinates of a grid whose chunks are whole layers."""
+    coordinates = {}
+    if active is not None:
+        coordinates["active"] = xr.Variable(CELL_DIMS, active, {"long_name": "cell is active"})
+    if geometry is None:
+        return coordinates
+    for name, attrs in _MEASURES.items():
+        values = lazy_array(partial(geometry.measure, name), geometry.shape, np.float64, chunks)
+        coordinates[name] = xr.Variable(CELL_DIMS, values, attrs | {"units": "m"})
+    nz, ny, nx = geometry.shape
+    corners = lazy_array(
+        geometry.corner_depth, (nz, 2, ny, 2, nx, 2), np.float64, (chunks[0], *[-1] * 5)
+    )
+    coordinates["corner_depth"] = xr.Variable(CORNER_DIMS, corners, {"units": "m"})
+    coordinates["pillars"] = xr.Variable(PILLAR_DIMS, geometry.pillars, {"units": "m"})
+    return coordinates

@@ -1,0 +1,58 @@
+"""The range and the codes of a variable, in one pass over its chunks."""
+
+from collections import Counter
+from math import inf
+from typing import NamedTuple
+
+import dask
+import numpy as np
+import xarray as xr
+
+from petro2seis._grid.axes import date_text, missing_dates, time_dimension
+
+_MOST_CODES = 100
+
+
+class Statistics(NamedTuple):
+    defined: int
+    low: float
+    high: float
+    total: float
+    codes: Counter[int] | None
+    """How often each value occurs, if there are few and all are whole."""
+
+    @property
+    def mean(self) -> float:
+        return self.total / max(1, self.defined)
+
+
+def _of_block(values: np.ndarray, active: np.ndarray | bool) -> Statistics:
+    values = values[np.isfinite(values) & active].astype(np.float64)
+    if not values.size:
+        return Statistics(0, inf, -inf, 0.0, Counter())
+    codes = None
+    if np.array_equal(values, np.rint(values)):
+        found, counts = np.unique(values, return_counts=True)
+        if len(found) <= _MOST_CODES:
+            codes = Counter(dict(zip(map(int, found), counts.tolist(), strict=True)))
+    return Statistics(
+        values.size, float(values.min()), float(values.max()), float(values.sum()), codes
+    )
+
+
+def statistics(grid: xr.Dataset, variable: xr.DataArray) -> Statistics:
+    """Over the active cells, at all the dates that have the variable."""
+    time, absent = time_dimension(grid), missing_dates(variable)
+    if absent and time in variable.dims:
+        variable = variable.isel({time: [date_text(d) not in absent for d in grid[time].values]})
+    values = variable.variable if variable.chunks else variable.variable.chunk()
+    blocks = values.data.to_delayed().ravel()
+    masks = [True] * len(blocks)
+    if "active" in grid.coords and set(grid["active"].dims) <= set(values.dims):
+        active = grid["active"].variable.astype(bool).set_dims(dict(values.sizes))
+        masks = active.chunk(dict(values.chunksizes)).data.to_delayed().ravel()
+    parts = dask.compute(*map(dask.delayed(_of_block), blocks, masks))
+    defined, low, high, total, codes = zip(*parts, strict=True)
+    merged: Counter[int] | None = None if None in codes else sum(codes, Counter())
+    few = merged if merged and len(merged) <= _MOST_CODES else None
+    return Statistics(sum(defined), min(low), max(high), sum(total), few)

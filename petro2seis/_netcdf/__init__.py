@@ -1,0 +1,1 @@
+"""The NetCDF writer that many workers share, and that resumes."""

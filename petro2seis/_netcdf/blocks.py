@@ -1,0 +1,166 @@
+"""How a dataset is cut into blocks: the pieces that are computed, written and resumed as one."""
+
+import itertools
+import math
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from petro2seis._netcdf.header import stored_type
+
+# Writes shorter than this are so slow that it pays to store the file in chunks.
+_SHORTEST_WRITE = 2048
+_CHUNK_CELLS = 2**18
+_DATES = ("scenario", "time")
+
+
+class Region(NamedTuple):
+    """Where a block lies in a variable."""
+
+    start: tuple[int, ...]
+    shape: tuple[int, ...]
+    whole: tuple[int, ...]
+
+    def runs(self) -> tuple[list[int], int]:
+        """The flat index of each unbroken run of the block's cells, and the length of one."""
+        cut = [axis for axis, size in enumerate(self.shape) if size != self.whole[axis]]
+        axis = cut[-1] if cut else 0
+        first = np.zeros(1, np.int64)
+        for n, (start, size) in enumerate(zip(self.start, self.shape, strict=True)):
+            steps = np.arange(start, start + (size if n < axis else 1))
+            first = np.add.outer(first * self.whole[n], steps).ravel()
+        return first.tolist(), math.prod(self.shape[axis:])
+
+    def corners(self, chunk: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+        """Where each chunk of the file starts within the block."""
+        return itertools.product(*(range(0, n, c) for n, c in zip(self.shape, chunk, strict=True)))
+
+
+@dataclass(frozen=True)
+class VariableGroup:
+    """Variables that are cut alike, and perhaps the tallies that come from the same tasks."""
+
+    dims: tuple[Hashable, ...]
+    chunks: tuple[tuple[int, ...], ...]
+    arrays: dict[str, Any]
+    block_counts: Any = None
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(sum, self.chunks))
+
+    @cached_property
+    def numblocks(self) -> tuple[int, ...]:
+        return tuple(map(len, self.chunks))
+
+    @cached_property
+    def types(self) -> dict[str, np.dtype[Any]]:
+        return {name: stored_type(array.dtype) for name, array in self.arrays.items()}
+
+    @cached_property
+    def file_chunk(self) -> tuple[int, ...]:
+        """A chunk shape for the file, of about a megabyte, that no block's edge cuts through."""
+        chunk = list(_common_step(self.chunks))
+        for axis, sizes in enumerate(self.chunks):
+            wanted = max(1, _CHUNK_CELLS // math.prod(chunk[axis + 1 :]))
+            if chunk[axis] > wanted and len(sizes) == 1:
+                chunk[axis] = math.ceil(chunk[axis] / math.ceil(chunk[axis] / wanted))
+            elif chunk[axis] > wanted:
+                fitting = (n for n in range(wanted, wanted // 16, -1) if chunk[axis] % n == 0)
+                chunk[axis] = next(fitting, chunk[axis])
+        return tuple(chunk)
+
+    @cached_property
+    def _starts(self) -> list[list[int]]:
+        return [[0, *itertools.accumulate(sizes)] for sizes in self.chunks]
+
+    def region(self, index: tuple[int, ...]) -> Region:
+        start = tuple(starts[n] for starts, n in zip(self._starts, index, strict=True))
+        shape = tuple(sizes[n] for sizes, n in zip(self.chunks, index, strict=True))
+        return Region(start, shape, self.shape)
+
+    def is_scattered(self) -> bool:
+        """Whether a block would reach a contiguous variable in very many short writes."""
+        firsts, length = self.region((0,) * len(self.chunks)).runs()
+        return bool(self.arrays) and len(firsts) > 1000 and 4 * length < _SHORTEST_WRITE
+
+
+class OutputBlock(NamedTuple):
+    name: str
+    group: VariableGroup
+    position: tuple[int, ...]
+
+    @property
+    def region(self) -> Region:
+        return self.group.region(self.position)
+
+    @property
+    def size(self) -> int:
+        """Bytes before compression."""
+        cell = sum(dtype.itemsize for dtype in self.group.types.values())
+        return cell * math.prod(self.region.shape)
+
+
+def group_alike(
+    arrays: Mapping[str, Any], dims: Mapping[str, tuple[Hashable, ...]], block_counts: Any
+) -> list[VariableGroup]:
+    """The groups of the large variables, the largest first."""
+    alike: dict[Any, dict[str, Any]] = {}
+    for name, array in arrays.items():
+        array = _regular(array)
+        alike.setdefault((dims[name], array.chunks), {})[name] = array
+    groups = [VariableGroup(cut[0], cut[1], members) for cut, members in alike.items()]
+    groups.sort(key=lambda group: -sum(array.nbytes for array in group.arrays.values()))
+    if block_counts is None:
+        return groups
+    for n, group in enumerate(groups):
+        if group.numblocks == block_counts.numblocks:
+            groups[n] = VariableGroup(group.dims, group.chunks, group.arrays, block_counts)
+            return groups
+    # Tallies of cells that were then resampled still have the result's dates and scenarios.
+    dates = [dim for dim in (groups[0].dims if groups else ()) if dim in _DATES]
+    return [
+        *groups,
+        VariableGroup(
+            (*dates, *range(block_counts.ndim))[: block_counts.ndim],
+            block_counts.chunks,
+            {},
+            block_counts,
+        ),
+    ]
+
+
+def list_blocks(groups: list[VariableGroup], *, by_date: bool) -> list[OutputBlock]:
+    """Every block, in an order that keeps together those that use the same input.
+
+    The dates and scenarios of one place share its porosity, so they follow one another. In a
+    resampled cube it is the blocks of one date that share, and those go `by_date`.
+    """
+    blocks = [
+        OutputBlock("-".join(map(str, (n, *position))), group, position)
+        for n, group in enumerate(groups)
+        for position in itertools.product(*map(range, group.numblocks))
+    ]
+
+    def rank(block: OutputBlock) -> list[float]:
+        group = block.group
+        along = zip(group.dims, block.position, group.numblocks, strict=True)
+        shares = [(dim in _DATES, n / count) for dim, n, count in along]
+        return [share for is_date, share in shares if is_date == by_date]
+
+    return sorted(blocks, key=rank)
+
+
+def _common_step(chunks: tuple[tuple[int, ...], ...]) -> tuple[int, ...]:
+    return tuple(math.gcd(*sizes[:-1]) or sizes[0] for sizes in chunks)
+
+
+def _regular(array: Any) -> Any:
+    """Cut an array anew if its blocks are empty, or so uneven that only tiny chunks fit them."""
+    empty = any(0 in sizes for sizes in array.chunks)
+    if empty or math.prod(_common_step(array.chunks)) < min(1024, math.prod(array.chunksize) / 64):
+        return array.rechunk(array.chunksize)
+    return array

@@ -1,0 +1,186 @@
+"""An output file while it is being written: its blocks, what is saved of them, and its end."""
+
+import hashlib
+import math
+import uuid
+import zlib
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from petro2seis._netcdf import header
+from petro2seis._netcdf.blocks import OutputBlock, group_alike, list_blocks
+from petro2seis._netcdf.journal import Journal
+from petro2seis._netcdf.progress import Progress
+from petro2seis._netcdf.storage import BlockFile, InPlace, assemble
+from petro2seis._netcdf.tasks import BlockJob, active_client, run_jobs, thread_count, worker_count
+
+
+class Draft:
+    def __init__(
+        self, cubes: xr.Dataset, block_counts: Any, journal: Journal, *, deflate: bool, single: bool
+    ) -> None:
+        self._header, arrays = header.split(cubes)
+        self._groups = group_alike(
+            arrays, {name: cubes[name].dims for name in arrays}, block_counts
+        )
+        self._journal = journal
+        self._deflate = deflate
+        self._remote = _has_remote_workers()
+        self.blocks = list_blocks(self._groups, by_date="spacing" in cubes.attrs)
+        self.in_parts = deflate or single or any(group.is_scattered() for group in self._groups)
+        # Where locks do not work, two jobs may be assembling the same parts.
+        self._name = f"draft-{uuid.uuid4().hex}" if self.in_parts else "draft"
+
+    @property
+    def path(self) -> Path:
+        return self._journal.data / self._name
+
+    @property
+    def layout(self) -> str:
+        """Blocks saved under another layout are of no use."""
+        cuts = [(group.chunks, group.types, group.block_counts is None) for group in self._groups]
+        return hashlib.sha256(repr((cuts, self.in_parts, self._deflate)).encode()).hexdigest()
+
+    def start(self, **facts: Any) -> None:
+        self._journal.start()
+        offsets = self._create()
+        facts |= {"layout": self.layout, "offsets": offsets, "header": self._checksum(offsets)}
+        self._journal.describe(**facts)
+
+    def is_intact(self) -> bool:
+        """Whether the saved file is sound, its blocks aside."""
+        head = self._journal.head
+        if self.in_parts:
+            return self._journal.data.is_dir()
+        return self.path.is_file() and self._checksum(head["offsets"]) == head["header"]
+
+    def damaged(self) -> list[str]:
+        """Read back every finished block, and name those that differ from what was written."""
+        saved = self._journal.blocks
+
+        def is_damaged(block: OutputBlock) -> bool:
+            try:
+                return self._place(block).checksum() != saved[block.name]["checksum"]
+            except OSError:
+                return True
+
+        blocks = [block for block in self.blocks if block.name in saved and block.group.arrays]
+        with ThreadPoolExecutor(thread_count()) as pool:
+            verdicts = list(pool.map(is_damaged, blocks))
+        return [block.name for block, bad in zip(blocks, verdicts, strict=True) if bad]
+
+    def fill(self, *, progress: bool) -> None:
+        """Compute and store the blocks that are not finished yet."""
+        left = {b.name: b for b in self.blocks if b.name not in self._journal.blocks}
+        cells, per_byte = self._cells()
+        start = cells - round(per_byte * sum(block.size for block in left.values()))
+        arrays = [
+            a for g in self._groups for a in (*g.arrays.values(), g.block_counts) if a is not None
+        ]
+        label = self._journal.output.name
+        with Progress(label, cells, start=start, show=progress, workers=worker_count()) as bar:
+
+            def done(name: str, result: tuple[int | None, Any]) -> None:
+                self._journal.record(name, *result)
+                bar.advance(per_byte * left[name].size)
+
+            run_jobs([self._job(block) for block in left.values()], arrays, done)
+
+    def finish(self, *, progress: bool) -> None:
+        if self.in_parts:
+            self._assemble(progress)
+        elif self._remote and (damaged := self.damaged()):
+            raise OSError(
+                f"{len(damaged)} blocks read back changed, so this file system may not keep "
+                "apart the writes of several nodes; set execution.single_writer"
+            )
+
+    def block_counts(self) -> list[Any]:
+        blocks = [block for block in self.blocks if block.group.block_counts is not None]
+        blocks.sort(key=lambda block: block.position)
+        return [counts for block in blocks for counts in self._journal.blocks[block.name]["tally"]]
+
+    def _create(self) -> dict[str, int]:
+        chunks = {
+            name: group.file_chunk if self.in_parts else None
+            for group in self._groups
+            for name in group.arrays
+        }
+        for earlier in self._journal.data.glob("draft*"):
+            earlier.unlink(missing_ok=True)
+        return header.create(self.path, self._header, chunks, deflate=self._deflate)
+
+    def _assemble(self, progress: bool) -> None:
+        self._create()
+        parts = (
+            (block, self._part(block), self._journal.blocks[block.name]["checksum"])
+            for block in self.blocks
+            if block.group.arrays
+        )
+        cells, per_byte = self._cells()
+        with Progress(f"assembling {self._journal.output.name}", cells, show=progress) as bar:
+            assemble(self.path, parts, lambda size: bar.advance(per_byte * size))
+
+    def _cells(self) -> tuple[int, float]:
+        """The cells of the result, and how many of them each byte stands for."""
+        size = sum(block.size for block in self.blocks)
+        cells = math.prod(self._groups[0].shape) if size else 0
+        return cells, cells / max(size, 1)
+
+    def _job(self, block: OutputBlock) -> BlockJob:
+        group = block.group
+        arrays = [
+            *group.arrays.values(),
+            *([] if group.block_counts is None else [group.block_counts]),
+        ]
+        keys = [(array.name, *block.position) for array in arrays]
+        return BlockJob(block.name, partial(_store, self._place(block)), keys)
+
+    def _place(self, block: OutputBlock) -> InPlace | BlockFile:
+        if self.in_parts:
+            return self._part(block)
+        offsets = tuple(self._journal.head["offsets"][name] for name in block.group.arrays)
+        types = tuple(block.group.types.values())
+        return InPlace(str(self.path), block.region, types, offsets, self._remote)
+
+    def _part(self, block: OutputBlock) -> BlockFile:
+        path, group = str(self._journal.data / block.name), block.group
+        types = tuple(group.types.values())
+        return BlockFile(path, block.region, types, group.file_chunk, self._deflate, self._remote)
+
+    def _checksum(self, offsets: dict[str, int]) -> list[int]:
+        """The file's size, and the checksum of all its bytes that belong to no block."""
+        sizes = {n: math.prod(g.shape) * g.types[n].itemsize for g in self._groups for n in g.types}
+        size, checksum = self.path.stat().st_size, 0
+        with self.path.open("rb") as file:
+            for start, name in sorted((start, name) for name, start in offsets.items()):
+                checksum = zlib.crc32(file.read(max(0, start - file.tell())), checksum)
+                file.seek(start + sizes[name])
+            return [size, zlib.crc32(file.read(), checksum)]
+
+
+def _store(place: InPlace | BlockFile, *values: Any) -> tuple[int | None, list[Any]]:
+    """The task of one block. After its variables may come a block of tallies."""
+    count = len(place.types)
+    arrays = []
+    for dtype, value in zip(place.types, values[:count], strict=True):
+        if np.shape(value) != place.region.shape:
+            raise ValueError(f"a block has the shape {np.shape(value)}, not {place.region.shape}")
+        if np.ma.isMaskedArray(value) and dtype.kind == "f":
+            value = value.filled(np.nan)
+        arrays.append(np.ascontiguousarray(value, dtype))
+    block_counts = [counts for block in values[count:] for counts in np.ravel(block).tolist()]
+    return (place.store(arrays) if arrays else None), block_counts
+
+
+def _has_remote_workers() -> bool:
+    if (client := active_client()) is None:
+        return False
+    from distributed import LocalCluster
+
+    return not isinstance(client.cluster, LocalCluster)

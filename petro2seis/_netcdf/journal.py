@@ -1,0 +1,134 @@
+"""The folder beside an output that holds its unfinished work, and the record of finished blocks.
+
+    NAME.partial/lock       held by the one job that is writing NAME
+    NAME.partial/journal    a line that says what is being written, then one for each block
+    NAME.partial/TOKEN/     the data
+
+Each fresh start has a new token, so a worker that outlives its job cannot write into another's.
+"""
+
+import contextlib
+import errno
+import json
+import os
+import re
+import shutil
+import sys
+import uuid
+import zlib
+from pathlib import Path
+from typing import Any, Self
+
+from petro2seis._base.errors import InputError
+
+_TOKEN = re.compile("[0-9a-f]{32}")
+
+
+def work_folder(path: Path) -> Path:
+    real = Path(os.path.realpath(path))
+    return real.with_name(real.name + ".partial")
+
+
+class Journal:
+    """Entering takes the lock. `head` is the first line; `blocks` holds the others by name."""
+
+    def __init__(self, path: Path) -> None:
+        self.output = path
+        self.folder = work_folder(path)
+        self.head: dict[str, Any] = {}
+        self.blocks: dict[str, dict[str, Any]] = {}
+        self._file = self.folder / "journal"
+
+    def __enter__(self) -> Self:
+        self._lock = self._take_lock()
+        self.read()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if not self.head:
+            with contextlib.suppress(OSError):
+                (self.folder / "lock").unlink()
+        os.close(self._lock)
+        with contextlib.suppress(OSError):
+            self.folder.rmdir()
+
+    @property
+    def data(self) -> Path:
+        return self.folder / self.head["token"]
+
+    def read(self) -> None:
+        """Take in the lines that are whole. A kill or a full disk may have cut one short."""
+        try:
+            lines = self._file.read_bytes().splitlines()
+        except OSError:
+            return
+        records = [json.loads(line[9:]) for line in lines if line[:8] == _seal(line[9:])]
+        if records and "block" not in records[0] and _TOKEN.fullmatch(records[0]["token"]):
+            self.head = records[0]
+            mine = [r for r in records[1:] if r["token"] == self.head["token"] and "block" in r]
+            self.blocks = {record["block"]: record for record in mine}
+
+    def start(self) -> None:
+        self.discard()
+        self.head = {"token": uuid.uuid4().hex}
+        self.data.mkdir()
+
+    def describe(self, **facts: Any) -> None:
+        self.head |= facts
+        self._append(self.head)
+
+    def record(self, block: str, checksum: int | None, counts: Any) -> None:
+        # No fsync is needed here, because a block is trusted only after it has been read back.
+        record = {
+            "token": self.head["token"],
+            "block": block,
+            "checksum": checksum,
+            "tally": counts,
+        }
+        self._append(record)
+        self.blocks[block] = record
+
+    def discard(self) -> None:
+        """Remove what any run has saved here, and nothing else."""
+        self.head, self.blocks = {}, {}
+        self._file.unlink(missing_ok=True)
+        for entry in self.folder.glob("*"):
+            if _TOKEN.fullmatch(entry.name):
+                shutil.rmtree(entry, ignore_errors=True)
+
+    def _append(self, record: dict[str, Any]) -> None:
+        line = json.dumps(record).encode()
+        with self._file.open("ab") as file:
+            file.write(b"\n" + _seal(line) + b" " + line)
+
+    def _take_lock(self) -> int:
+        if self.folder.exists() and not self.folder.is_dir():
+            raise InputError(f"{self.folder} is in the way of writing {self.output}. Move it.")
+        lock = self.folder / "lock"
+        for _attempt in range(100):
+            # A job that is just ending may remove the file and the folder at any point.
+            with contextlib.suppress(FileNotFoundError, FileExistsError):
+                self.folder.mkdir(parents=True, exist_ok=True)
+                with open(lock, "ab") as file:
+                    self._hold(file.fileno())
+                    if os.path.samestat(os.fstat(file.fileno()), lock.stat()):
+                        return os.dup(file.fileno())
+        raise InputError(f"cannot make the folder {self.folder}. Choose another output.")
+
+    def _hold(self, descriptor: int) -> None:
+        """The system frees this lock however the job ends. Without locks, the tokens protect."""
+        if sys.platform == "win32":
+            return
+        import fcntl
+
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            if error.errno in (errno.EAGAIN, errno.EACCES):
+                raise InputError(
+                    f"another job is writing {self.output}. Wait for it, or choose another output."
+                ) from None
+
+
+def _seal(line: bytes) -> bytes:
+    return b"%08x" % zlib.crc32(line)

@@ -1,0 +1,205 @@
+"""One NetCDF-4 file, written by many workers, that can be resumed."""
+
+import contextlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Literal
+
+import h5py
+import xarray as xr
+
+from petro2seis._base.errors import InputError, log, suggest, warn
+from petro2seis._base.target import AnyPath, check_target, free_space, publish
+from petro2seis._base.wording import in_bytes
+from petro2seis._netcdf.draft import Draft
+from petro2seis._netcdf.journal import Journal, work_folder
+
+_COMPRESSIONS = ("none", "zlib")
+_IDENTITY = "run_fingerprint"
+
+
+def write(
+    cubes: xr.Dataset,
+    path: AnyPath,
+    *,
+    overwrite: bool = False,
+    compression: Literal["none", "zlib"] = "none",
+) -> Path:
+    """Compute a Dataset block by block, and write it as one NetCDF-4 file.
+
+    The work runs on the dask scheduler in use. The file gets its name only when it is whole.
+
+    Parameters
+    ----------
+    cubes
+        The result of `convert`, or any other Dataset.
+    path
+        The file to write. It may not be one that `cubes` is read from.
+    overwrite
+        Whether to replace an existing file.
+    compression
+        "none" or "zlib", which is lossless.
+
+    Returns
+    -------
+    The path of the file.
+    """
+    write_result(cubes, path, overwrite=overwrite, compression=compression)
+    return Path(path).expanduser()
+
+
+def write_result(
+    cubes: xr.Dataset,
+    path: AnyPath,
+    *,
+    overwrite: bool = False,
+    compression: str = "none",
+    resume: bool = False,
+    identity: str = "",
+    block_counts: Any = None,
+    progress: bool = False,
+    single_writer: bool = False,
+    chunk_cells: int | None = None,
+    changed_inputs: Callable[[], list[Path]] = list,
+) -> list[Any]:
+    """`write`, for a run. Returns the elements of `tallies`, a dask array of JSON values.
+
+    `identity` is a hash of all that decides the result. With one, a run that stops keeps its
+    finished blocks for `resume`. `chunk_cells` is only noted, for `saved_chunk_cells`.
+    `changed_inputs` lists the files that are no longer those of `identity`.
+    """
+    path = _check(cubes, path, overwrite, compression)
+    _refuse_changed(changed_inputs())
+    cubes = cubes.copy()
+    cubes.attrs.pop(_IDENTITY, None)  # it would vouch for a result that the user has since changed
+    cubes.attrs |= {_IDENTITY: identity} if identity else {}
+    with Journal(path) as journal:
+        deflate = compression == "zlib"
+        draft = Draft(cubes, block_counts, journal, deflate=deflate, single=single_writer)
+        resumed = _take_over(draft, journal, identity, resume)
+        _check_space(cubes, path, journal, in_parts=draft.in_parts, deflate=deflate)
+        try:
+            if not resumed:
+                draft.start(identity=identity, chunk_cells=chunk_cells)
+            draft.fill(progress=progress)
+            _refuse_changed(changed_inputs())
+            draft.finish(progress=progress)
+            publish(draft.path, Path(os.path.realpath(path)), overwrite=overwrite)
+        except BaseException as error:
+            # Bad input has to change, and then nothing saved is of use.
+            hopeless = isinstance(error, InputError) and not resumed
+            if identity and journal.blocks and not hopeless and not changed_inputs():
+                _say_how_to_resume(draft, journal)
+            else:
+                journal.discard()
+            if isinstance(error, OSError) and error.errno and not error.filename:
+                error.filename = str(path)
+            raise
+        found = draft.block_counts()
+        journal.discard()
+    return found
+
+
+def is_finished(path: AnyPath, identity: str) -> bool:
+    """Whether `path` is the whole result of this very run, so that resuming has nothing to do.
+
+    If so, this clears the work that a run killed in its last moment has left.
+    """
+    path = Path(path).expanduser()
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            stored = file.attrs.get(_IDENTITY)
+    except OSError:
+        return False
+    finished = stored in (identity, identity.encode())
+    if finished and work_folder(path).is_dir():
+        with contextlib.suppress(InputError, OSError), Journal(path) as journal:
+            if journal.head.get("identity", identity) == identity:
+                journal.discard()
+    return finished
+
+
+def saved_chunk_cells(path: AnyPath) -> int | None:
+    """The chunk size of the stopped run, which its sequel must use on any machine."""
+    journal = Journal(Path(path).expanduser())
+    journal.read()
+    return journal.head.get("chunk_cells") if journal.blocks else None
+
+
+def _refuse_changed(inputs: list[Path]) -> None:
+    if inputs:
+        raise InputError(
+            f"{inputs[0]} has changed during the run, so the result could mix old values with "
+            "new. Run again once nothing writes to it."
+        )
+
+
+def _check(cubes: xr.Dataset, path: AnyPath, overwrite: bool, compression: str) -> Path:
+    if not isinstance(cubes, xr.Dataset):
+        raise InputError(f"write takes an xarray Dataset, not a {type(cubes).__name__}.")
+    if compression not in _COMPRESSIONS:
+        hint = suggest(compression, _COMPRESSIONS)
+        raise InputError(f"unknown compression {compression!r}. {hint}")
+    inputs = str(cubes.attrs.get("source_files", "")).splitlines()
+    encodings = [cubes.encoding, *(variable.encoding for variable in cubes.variables.values())]
+    inputs += [encoding.get("source", "") for encoding in encodings]
+    return check_target(path, overwrite=overwrite, inputs=filter(None, inputs))
+
+
+def _take_over(draft: Draft, journal: Journal, identity: str, resume: bool) -> bool:
+    """Keep what is sound of an earlier run's work, or clear it. Returns whether any is kept."""
+    if not (resume and journal.blocks):
+        if journal.blocks:
+            log.info("Starting afresh: --resume would have used the blocks in %s.", journal.folder)
+        journal.discard()
+        return False
+    if journal.head["identity"] != identity:
+        raise InputError(
+            f"cannot resume {journal.output}: the configuration, an input or the program's "
+            "version has changed since it was started. Undo the change, or run without --resume "
+            "to start afresh."
+        )
+    if journal.head["layout"] != draft.layout:
+        raise InputError(
+            f"cannot resume {journal.output}: it was started with another execution.chunk_cells, "
+            "execution.single_writer or output.compression. Set them as before, or run without "
+            "--resume to start afresh."
+        )
+    if not draft.is_intact():
+        warn(f"the unfinished file in {journal.folder} is damaged, so the run starts afresh.")
+        journal.discard()
+        return False
+    if damaged := draft.damaged():
+        warn(f"{len(damaged)} of the saved blocks are damaged, and will be computed again.")
+    for name in damaged:
+        del journal.blocks[name]
+    log.info("Resuming: %d of %d blocks are saved.", len(journal.blocks), len(draft.blocks))
+    return True
+
+
+def _check_space(
+    cubes: xr.Dataset, path: Path, journal: Journal, *, in_parts: bool, deflate: bool
+) -> None:
+    size = cubes.nbytes * (2 if in_parts else 1) - _space_taken(journal)
+    if not deflate:
+        check_target(path, overwrite=True, size=size)
+    elif size > (free := free_space(path)):
+        warn(
+            f"the disk of {path} has {in_bytes(free)} free. The run needs twice the compressed "
+            f"size of {in_bytes(cubes.nbytes)} of values, and may not fit."
+        )
+
+
+def _space_taken(journal: Journal) -> int:
+    files = [file.stat() for file in journal.data.glob("*")] if journal.head else []
+    return sum(min(file.st_size, 512 * getattr(file, "st_blocks", file.st_size)) for file in files)
+
+
+def _say_how_to_resume(draft: Draft, journal: Journal) -> None:
+    log.warning(
+        "Stopped with %d of %d blocks saved in %s. To go on, run the same command with --resume.",
+        len(journal.blocks),
+        len(draft.blocks),
+        journal.folder,
+    )

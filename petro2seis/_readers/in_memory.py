@@ -1,0 +1,92 @@
+"""A Dataset that a program hands over, brought to the form that a reader would have given it."""
+
+import json
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from petro2seis._base.errors import InputError
+from petro2seis._base.units import linear
+from petro2seis._grid.axes import holds_dates, time_dimension
+from petro2seis._readers.align import space
+from petro2seis._readers.options import ReadOptions, apply_read_options, with_length_unit
+from petro2seis._readers.values import without_missing
+
+if TYPE_CHECKING:
+    from petro2seis._config.input_options import InputOptions
+
+_PACKING = {"scale_factor", "add_offset", "_FillValue", "missing_value"}
+
+
+def as_if_read(grid: xr.Dataset, options: "InputOptions") -> xr.Dataset:
+    """No lazy array is computed, and the caller's Dataset is left as it is."""
+    grid = grid.copy()
+    for name, variable in list(grid.variables.items()):
+        if name not in grid.indexes and (numbers := _as_numbers(variable)) is not None:
+            grid[name] = numbers
+    if any(_PACKING & set(variable.attrs) for variable in grid.variables.values()):
+        grid = xr.decode_cf(grid, decode_times=False, decode_timedelta=False, decode_coords=False)
+    if options.missing_value is not None:
+        grid = without_missing(grid, options.missing_value)
+    return _placed(_with_time_axis(grid), ReadOptions.of(options))
+
+
+def _as_numbers(variable: xr.Variable) -> xr.Variable | None:
+    """Floats, for a column of pandas' nullable numbers or of Python's; None for anything else."""
+    if isinstance(variable.dtype, np.dtype) and (variable.dtype != object or variable.chunks):
+        return None
+    values = variable.to_numpy()
+    if any(isinstance(value, str) for value in values.flat):
+        return xr.Variable(variable.dims, values, variable.attrs)
+    try:
+        return xr.Variable(variable.dims, values.astype(float), variable.attrs)
+    except (TypeError, ValueError):
+        return None
+
+
+def _with_time_axis(grid: xr.Dataset) -> xr.Dataset:
+    """Dates that label a dimension of another name become the dimension."""
+    time = grid.coords.get("time")
+    if time is None or time.ndim != 1 or time_dimension(grid) or not holds_dates(time):
+        return grid
+    # In a log or a table, every variable is along that dimension, and the dates are only a column.
+    is_table = all(each.ndim <= 1 for each in grid.variables.values()) and len(grid.dims) == 1
+    return grid if is_table else grid.swap_dims({time.dims[0]: "time"})
+
+
+def _had_effect(key: str, value: object, grid: xr.Dataset) -> bool:
+    """Whether reading may have gone otherwise with a setting that no reader had to assume."""
+    formats = str(grid.attrs.get("source_format", "")).split(", ")
+    if key == "grid.shape":
+        size = list(space(grid).values())[::-1]
+        return bool({"GRDECL", "GSLIB"} & set(formats)) and value != size
+    if key == "grid.length_unit":
+        return len(formats) > 1 and linear(str(value), "m")[0] != 1
+    if key == "grid.z":
+        return len(formats) > 1 or "GSLIB" in formats
+    users = {"decimal": {"table"}, "segy": {"SEG-Y"}}.get(key, {"GSLIB", "SEG-Y"})
+    return bool(users & set(formats))
+
+
+def _agree(key: str, first: object, second: object) -> bool:
+    if key == "grid.length_unit":
+        return linear(str(first), "m") == linear(str(second), "m")
+    return first == second
+
+
+def _placed(grid: xr.Dataset, read_options: ReadOptions) -> xr.Dataset:
+    """Apply what the configuration says in a file's stead, or refuse if it comes too late."""
+    used = json.loads(grid.attrs.get("read_with", "{}"))
+    late = [
+        f"input.{key}"
+        for key, value in read_options.stated().items()
+        if (not _agree(key, value, used[key]) if key in used else _had_effect(key, value, grid))
+    ]
+    if late:
+        raise InputError(
+            f"the configuration sets {' and '.join(late)}, but the grid was opened otherwise. Give "
+            "open_grid the same, as in open_grid(path, grid={...}), or use petro2seis.run."
+        )
+    own_axes = grid.attrs.get("source_format", "NetCDF") in ("NetCDF", "Zarr", "table", "LAS")
+    return (apply_read_options if own_axes else with_length_unit)(grid, read_options)

@@ -1,0 +1,93 @@
+"""What the user says in a file's stead, as the readers take it.
+
+`_config.input_options` checks these. They are plain here, so that a file opens without the
+tenth of a second that importing the validator costs.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import xarray as xr
+
+from petro2seis._base.errors import warn
+from petro2seis._grid.axes import horizontal_coordinate, is_vertical
+
+if TYPE_CHECKING:
+    from petro2seis._config.input_options import InputOptions
+
+
+class Placement(NamedTuple):
+    shape: tuple[int, int, int] | None = None
+    origin: tuple[float, float, float] | None = None
+    spacing: tuple[float, float, float] | None = None
+    z: str | None = None
+    length_unit: str | None = None
+
+
+class ReadOptions(NamedTuple):
+    grid: Placement = Placement()
+    missing_value: float | None = None
+    decimal: str | None = None
+    line_bytes: tuple[int, int] | None = None
+    """Of the inline and crossline numbers in a SEG-Y trace header."""
+
+    @classmethod
+    def of(cls, options: "InputOptions | None") -> "ReadOptions":
+        if options is None:
+            return cls()
+        segy = options.segy
+        line_bytes = (segy.inline_byte, segy.crossline_byte) if segy.model_fields_set else None
+        return cls(
+            Placement(**dict(options.grid)), options.missing_value, options.decimal, line_bytes
+        )
+
+    def stated(self) -> dict[str, Any]:
+        """What is set, by its key below `input`, as JSON would hold it."""
+        settings = {f"grid.{key}": value for key, value in self.grid._asdict().items()}
+        settings |= {"decimal": self.decimal, "segy": self.line_bytes}
+        return {
+            key: list(value) if isinstance(value, tuple) else value
+            for key, value in settings.items()
+            if value is not None
+        }
+
+
+def with_length_unit(ds: xr.Dataset, options: ReadOptions) -> xr.Dataset:
+    """Give the user's unit to the positions and thicknesses that have none."""
+    ds = ds.copy()
+    if options.grid.length_unit:
+        lengths = [name for name in ds.variables if is_vertical(ds[name]) or name == "thickness"]
+        for name in filter(None, [*lengths, *(horizontal_coordinate(ds, axis) for axis in "xy")]):
+            ds[name].attrs.setdefault("units", options.grid.length_unit)
+    return ds
+
+
+def apply_read_options(ds: xr.Dataset, options: ReadOptions) -> xr.Dataset:
+    """For a format with axes of its own: the length unit, and also the sense of z."""
+    ds = with_length_unit(ds, options)
+    if options.grid.z:
+        for name in ds.variables:
+            if is_vertical(ds[name]):
+                ds[name].attrs.setdefault("positive", options.grid.z)
+    return ds
+
+
+_NOTED: ContextVar[dict[str, object]] = ContextVar("assumptions")
+
+
+def assume(key: str, value: object, message: str) -> None:
+    """The file leaves `key` of the input section unsaid, and is read as if it were `value`."""
+    _NOTED.get({})[key] = value
+    warn(message)
+
+
+@contextmanager
+def noting_assumptions() -> Iterator[dict[str, object]]:
+    """Collect them by key, whether or not warnings are shown."""
+    token = _NOTED.set({})
+    try:
+        yield _NOTED.get()
+    finally:
+        _NOTED.reset(token)

@@ -1,0 +1,1 @@
+"""A whole lazy result: each scenario's steps, and the scenarios together."""

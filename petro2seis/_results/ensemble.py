@@ -1,0 +1,96 @@
+"""Several scenarios in one result, and statistics over them."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+
+from petro2seis._base.errors import InputError
+
+_WORDS = {"mean": "mean", "std": "standard deviation"}
+_ONE_EACH = "Put {scenario} in output.path, for one file each"
+
+
+def stack(results: Mapping[str, xr.Dataset]) -> xr.Dataset:
+    """The results along a leading dimension `scenario`."""
+    (name, first), *others = results.items()
+    if "scenario" in first.dims:
+        raise InputError("the input has a dimension called scenario already. Rename it.")
+    for other, result in others:
+        if difference := _difference(first, result):
+            remedy = ", or state the cube's origin and shape" if "spacing" in first.attrs else ""
+            raise InputError(
+                f"the scenarios {name} and {other} differ in {difference}, so cannot share one "
+                f"result or its statistics. {_ONE_EACH}{remedy}."
+            )
+    every = list(results.values())
+    stacked = first.drop_vars(list(first.data_vars))
+    for key, variable in first.data_vars.variables.items():
+        data = da.stack([result.variables[key].data for result in every])
+        stacked[key] = xr.Variable(
+            ("scenario", *variable.dims), data, variable.attrs, variable.encoding
+        )
+    if "active" in first.coords and not all(_shares(first, each, "active") for each in every):
+        anywhere = da.stack([da.asarray(each["active"].data) for each in every]).any(axis=0)
+        stacked = stacked.assign_coords(active=first["active"].variable.copy(data=anywhere))
+    stacked.attrs = {k: v for k, v in first.attrs.items() if all(_has(e, k, v) for e in every)}
+    if "frequency" not in stacked.attrs:
+        hertz = [each.attrs["frequency"] for each in every]
+        facts = {"long_name": "frequency at which velocities and Q hold", "units": "Hz"}
+        stacked = stacked.assign_coords(frequency=("scenario", hertz, facts))
+    return stacked.assign_coords(scenario=("scenario", list(results), {"long_name": "scenario"}))
+
+
+def _has(result: xr.Dataset, key: str, value: object) -> bool:
+    return key in result.attrs and bool(np.array_equal(result.attrs[key], value))  # type: ignore[arg-type]
+
+
+def _shares(first: xr.Dataset, second: xr.Dataset, name: object) -> bool:
+    """Coordinates of one grid are told equal by their dask names, with nothing computed."""
+    return name in second.variables and first.variables[name].equals(second.variables[name])
+
+
+def _difference(first: xr.Dataset, second: xr.Dataset) -> str | None:
+    if list(first.data_vars) != list(second.data_vars):
+        return "their variables"
+    if any(first[name].sizes != second[name].sizes for name in first.data_vars):
+        return "their sizes or dates"
+    for key in ("baseline", "time_to_top"):
+        if first.attrs.get(key) != second.attrs.get(key):
+            return key
+    differing = (n for n in first.coords if n != "active" and not _shares(first, second, n))
+    return next((f"the coordinate {name}" for name in differing), None)
+
+
+def _reduce(values: np.ndarray, statistics: Sequence[str]) -> np.ndarray:
+    values = values.astype(np.float64)
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        found = {"mean": values.mean(axis=0), "std": values.std(axis=0, ddof=1)}
+        if levels := [name for name in statistics if name not in found]:
+            found |= zip(
+                levels, np.percentile(values, [int(n[1:]) for n in levels], 0), strict=True
+            )
+    return np.stack([found[name] for name in statistics]).astype(np.float32)
+
+
+def statistics(stacked: xr.Dataset, wanted: Sequence[str]) -> dict[str, xr.Variable]:
+    """vp_mean, vp_p10 and so on. A cell that is NaN in any scenario is NaN in these."""
+    found = {}
+    for name, variable in stacked.data_vars.variables.items():
+        if name in ("flags", "facies") or not wanted:
+            continue
+        data = variable.data.rechunk({0: -1})
+        chunks = ((len(wanted),), *data.chunks[1:])
+        meta = np.empty((0,) * data.ndim, np.float32)
+        reduced = data.map_blocks(_reduce, tuple(wanted), chunks=chunks, meta=meta)
+        for n, statistic in enumerate(wanted):
+            word = _WORDS.get(statistic, f"{statistic[1:]}th percentile")
+            text = f"{word} over the scenarios of {variable.attrs.get('long_name', name)}"
+            attributes = {"long_name": text, "units": variable.attrs.get("units", "1")}
+            mapping = {k: v for k, v in variable.encoding.items() if k == "grid_mapping"}
+            found[f"{name}_{statistic}"] = xr.Variable(
+                variable.dims[1:], reduced[n], attributes, mapping
+            )
+    return found

@@ -1,0 +1,146 @@
+"""Recipes that run, but may not give what the user is after."""
+
+from collections.abc import Iterator, Mapping
+
+from petro2seis._base.errors import warn
+from petro2seis._chain.inputs import Inputs
+from petro2seis._config.config import Config
+from petro2seis._config.facies import Facies
+from petro2seis._config.model_choice import ModelChoice
+from petro2seis._results.derived import needs_baseline
+from petro2seis._results.scenario import Scenario
+from petro2seis._results.uncertainty import perturbations
+
+
+def warn_of(scenarios: Mapping[str, Scenario]) -> None:
+    """Each scenario's cautions, and overrides that turn out to change nothing."""
+    texts = [
+        text
+        for each in scenarios.values()
+        for text in (*_cautions(each.config, each.inputs), *_without_uncertainty(each))
+    ]
+    first: dict[str, str] = {}
+    for name, each in scenarios.items():
+        if (twin := first.setdefault(_signature(each), name)) != name:
+            texts.append(
+                f"the scenarios {twin} and {name} give the same result: what sets them apart is "
+                "not used, or a facies or fluid overrides it."
+            )
+    for text in list(dict.fromkeys(texts))[:30]:
+        warn(text)
+
+
+def _signature(scenario: Scenario) -> str:
+    """Equal for two scenarios only if their results are."""
+    config, layers = (
+        scenario.config,
+        scenario.config.cube.background if scenario.config.cube else [],
+    )
+    # The graph does not show what the background and the column models depend on.
+    unseen = (
+        scenario.builder.chain.passes
+        or config.uncertainty
+        or any(
+            config.facies[layer.facies].stages["elastic"].model.name != "constant"
+            for layer in layers
+            if layer.facies in config.facies
+        )
+    )
+    rocks = [config.facies.get(layer.facies or "") for layer in layers]
+    written = [[each.written for each in (*r.stages.values(), *r.qp)] for r in rocks if r]
+    policies = [each.out_of_range for each in config.selecting]
+    facts = (
+        id(scenario.grid),
+        scenario.inputs.dates,
+        scenario.inputs.baseline_date,
+        scenario.builder.terms,
+    )
+    rest = config.cube, config.frequency, config.time_to_top, config.output, written, policies
+    return repr((facts, rest, unseen and config.name))
+
+
+def _without_uncertainty(scenario: Scenario) -> Iterator[str]:
+    if not any(name.startswith("std_") for name in scenario.outputs) or scenario.faults():
+        return
+    moved = {key for up, _ in perturbations(scenario.config, scenario.keys) for key in up}
+    for facies in scenario.config.selecting:
+        used = moved & set(scenario.builder.records[facies.name].keys)
+        if not used:
+            yield f"facies {facies.name} has no source of error, so its std_ outputs are NaN."
+        elif not any(".elastic.standard_error." in key for key in used):
+            yield (
+                f"facies {facies.name}: {facies.stages['elastic'].model.name} has no published "
+                "standard error, so the std_ outputs leave out the error of that model itself."
+            )
+
+
+def _cautions(config: Config, inputs: Inputs) -> Iterator[str]:
+    what_if = inputs.time is None and config.has_what_ifs
+    compares = len(inputs.dates) > 1 or any(map(needs_baseline, config.output.variables))
+    overrides = config.origin.scenarios[config.name or ""] if config.origin else {}
+    loads = what_if and any(key.endswith("_pressure") for key in overrides)
+    fillings = [config.facies[f.non_net] for f in config.selecting if f.non_net in config.facies]
+    for facies in filter(lambda each: each.sound, [*config.selecting, *fillings]):
+        if compares or loads:
+            yield from (f"facies {facies.name}: {text}" for text in _time_lapse(facies))
+        stress = facies.stages.get("stress")
+        if stress and not (inputs.time or what_if or stress["reference_pressure"]):
+            yield (
+                f"facies {facies.name}: the stress law has no effect, since {inputs.title} has no "
+                "dates. Give it a reference_pressure, or change the pressure in a scenario."
+            )
+        if any(key.endswith(".pore_pressure") for key in overrides) and (
+            inputs.find_standard("effective_pressure")
+            or "effective_pressure" in (config.variables | facies.variables)
+        ):
+            yield (
+                "a scenario changes pore_pressure, but effective_pressure is given apart. Unless "
+                "that is written in terms of pore_pressure, the frame will not feel the change."
+            )
+    for facies in filter(lambda each: each.sound and not each.selects, fillings):
+        is_given = facies.stages["elastic"].model.name == "constant"
+        if not is_given and "water_saturation" not in facies.variables:
+            yield (
+                f"facies {facies.name} is non-net rock, yet takes the oil and gas of the net rock. "
+                "Give it `variables: {water_saturation: 1, gas_saturation: 0}` if it is all brine."
+            )
+    for name in config.unused_facies:
+        yield f"facies {name} is not used: it has no codes or where, and nothing names it."
+    yield from _geometry(config)
+
+
+def _geometry(config: Config) -> Iterator[str]:
+    down_columns = any(isinstance(each, ModelChoice) for each in config.variables.values()) or any(
+        "column" in loss.model.traits for facies in config.selecting for loss in facies.qp
+    )
+    timed = any(name.endswith(("twt", "time_shift")) for name in config.output.variables)
+    if "depth" in config.variables and (config.cube or down_columns or timed):
+        yield (
+            "input.variables.depth serves expressions only. The cube, travel times and column "
+            "models keep the input's own geometry; to change that, use input.grid."
+        )
+    wants_time = any(name.endswith("twt") for name in config.output.variables)
+    if wants_time and config.cube and not config.cube.background:
+        yield "twt is unknown below an empty voxel, and the cube has no background to fill them."
+
+
+def _time_lapse(facies: Facies) -> Iterator[str]:
+    elastic, density = facies.stages["elastic"], facies.stages["density"]
+    if elastic["saturation"] == "published":
+        yield (
+            "`saturation: published` invents a time-lapse signal, because its fits for dry, partly "
+            "and fully saturated rock do not join. Use `saturation: gassmann`."
+        )
+    if elastic.model.name == "constant":
+        return
+    if "stress" not in facies.stages and not elastic.takes("effective_pressure"):
+        remedy = "" if elastic.final else " Add a stress law, such as `stress: green`."
+        yield (
+            f"{elastic.model.name} has no pressure term and there is no stress law, so the "
+            f"time-lapse signal misses the effect of pressure on the frame.{remedy}"
+        )
+    if density["fluid_correction"] is False:
+        yield (
+            f"{density.model.name} turns every change of velocity into a false change of density. "
+            "Use mass_balance, or set `fluid_correction: true`."
+        )

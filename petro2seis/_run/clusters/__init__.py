@@ -1,0 +1,1 @@
+"""The schedulers on which a run computes."""

@@ -1,0 +1,1 @@
+"""What the properties of a facies depend on."""

@@ -1,1 +1,0 @@
-"""NetCDF output, and one module a solver format."""

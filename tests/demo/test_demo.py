@@ -1,0 +1,83 @@
+import matplotlib.image
+import numpy as np
+import pytest
+import xarray as xr
+
+from petro2seis._base.flags import Flag
+from petro2seis._demo.demo import make_demo
+from petro2seis._demo.field import CORNER, CREST, make_field
+
+pytestmark = pytest.mark.filterwarnings("error::petro2seis.InputWarning")
+FILES = ["field.nc", "field.png", "field.yaml", "report.html", "reservoir.nc"]
+AT_CREST = {"x": CORNER[0] + CREST[0], "y": CORNER[1] + CREST[1], "method": "nearest"}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    make_demo(folder := tmp_path_factory.mktemp("demo"))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def cube(folder):
+    return xr.load_dataset(folder / "field.nc")
+
+
+def test_the_field_has_gas_over_oil_and_water_moves_in():
+    field = make_field()
+    sand = field.where(field.facies == 1)
+    oil = 1 - sand.water_saturation - sand.gas_saturation
+    assert 0.3 < (field.facies == 1).mean() < 0.7 and oil.min() > -1e-6
+    assert field.z.where(sand.gas_saturation > 0).max() < field.z.where(oil > 0.01).min()
+    assert (oil.sum(["k", "j", "i"]).diff("time") < 0).all()
+
+
+def test_the_cube_is_whole_from_the_sea_down(cube):
+    assert cube.vp.dims == ("time", "z", "y", "x") and cube.sizes["time"] == 3
+    assert all(np.isfinite(cube[name]).all() for name in ("vp", "vs", "rho", "qp", "qs"))
+    assert (cube.vp.sel(z=slice(0, 120)) == 1480).all()
+    assert (cube.vs.sel(z=slice(120, None)) > 400).all()
+    assert (cube.vp.sel(z=1250) == 3700).all()
+    assert set(np.unique(cube.flags)) == {0, Flag.background}
+
+
+def test_gas_sand_has_low_qp_and_ordinary_qs(cube):
+    gas = cube.isel(time=0).sel(**AT_CREST).sel(z=slice(870, 945))
+    assert gas.qp.median() < 20 and gas.qs.min() > 50
+
+
+def test_the_gas_cap_dims_the_marker_below_it(cli, folder, tmp_path):
+    assert cli("synth", folder / "field.nc", "-o", tmp_path / "synth.nc").status == 0
+    traces = xr.load_dataset(tmp_path / "synth.nc").amplitude.isel(time=0, angle=0)
+    marker = traces.sel(twt=slice(1170, None)).max("twt")
+    assert marker.sel(**AT_CREST) < 0.7 * marker.isel(x=0, y=0)
+
+
+def test_the_flood_raises_impedance_in_the_oil_leg_alone(cube):
+    impedance = cube.vp * cube.rho
+    change = impedance[-1] / impedance[0] - 1
+    assert change.sel(z=slice(950, 1010)).max() > 0.05
+    assert not change.sel(z=slice(0, 850)).any()
+
+
+def test_the_picture_is_drawn(folder):
+    picture = matplotlib.image.imread(folder / "field.png")
+    assert len(np.unique(picture.reshape(-1, 4)[::7], axis=0)) > 300
+
+
+def test_files_are_replaced_only_on_request(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (folder := tmp_path / "petro2seis-demo").mkdir()
+    (folder / "field.yaml").write_text("mine")
+    refused = cli("demo")
+    assert refused.status == 2 and "field.yaml" in refused.err and "--overwrite" in refused.err
+    assert [path.read_text() for path in folder.iterdir()] == ["mine"]
+    done = cli("demo", "--overwrite")
+    assert done.status == 0 and "field.png" in done.out and "warning" not in done.err
+    assert sorted(path.name for path in folder.iterdir()) == FILES
+
+
+def test_a_file_is_not_taken_for_the_folder(cli, tmp_path):
+    (tmp_path / "notes").touch()
+    refused = cli("demo", tmp_path / "notes")
+    assert refused.status == 2 and "not a folder" in refused.err
