@@ -31,6 +31,21 @@ __all__ = [
 ]
 
 # Imported on first use, so that `petro2seis --help` loads nothing heavy.
+_COMMANDS = (
+    "calibrate",
+    "check",
+    "demo",
+    "explain",
+    "export",
+    "horizon_map",
+    "init",
+    "inspect",
+    "plot",
+    "report",
+    "schema",
+    "sensitivity",
+    "synth",
+)
 _HOMES = {
     "convert": "_results.convert",
     "load_config": "_config.load",
@@ -45,6 +60,8 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name == "models":
         return import_module("petro2seis.models")
+    if name in _COMMANDS:
+        return getattr(import_module(f"petro2seis._api.{name}"), name)
     if name in _HOMES:
         return getattr(import_module(f"petro2seis.{_HOMES[name]}"), name)
     raise AttributeError(f"module 'petro2seis' has no attribute {name!r}")

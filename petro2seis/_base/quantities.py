@@ -1,20 +1,99 @@
-"""The quantities that flow between stages. A kernel asks for one by naming an argument so."""
+"""Every quantity that has a name: what inputs hold, what models exchange, and what results store.
 
+A kernel asks for a quantity by giving an argument its name.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum
 from math import inf
-from typing import NamedTuple
+from typing import Any
 
-from petro2seis._base.variables import STANDARD
+import numpy as np
 
 LEAST_PRESSURE = 0.1  # MPa; no model sees a lower effective pressure
 WATER_MODULUS, WATER_DENSITY = 2.25, 1000.0  # the water in which the regressions were measured
 
 
-class Quantity(NamedTuple):
+class Average(Enum):
+    """How the cells in a voxel give it one value of an output."""
+
+    medium = "together with the other properties, as a stack of thin layers"
+    thickness = "the mean by thickness"
+    thickest = "the code that fills most of the voxel"
+    derived = "worked out from other outputs, after those are averaged"
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """One row of the table."""
+
     unit: str
     text: str
     possible: tuple[float, float] = (-inf, inf)
-    of_constituent: bool = False  # may be NaN where that mineral or fluid is absent
-    several: bool = False  # a sequence, one item a constituent
+    is_standard: bool = False
+    """It is looked for in the input, under its own name and then under each alias."""
+    aliases: tuple[str, ...] = ()
+    is_state: bool = False
+    """Production changes it, so the baseline of a what-if scenario keeps it as it was."""
+    of_constituent: bool = False
+    """It may be NaN where that mineral or fluid is absent."""
+    several: bool = False
+    """It is a sequence, with one item for each constituent."""
+    is_output: bool = False
+    average: Average | None = None
+    derived_from: tuple[str, ...] = ()
+    formula: Callable[..., Any] | None = None
+    """Of arrays of `derived_from`, cell by cell. Travel times need whole columns, and have none."""
+
+    def __post_init__(self) -> None:
+        if self.is_output and not isinstance(self.average, Average):
+            rules = ", ".join(f"Average.{rule.name}" for rule in Average)
+            raise TypeError(f"the output '{self.text}' has no rule for averaging. Give {rules}.")
+        if (self.average is Average.derived) != bool(self.derived_from):
+            raise TypeError(f"the output '{self.text}': Average.derived goes with derived_from")
+
+
+def ratio(top: Any, bottom: Any) -> Any:
+    """top / bottom for arrays. It is NaN, not infinity, where the bottom is 0; and 0 / 0 is 0."""
+    with np.errstate(all="ignore"):
+        quotient = top / bottom
+    undefined = np.where(top == 0, 0.0, np.nan)
+    return np.where(bottom == 0, undefined, quotient)
+
+
+def _poisson(vp: Any, vs: Any) -> Any:
+    return (vp**2 - 2 * vs**2) / (2 * (vp**2 - vs**2))
+
+
+def _output(quantity: Quantity, average: Average) -> Quantity:
+    return replace(quantity, is_output=True, average=average)
+
+
+def _standard(
+    unit: str,
+    text: str,
+    aliases: str = "",
+    possible: tuple[float, float] = (-inf, inf),
+    *,
+    is_state: bool = False,
+    average: Average = Average.thickness,
+) -> Quantity:
+    quantity = Quantity(
+        unit, text, possible, is_standard=True, aliases=tuple(aliases.split()), is_state=is_state
+    )
+    return _output(quantity, average)
+
+
+def _derived(unit: str, text: str, sources: str, formula: Any = None) -> Quantity:
+    return Quantity(
+        unit,
+        text,
+        is_output=True,
+        average=Average.derived,
+        derived_from=tuple(sources.split()),
+        formula=formula,
+    )
 
 
 def _fraction(text: str, several: bool = False) -> Quantity:
@@ -25,26 +104,73 @@ def _positive(unit: str, text: str) -> Quantity:
     return Quantity(unit, text, (0, inf))
 
 
+def _constituent(unit: str, text: str, several: bool = False) -> Quantity:
+    return Quantity(unit, text, (0, inf), of_constituent=True, several=several)
+
+
 def _fluid(name: str, text: str) -> dict[str, Quantity]:
     return {
-        f"k_{name}": Quantity("GPa", f"bulk modulus of {text}", (0, inf), True),
-        f"rho_{name}": Quantity("kg/m3", f"density of {text}", (0, inf), True),
-        f"viscosity_{name}": Quantity("cP", f"viscosity of {text}", (0, inf), True),
+        f"k_{name}": _constituent("GPa", f"bulk modulus of {text}"),
+        f"rho_{name}": _constituent("kg/m3", f"density of {text}"),
+        f"viscosity_{name}": _constituent("cP", f"viscosity of {text}"),
     }
 
 
 QUANTITIES: dict[str, Quantity] = {
-    **{name: Quantity(v.unit, v.long_name, v.possible) for name, v in STANDARD.items()},
+    # The properties that a wave solver needs.
+    "vp": _output(_positive("m/s", "P-wave velocity"), Average.medium),
+    "vs": _output(_positive("m/s", "S-wave velocity"), Average.medium),
+    "rho": _output(_positive("kg/m3", "bulk density"), Average.medium),
+    "qp": _output(_positive("1", "P-wave quality factor"), Average.medium),
+    "qs": _output(_positive("1", "S-wave quality factor"), Average.medium),
+    # What follows from them.
+    "ai": _derived("kg m-2 s-1", "acoustic impedance", "vp rho", np.multiply),
+    "si": _derived("kg m-2 s-1", "shear impedance", "vs rho", np.multiply),
+    "vp_vs": _derived("1", "Vp/Vs ratio", "vp vs", ratio),
+    "poisson": _derived("1", "Poisson's ratio", "vp vs", _poisson),
+    "twt": _derived("ms", "two-way time to the base of the voxel", "vp"),
+    "time_shift": _derived("ms", "two-way delay at the base of the voxel since the baseline", "vp"),
+    # Steps of the chain that a result may hold.
+    "k_dry": _output(_positive("GPa", "bulk modulus of the dry frame"), Average.thickness),
+    "mu_dry": _output(_positive("GPa", "shear modulus of the dry frame"), Average.thickness),
+    "k_fluid": _output(_constituent("GPa", "bulk modulus of the pore fluid"), Average.thickness),
+    "rho_fluid": _output(_constituent("kg/m3", "density of the pore fluid"), Average.thickness),
+    "oil_saturation": _output(_fraction("oil saturation"), Average.thickness),
+    # The standard variables of a reservoir model.
+    "porosity": _standard("fraction", "total porosity", "PORO PHIT PHI POR PHIE", (0.0, 1.0)),
+    "clay": _standard("fraction", "clay fraction of the bulk rock", "VCL VCLAY", (0.0, 1.0)),
+    "water_saturation": _standard(
+        "fraction", "water saturation", "SWAT SW", (0.0, 1.0), is_state=True
+    ),
+    "gas_saturation": _standard("fraction", "gas saturation", "SGAS SG", (0.0, 1.0), is_state=True),
+    "irreducible_water_saturation": _standard(
+        "fraction", "irreducible water saturation", "SWL SWIRR SWCR", (0.0, 1.0)
+    ),
+    "pore_pressure": _standard(
+        "MPa", "pore pressure", "PRESSURE PORE_PRESS", (0, 300), is_state=True
+    ),
+    "confining_pressure": _standard(
+        "MPa", "overburden stress", "OVERBURDEN", (0, 500), is_state=True
+    ),
+    "effective_pressure": _standard("MPa", "effective pressure", "", (-inf, 500), is_state=True),
+    "temperature": _standard("degC", "temperature", "TEMP", (-30, 370), is_state=True),
+    "permeability": _standard("mD", "permeability", "PERMX PERM", (0, inf)),
+    "gas_oil_ratio": _standard(
+        "Sm3/Sm3", "dissolved gas-oil ratio", "RS GOR", (0, inf), is_state=True
+    ),
+    "net_to_gross": _standard("fraction", "net-to-gross ratio", "NTG", (0.0, 1.0)),
+    "facies": _standard("1", "facies code", average=Average.thickest),
+    "depth": _standard("m", "depth", "TVDSS TVD DEPT"),
+    # What only passes between models.
     "clay_solid": _fraction("clay fraction of the solid"),
-    "oil_saturation": _fraction("oil saturation"),
     "reference_pressure": Quantity("MPa", "effective pressure at which the frame is known"),
     "frequency": _positive("Hz", "frequency"),
-    "thickness": Quantity("m", "vertical thickness of each cell", (0, inf)),
+    "thickness": _positive("m", "vertical thickness of each cell"),
     "fractions": _fraction("each mineral's fraction of the solid", several=True),
     "lithologies": _fraction("sandstone, limestone, dolomite and shale in the solid", several=True),
-    "bulk_modulus": Quantity("GPa", "bulk modulus", (0, inf), True, True),
-    "shear_modulus": Quantity("GPa", "shear modulus", (0, inf), True, True),
-    "density": Quantity("kg/m3", "density", (0, inf), True, True),
+    "bulk_modulus": _constituent("GPa", "bulk modulus", several=True),
+    "shear_modulus": _constituent("GPa", "shear modulus", several=True),
+    "density": _constituent("kg/m3", "density", several=True),
     "viscosity": _positive("cP", "viscosity"),
     "k_mineral": _positive("GPa", "bulk modulus of the mixed mineral"),
     "mu_mineral": _positive("GPa", "shear modulus of the mixed mineral"),
@@ -54,13 +180,11 @@ QUANTITIES: dict[str, Quantity] = {
     **_fluid("brine", "the brine"),
     **_fluid("oil", "the oil"),
     **_fluid("gas", "the gas"),
-    **_fluid("fluid", "the mixed pore fluid"),
+    "viscosity_fluid": _constituent("cP", "viscosity of the pore fluid"),
     **_fluid("stiff", "the stiff patch fluid"),
     **_fluid("soft", "the soft patch fluid"),
     "stiff_saturation": _fraction("saturation of the stiff patch fluid"),
     "k_pore": _positive("GPa", "bulk modulus of what fills the pores; 0 for a dry frame"),
-    "k_dry": _positive("GPa", "bulk modulus of the dry frame"),
-    "mu_dry": _positive("GPa", "shear modulus of the dry frame"),
     "vp_dry": _positive("m/s", "P velocity of the dry rock"),
     "vs_dry": _positive("m/s", "S velocity of the dry rock"),
     "rho_dry": _positive("kg/m3", "density of the dry rock"),
@@ -68,16 +192,18 @@ QUANTITIES: dict[str, Quantity] = {
     "scale": _positive("1", "saturated modulus over the nearest that a dry frame can give"),
     "vp_wet": _positive("m/s", "P velocity of the brine-filled rock"),
     "vs_wet": _positive("m/s", "S velocity of the brine-filled rock"),
-    "vp": _positive("m/s", "P-wave velocity"),
-    "vs": _positive("m/s", "S-wave velocity"),
-    "rho": _positive("kg/m3", "bulk density"),
     "inverse_qp": Quantity("1", "P-wave loss, 1/Qp"),
     "inverse_qs": Quantity("1", "S-wave loss, 1/Qs"),
     "peak_loss": _positive("1", "sum of the peak P-wave losses"),
     "shear_losses": Quantity("1", "each mechanism's own 1/Qs", several=True),
     "qs_over_qp": _positive("1", "Qs/Qp"),
-    "qp": _positive("1", "P-wave quality factor"),
-    "qs": _positive("1", "S-wave quality factor"),
     "vp_ratio": _positive("1", "P phase velocity over its low-frequency limit"),
     "vs_ratio": _positive("1", "S phase velocity over its low-frequency limit"),
 }
+
+STANDARD = {name: each for name, each in QUANTITIES.items() if each.is_standard}
+STATE = tuple(name for name, each in QUANTITIES.items() if each.is_state)
+OUTPUTS = {name: each for name, each in QUANTITIES.items() if each.is_output}
+# What a model may take or give. Derived outputs exist only after the chain has run.
+CHAIN_QUANTITIES = {name: each for name, each in QUANTITIES.items() if not each.derived_from}
+PROPERTIES = ("vp", "vs", "rho", "qp", "qs")

@@ -1,5 +1,6 @@
-"""Words for ranges, and for the unit that an impossible value is probably in."""
+"""Words for ranges, counts, lists and sizes, and for the unit that a value is probably in."""
 
+from collections.abc import Iterable
 from math import inf
 
 from petro2seis._base.units import linear
@@ -30,24 +31,41 @@ def likely_unit(value: float, unit: str, allowed: tuple[float, float]) -> str:
 
 
 def with_unit(text: str, unit: str) -> str:
+    """A number in words, followed by its unit unless it has none."""
     return text if unit in ("1", "fraction", "") else f"{text} {unit}"
 
 
 def span(low: float | str, high: float | str, unit: str = "") -> str:
     """A range in words: '0 to 0.4', 'at least 1 MPa'."""
-    a, b = (f"{end:.6g}" if not isinstance(end, str) else end for end in (low, high))
+    first, last = (end if isinstance(end, str) else f"{end:.6g}" for end in (low, high))
+    if low == -inf and high == inf:
+        return "finite"
+    if low == 1e-12 and high == inf:
+        return "positive"
     if high == inf:
-        return (
-            "finite"
-            if low == -inf
-            else "positive"
-            if low == 1e-12
-            else with_unit(f"at least {a}", unit)
-        )
-    return with_unit(f"at most {b}" if low == -inf else a if a == b else f"{a} to {b}", unit)
+        return with_unit(f"at least {first}", unit)
+    if low == -inf:
+        return with_unit(f"at most {last}", unit)
+    return with_unit(first if first == last else f"{first} to {last}", unit)
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """'1 cell' or '1,200 cells'."""
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {plural or noun + 's'}"
+
+
+def joined(words: Iterable[object], conjunction: str = "and") -> str:
+    """'a, b and c'."""
+    texts = [str(word) for word in words]
+    if len(texts) < 2:
+        return "".join(texts)
+    return f"{', '.join(texts[:-1])} {conjunction} {texts[-1]}"
 
 
 def in_bytes(size: float) -> str:
+    """A size such as '1.5 GB'."""
     for unit in ("bytes", "kB", "MB", "GB"):
         if size < 999.5:
             return f"{size:.3g} {unit}"

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from petro2seis._base.errors import InputError, raise_all, warn
-from petro2seis._base.outputs import OUTPUTS, PROPERTIES
+from petro2seis._base.quantities import OUTPUTS, PROPERTIES
 from petro2seis._base.wording import likely_unit, span
 from petro2seis._calibrate.forward import Forward
 from petro2seis._config.document import Document, Reader
@@ -68,7 +68,7 @@ def _column(well: Forward, name: str) -> str | None:
 
 
 def _curve(well: Forward, name: str, written: Any) -> Curve:
-    unit, (low, high) = OUTPUTS[name][0], _POSSIBLE[name]
+    unit, (low, high) = OUTPUTS[name].unit, _POSSIBLE[name]
     values = evaluated(well, written, unit, name)
     source = str(written).replace("'", "")
     if isinstance(written, str) and (column := well.inputs.find(written)):

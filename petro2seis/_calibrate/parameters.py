@@ -8,8 +8,8 @@ from math import inf, nan
 from typing import Any
 
 from petro2seis._base.errors import InputError, raise_all, suggest
+from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import quantity
-from petro2seis._base.variables import STANDARD
 from petro2seis._base.wording import span
 from petro2seis._config.config import Config
 from petro2seis._config.facies import MINERAL_KEYS, Variables

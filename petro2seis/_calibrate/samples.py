@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from petro2seis._base.outputs import OUTPUTS, PROPERTIES
+from petro2seis._base.quantities import OUTPUTS, PROPERTIES
 from petro2seis._calibrate.wells import WellTable
 
 FOLDS, MOST_FOLDS = 5, 10
@@ -18,7 +18,7 @@ def compared(name: str, values: np.ndarray) -> np.ndarray:
 
 def label(name: str) -> tuple[str, str]:
     """What is compared, and its unit."""
-    return (f"100/{name}", "") if name in ("qp", "qs") else (name, OUTPUTS[name][0])
+    return (f"100/{name}", "") if name in ("qp", "qs") else (name, OUTPUTS[name].unit)
 
 
 class WellSamples:

@@ -10,8 +10,7 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError, raise_all, suggest, warn
-from petro2seis._base.outputs import PROPERTIES
-from petro2seis._base.variables import STANDARD
+from petro2seis._base.quantities import PROPERTIES, STANDARD
 from petro2seis._calibrate.forward import Forward, only
 from petro2seis._calibrate.measured import Curve, evaluated, measurements
 from petro2seis._chain.inputs import InputField, Inputs

@@ -11,9 +11,9 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
-from petro2seis._base.variables import STANDARD
+from petro2seis._base.quantities import STANDARD
 from petro2seis._chain.inputs import InputField, Inputs
-from petro2seis._dask import lazy_array, slab
+from petro2seis._dask import chunk_sizes, lazy_array, slab
 from petro2seis._grid.axes import horizontal_axes
 
 Chunks = tuple[tuple[int, ...], ...]
@@ -110,7 +110,7 @@ def lay_out(
         own |= variable.chunksizes
     if vertical:
         unit = [size if dim == vertical else 1 for dim, size in zip(dims, shape, strict=True)]
-        chunks = da.core.normalize_chunks(slab(shape, chunk_cells, unit), shape)
+        chunks = chunk_sizes(slab(shape, chunk_cells, unit), shape)
     else:
         whole = [own.get(dim, (size,)) for dim, size in zip(dims, shape, strict=True)]
         chunks = _split(whole, chunk_cells if not own else 2 * chunk_cells, chunk_cells)

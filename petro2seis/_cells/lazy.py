@@ -1,14 +1,11 @@
 """A grid's own cells, converted lazily: one task a chunk."""
 
-import uuid
 from collections.abc import Hashable
-from operator import getitem
 from typing import Any, NamedTuple
 
 import dask.array as da
 import numpy as np
 import xarray as xr
-from dask.highlevelgraph import HighLevelGraph
 
 from petro2seis._base.errors import raise_all, warn
 from petro2seis._base.flags import FLAG_TYPE, flag_attributes
@@ -17,6 +14,7 @@ from petro2seis._cells.chunks import CellBlock, ChunkLayout, lay_out
 from petro2seis._cells.task import ChunkTask
 from petro2seis._chain.build import ChainBuilder
 from petro2seis._chain.inputs import InputField, Inputs
+from petro2seis._dask import SharedTasks
 
 _TALLY = "(tally)"
 
@@ -85,21 +83,15 @@ def convert_cells(
         ChunkTask(builder.chain), layout, dims, unshared, dtype=dtype, strict=strict, ranges=ranges
     )
 
-    token = uuid.uuid4().hex
-    name, shared = f"convert-{token}", f"recipes-{token}"
-    tasks: dict[Any, Any] = {}
+    arguments = {}
     for position, slices in layout.blocks():
         at = dict(zip(layout.dims, position, strict=True))
         keys = [(arrays[f].name, *(n for d, n in at.items() if d in dims[f])) for f in arrays]
-        tasks[(name, *position)] = (_convert_block, shared, list(slices), *keys)
-    needs: list[Any] = list(arrays.values())
-    graph = HighLevelGraph.from_collections(name, {shared: job, **tasks}, needs)
+        arguments[position] = (list(slices), *keys)
+    tasks = SharedTasks("convert", _convert_block, job, arguments, list(arrays.values()))
 
     def pick(variable: str, kind: Any, chunks: Any) -> da.Array:
-        own = f"{variable.strip('()')}-{token}"
-        picks: dict[Any, Any] = {(own, *key[1:]): (getitem, key, variable) for key in tasks}
-        layers = HighLevelGraph({**graph.layers, own: picks}, {**graph.dependencies, own: {name}})
-        return da.Array(layers, own, chunks, meta=np.empty((0,) * len(chunks), kind))
+        return tasks.array(variable.strip("()"), variable, kind, chunks)
 
     results = {
         n: (layout.dims, pick(n, dtype, layout.chunks), output_attributes(n)) for n in builder.names

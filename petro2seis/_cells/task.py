@@ -9,7 +9,7 @@ import numpy as np
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.flags import FLAG_TYPE, Flag
-from petro2seis._base.outputs import PROPERTIES
+from petro2seis._base.quantities import PROPERTIES
 from petro2seis._cells.chunks import CellBlock
 from petro2seis._cells.counts import CellCounts, add_up, event, stop_if_faulty
 from petro2seis._cells.memory import allocate

@@ -4,8 +4,7 @@ from dataclasses import dataclass, field, replace
 from math import inf, nan
 
 from petro2seis._base.errors import InputError
-from petro2seis._base.outputs import PROPERTIES
-from petro2seis._base.variables import STANDARD
+from petro2seis._base.quantities import PROPERTIES, STANDARD
 from petro2seis._chain import kernels
 from petro2seis._chain.columns import ColumnPasses
 from petro2seis._chain.evaluate import UNKNOWN, matches

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.flags import Flag
+from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import linear
-from petro2seis._base.variables import STANDARD
 from petro2seis._chain import kernels
 from petro2seis._chain.inputs import Inputs, in_unit
 from petro2seis._config.values import Constant, Expression, Interpolation, Lookup, Value, code_range

@@ -8,8 +8,9 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
+from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import linear, our_unit, slowness_factor
-from petro2seis._base.variables import STANDARD, find_name, find_standard
+from petro2seis._base.variables import find_name, find_standard
 from petro2seis._config.config import Config
 from petro2seis._engine.graph import Node, Term, source
 from petro2seis._grid.axes import Vertical, date_text, time_dimension, vertical_axis

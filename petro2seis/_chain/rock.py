@@ -6,8 +6,7 @@ from math import inf
 from typing import Any
 
 from petro2seis._base.flags import Flag
-from petro2seis._base.quantities import QUANTITIES
-from petro2seis._base.variables import STANDARD
+from petro2seis._base.quantities import QUANTITIES, STANDARD
 from petro2seis._base.wording import LEAST_IF_ANY, span
 from petro2seis._chain.evaluate import UNKNOWN
 from petro2seis._chain.record import ChainStep

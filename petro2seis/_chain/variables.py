@@ -7,8 +7,7 @@ from typing import Any
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.flags import Flag
-from petro2seis._base.quantities import LEAST_PRESSURE
-from petro2seis._base.variables import STANDARD, STATE
+from petro2seis._base.quantities import LEAST_PRESSURE, STANDARD, STATE
 from petro2seis._base.wording import LEAST_IF_ANY
 from petro2seis._chain.evaluate import UNKNOWN, Evaluation, Own
 from petro2seis._chain.inputs import DEPTH, InputField, Inputs
@@ -125,7 +124,8 @@ class Variables:
         return self._possible(name, when, required)
 
     def _possible(self, name: str, when: Term | None, required: bool) -> Term:
-        raw, (unit, _, _, allowed) = self.raw(name), STANDARD[name]
+        raw = self.raw(name)
+        unit, allowed = STANDARD[name].unit, STANDARD[name].possible
         allowed = (0, _MOST_POROSITY) if name == "porosity" else allowed
         margin = ROUND_OFF if name.endswith(("saturation", "gross")) else 0
         origin = self.record.sources.get(name, name)

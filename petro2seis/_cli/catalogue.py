@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 import petro2seis.models  # noqa: F401  (registers the built-in models)
 from petro2seis._base.errors import InputError, suggest
-from petro2seis._base.quantities import QUANTITIES
-from petro2seis._base.variables import STANDARD
+from petro2seis._base.quantities import QUANTITIES, STANDARD
 from petro2seis.models._declaration import REGISTRY, REQUIRED, Choice, Model, Number, Terms
 from petro2seis.models._mineral_table import MINERALS
 from petro2seis.models._settings import settings

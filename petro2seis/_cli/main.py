@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from petro2seis._base.caller import on_the_command_line
 from petro2seis._base.errors import InputError, InputWarning, log
 from petro2seis._base.version import __version__
 from petro2seis._cli import commands
@@ -51,7 +52,7 @@ def _report_on_stderr() -> None:
 
 
 def main(args: list[str] | None = None) -> None:
-    with warnings.catch_warnings(), stopping_on_sigterm():
+    with warnings.catch_warnings(), stopping_on_sigterm(), on_the_command_line():
         _report_on_stderr()
         try:
             _group.main(args, prog_name="petro2seis")

@@ -7,7 +7,7 @@ from typing import Any
 
 from petro2seis._base.errors import InputError, raise_all, suggest
 from petro2seis._base.outputs import split_output
-from petro2seis._base.variables import STATE
+from petro2seis._base.quantities import STATE
 from petro2seis._config.combinations import conflicts
 from petro2seis._config.cube import CubeSection
 from petro2seis._config.document import Document, Reader

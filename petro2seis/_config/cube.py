@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 from pydantic import WithJsonSchema as Schema
 
 from petro2seis._base.errors import InputError, suggest
-from petro2seis._base.outputs import OUTPUTS, PROPERTIES
+from petro2seis._base.quantities import OUTPUTS, PROPERTIES
 from petro2seis._base.units import linear, quantity, split_quantity
 from petro2seis._config.input_options import InputOptions
 from petro2seis._config.pydantic_base import (
@@ -18,7 +18,7 @@ from petro2seis._config.pydantic_base import (
     beside_config,
 )
 
-UNITS = {name: OUTPUTS[name][0] for name in PROPERTIES}
+UNITS = {name: OUTPUTS[name].unit for name in PROPERTIES}
 
 
 class SurfaceFile(Section):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, get_args
 
 from petro2seis._base.errors import InputError, suggest
-from petro2seis._base.variables import STANDARD
+from petro2seis._base.quantities import STANDARD
 from petro2seis._config.document import DEFAULT_MINERALS, Reader
 from petro2seis._config.model_choice import ModelChoice, read_selection
 from petro2seis._config.values import Value, code_range, read_value

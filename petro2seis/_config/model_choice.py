@@ -5,9 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from petro2seis._base.errors import InputError, suggest
-from petro2seis._base.quantities import QUANTITIES
+from petro2seis._base.quantities import QUANTITIES, STANDARD
 from petro2seis._base.units import quantity
-from petro2seis._base.variables import STANDARD
 from petro2seis._config.document import Reader
 from petro2seis._config.values import read_value
 from petro2seis._config.yaml_text import Key

@@ -2,7 +2,7 @@
 
 from typing import Any, get_args
 
-from petro2seis._base.variables import STANDARD
+from petro2seis._base.quantities import STANDARD
 from petro2seis._config.cube import CubeSection
 from petro2seis._config.execution import ExecutionSection
 from petro2seis._config.facies import MINERAL_KEYS, PHASES, STAGE_KEYS, Policy
@@ -91,7 +91,7 @@ def _facies() -> Schema:
 
 
 def schema() -> Schema:
-    variables = {name: _value(each.long_name, each.unit) for name, each in STANDARD.items()}
+    variables = {name: _value(each.text, each.unit) for name, each in STANDARD.items()}
     overburden = variables["confining_pressure"], _model("stress", None, "column")
     variables["confining_pressure"] = {"anyOf": list(overburden)}
     fluids = {phase: _model("fluids", default, phase) for phase, default in PHASES.items()}

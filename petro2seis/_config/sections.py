@@ -8,7 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from pydantic import WithJsonSchema as Schema
 
 from petro2seis._base.errors import InputError, suggest
-from petro2seis._base.outputs import OUTPUTS, PROPERTIES, split_output
+from petro2seis._base.outputs import split_output
+from petro2seis._base.quantities import OUTPUTS, PROPERTIES
 from petro2seis._config.facies import Policy
 from petro2seis._config.input_options import InputOptions
 from petro2seis._config.pydantic_base import (

@@ -7,8 +7,8 @@ from math import inf, isfinite, nan
 from typing import Any, NamedTuple, cast
 
 from petro2seis._base.errors import InputError, warn
+from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import linear, our_unit, quantity, slowness_factor, split_quantity
-from petro2seis._base.variables import STANDARD
 from petro2seis._base.wording import likely_unit, span
 from petro2seis._config.document import Reader
 from petro2seis._config.yaml_text import Key

@@ -1,14 +1,11 @@
 """Lazy cells to a lazy cube."""
 
 import itertools
-import uuid
-from operator import getitem
 from typing import Any
 
 import dask.array as da
 import numpy as np
 import xarray as xr
-from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import DTypeLike
 
 from petro2seis._base.errors import InputError
@@ -18,6 +15,7 @@ from petro2seis._cube.block import CubeRecipe, VoxelBlock, make_block
 from petro2seis._cube.intervals import ModelWindow
 from petro2seis._cube.placement import grid_mapping
 from petro2seis._cube.plan import CubePlan
+from petro2seis._dask import SharedTasks
 from petro2seis._grid.regular import DIMS
 
 _TIME_ATTRIBUTES = {"standard_name": "time", "long_name": "date", "axis": "T"}
@@ -91,23 +89,18 @@ def _alike(cells: xr.Dataset, recipe: CubeRecipe, lead: list[Any]) -> list[da.Ar
 
 
 def _resample(cells: list[Any], recipe: CubeRecipe) -> dict[str, da.Array]:
-    token, plan, lead = uuid.uuid4().hex, recipe.plan, cells[0].shape[:-3]
-    name, shared = f"resample-{token}", f"cube-plan-{token}"
-    tasks: dict[Any, Any] = {}
+    plan, lead = recipe.plan, cells[0].shape[:-3]
+    arguments = {}
     for position, block, needed in _blocks(plan, cells[0]):
         for state in np.ndindex(*lead):
             keys = [[(array.name, *state, *index) for index in needed] for array in cells]
-            tasks[(name, *state, *position)] = (make_block, shared, block, keys)
-    graph = HighLevelGraph.from_collections(name, {shared: recipe, **tasks}, cells)
+            arguments[(*state, *position)] = (block, keys)
+    tasks = SharedTasks("resample", make_block, recipe, arguments, cells)
     chunks = (*((1,) * n for n in lead), *(tuple(map(len, plan.ranges(axis))) for axis in DIMS))
-    arrays = {}
-    for n, variable in enumerate(recipe.names):
-        own = f"cube_{variable}-{token}"
-        picks: dict[Any, Any] = {(own, *key[1:]): (getitem, key, n) for key in tasks}
-        layers = HighLevelGraph({**graph.layers, own: picks}, {**graph.dependencies, own: {name}})
-        meta = np.empty((0,) * len(chunks), FLAG_TYPE if variable == "flags" else recipe.dtype)
-        arrays[variable] = da.Array(layers, own, chunks, meta=meta)
-    return arrays
+    return {
+        name: tasks.array(f"cube_{name}", n, FLAG_TYPE if name == "flags" else recipe.dtype, chunks)
+        for n, name in enumerate(recipe.names)
+    }
 
 
 def _blocks(plan: CubePlan, cells: da.Array) -> Any:

@@ -9,6 +9,7 @@ import xarray as xr
 from petro2seis._base.errors import InputError, raise_all
 from petro2seis._base.units import linear
 from petro2seis._base.variables import find_standard
+from petro2seis._grid.corner_point import has_cell_centres
 
 _DOWN = {"depth", "dept", "tvd", "tvdss", "depth_below_geoid"}
 _UP = {"elevation", "elev", "altitude", "height", "height_above_mean_sea_level"}
@@ -17,6 +18,7 @@ _HORIZONTAL = {
     "x": {"x", "easting", "east", "xc", "utmx", "utm_x", "projection_x_coordinate"},
     "y": {"y", "northing", "north", "yc", "utmy", "utm_y", "projection_y_coordinate"},
 }
+HORIZONTAL_NAMES = _HORIZONTAL["x"] | _HORIZONTAL["y"]
 _TIME_UNITS = {"ms", "msec", "s", "sec", "second", "seconds", "millisecond", "milliseconds"}
 
 
@@ -138,7 +140,7 @@ def _in_metres(values: xr.DataArray) -> xr.DataArray:
 
 
 def _depth_source(ds: xr.Dataset) -> str | None:
-    if "z" in ds.coords and set(ds["z"].dims) == {"k", "j", "i"}:
+    if has_cell_centres(ds):
         return "z"
     named = find_standard("depth", ds.variables)
     marked = [name for name in ds.coords if ds[name].ndim and is_vertical(ds[name])]
@@ -175,7 +177,7 @@ def vertical_axis(ds: xr.Dataset) -> Vertical | None:
     depth = _in_metres(ds[name])
     depth = (depth if _sign(ds[name]) > 0 else 0 - depth).rename("depth")
     depth.attrs = {"units": "m", "positive": "down"}
-    if name == "z" and set(depth.dims) == {"k", "j", "i"}:
+    if has_cell_centres(ds):
         return Vertical("k", depth, _thickness(ds, name, depth, "k"), True, name)
     dims = [dim for dim in depth.dims if depth.ndim == 1 or str(dim).lower() in _LAYERS]
     if len(dims) != 1 or depth.chunks is not None:

@@ -86,3 +86,8 @@ def cell_coordinates(
     coordinates["corner_depth"] = xr.Variable(CORNER_DIMS, corners, {"units": "m"})
     coordinates["pillars"] = xr.Variable(PILLAR_DIMS, geometry.pillars, {"units": "m"})
     return coordinates
+
+
+def has_cell_centres(ds: xr.Dataset) -> bool:
+    """Whether a Dataset has the depth of every (k, j, i) cell, as its coordinate z."""
+    return "z" in ds.coords and set(ds["z"].dims) == set(CELL_DIMS)

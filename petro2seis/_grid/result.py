@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
-from petro2seis._base.outputs import OUTPUTS
+from petro2seis._base.quantities import OUTPUTS
 from petro2seis._base.units import linear
 
-_UNITS = {name: OUTPUTS[name][0] for name in ("vp", "vs", "rho")}
+_UNITS = {name: OUTPUTS[name].unit for name in ("vp", "vs", "rho")}
 
 
 def name_of(result: xr.Dataset) -> str:

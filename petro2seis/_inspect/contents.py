@@ -7,7 +7,8 @@ from typing import Any
 import xarray as xr
 
 from petro2seis._base.errors import InputError, warn
-from petro2seis._base.variables import STANDARD, find_standard
+from petro2seis._base.quantities import STANDARD
+from petro2seis._base.variables import find_standard
 from petro2seis._grid.axes import (
     date_text,
     horizontal_axes,

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import xarray as xr
 
 from petro2seis._base.errors import InputError
+from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import linear
-from petro2seis._base.variables import STANDARD, find_name
+from petro2seis._base.variables import find_name
 from petro2seis._inspect.contents import depth_statistics, standard_names
 from petro2seis._inspect.statistics import Statistics, statistics
 

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any
 
-from petro2seis._base.variables import STANDARD
+from petro2seis._base.quantities import STANDARD
 from petro2seis._readers.limits import size_text
 
 _WIDTH = 100

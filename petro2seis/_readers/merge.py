@@ -10,6 +10,7 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError, warn
 from petro2seis._base.units import linear, our_unit
+from petro2seis._dask import empty_like
 from petro2seis._grid.axes import absent_at, date_text, holds_dates, missing_dates, time_dimension
 from petro2seis._grid.corner_point import CELL_DIMS
 from petro2seis._readers.align import InputPart, aligned, has_cells, space
@@ -58,7 +59,7 @@ def _one_of(name: Hashable, sources: list[Source], remedy: str) -> xr.Variable:
         if merged.dtype.kind in "biuf" and merged.ndim:
             ours = da.asarray(merged.data)
             theirs = da.asarray(other.transpose(*merged.dims).data).rechunk(ours.chunks)
-            checked = da.map_blocks(partial(_agree, message), ours, theirs, meta=ours._meta)
+            checked = da.map_blocks(partial(_agree, message), ours, theirs, meta=empty_like(ours))
             merged = merged.copy(data=checked)
     return merged
 

@@ -1,4 +1,4 @@
-"""A file that petro2seis wrote: opening it, and picking a date and a scenario."""
+"""Opening a file that petro2seis wrote."""
 
 import os
 from pathlib import Path

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from petro2seis._base.outputs import PROPERTIES
+from petro2seis._base.quantities import PROPERTIES
 from petro2seis._report.quantities import DrawnQuantity, available
 from petro2seis._report.subject import StateIndex, Subject
 

@@ -9,7 +9,8 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
-from petro2seis._base.outputs import OUTPUTS, PROPERTIES, split_output
+from petro2seis._base.outputs import split_output
+from petro2seis._base.quantities import OUTPUTS, PROPERTIES
 from petro2seis._grid import states
 from petro2seis._grid.axes import time_dimension
 from petro2seis._grid.result import name_of

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
-from petro2seis._base.outputs import PROPERTIES
+from petro2seis._base.quantities import PROPERTIES
 from petro2seis._cells.lazy import convert_cells
 from petro2seis._chain.build import ChainBuilder
 from petro2seis._chain.inputs import Inputs

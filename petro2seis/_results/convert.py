@@ -10,6 +10,7 @@ from petro2seis._base.errors import InputError, raise_all
 from petro2seis._config.config import Config
 from petro2seis._config.input_options import InputOptions
 from petro2seis._config.load import ConfigSource, load_config
+from petro2seis._dask import empty_like
 from petro2seis._readers.in_memory import as_if_read
 from petro2seis._results import ensemble
 from petro2seis._results.provenance import attributes, files_read
@@ -82,7 +83,8 @@ def assemble(
         if len(built) == len(config.scenarios):
             result = result.assign(ensemble.statistics(result, config.output.statistics))
         parts = [
-            each.map_blocks(_named, name, meta=each._meta) for name, (_, each) in built.items()
+            each.map_blocks(_named, name, meta=empty_like(each))
+            for name, (_, each) in built.items()
         ]
         alike = all(part.numblocks == block_counts.numblocks for part in parts)
         block_counts = (

@@ -1,31 +1,22 @@
 """Outputs that follow from others: impedances, ratios, times and changes since the baseline."""
 
 from collections.abc import Iterable
-from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
-from petro2seis._base.outputs import PROPERTIES, split_output
+from petro2seis._base.outputs import split_output
+from petro2seis._base.quantities import OUTPUTS, PROPERTIES, ratio
 from petro2seis._config.config import Config
 from petro2seis._grid.axes import Vertical, vertical_axis
+from petro2seis._grid.derived import derive
 from petro2seis._seismic.travel_time import time_shift, two_way_time
-
-_FROM = {
-    "ai": ("vp", "rho"),
-    "si": ("vs", "rho"),
-    "vp_vs": ("vp", "vs"),
-    "poisson": ("vp", "vs"),
-    "twt": ("vp",),
-    "time_shift": ("vp",),
-}
 
 
 def cell_variables(outputs: Iterable[str], *, resampled: bool) -> tuple[str, ...]:
     """What has to be computed in each cell to give these outputs."""
     bases = [split_output(name)[1] for name in outputs]
-    names = [name for base in bases for name in _FROM.get(base, (base,))]
+    names = [name for base in bases for name in OUTPUTS[base].derived_from or (base,)]
     if resampled:  # averaging takes the properties together
         names += PROPERTIES if {"qp", "qs"} & set(names) else PROPERTIES[:3]
     return tuple(dict.fromkeys(names))
@@ -35,14 +26,8 @@ def needs_baseline(output: str) -> bool:
     return split_output(output)[0] in ("d", "pct") or output == "time_shift"
 
 
-def _ratio(top: Any, bottom: Any) -> Any:
-    """NaN, not infinity, where the bottom is 0; and 0 / 0 is 0."""
-    with np.errstate(all="ignore"):
-        return np.where(bottom == 0, np.where(top == 0, 0.0, np.nan), top / bottom)
-
-
 def _divide(top: xr.DataArray, bottom: xr.DataArray) -> xr.DataArray:
-    return xr.apply_ufunc(_ratio, top, bottom, dask="parallelized", output_dtypes=[float])  # type: ignore[no-any-return]
+    return xr.apply_ufunc(ratio, top, bottom, dask="parallelized", output_dtypes=[float])  # type: ignore[no-any-return]
 
 
 def _vertical(state: xr.Dataset, name: str) -> Vertical:
@@ -57,16 +42,10 @@ def _vertical(state: xr.Dataset, name: str) -> Vertical:
 
 def value(name: str, state: xr.Dataset, config: Config) -> xr.DataArray:
     """An output without a prefix, in one state of the reservoir."""
-    match name:
-        case "ai" | "si":
-            return state[_FROM[name][0]] * state["rho"]
-        case "vp_vs":
-            return _divide(state["vp"], state["vs"])
-        case "poisson":
-            p, s = state["vp"] ** 2, state["vs"] ** 2
-            return (p - 2 * s) / (2 * (p - s))
-        case "twt":
-            return two_way_time(state["vp"], _vertical(state, name), config.time_to_top)
+    if name == "twt":
+        return two_way_time(state["vp"], _vertical(state, name), config.time_to_top)
+    if OUTPUTS[name].formula:
+        return derive(name, state)
     return state[name]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.flags import FLAG_TYPE, Flag
-from petro2seis._base.outputs import OUTPUTS
+from petro2seis._base.quantities import OUTPUTS
 from petro2seis._base.wording import with_unit
 from petro2seis._cells.chunks import CellBlock, ChunkLayout
 from petro2seis._cells.counts import add_up
@@ -54,7 +54,7 @@ def explain(scenario: Scenario, cell: Sequence[int], date: str | None) -> str:
     size = int(np.prod(block.shape))
     outputs, flags = {name: np.empty(size) for name in builder.names}, np.zeros(size, FLAG_TYPE)
     found = recipe.program.run(arrays, outputs, flags, np.array([index]))
-    lines += ["", "Result", *(_line(n, v[index], OUTPUTS[n][0]) for n, v in outputs.items())]
+    lines += ["", "Result", *(_line(n, v[index], OUTPUTS[n].unit) for n, v in outputs.items())]
     names = ", ".join(str(flag.name) for flag in Flag(int(flags[index])))
     lines += ["", f"Flags: {flags[index]}" + (f" ({names})" if names else ", nothing to report")]
     return "\n".join(lines + _reasons(recipe.notes, found))

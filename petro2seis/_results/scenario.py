@@ -20,7 +20,7 @@ from petro2seis._config.config import Config
 from petro2seis._config.cube import CubeSection
 from petro2seis._cube.plan import CubePlan, plan_cube
 from petro2seis._cube.resample import resample
-from petro2seis._dask import CHUNK_CELLS
+from petro2seis._dask import CHUNK_CELLS, empty_like
 from petro2seis._results import derived
 from petro2seis._results.background import background, layer_builder
 from petro2seis._results.provenance import state_attributes
@@ -164,7 +164,7 @@ class Scenario:
             # A difference is no better than its baseline.
             state["flags"] = state["flags"].copy(data=_or_flags(state["flags"], baseline["flags"]))
             if self.inputs.baseline_date not in self.inputs.dates:
-                events = earlier.map_blocks(_of_baseline, meta=earlier._meta)
+                events = earlier.map_blocks(_of_baseline, meta=empty_like(earlier))
                 block_counts = da.concatenate([block_counts.ravel(), events.ravel()])
         uncertain = [name for name in self.outputs if name.startswith("std_")]
         moved = [

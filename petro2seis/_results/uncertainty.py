@@ -7,8 +7,8 @@ from typing import Any
 import xarray as xr
 
 from petro2seis._base.errors import InputError, raise_all, suggest
+from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import linear, split_quantity
-from petro2seis._base.variables import STANDARD
 from petro2seis._config.config import Config
 from petro2seis._results import derived
 

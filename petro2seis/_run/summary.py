@@ -9,7 +9,7 @@ import h5py
 import numpy as np
 
 from petro2seis._base.flags import FLAG_TYPE, Flag
-from petro2seis._base.outputs import OUTPUTS, PROPERTIES
+from petro2seis._base.quantities import OUTPUTS, PROPERTIES
 from petro2seis._cells.counts import CellCounts, add_up, cells, describe
 from petro2seis._results.scenario import Scenario
 
@@ -53,7 +53,9 @@ def describe_input(scenario: Scenario) -> list[str]:
 def describe_cells(counts: CellCounts, dates: int) -> list[str]:
     """A table of the facies, then what was flagged and why."""
     names = [name for name in PROPERTIES if any(name in each for each in counts["facies"].values())]
-    heads = [name if OUTPUTS[name][0] == "1" else f"{name} ({OUTPUTS[name][0]})" for name in names]
+    heads = [
+        name if OUTPUTS[name].unit == "1" else f"{name} ({OUTPUTS[name].unit})" for name in names
+    ]
     rows = [["facies", "cells", *heads]]
     for facies, found in counts["facies"].items():
         count = found["cells"] - found["missing"]

@@ -10,7 +10,7 @@ import xarray as xr
 from scipy.optimize import least_squares
 
 from petro2seis._base.errors import InputError, warn
-from petro2seis._base.outputs import PROPERTIES
+from petro2seis._base.quantities import PROPERTIES
 from petro2seis._calibrate.forward import OUT_OF_RANGE, Forward, Outcome, only, predictor
 from petro2seis._calibrate.parameters import Parameter
 from petro2seis._calibrate.wells import FIELD_ONLY

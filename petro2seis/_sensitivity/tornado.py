@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from petro2seis._base.outputs import OUTPUTS
+from petro2seis._base.quantities import OUTPUTS
 from petro2seis._base.wording import with_unit
 from petro2seis._calibrate.pictures import BLUE, ORANGE, STYLE, TITLES, save
 from petro2seis._calibrate.summary import table
@@ -34,7 +34,7 @@ def _number(value: float) -> str:
 
 
 def _centre(result: Sensitivity, name: str) -> str:
-    return with_unit(f"{TITLES[name]} {_number(result.centre[name])}", OUTPUTS[name][0])
+    return with_unit(f"{TITLES[name]} {_number(result.centre[name])}", OUTPUTS[name].unit)
 
 
 def sensitivity_text(result: Sensitivity) -> str:

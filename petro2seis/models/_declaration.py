@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.flags import Flag
-from petro2seis._base.quantities import QUANTITIES
+from petro2seis._base.quantities import CHAIN_QUANTITIES
 from petro2seis._engine.cache import kernel
 from petro2seis._engine.graph import Node, Option, Table, calls
 
@@ -104,8 +104,8 @@ class Model:
         self.defaults = {p.name: p.default for p in shown}
         self.inputs = tuple(name for name in self.defaults if name not in self.parameters)
         for name in (*self.inputs, *self.returns):
-            if name not in QUANTITIES:
-                hint = suggest(name, QUANTITIES)
+            if name not in CHAIN_QUANTITIES:
+                hint = suggest(name, CHAIN_QUANTITIES)
                 raise InputError(f"model {self.title}: '{name}' is no known quantity. {hint}")
         self.__doc__ = self._help()
 
@@ -113,12 +113,12 @@ class Model:
         def lines(names: Any, kinds: Mapping[str, Any]) -> str:
             return "".join(f"\n{n} : {_accepts(kinds[n])}\n    {kinds[n].text}" for n in names)
 
-        arguments = lines(self.defaults, {**QUANTITIES, **self.parameters})
+        arguments = lines(self.defaults, {**CHAIN_QUANTITIES, **self.parameters})
         if "column" in self.traits:
             arguments += "\naxis : number or dimension\n    the vertical, top first"
         return (
             f"{self.description}\n\nParameters\n----------{arguments}"
-            f"\n\nReturns\n-------{lines(self.returns, QUANTITIES)}"
+            f"\n\nReturns\n-------{lines(self.returns, CHAIN_QUANTITIES)}"
         )
 
     def __repr__(self) -> str:

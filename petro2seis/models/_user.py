@@ -7,7 +7,7 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from petro2seis._base.errors import InputError, suggest
-from petro2seis._base.quantities import QUANTITIES
+from petro2seis._base.quantities import CHAIN_QUANTITIES
 from petro2seis.models._declaration import REGISTRY, Choice, Model, Number, Parameter, model
 
 _RESULTS = {
@@ -94,7 +94,9 @@ def _parameters(
     for name, argument in arguments.items():
         if isinstance(argument.default, bool):
             found[name] = Choice((False, True), "")
-        elif name in units or (name not in QUANTITIES and argument.default is not argument.empty):
+        elif name in units or (
+            name not in CHAIN_QUANTITIES and argument.default is not argument.empty
+        ):
             found[name] = Number(units.get(name, "1"), "")
     return found
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from petro2seis._base.errors import InputError, warn
+from petro2seis._base.quantities import STANDARD
 from petro2seis._base.text import read_bytes
-from petro2seis._base.variables import STANDARD
 from petro2seis._readers.deck.scanner import Items, Runs, Scanner
 from petro2seis._readers.eclipse.keywords import SYSTEMS, is_fraction, unit_of
 from petro2seis._readers.eclipse.records import NUMERIC, global_records, index, is_eclipse

@@ -8,8 +8,9 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
+from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import linear, our_unit
-from petro2seis._base.variables import STANDARD, find_standard
+from petro2seis._base.variables import find_standard
 from petro2seis._dask import in_memory
 from petro2seis._readers.options import ReadOptions, apply_read_options
 from petro2seis._readers.values import mask_usual_gaps
