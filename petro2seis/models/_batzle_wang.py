@@ -7,7 +7,7 @@ from petro2seis._base.flags import Flag
 from petro2seis._engine.approximate import exp2, exponent, fifth_root, inverse_sqrt, raised
 from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import exp, log, maximum, minimum, power, sqrt
-from petro2seis.models._declaration import Choice, KernelFlag, Number, model
+from petro2seis.models._declaration import Choice, KernelFlag, Number, Trait, model
 
 FLUID = "bulk_modulus density viscosity"
 Fluid = tuple[float, float, float]
@@ -46,7 +46,7 @@ def _liquid(density: float, speed: float) -> tuple[float, float]:
     source=_SOURCE,
     parameters={"salinity": Number("ppm", "NaCl by weight", (0, 1e6))},
     ranges={**_LIQUID, "salinity": (0, 300000)},
-    traits=("brine",),
+    traits=(Trait.brine,),
 )
 def brine(temperature: float, pore_pressure: float, salinity: float = 50000) -> Fluid:
     """Sodium chloride brine with no dissolved gas.
@@ -98,7 +98,7 @@ def _oil_viscosity(density: float, t: float, p: float) -> float:
     source=_SOURCE,
     parameters={"api": _API},
     ranges={**_LIQUID, "api": (10, 60)},
-    traits=("oil",),
+    traits=(Trait.oil,),
 )
 def dead_oil(temperature: float, pore_pressure: float, api: float = 32) -> Fluid:
     """Oil with no dissolved gas.
@@ -133,7 +133,7 @@ def dead_oil(temperature: float, pore_pressure: float, api: float = 32) -> Fluid
     },
     ranges={**_LIQUID, "api": (10, 60), "gas_oil_ratio": (0, 250)},
     marks=(KernelFlag(Flag.gas_oil_ratio_capped, "oil below its bubble point holds less gas"),),
-    traits=("oil",),
+    traits=(Trait.oil,),
 )
 def live_oil(
     temperature: float,
@@ -203,7 +203,7 @@ _WARM_ENOUGH = ("1.2 * (94.72 + 170.75 * gravity) - 273.15", inf)
     source=_SOURCE,
     parameters={"gravity": _GRAVITY},
     ranges={"gravity": (0.56, 1.8), "pore_pressure": (0, 100), "temperature": _WARM_ENOUGH},
-    traits=("gas",),
+    traits=(Trait.gas, Trait.hydrocarbon),
 )
 def gas(temperature: float, pore_pressure: float, gravity: float = 0.65) -> Fluid:
     """Hydrocarbon gas; methane has a gravity of 0.56.
@@ -233,7 +233,7 @@ def gas(temperature: float, pore_pressure: float, gravity: float = 0.65) -> Flui
     },
     ranges={"gravity": (0.56, 1.8), "pore_pressure": (0, 100)},
     marks=(KernelFlag(Flag.fluid_out_of_range, "the well stream is too heavy or too cold", True),),
-    traits=("gas",),
+    traits=(Trait.gas, Trait.hydrocarbon),
 )
 def condensate(
     temperature: float,

@@ -13,7 +13,7 @@ import numpy as np
 from petro2seis._engine.cache import compiled, kernel
 from petro2seis._engine.maths import log, sqrt
 from petro2seis.models._batzle_wang import FLUID, Fluid
-from petro2seis.models._declaration import model
+from petro2seis.models._declaration import Trait, model
 from petro2seis.models._span_wagner import (
     CRITICAL_KELVIN,
     CRITICAL_PRESSURE,
@@ -100,7 +100,7 @@ def _look_up(table: Any, kelvin: float, pressure: float) -> tuple[float, float]:
     FLUID,
     source="Span and Wagner (1996); viscosity of Laesecke and Muzny (2017)",
     ranges={"temperature": (0, 200), "pore_pressure": (0, 100)},
-    traits=("gas",),
+    traits=(Trait.gas,),
     tables={"table": _table},
 )
 def co2(temperature: float, pore_pressure: float, table: Any) -> Fluid:

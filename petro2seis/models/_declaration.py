@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum, auto
 from functools import cached_property
 from math import inf, nan
 from typing import Any, NamedTuple
@@ -20,6 +21,30 @@ POSITIVE = (1e-12, inf)
 Options = Mapping[str, Any]
 # A bound is a number, or an expression over the model's arguments.
 Ranges = Mapping[str, tuple[float | str, float | str]]
+
+
+class Trait(StrEnum):
+    """What other code must know about a model. It asks for these, and never for a model's name."""
+
+    # Any stage.
+    constant = auto()  # it hands on values that the user gives, and responds to nothing
+    column = auto()  # it works on whole columns, not cell by cell
+    step = auto()  # the chain uses it itself, and a config cannot choose it for its stage
+    all_or_none = auto()  # its parameters are given together
+    # Fluids and their mixing.
+    brine = auto()  # it can be the brine
+    oil = auto()  # it can be the oil
+    gas = auto()  # it can be the gas
+    hydrocarbon = auto()  # a gas model for hydrocarbons only, which is wrong for CO2
+    finely_mixed = auto()  # the fluids share one pressure, so the rock is relaxed
+    # Velocity and density.
+    measured = auto()  # its values hold at the baseline's fluid and pressure
+    mass_balance = auto()  # its density is that of the minerals and fluids in place
+    # Attenuation.
+    patches = auto()  # a loss from partial saturation
+    peak = auto()  # the loss at its relaxation frequency
+    relaxed = auto()  # it takes the low-frequency Vp
+    total = auto()  # a Qs/Qp that applies to all the P loss
 
 
 class Number(NamedTuple):
@@ -83,12 +108,7 @@ class Model:
     marks: tuple[KernelFlag, ...] = ()
     unused: Callable[[Options], set[str]] = lambda options: set()
     final: bool | Callable[[Options], bool] = False  # velocities in place, not those of wet rock
-    # What the chain must know: "patches" (a partial-saturation loss), "peak" (the loss at its
-    # relaxation frequency), "total" (a Qs ratio to all the P loss), "gas", "oil", "brine" (which
-    # phase), "column" (works on whole columns), "step" (used by the chain, not chosen by name),
-    # "relaxed" (takes the low-frequency Vp), "measured" (holds at the baseline's state),
-    # "all_or_none" (its parameters are given together).
-    traits: tuple[str, ...] = ()
+    traits: tuple[Trait, ...] = ()
     tables: Mapping[str, Callable[[], Any]] = field(default_factory=dict)  # loaders, cached
     name: str = ""
 

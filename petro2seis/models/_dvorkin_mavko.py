@@ -6,7 +6,7 @@ import numpy as np
 
 from petro2seis._engine.cache import compiled
 from petro2seis._engine.maths import maximum, over_or_zero, sqrt
-from petro2seis.models._declaration import POSITIVE, Choice, Number, model
+from petro2seis.models._declaration import POSITIVE, Choice, Number, Trait, model
 from petro2seis.models._elasticity import p_modulus, peak, saturate, wood_pair
 from petro2seis.models._frames import ALPHA_DRY
 
@@ -22,7 +22,7 @@ from petro2seis.models._frames import ALPHA_DRY
         "vp_only": Choice((False, True), "use the Vp-only form of Gassmann's equation"),
     },
     unused=lambda options: set() if options["vp_only"] else {"mu_mineral"},
-    traits=("patches", "peak"),
+    traits=(Trait.patches, Trait.peak),
 )
 def dvorkin_mavko_patchy(
     k_dry: float,
@@ -64,7 +64,7 @@ def dvorkin_mavko_patchy(
         **ALPHA_DRY,
         "form": Choice(("exact", "published"), "the peak loss, or the paper's (r - 1) / 2"),
     },
-    traits=("patches", "peak", "relaxed"),
+    traits=(Trait.patches, Trait.peak, Trait.relaxed),
 )
 def shen_dvorkin(
     vp: float,
@@ -130,7 +130,7 @@ def _window_loss(thickness: Any, dry: Any, pore: Any, storage: Any, window: Any,
     "inverse_qp",
     source="Dvorkin and Mavko (2006)",
     parameters={"window": Number("m", "vertical length to average over", POSITIVE, 20)},
-    traits=("column", "peak"),
+    traits=(Trait.column, Trait.peak),
 )
 def dvorkin_mavko_background(
     thickness: Any,

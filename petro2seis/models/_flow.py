@@ -5,7 +5,7 @@ from typing import Any
 
 from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import maximum, minimum, or_default, over_or_zero, power, sqrt
-from petro2seis.models._declaration import POSITIVE, Number, model
+from petro2seis.models._declaration import POSITIVE, Number, Trait, model
 from petro2seis.models._elasticity import Pair, p_modulus, saturate, wood_pair
 from petro2seis.models._special import bessel_ratio, inverse, magnitude, root
 
@@ -33,7 +33,7 @@ def _biot_modulus(k_dry: float, k_mineral: float, k_fluid: float, porosity: floa
     "inverse_qp vp_ratio",
     source="White (1975); Dutta and Seriff (1979)",
     parameters={"patch_radius": Number("m", "outer radius of a patch", POSITIVE, 0.2)},
-    traits=("patches",),
+    traits=(Trait.patches,),
 )
 def white(
     k_dry: float,

@@ -6,7 +6,7 @@ from typing import Any
 from petro2seis._base.flags import Flag
 from petro2seis._base.quantities import WATER_DENSITY, WATER_MODULUS
 from petro2seis._engine.maths import times_or_zero
-from petro2seis.models._declaration import KernelFlag, Number, model
+from petro2seis.models._declaration import KernelFlag, Number, Trait, model
 from petro2seis.models._elasticity import Pair, drain, moduli, saturate, velocities
 
 _SOURCE = "Gassmann (1951)"
@@ -17,7 +17,7 @@ _VP = Number("m/s", "P velocity", (100, 15000), 3000)
 _VS = Number("m/s", "S velocity", (0, 10000), 1500)
 
 
-@model("elastic", "k_saturated", source=_SOURCE, traits=("step",))
+@model("elastic", "k_saturated", source=_SOURCE, traits=(Trait.step,))
 def gassmann(k_dry: float, k_mineral: float, k_fluid: float, porosity: float) -> float:
     """The bulk modulus of a dry frame filled with fluid; the shear modulus does not change.
 
@@ -29,7 +29,7 @@ def gassmann(k_dry: float, k_mineral: float, k_fluid: float, porosity: float) ->
     return saturate(k_dry, k_mineral, k_fluid, porosity)
 
 
-@model("elastic", "k_dry scale", source=_SOURCE, marks=(_OUTSIDE,), traits=("step",))
+@model("elastic", "k_dry scale", source=_SOURCE, marks=(_OUTSIDE,), traits=(Trait.step,))
 def gassmann_inverse(k_saturated: float, k_mineral: float, k_fluid: float, porosity: float) -> Any:
     """The dry frame behind a saturated modulus.
 
@@ -43,7 +43,7 @@ def gassmann_inverse(k_saturated: float, k_mineral: float, k_fluid: float, poros
     return k_dry, scale, abs(scale - 1) > 1e-9
 
 
-@model("elastic", "vp vs rho", source=_SOURCE, traits=("step",))
+@model("elastic", "vp vs rho", source=_SOURCE, traits=(Trait.step,))
 def fluid_substitution(
     vp_wet: float,
     vs_wet: float,
@@ -65,7 +65,14 @@ def fluid_substitution(
     return vp, (vs if vp == vp else nan), rho
 
 
-@model("elastic", "vp vs", source="your own values", parameters={"vp": _VP, "vs": _VS}, final=True)
+@model(
+    "elastic",
+    "vp vs",
+    source="your own values",
+    parameters={"vp": _VP, "vs": _VS},
+    final=True,
+    traits=(Trait.constant,),
+)
 def constant(vp: float, vs: float) -> Pair:
     """Final velocities, with no response to fluid or pressure.
 
@@ -81,7 +88,7 @@ def constant(vp: float, vs: float) -> Pair:
     "k_saturated mu_dry",
     source=f"your own logs or cubes; {_SOURCE}; Mavko et al. (1995)",
     parameters={"vp": _VP, "vs": _VS, "rho": Number("kg/m3", "bulk density", (100, 8000), 2300)},
-    traits=("measured",),
+    traits=(Trait.measured,),
 )
 def measured(vp: float, vs: float, rho: float) -> Pair:
     """Velocities that hold at the baseline's fluid and pressure, carried to every other state.

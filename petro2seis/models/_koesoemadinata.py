@@ -7,7 +7,7 @@ from typing import Any
 from petro2seis._base.flags import Flag
 from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import clip, exp, log, maximum, minimum, power
-from petro2seis.models._declaration import Choice, KernelFlag, Number, Options, Ranges, model
+from petro2seis.models._declaration import Choice, KernelFlag, Number, Options, Ranges, Trait, model
 from petro2seis.models._elasticity import solid
 
 _SHARED: dict[str, Any] = {
@@ -201,7 +201,7 @@ def p_loss(
     ranges={"porosity": (0.085, 0.259), "clay": (0.01, 0.29), "effective_pressure": (0.1, 60)},
     standard_error={"qs_over_qp": 0.259},
     marks=(KernelFlag(Flag.q_limited, "Qs/Qp is on its floor of 0.1"),),
-    traits=("total",),
+    traits=(Trait.total,),
 )
 def q_ratio(
     porosity: float,

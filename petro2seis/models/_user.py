@@ -8,7 +8,7 @@ from typing import Any
 
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.quantities import CHAIN_QUANTITIES
-from petro2seis.models._declaration import REGISTRY, Choice, Model, Number, Parameter, model
+from petro2seis.models._declaration import REGISTRY, Choice, Model, Number, Parameter, Trait, model
 
 _RESULTS = {
     "minerals": ["k_mineral mu_mineral rho_mineral"],
@@ -72,7 +72,9 @@ def register_model(
         for name in [*(units or {}), *(ranges or {}), *(standard_error or {})]:
             if name not in known:
                 raise InputError(f"{function.__name__} has no '{name}'. {suggest(name, known)}")
-        traits = ("brine", "oil", "gas") if stage == "fluids" else ()
+        traits = [Trait.brine, Trait.oil, Trait.gas] if stage == "fluids" else []
+        if "stiff_saturation" in arguments:
+            traits.append(Trait.patches)
         return model(
             stage,
             results,
@@ -81,7 +83,7 @@ def register_model(
             ranges=dict(ranges or {}),
             standard_error=dict(standard_error or {}),
             final=final,
-            traits=traits + ("patches",) * ("stiff_saturation" in arguments),
+            traits=tuple(traits),
         )(function)
 
     return register

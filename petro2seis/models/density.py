@@ -6,7 +6,7 @@ from typing import Any
 from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import or_default, power, times_or_zero
 from petro2seis.models import _koesoemadinata  # noqa: F401
-from petro2seis.models._declaration import POSITIVE, Choice, Number, Options, model, publish
+from petro2seis.models._declaration import POSITIVE, Choice, Number, Options, Trait, model, publish
 
 # Each lithology's a, b and range of Vp.
 _GARDNER = {
@@ -27,7 +27,7 @@ def _positive(rho: float) -> float:
     return rho if rho > 0 else nan
 
 
-@model("density", "rho", source="conservation of mass")
+@model("density", "rho", source="conservation of mass", traits=(Trait.mass_balance,))
 def mass_balance(porosity: float, rho_mineral: float, rho_fluid: float) -> float:
     """Exact, and the only general choice for time-lapse work.
 
@@ -41,6 +41,7 @@ def mass_balance(porosity: float, rho_mineral: float, rho_fluid: float) -> float
     "rho",
     source="your own values",
     parameters={"rho": Number("kg/m3", "bulk density", (100, 8000), 2300)},
+    traits=(Trait.constant,),
 )
 def constant(rho: float) -> float:
     """A density that you give. In a config, the bare value will do."""

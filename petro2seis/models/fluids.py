@@ -2,7 +2,7 @@
 
 from petro2seis.models import _co2  # noqa: F401
 from petro2seis.models._batzle_wang import FLUID, Fluid
-from petro2seis.models._declaration import POSITIVE, Number, model, publish
+from petro2seis.models._declaration import POSITIVE, Number, Trait, model, publish
 
 
 @model(
@@ -14,7 +14,7 @@ from petro2seis.models._declaration import POSITIVE, Number, model, publish
         "density": Number("kg/m3", "density", (0.01, 3000), 1000),
         "viscosity": Number("cP", "viscosity", POSITIVE),
     },
-    traits=("brine", "oil", "gas"),
+    traits=(Trait.brine, Trait.oil, Trait.gas, Trait.constant),
 )
 def constant(bulk_modulus: float, density: float, viscosity: float = 1) -> Fluid:
     """Properties that you give. Like any parameter, they may vary by cell."""

@@ -3,11 +3,11 @@
 from math import inf
 
 from petro2seis._engine.maths import over_or_zero, power, times_or_zero
-from petro2seis.models._declaration import Number, model, publish
+from petro2seis.models._declaration import Number, Trait, model, publish
 from petro2seis.models._elasticity import saturate
 
 
-@model("mixing", "k_fluid", source="Wood (1955)")
+@model("mixing", "k_fluid", source="Wood (1955)", traits=(Trait.finely_mixed,))
 def wood(
     water_saturation: float,
     oil_saturation: float,

@@ -5,7 +5,7 @@ from typing import Any
 
 from petro2seis._engine.maths import power
 from petro2seis.models import _dvorkin_mavko, _flow, _koesoemadinata  # noqa: F401
-from petro2seis.models._declaration import POSITIVE, Number, model, publish
+from petro2seis.models._declaration import POSITIVE, Number, Trait, model, publish
 
 _SEISMIC: dict[str, Any] = {"ranges": {"vp": (1500, 6000)}}
 
@@ -15,6 +15,7 @@ _SEISMIC: dict[str, Any] = {"ranges": {"vp": (1500, 6000)}}
     "inverse_qp",
     source="your own values",
     parameters={"q": Number("1", "quality factor, not its inverse", (1, inf), 100)},
+    traits=(Trait.constant,),
 )
 def constant(q: float) -> float:
     """A Qp that you give. In a config, the bare value will do."""

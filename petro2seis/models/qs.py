@@ -9,7 +9,15 @@ from typing import Any
 from petro2seis._base.flags import Flag
 from petro2seis._engine.maths import clip, maximum
 from petro2seis.models import _koesoemadinata  # noqa: F401
-from petro2seis.models._declaration import POSITIVE, Choice, KernelFlag, Number, model, publish
+from petro2seis.models._declaration import (
+    POSITIVE,
+    Choice,
+    KernelFlag,
+    Number,
+    Trait,
+    model,
+    publish,
+)
 
 
 @model(
@@ -17,6 +25,7 @@ from petro2seis.models._declaration import POSITIVE, Choice, KernelFlag, Number,
     "inverse_qs",
     source="your own values",
     parameters={"q": Number("1", "quality factor, not its inverse", (1, inf), 50)},
+    traits=(Trait.constant,),
 )
 def constant(q: float) -> float:
     """A Qs that you give. In a config, the bare value will do."""
@@ -69,7 +78,7 @@ def dvorkin_mavko(
     return (inf if vs_wet == 0 else maximum(r, floor)), r < floor
 
 
-@model("qs", "qs_over_qp", source="Anderson et al. (1965)", traits=("total",))
+@model("qs", "qs_over_qp", source="Anderson et al. (1965)", traits=(Trait.total,))
 def no_bulk_loss(vp: float, vs: float) -> float:
     """All the loss is in shear. It applies to the total P-wave loss.
 
@@ -99,7 +108,7 @@ def mechanism(shear_losses: tuple[float, ...]) -> float:
         KernelFlag(Flag.q_limited, "Q is raised to the lower of q_limits"),
         KernelFlag(Flag.q_limited, "Qs is raised so that the bulk loss is not negative"),
     ),
-    traits=("step",),
+    traits=(Trait.step,),
 )
 def q_limits(
     inverse_qp: float,

@@ -13,7 +13,15 @@ from petro2seis._base.flags import Flag
 from petro2seis._engine import maths
 from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import clip, exp, log, maximum, minimum
-from petro2seis.models._declaration import POSITIVE, KernelFlag, Number, Ranges, model, publish
+from petro2seis.models._declaration import (
+    POSITIVE,
+    KernelFlag,
+    Number,
+    Ranges,
+    Trait,
+    model,
+    publish,
+)
 from petro2seis.models._elasticity import Pair
 from petro2seis.models._regressions import crack_closure
 
@@ -98,7 +106,7 @@ def _average_curve(pressure: float) -> float:
         "ms": Number("1", "quadratic coefficient of Vs, per MPa squared", typical=-1e-4),
     },
     ranges=_pressures(5, 45),
-    traits=("all_or_none",),
+    traits=(Trait.all_or_none,),
 )
 def landro(
     vp_dry: float,
@@ -216,7 +224,7 @@ def macbeth(
         "top_stress": Number("MPa", "stress on the top of the column", (0, 500), 40),
         "fill_density": Number("kg/m3", "density of inactive and missing cells", (100, 8000), 2300),
     },
-    traits=("column", "step"),
+    traits=(Trait.column, Trait.step),
 )
 def column_weight(thickness: Any, rho: Any, top_stress: Any, fill_density: Any = None) -> Any:
     """The overburden at cell centres, as a value for the variable confining_pressure.
