@@ -89,7 +89,7 @@ class Forward:
         arrays = {key: flat(array, self.block.shape) for key, array in self._arrays(keys).items()}
         if set(keys) - set(arrays):  # results of column models
             given = self._arrays(self.builder.fields)
-            arrays |= ChunkTask(self.builder.chain).prepare(self.block, given, {"unmatched": {}})[0]
+            arrays |= ChunkTask(self.builder.chain).prepare(self.block, given, CellCounts())[0]
         return Program(terms).evaluate(arrays, prod(self.block.shape))
 
     def facies(self) -> np.ndarray:

@@ -46,7 +46,9 @@ class Problem:
         self._strict = np.concatenate(strict)  # rows that a run would not convert out of range
         self.initial = self.state(self.start)
         for well, counts in zip(samples.wells, self.initial.block_counts, strict=True):
-            raise_all(f"{well.title}: {fault}" for fault in faults(counts | {"unmatched": {}}))
+            raise_all(
+                f"{well.title}: {fault}" for fault in faults(CellCounts(findings=counts.findings))
+            )
 
     def state(self, x: np.ndarray) -> Prediction:
         outcomes = [predict(x.tolist()) for predict in self._predictors]

@@ -47,10 +47,10 @@ def _convert_block(job: _SharedWork, slices: Any, *arrays: np.ndarray) -> dict[s
     given = {field: block.expanded(array, dims) for (field, dims), array in pairs}
     given |= {field: variable[block.slices].values for field, variable in job.unshared.items()}
     results, counts = job.task.convert(block, given, **job.options)
-    for entry in [] if job.options["ranges"] else counts["events"]:  # or else a run's summary warns
-        if entry["action"] == "warn" and entry["text"] not in job.warned:
-            job.warned.add(entry["text"])
-            warn(entry["text"])
+    for entry in [] if job.options["ranges"] else counts.findings:  # or else a run's summary warns
+        if entry.action == "warn" and entry.text not in job.warned:
+            job.warned.add(entry.text)
+            warn(entry.text)
     return results | {_TALLY: np.full((1,) * len(block.shape), counts, object)}
 
 

@@ -11,7 +11,7 @@ from petro2seis._base.errors import InputError
 from petro2seis._base.flags import FLAG_TYPE, Flag
 from petro2seis._base.quantities import PROPERTIES
 from petro2seis._cells.chunks import CellBlock
-from petro2seis._cells.counts import CellCounts, add_up, event, stop_if_faulty
+from petro2seis._cells.counts import CellCounts, Extremes, FaciesCounts, finding_of, stop_if_faulty
 from petro2seis._cells.memory import allocate
 from petro2seis._chain.programs import (
     INACTIVE,
@@ -54,7 +54,7 @@ class ChunkTask:
         With `strict`, cells that stop a run raise.
         """
         size = prod(block.shape)
-        counts = add_up([])
+        counts = CellCounts()
         arrays, groups, sorting_flags = self.prepare(block, given, counts)
         whole = any(cells is None for cells in groups)
 
@@ -75,14 +75,14 @@ class ChunkTask:
             if invalid.cells:
                 hits.append((_invalid(recipe, arrays, invalid), invalid))
             present = count - missing.cells
-            counts["events"] += [
-                event(note, hit, block, present) for note, hit in hits if hit.cells
+            counts.findings += [
+                finding_of(note, hit, block, present) for note, hit in hits if hit.cells
             ]
             extremes = _extremes(outputs, cells) if ranges else {}
-            counts["facies"][recipe.facies] = {"cells": count, "missing": missing.cells, **extremes}
+            counts.facies[recipe.facies] = FaciesCounts(count, missing.cells, extremes)
         if sorting_flags is not None:
             flags |= sorting_flags
-        counts["events"] = [entry for entry in counts["events"] if entry["action"] != "doubt"]
+        counts.findings = [entry for entry in counts.findings if entry.action != "doubt"]
         if strict:
             stop_if_faulty(counts, partial=not block.is_all)
         results = {**outputs, "flags": flags}
@@ -110,21 +110,21 @@ class ChunkTask:
         found = selector.run(arrays, {"index": index, "code": code}, flags)
         hits = [pair for pair in zip(selector.notes, found, strict=False) if pair[1].cells]
         active = int(np.count_nonzero(index != INACTIVE)) if hits else size
-        counts["events"] = [event(note, hit, block, active) for note, hit in hits]
+        counts.findings = [finding_of(note, hit, block, active) for note, hit in hits]
         codes, sizes = np.unique(code[index == NO_FACIES], return_counts=True)
         for each, count in zip(codes[:50].tolist(), sizes.tolist(), strict=False):
             name = f" ({selector.code_names[each]})" if each in selector.code_names else ""
-            counts["unmatched"][f"{each:g}{name}"] = count
-        counts["undefined"] = int(np.count_nonzero(np.isnan(index) & (flags == 0)))
+            counts.unmatched[f"{each:g}{name}"] = count
+        counts.undefined = int(np.count_nonzero(np.isnan(index) & (flags == 0)))
         groups = [np.flatnonzero(index == n) for n in range(len(self.chain.recipes))]
         return SortedCells(
             arrays, [None if g.size == size else g for g in groups], flags if hits else None
         )
 
 
-def _extremes(outputs: dict[str, np.ndarray], cells: np.ndarray | None) -> dict[str, list[float]]:
+def _extremes(outputs: dict[str, np.ndarray], cells: np.ndarray | None) -> dict[str, Extremes]:
     parts = {n: a if cells is None else a[cells] for n, a in outputs.items() if n in PROPERTIES}
-    return {n: [float(np.fmin.reduce(a)), float(np.fmax.reduce(a))] for n, a in parts.items()}
+    return {n: (float(np.fmin.reduce(a)), float(np.fmax.reduce(a))) for n, a in parts.items()}
 
 
 def one_cell(program: Program, arrays: Arrays, cell: int) -> dict[str, float]:

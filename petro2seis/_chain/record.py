@@ -7,6 +7,10 @@ from petro2seis._config.model_choice import ModelChoice
 from petro2seis._engine.graph import Node, Term, maximum
 from petro2seis._engine.program import Check
 
+# "stop" ends the run, "count" goes into the summary, and "warn" warns once. "doubt" ends the run if
+# nearly all cells are found, and is otherwise nothing.
+Action = Literal["stop", "count", "warn", "doubt"]
+
 
 class Message(NamedTuple):
     """What to tell the user about the cells that a check finds."""
@@ -14,9 +18,7 @@ class Message(NamedTuple):
     facies: str
     text: str
     flag: int = 0
-    # "stop" ends the run, "count" goes into the summary, and "warn" warns once. "doubt" ends the
-    # run if nearly all cells are found, and is otherwise nothing.
-    action: Literal["stop", "count", "warn", "doubt"] = "count"
+    action: Action = "count"
     handling: str = ""  # what became of the cells: clipped, extrapolated, masked
     unit: str | None = None  # of the values to quote; None quotes none
     allowed: tuple[float, float] | None = None  # where set, a wrong unit is a likely cause

@@ -86,7 +86,7 @@ class Journal:
             "tally": counts,
         }
         self._append(record)
-        self.blocks[block] = record
+        self.blocks[block] = json.loads(_as_json(record))  # as a run that resumes would read it
 
     def discard(self) -> None:
         """Remove what any run has saved here, and nothing else."""
@@ -97,7 +97,7 @@ class Journal:
                 shutil.rmtree(entry, ignore_errors=True)
 
     def _append(self, record: dict[str, Any]) -> None:
-        line = json.dumps(record).encode()
+        line = _as_json(record).encode()
         with self._file.open("ab") as file:
             file.write(b"\n" + _seal(line) + b" " + line)
 
@@ -128,6 +128,10 @@ class Journal:
                 raise InputError(
                     f"another job is writing {self.output}. Wait for it, or choose another output."
                 ) from None
+
+
+def _as_json(record: dict[str, Any]) -> str:
+    return json.dumps(record, default=lambda counts: counts.as_json())
 
 
 def _seal(line: bytes) -> bytes:

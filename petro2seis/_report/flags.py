@@ -3,7 +3,8 @@
 import numpy as np
 
 from petro2seis._base.flags import Flag
-from petro2seis._cells.counts import Finding, cells, describe
+from petro2seis._base.wording import counted as in_words
+from petro2seis._cells.counts import Finding
 from petro2seis._report.origin import Origin
 from petro2seis._report.page import Page, TableCell
 from petro2seis._report.scan import Scan
@@ -71,7 +72,7 @@ def _table(page: Page, scan: Scan, causes: list[Finding], counted: str) -> None:
                 span(found.depths),
                 found.first,
                 TableCell(
-                    MEANINGS[flag], [_cause(e) for e in causes if e["flag"] == flag], None, True
+                    MEANINGS[flag], [_cause(e) for e in causes if e.flag == flag], None, True
                 ),
             ]
             for flag, found in sorted(scan.flagged.items())
@@ -86,8 +87,8 @@ def _table(page: Page, scan: Scan, causes: list[Finding], counted: str) -> None:
 
 
 def _cause(event: Finding) -> str:
-    handling = f", {event['handling']}" if event["handling"] else ""
-    return f"{cells(event['cells'])} of {event['facies']}{handling}: {describe(event)}."
+    handling = f", {event.handling}" if event.handling else ""
+    return f"{in_words(event.cells, 'cell')} of {event.facies}{handling}: {event.describe()}."
 
 
 def _counts(page: Page, scan: Scan, kind: str, states: dict[str, StateIndex]) -> None:

@@ -201,7 +201,7 @@ class Origin:
                 scenario = Scenario(self.grid, config)
                 if prod(layout_of(scenario.builder, CHUNK_CELLS).shape) > _MOST_SURVEYED:
                     return []
-                return [event for event in scan_cells(scenario)[0]["events"] if event["flag"]]
+                return [event for event in scan_cells(scenario)[0].findings if event.flag]
         except InputError:
             return []
 

@@ -1,6 +1,7 @@
 """The public `convert`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import dask.array as da
 import numpy as np
@@ -99,5 +100,5 @@ def assemble(
 
 def _named(block_counts: np.ndarray, name: str) -> np.ndarray:
     named = block_counts.copy()
-    named[(0,) * block_counts.ndim] = block_counts.item() | {"scenario": name}
+    named[(0,) * block_counts.ndim] = replace(block_counts.item(), scenario=name)
     return named

@@ -10,7 +10,7 @@ from petro2seis._base.flags import FLAG_TYPE, Flag
 from petro2seis._base.quantities import OUTPUTS
 from petro2seis._base.wording import with_unit
 from petro2seis._cells.chunks import CellBlock, ChunkLayout
-from petro2seis._cells.counts import add_up
+from petro2seis._cells.counts import CellCounts
 from petro2seis._cells.lazy import layout_of
 from petro2seis._cells.task import ChunkTask, one_cell
 from petro2seis._chain.inputs import InputField
@@ -38,16 +38,14 @@ def explain(scenario: Scenario, cell: Sequence[int], date: str | None) -> str:
     block, index = CellBlock(layout, tuple(spans.values())), at.get(layout.vertical, 0)
     given = _read(scenario, block)
 
-    counts = add_up([])
+    counts = CellCounts()
     arrays, groups, _ = ChunkTask(builder.chain).prepare(block, given, counts)
     recipes = zip(builder.chain.recipes, groups, strict=True)
     recipe = next((each for each, cells in recipes if cells is None or index in cells), None)
     lines = [f"{block.describe(index).capitalize()} of {inputs.title}"]
     if recipe is None:
-        reason = (
-            "no facies matches it" if counts["unmatched"] else "it is inactive, or has no facies"
-        )
-        causes = [f"  {entry['text']}" for entry in counts["events"] if entry["action"] != "doubt"]
+        reason = "no facies matches it" if counts.unmatched else "it is inactive, or has no facies"
+        causes = [f"  {entry.text}" for entry in counts.findings if entry.action != "doubt"]
         return "\n".join([*lines, f"It has no result: {reason}.", *causes])
     lines += [f"Facies: {recipe.facies}", *_steps(builder.records[recipe.facies], arrays, index)]
 

@@ -11,7 +11,7 @@ import xarray as xr
 from petro2seis._base.errors import InputError, raise_all
 from petro2seis._base.flags import FLAG_TYPE, Flag
 from petro2seis._base.outputs import output_attributes, split_output
-from petro2seis._cells.counts import add_up
+from petro2seis._cells.counts import CellCounts
 from petro2seis._cells.lazy import LazyCells, convert_cells
 from petro2seis._chain.build import ChainBuilder
 from petro2seis._chain.inputs import Inputs
@@ -214,8 +214,8 @@ def _or_flags(flags: xr.DataArray, baseline: xr.DataArray) -> da.Array:
 
 def _of_baseline(block_counts: np.ndarray) -> np.ndarray:
     """Only what the dates inherit, and no count of cells."""
-    events = [entry for entry in block_counts.item()["events"] if entry["flag"] & _INHERITED]
-    return np.full(block_counts.shape, add_up([]) | {"events": events}, object)
+    events = [entry for entry in block_counts.item().findings if entry.flag & _INHERITED]
+    return np.full(block_counts.shape, CellCounts(findings=events), object)
 
 
 def _rounded(values: xr.Variable, like: xr.Variable, attributes: dict[str, Any]) -> xr.Variable:

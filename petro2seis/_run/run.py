@@ -15,7 +15,7 @@ from petro2seis._base.errors import InputError, log, raise_all, warn
 from petro2seis._base.flags import FLAG_TYPE
 from petro2seis._base.target import AnyPath, check_target
 from petro2seis._base.wording import in_bytes
-from petro2seis._cells.counts import CellFault
+from petro2seis._cells.counts import CellCounts, CellFault
 from petro2seis._cells.lazy import layout_of
 from petro2seis._config.load import ConfigSource, draft_config
 from petro2seis._netcdf.tasks import active_client
@@ -212,7 +212,8 @@ class _Runner:
                 )
             raise
         seconds, lines = time.monotonic() - start, []
-        totals = {name or names[0]: total for name, total in summary.by_scenario(found).items()}
+        by_scenario = summary.by_scenario(map(CellCounts.from_json, found))
+        totals = {name or names[0]: total for name, total in by_scenario.items()}
         voxels = {}
         if any(each.plan for each in scenarios.values()):
             voxels = dict(zip(names, summary.count_voxels(path, stacked=job.stacked), strict=True))

@@ -10,7 +10,8 @@ import numpy as np
 
 from petro2seis._base.flags import FLAG_TYPE, Flag
 from petro2seis._base.quantities import OUTPUTS, PROPERTIES
-from petro2seis._cells.counts import CellCounts, add_up, cells, describe
+from petro2seis._base.wording import counted
+from petro2seis._cells.counts import CellCounts, Extremes, add_up
 from petro2seis._results.scenario import Scenario
 
 _OF_VOXELS = {
@@ -24,7 +25,7 @@ _OF_VOXELS = {
 def by_scenario(block_counts: Iterable[CellCounts]) -> dict[str, CellCounts]:
     groups: dict[str, list[CellCounts]] = {}
     for counts in block_counts:
-        groups.setdefault(counts.get("scenario", ""), []).append(counts)
+        groups.setdefault(counts.scenario, []).append(counts)
     return {name: add_up(group) for name, group in groups.items()}
 
 
@@ -52,30 +53,33 @@ def describe_input(scenario: Scenario) -> list[str]:
 
 def describe_cells(counts: CellCounts, dates: int) -> list[str]:
     """A table of the facies, then what was flagged and why."""
-    names = [name for name in PROPERTIES if any(name in each for each in counts["facies"].values())]
+    names = [
+        name for name in PROPERTIES if any(name in each.extremes for each in counts.facies.values())
+    ]
     heads = [
         name if OUTPUTS[name].unit == "1" else f"{name} ({OUTPUTS[name].unit})" for name in names
     ]
     rows = [["facies", "cells", *heads]]
-    for facies, found in counts["facies"].items():
-        count = found["cells"] - found["missing"]
-        rows.append([facies, f"{count:,}", *(_range(found.get(name)) for name in names)])
+    for facies, found in counts.facies.items():
+        count = found.present
+        rows.append([facies, f"{count:,}", *(_range(found.extremes.get(name)) for name in names)])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [
         "  ".join(t.ljust(w) for t, w in zip(row, widths, strict=True)).rstrip() for row in rows
     ]
     if dates > 1:
-        total = sum(each["cells"] - each["missing"] for each in counts["facies"].values())
-        each_date = f": {cells(total // dates)} a date" if total % dates == 0 else ""
+        total = sum(each.present for each in counts.facies.values())
+        each_date = f": {counted(total // dates, 'cell')} a date" if total % dates == 0 else ""
         lines.append(f"Counts add up over the {dates} dates{each_date}.")
-    if missing := counts["undefined"] + sum(each["missing"] for each in counts["facies"].values()):
-        lines.append(f"{cells(missing)} had a missing input, and so no result.")
-    flagged = [entry for entry in counts["events"] if entry["flag"]]
+    if missing := counts.undefined + sum(each.missing for each in counts.facies.values()):
+        lines.append(f"{counted(missing, 'cell')} had a missing input, and so no result.")
+    flagged = [entry for entry in counts.findings if entry.flag]
     lines.append("Flagged:" if flagged else "No cell was flagged.")
-    for entry in sorted(flagged, key=lambda entry: entry["flag"]):
-        handling = f", {entry['handling']}" if entry["handling"] else ""
-        head = f"{Flag(entry['flag']).name}: {cells(entry['cells'])} of {entry['facies']}{handling}"
-        lines += [f"  {head}", f"      {describe(entry)}"]
+    for entry in sorted(flagged, key=lambda entry: entry.flag):
+        handling = f", {entry.handling}" if entry.handling else ""
+        cells = counted(entry.cells, "cell")
+        head = f"{Flag(entry.flag).name}: {cells} of {entry.facies}{handling}"
+        lines += [f"  {head}", f"      {entry.describe()}"]
     return lines
 
 
@@ -100,7 +104,7 @@ def describe_voxels(counts: dict[str, int]) -> list[str]:
     ]
 
 
-def _range(ends: list[float] | None) -> str:
+def _range(ends: Extremes | None) -> str:
     if not ends or not isfinite(ends[0]):
         return "-"
     low, high = (f"{end:.0f}" if end >= 100 else f"{end:.3g}" for end in ends)
@@ -108,8 +112,8 @@ def _range(ends: list[float] | None) -> str:
 
 
 def warnings_in(counts: CellCounts) -> list[str]:
-    found = [entry["text"] for entry in counts["events"] if entry["action"] == "warn"]
-    if not any(each["cells"] > each["missing"] for each in counts["facies"].values()):
+    found = [entry.text for entry in counts.findings if entry.action == "warn"]
+    if not any(each.present for each in counts.facies.values()):
         found.append("no cell has a result: every one is inactive, or lacks an input.")
     return found
 
@@ -117,26 +121,25 @@ def warnings_in(counts: CellCounts) -> list[str]:
 def as_data(counts: CellCounts, voxels: dict[str, int] | None) -> dict[str, Any]:
     """The summary for a program to read; strict JSON."""
 
-    def finite(value: Any) -> Any:
-        return (
-            [end if isfinite(end) else None for end in value] if isinstance(value, list) else value
-        )
+    def finite(extremes: dict[str, Extremes]) -> dict[str, list[float | None]]:
+        return {n: [end if isfinite(end) else None for end in ends] for n, ends in extremes.items()}
 
     return {
         "facies": {
-            n: {k: finite(v) for k, v in each.items()} for n, each in counts["facies"].items()
+            n: {"cells": each.cells, "missing": each.missing, **finite(each.extremes)}
+            for n, each in counts.facies.items()
         },
-        "cells_without_facies": counts["undefined"],
+        "cells_without_facies": counts.undefined,
         "flagged": [
             {
-                "flag": Flag(entry["flag"]).name,
-                "facies": entry["facies"],
-                "cells": entry["cells"],
-                "cause": entry["text"],
-                "first": entry["first"],
+                "flag": Flag(entry.flag).name,
+                "facies": entry.facies,
+                "cells": entry.cells,
+                "cause": entry.text,
+                "first": entry.first,
             }
-            for entry in counts["events"]
-            if entry["flag"]
+            for entry in counts.findings
+            if entry.flag
         ],
         **({} if voxels is None else {"flagged_voxels": voxels}),
     }

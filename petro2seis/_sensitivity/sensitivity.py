@@ -97,11 +97,11 @@ def sensitivity(
     here = Forward(configure({}), cell.grid, names)
     outcome = here.run()
     centre = {name: float(values[0]) for name, values in outcome.properties.items()}
-    for entry in outcome.counts["events"]:
-        if entry["flag"] & OUT_OF_RANGE:
+    for entry in outcome.counts.findings:
+        if entry.flag & OUT_OF_RANGE:
             warn(
-                f"the starting cell is itself {entry['handling']}, so the changes may mislead: "
-                f"{entry['text']}"
+                f"the starting cell is itself {entry.handling}, so the changes may mislead: "
+                f"{entry.text}"
             )
     keys = [key for key in here.builder.records[facies].keys if key in cell.values]
     parameters, skipped = in_use(base, facies, cell, keys), []
