@@ -134,7 +134,7 @@ def read_gslib(
             f"expected for {size_text(size)} cells"
         )
     columns = dict(zip(header.names, values.reshape(rows, -1).T, strict=True))
-    mask_usual_gaps(columns, path, options)
+    mask_usual_gaps(columns, path.name, options)
     chunks = layers(shape, chunk_cells)
     ds = xr.Dataset(
         {

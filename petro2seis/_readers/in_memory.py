@@ -1,16 +1,25 @@
-"""A Dataset that a program hands over, brought to the form that a reader would have given it."""
+"""A Dataset or DataFrame in memory, brought to the form that a reader would have given it."""
 
-import json
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.units import linear
+from petro2seis._dask import CHUNK_CELLS
 from petro2seis._grid.axes import holds_dates, time_dimension
 from petro2seis._readers.align import space
-from petro2seis._readers.options import ReadOptions, apply_read_options, with_length_unit
+from petro2seis._readers.options import (
+    ReadOptions,
+    apply_read_options,
+    noting_assumptions,
+    settings_read_with,
+    with_length_unit,
+    with_settings_noted,
+)
+from petro2seis._readers.table.data_frame import read_data_frame
 from petro2seis._readers.values import without_missing
 
 if TYPE_CHECKING:
@@ -19,8 +28,27 @@ if TYPE_CHECKING:
 _PACKING = {"scale_factor", "add_offset", "_FillValue", "missing_value"}
 
 
-def as_if_read(grid: xr.Dataset, options: "InputOptions") -> xr.Dataset:
-    """No lazy array is computed, and the caller's Dataset is left as it is."""
+def as_if_read(
+    source: xr.Dataset | pd.DataFrame,
+    options: "InputOptions | None",
+    chunk_cells: int = CHUNK_CELLS,
+) -> xr.Dataset:
+    """The grid, with the options applied. Nothing lazy is computed, and `source` is unchanged."""
+    read_options = ReadOptions.of(options)
+    if isinstance(source, pd.DataFrame):
+        return _from_data_frame(source, read_options, chunk_cells)
+    return _from_dataset(source, read_options)
+
+
+def _from_data_frame(frame: pd.DataFrame, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
+    with noting_assumptions() as assumed:
+        grid = read_data_frame(frame, options, chunk_cells)
+    if options.missing_value is not None:
+        grid = without_missing(grid, options.missing_value)
+    return with_settings_noted(grid, assumed | options.stated())
+
+
+def _from_dataset(grid: xr.Dataset, options: ReadOptions) -> xr.Dataset:
     grid = grid.copy()
     for name, variable in list(grid.variables.items()):
         if name not in grid.indexes and (numbers := _as_numbers(variable)) is not None:
@@ -29,7 +57,7 @@ def as_if_read(grid: xr.Dataset, options: "InputOptions") -> xr.Dataset:
         grid = xr.decode_cf(grid, decode_times=False, decode_timedelta=False, decode_coords=False)
     if options.missing_value is not None:
         grid = without_missing(grid, options.missing_value)
-    return _placed(_with_time_axis(grid), ReadOptions.of(options))
+    return _placed(_with_time_axis(grid), options)
 
 
 def _as_numbers(variable: xr.Variable) -> xr.Variable | None:
@@ -77,7 +105,7 @@ def _agree(key: str, first: object, second: object) -> bool:
 
 def _placed(grid: xr.Dataset, read_options: ReadOptions) -> xr.Dataset:
     """Apply what the configuration says in a file's stead, or refuse if it comes too late."""
-    used = json.loads(grid.attrs.get("read_with", "{}"))
+    used = settings_read_with(grid)
     late = [
         f"input.{key}"
         for key, value in read_options.stated().items()

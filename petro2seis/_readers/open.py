@@ -1,12 +1,12 @@
 """From paths to one lazy grid."""
 
-import json
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from petro2seis._base.errors import InputError, raise_all, suggest
@@ -18,10 +18,17 @@ from petro2seis._readers.eclipse.case import read_case
 from petro2seis._readers.eclipse.files import CaseFiles, find_case
 from petro2seis._readers.formats import detect
 from petro2seis._readers.gslib import read_gslib
+from petro2seis._readers.in_memory import as_if_read
 from petro2seis._readers.lazy import source_files
 from petro2seis._readers.merge import merge
 from petro2seis._readers.netcdf import read_netcdf
-from petro2seis._readers.options import ReadOptions, noting_assumptions, with_length_unit
+from petro2seis._readers.options import (
+    ReadOptions,
+    noting_assumptions,
+    settings_read_with,
+    with_length_unit,
+    with_settings_noted,
+)
 from petro2seis._readers.roff import read_roff
 from petro2seis._readers.segy import read_segy
 from petro2seis._readers.table.delimited import read_delimited
@@ -32,6 +39,7 @@ from petro2seis._readers.zarr import read_zarr
 if TYPE_CHECKING:
     from petro2seis._config.input_options import InputOptions
 
+_NO_LIST_OF_PATHS = (str, bytes, Mapping, xr.DataArray)
 # Formats whose files state their own size.
 _READERS: dict[str, Callable[[Path, ReadOptions, int], xr.Dataset]] = {
     "las": read_las,
@@ -117,12 +125,7 @@ def read_grid(
             part._replace(ds=without_missing(part.ds, read_options.missing_value)) for part in parts
         ]
     grid = _with_active(merge(parts, read_options))
-    grid.attrs.pop("read_with", None)
-    if (
-        settings := assumed | read_options.stated()
-    ):  # for `convert` to hold against its configuration
-        grid.attrs["read_with"] = json.dumps(settings)
-    return grid
+    return with_settings_noted(grid, assumed | read_options.stated())
 
 
 def checked_options(given: dict[str, Any]) -> "InputOptions | None":
@@ -147,14 +150,17 @@ def checked_options(given: dict[str, Any]) -> "InputOptions | None":
 
 
 def open_grid(
-    path: str | os.PathLike[str] | Iterable[str | os.PathLike[str]], **options: Any
+    path: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | xr.Dataset | pd.DataFrame,
+    **options: Any,
 ) -> xr.Dataset:
     """Open a reservoir model or a well log as a lazy dataset.
 
     Parameters
     ----------
     path
-        A file, a simulator case's stem, or a list of these, which are merged.
+        A file, a simulator case's stem, or a list of these, which are merged. A pandas
+        DataFrame is read as the same table in a CSV file would be. A Dataset is passed through,
+        with the options applied.
     **options
         What the file leaves unsaid, spelled as under ``input`` in a config: ``grid``,
         ``missing_value``, ``decimal`` and ``segy``.
@@ -164,5 +170,24 @@ def open_grid(
     xarray.Dataset
         The file's own variables in their stored units, with NaN in inactive cells.
     """
-    paths = [path] if isinstance(path, str | os.PathLike) else path
-    return read_grid([Path(each) for each in paths], checked_options(options))
+    checked = checked_options(options)
+    if isinstance(path, xr.Dataset | pd.DataFrame):
+        grid = as_if_read(path, checked)
+        settings = settings_read_with(grid) | ReadOptions.of(checked).stated()
+        return with_settings_noted(grid, settings)
+    return read_grid(as_paths(path), checked)
+
+
+def as_paths(source: object) -> list[Path]:
+    """One path or several as a list. Anything else is refused."""
+    is_several = isinstance(source, Iterable) and not isinstance(source, _NO_LIST_OF_PATHS)
+    paths = []
+    for item in cast(Iterable[object], source) if is_several else [source]:
+        if not isinstance(item, str | os.PathLike):
+            held = f"{type(source).__name__} that holds a " if is_several else ""
+            raise InputError(
+                "an input is a path, a list of paths, an xarray Dataset or a pandas DataFrame, "
+                f"not a {held}{type(item).__name__}"
+            )
+        paths.append(Path(item))
+    return paths

@@ -4,6 +4,7 @@
 tenth of a second that importing the validator costs.
 """
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -91,3 +92,17 @@ def noting_assumptions() -> Iterator[dict[str, object]]:
         yield _NOTED.get()
     finally:
         _NOTED.reset(token)
+
+
+def settings_read_with(grid: xr.Dataset) -> dict[str, Any]:
+    """What was stated or assumed when a grid was opened, by its key below `input`."""
+    return json.loads(grid.attrs.get("read_with", "{}"))
+
+
+def with_settings_noted(grid: xr.Dataset, settings: dict[str, Any]) -> xr.Dataset:
+    """Record how a grid was opened, for `convert` to hold against its configuration."""
+    grid = grid.copy()
+    grid.attrs.pop("read_with", None)
+    if settings:
+        grid.attrs["read_with"] = json.dumps(settings)
+    return grid

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Hashable, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -34,7 +33,7 @@ def code_names(attrs: Mapping[Any, Any]) -> dict[int, str]:
     return {int(code): word for code, word in zip(codes, str(words).split(), strict=True)}
 
 
-def mask_usual_gaps(columns: Mapping[str, np.ndarray], path: Path, options: ReadOptions) -> None:
+def mask_usual_gaps(columns: Mapping[str, np.ndarray], label: str, options: ReadOptions) -> None:
     """Set -999 and its kin to NaN, in place. Logs use them whatever their header declares."""
     if options.missing_value is not None:
         return
@@ -47,7 +46,7 @@ def mask_usual_gaps(columns: Mapping[str, np.ndarray], path: Path, options: Read
                 values[values < -900] = np.nan
     if found:
         listed = " and ".join(f"{value:.10g}" for value in sorted(found))
-        message = f"{path.name}: {listed} is read as no data."
+        message = f"{label}: {listed} is read as no data."
         if len(found) > 1:
             warn(message)
         else:

@@ -1,7 +1,7 @@
 """From named columns to a dataset along the dimension `row`."""
 
+import os
 import re
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,32 +64,36 @@ def unit_suffix(name: str) -> tuple[str, str]:
     return name, ""
 
 
-def _doubt_percent(column: TableColumn, path: Path) -> None:
+def _doubt_percent(column: TableColumn, label: str) -> None:
     """Logs labelled in percent often hold fractions."""
     unit = column.attrs.get("units", "")
     if column.values.dtype.kind == "f" and our_unit(unit) == "fraction":
         values = column.values[~np.isnan(column.values)]
         if linear(unit, "fraction")[0] < 1 and values.size and 0 < np.quantile(values, 0.99) <= 1:
             column.attrs["doubtful_units"] = (
-                f"{path.name} labels {column.name} as {unit}, but its values are 1 or less. Say "
+                f"{label} labels {column.name} as {unit}, but its values are 1 or less. Say "
                 f"which is right: {{from: {column.name}, units: fraction}} or units: percent."
             )
 
 
 def as_dataset(
-    columns: list[TableColumn], path: Path, options: ReadOptions, chunk_cells: int
+    columns: list[TableColumn], source: str, options: ReadOptions, chunk_cells: int
 ) -> xr.Dataset:
-    """The depth column is a coordinate, so that it goes with the result."""
+    """The columns along `row`. The depth is a coordinate, so that it goes with the result.
+
+    `source` is what messages call the table, such as its path.
+    """
+    label = os.path.basename(source)
     names = [column.name for column in columns]
     if repeated := next((name for name in names if names.count(name) > 1), None):
-        raise InputError(f"{path} has two columns called {repeated}. Rename one.")
-    mask_usual_gaps({column.name: column.values for column in columns}, path, options)
+        raise InputError(f"{source} has two columns called {repeated}. Rename one.")
+    mask_usual_gaps({column.name: column.values for column in columns}, label, options)
     named = {}
     for column in columns:
         stem, unit = unit_suffix(column.name)
         if unit:
             column.attrs.setdefault("units", unit)
-        _doubt_percent(column, path)
+        _doubt_percent(column, label)
         named[column.name] = column
         if unit and is_standard(stem) and stem.lower() not in map(str.lower, names):
             named.setdefault(stem, column)  # so that depth_m is found as depth

@@ -113,4 +113,4 @@ def read_las(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
         columns.append(
             TableColumn(curve.name, values, {key: text for key, text in attrs.items() if text})
         )
-    return as_dataset(columns, path, options, chunk_cells).assign_attrs(source_format="LAS")
+    return as_dataset(columns, str(path), options, chunk_cells).assign_attrs(source_format="LAS")
