@@ -19,17 +19,18 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    """Give an InputWarning. A command prints each distinct message once."""
     warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def raise_all(faults: Iterable[str]) -> None:
     """Raise one error that lists every fault, if there are any."""
-    found = list(dict.fromkeys(faults))
-    if len(found) == 1:
-        raise InputError(found[0])
-    if found:
-        items = "\n".join("- " + fault.replace("\n", "\n  ") for fault in found)
-        raise InputError(f"{len(found)} faults:\n{items}")
+    distinct = list(dict.fromkeys(faults))
+    if len(distinct) == 1:
+        raise InputError(distinct[0])
+    if distinct:
+        items = "\n".join("- " + fault.replace("\n", "\n  ") for fault in distinct)
+        raise InputError(f"{len(distinct)} faults:\n{items}")
 
 
 def suggest(word: object, known: Iterable[object]) -> str:

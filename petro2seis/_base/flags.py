@@ -9,6 +9,8 @@ FLAG_TYPE = np.uint16
 
 
 class Flag(IntFlag):
+    """What to know about a cell's result. docs/output.md explains each bit."""
+
     impossible_input = 1
     no_effective_pressure = 2
     porosity_out_of_range = 4
@@ -26,6 +28,7 @@ class Flag(IntFlag):
 
 
 def flag_attributes() -> dict[str, Any]:
+    """The CF attributes of the variable `flags`."""
     return {
         "long_name": "what to know about a cell's result; 0 where there is nothing",
         "standard_name": "status_flag",

@@ -15,9 +15,13 @@ def split_output(name: str) -> tuple[str, str]:
 
 
 def output_attributes(name: str) -> dict[str, Any]:
+    """The CF attributes of an output."""
     prefix, base = split_output(name)
     unit, text = OUTPUTS[base].unit, OUTPUTS[base].text
-    unit = "percent" if prefix == "pct" else "K" if prefix and unit == "degC" else unit
+    if prefix == "pct":
+        unit = "percent"
+    elif prefix and unit == "degC":
+        unit = "K"
     attributes = {
         "long_name": _PREFIXES.get(prefix, "{}").format(text),
         "units": CF_UNITS.get(unit, unit),

@@ -7,6 +7,7 @@ import uuid
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError
 from petro2seis._base.wording import in_bytes
 
@@ -29,8 +30,9 @@ def check_target(
         raise InputError(f"the file name {real.name} is too long. Choose a shorter one.")
     for source in inputs:
         if _is_or_holds(Path(source), real):
+            relation = "is inside" if os.path.isdir(source) else "is"
             raise InputError(
-                f"the output {path} is {'inside ' * os.path.isdir(source)}the input {source}. "
+                f"the output {path} {relation} the input {source}. "
                 "An input is never replaced; choose another output."
             )
     if os.path.exists(real):
@@ -85,13 +87,14 @@ def publish(draft: Path, path: Path, *, overwrite: bool) -> None:
 
 
 def free_space(path: Path) -> int:
+    """The bytes free on the disk that the file would go to."""
     return shutil.disk_usage(_nearest_existing(_real(path).parent)).free
 
 
 def _exists(path: Path) -> InputError:
     return InputError(
-        f"{path} already exists. Choose another name, or replace it with --overwrite "
-        "(in Python, overwrite=True)."
+        f"{path} already exists. Choose another name, or replace it with "
+        f"{argument('overwrite', True)}."
     )
 
 

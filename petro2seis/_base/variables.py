@@ -22,5 +22,7 @@ def find_name(wanted: str, names: Iterable[Hashable]) -> str | None:
 def find_standard(variable: str, names: Iterable[Hashable]) -> str | None:
     """The name under which a file holds a standard variable: its own, or the first alias."""
     names = list(names)
-    found = (find_name(alias, names) for alias in (variable, *STANDARD[variable].aliases))
-    return next(filter(None, found), None)
+    for alias in (variable, *STANDARD[variable].aliases):
+        if name := find_name(alias, names):
+            return name
+    return None

@@ -52,6 +52,7 @@ def _report_on_stderr() -> None:
 
 
 def main(args: list[str] | None = None) -> None:
+    """Run one command, and exit: with 2 for a fault in what was given, and 1 for the system's."""
     with warnings.catch_warnings(), stopping_on_sigterm(), on_the_command_line():
         _report_on_stderr()
         try:

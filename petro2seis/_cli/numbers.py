@@ -17,10 +17,10 @@ class Numbers(click.ParamType):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         try:
-            found = tuple(float(word) for word in re.split(r"\s*,\s*|\s+", str(value).strip()))
+            numbers = tuple(float(word) for word in re.split(r"\s*,\s*|\s+", str(value).strip()))
         except ValueError:
-            found = ()
-        if len(found) != self._count or not all(map(math.isfinite, found)):
+            numbers = ()
+        if len(numbers) != self._count or not all(map(math.isfinite, numbers)):
             wanted = "a number" if self._count == 1 else f"{self._count} numbers, as in 10,20"
             self.fail(f"expected {wanted}, found {value!r}", param, ctx)
-        return found[0] if self._count == 1 else found
+        return numbers[0] if self._count == 1 else numbers
