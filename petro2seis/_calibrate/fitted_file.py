@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from petro2seis._base.text import read_text
+from petro2seis._base.errors import warn
 from petro2seis._base.units import split_quantity
 from petro2seis._config.document import Document
 from petro2seis._config.edit import rewritten
+from petro2seis._config.yaml_text import to_yaml
 
 # The keys that hold paths, without the positions in lists.
 _PATH = re.compile(
@@ -18,11 +19,13 @@ _PATH = re.compile(
 
 
 def fitted_text(document: Document, path: Path, remarks: Sequence[str]) -> str:
-    """The document's own file with its overrides in place, and `remarks` as comments at the end."""
-    assert document.path is not None
-    old, new = (os.path.realpath(each) for each in (document.folder, path.absolute().parent))
+    """The document's own text with its overrides in place, and `remarks` as comments at the end."""
+    old, new = os.path.realpath(document.folder), os.path.realpath(path.absolute().parent)
     data = document.data if old == new else _moved(document.data, (), old, new)
-    text = rewritten(read_text(document.path), data)
+    text = rewritten(document.text, data) if document.text else to_yaml(data)
+    if text is None:
+        warn("the configuration's layout cannot be kept, so it is written without its comments")
+        text = to_yaml(data)
     comments = ("# " + "".join(c if c.isprintable() else "?" for c in line) for line in remarks)
     return "\n".join([text.rstrip("\n"), "", *comments, ""])
 
@@ -42,8 +45,9 @@ def _moved(data: Any, key: tuple[str, ...], old: str, new: str) -> Any:
 
 
 def _is_path(key: tuple[str, ...], data: Any) -> bool:
-    inner = key[2:] if key[:1] == ("scenarios",) else key[1:] if key[:1] == ("sweep",) else key
-    dotted = re.sub(r"\.\d+\b", "", ".".join(inner))
+    # Under a scenario's name and under the sweep, the rest is a dotted key.
+    start = {"scenarios": 2, "sweep": 1}.get(key[0], 0)
+    dotted = re.sub(r"\.\d+\b", "", ".".join(key[start:]))
     if not isinstance(data, str) or not _PATH.fullmatch(dotted):
         return False
     depth = split_quantity(data) if dotted.endswith(".base") else None

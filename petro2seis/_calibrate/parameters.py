@@ -12,7 +12,7 @@ from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import quantity
 from petro2seis._base.wording import span
 from petro2seis._config.config import Config
-from petro2seis._config.facies import MINERAL_KEYS, Variables
+from petro2seis._config.facies import MINERAL_KEYS, Definitions
 from petro2seis._config.model_choice import ModelChoice
 from petro2seis._config.values import Constant, Expression, Interpolation, Lookup, Value
 from petro2seis.models._declaration import POSITIVE, Number, Terms
@@ -140,7 +140,7 @@ def _ends(choice: ModelChoice, name: str, kind: Number) -> tuple[float, float]:
     )
 
 
-def _of_variables(variables: Variables, key: str) -> Iterator[Parameter]:
+def _of_variables(variables: Definitions, key: str) -> Iterator[Parameter]:
     for name, variable in STANDARD.items():
         value = variables.get(name)
         if isinstance(value, ModelChoice):

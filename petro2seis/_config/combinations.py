@@ -4,6 +4,9 @@ from collections.abc import Iterator
 
 from petro2seis._config.facies import Facies
 from petro2seis._config.model_choice import ModelChoice
+from petro2seis.models._declaration import Trait
+
+_LAWS_OF_VELOCITY = ("li", "waters", "velocity_power")
 
 
 def conflicts(facies: Facies, others: dict[str, Facies], with_q: bool) -> Iterator[str]:
@@ -30,7 +33,7 @@ def _frame(facies: Facies) -> Iterator[tuple[ModelChoice, str]]:
             f"{elastic.model.name}, as chosen, gives final velocities, so a stress law has no dry "
             "frame to act on. Remove the law, or use a frame model or `measured`.",
         )
-    if stress and stress["reference_pressure"] and "measured" in elastic.model.traits:
+    if stress and stress["reference_pressure"] and Trait.measured in elastic.model.traits:
         yield (
             stress,
             "measured velocities hold at the baseline's pressure. Remove reference_pressure.",
@@ -42,9 +45,9 @@ def _frame(facies: Facies) -> Iterator[tuple[ModelChoice, str]]:
         )
     density = facies.stages["density"]
     if (
-        "measured" in elastic.model.traits
+        Trait.measured in elastic.model.traits
         and elastic["rho"]
-        and density.model.name != "mass_balance"
+        and Trait.mass_balance not in density.model.traits
     ):
         yield density, "the elastic model's rho is the density already. Remove one of the two."
 
@@ -53,10 +56,10 @@ def _losses(facies: Facies) -> Iterator[tuple[ModelChoice, str]]:
     seen: dict[str, ModelChoice] = {}
     for loss in facies.qp:
         name = loss.model.name
-        mechanism = "flow between fluid patches" if "patches" in loss.model.traits else name
-        if name in ("li", "waters", "velocity_power"):
+        mechanism = "flow between fluid patches" if Trait.patches in loss.model.traits else name
+        if name in _LAWS_OF_VELOCITY:
             mechanism = "the background loss from velocity"
-        if mechanism in seen and name != "constant":
+        if mechanism in seen and Trait.constant not in loss.model.traits:
             first = seen[mechanism].model.name
             yield loss, f"{first} and {name} would count {mechanism} twice. Keep one."
         seen[mechanism] = loss
@@ -71,14 +74,14 @@ def _dispersion(facies: Facies) -> Iterator[tuple[ModelChoice, str]]:
         return
     elastic, name = facies.stages["elastic"], dispersion.model.name
     peaks, mechanisms = dispersion.takes("peak_loss"), dispersion.takes("vp_ratio")
-    if peaks and not any("peak" in loss.model.traits for loss in facies.qp):
+    if peaks and not any(Trait.peak in loss.model.traits for loss in facies.qp):
         yield (
             dispersion,
             f"{name} needs a peak loss under qp: a dvorkin_mavko model or shen_dvorkin",
         )
     if mechanisms and not any("vp_ratio" in loss.model.returns for loss in facies.qp):
         yield dispersion, f"{name} needs white, biot or squirt under qp"
-    if (peaks or mechanisms) and mixing.model.name != "wood":
+    if (peaks or mechanisms) and Trait.finely_mixed not in mixing.model.traits:
         yield (
             dispersion,
             f"{name} stiffens the relaxed rock, so {mixing.model.name} mixing would count that "

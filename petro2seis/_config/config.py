@@ -1,5 +1,6 @@
 """The checked configuration."""
 
+import html
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,13 +12,14 @@ from petro2seis._base.quantities import STATE
 from petro2seis._config.combinations import conflicts
 from petro2seis._config.cube import CubeSection
 from petro2seis._config.document import Document, Reader
+from petro2seis._config.edit import rewritten
 from petro2seis._config.execution import ExecutionSection
 from petro2seis._config.facies import (
+    Definitions,
     Facies,
     Fluids,
     Mineral,
     Policy,
-    Variables,
     read_facies,
     read_fluids,
     read_minerals,
@@ -26,6 +28,7 @@ from petro2seis._config.facies import (
 from petro2seis._config.plugins import load_plugins
 from petro2seis._config.scenarios import Overrides, read_scenarios
 from petro2seis._config.sections import General, InputSection, OutputSection
+from petro2seis._config.yaml_text import to_yaml
 
 SEA = {"elastic": {"model": "constant", "vp": 1480, "vs": 0}, "density": 1025, "qp": 1e30}
 SECTIONS = ("input", "fluids", "minerals", "facies", "cube", "scenarios", "sweep", "uncertainty",
@@ -34,11 +37,14 @@ SECTIONS = ("input", "fluids", "minerals", "facies", "cube", "scenarios", "sweep
 
 @dataclass(frozen=True, repr=False)
 class Config:
-    """What `load_config` returns. Hand it to `convert` or `run`; its attributes are not public."""
+    """What `load_config` returns. Hand it to `convert` or `run`; its attributes are not public.
+
+    It displays as its YAML, with any overrides in place.
+    """
 
     document: Document
     input: InputSection
-    variables: Variables
+    variables: Definitions
     frequency: float
     out_of_range: Policy
     q_limits: tuple[float, float]
@@ -59,7 +65,18 @@ class Config:
     perturbation: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
-        return f"<petro2seis configuration {self.document.path or 'from a dict'}>"
+        return f"# {self._title()}\n{self._yaml()}".rstrip()
+
+    def _repr_html_(self) -> str:
+        return f"<p><b>{html.escape(self._title())}</b></p><pre>{html.escape(self._yaml())}</pre>"
+
+    def _title(self) -> str:
+        path = self.document.path
+        return f"petro2seis configuration from {path}" if path else "petro2seis configuration"
+
+    def _yaml(self) -> str:
+        text, data = self.document.text, self.document.data
+        return (text and rewritten(text, data)) or to_yaml(data)
 
     @property
     def selecting(self) -> list[Facies]:
@@ -69,10 +86,12 @@ class Config:
 
     @property
     def with_q(self) -> bool:
+        """Whether any output needs Q."""
         return any(split_output(name)[1] in ("qp", "qs") for name in self.output.variables)
 
     @property
     def time_to_top(self) -> float:
+        """The two-way time down to the top of the cube, in ms."""
         return self.input.time_to_top or (self.cube.time_to_top if self.cube else 0.0)
 
     def files(self) -> list[Path]:
@@ -88,16 +107,19 @@ class Config:
 
     @property
     def unused_facies(self) -> list[str]:
+        """The facies that take no cell, and that nothing names."""
         layers = self.cube.background if self.cube else []
         named = {
             "sea",
-            *(each.non_net for each in self.facies.values()),
-            *(x.facies for x in layers),
+            *(facies.non_net for facies in self.facies.values()),
+            *(layer.facies for layer in layers),
         }
         # One that only some scenario uses is named in its overrides.
-        spare = str((self.origin or self).scenarios)
+        overrides = str((self.origin or self).scenarios)
         return [
-            n for n, f in self.facies.items() if not (f.selects or n in named or repr(n) in spare)
+            name
+            for name, facies in self.facies.items()
+            if not (facies.selects or name in named or repr(name) in overrides)
         ]
 
     def overridden(self, overrides: Mapping[str, Any], origin: str = "an override") -> "Config":
@@ -111,9 +133,9 @@ class Config:
         overrides, (named, swept) = self.scenarios[name], self.written_scenarios
         place = self.document.place(("scenarios", name)) if name in named else f"scenario {name}"
         config = self._with(overrides, place)
-        own = [fault for fault in config.faults if fault not in self.faults]
         faults = [
-            f if f not in own or f.startswith(place) else f"{place}: {f}" for f in config.faults
+            fault if fault in self.faults or fault.startswith(place) else f"{place}: {fault}"
+            for fault in config.faults
         ]
         # Beside named scenarios a sweep varies the model, so it holds in their baseline too.
         point = {key: value for key, value in overrides.items() if named and key in swept}
@@ -121,6 +143,7 @@ class Config:
         return replace(config, name=name, base=base, origin=self, faults=tuple(faults))
 
     def without_scenarios(self) -> "Config":
+        """The configuration outside its scenarios and its sweep."""
         return self._with({}, "") if self.scenarios else self
 
     def _with(self, overrides: Overrides, place: str) -> "Config":
@@ -142,18 +165,18 @@ class Config:
 def read_config(document: Document) -> Config:
     """As much of a configuration as can be read. Its faults are listed in it, not raised."""
     reader = Reader(document)
-    given = reader.mapping(document.data, (), [*SECTIONS, *General.model_fields])
-    plain = {key: value for key, value in given.items() if key in General.model_fields}
+    sections = reader.mapping(document.data, (), [*SECTIONS, *General.model_fields])
+    plain = {key: value for key, value in sections.items() if key in General.model_fields}
     general = reader.section(General, plain, ()) or General()
     try:
         load_plugins(general.plugins)
     except InputError as error:
         reader.fault(("plugins",), error)
-    source = reader.section(InputSection, given.get("input"), ("input",)) or InputSection()
+    source = reader.section(InputSection, sections.get("input"), ("input",)) or InputSection()
     variables = read_variables(reader, source.variables, ("input", "variables"))
-    fluids = read_fluids(reader, given.get("fluids"), ("fluids",))
-    minerals = read_minerals(reader, given.get("minerals"))
-    execution = reader.section(ExecutionSection, given.get("execution"), ("execution",))
+    fluids = read_fluids(reader, sections.get("fluids"), ("fluids",))
+    minerals = read_minerals(reader, sections.get("minerals"))
+    execution = reader.section(ExecutionSection, sections.get("execution"), ("execution",))
     config = Config(
         document=document,
         input=source,
@@ -165,12 +188,15 @@ def read_config(document: Document) -> Config:
         minerals=minerals,
         fluids=fluids,
         facies=_read_all_facies(
-            reader, given.get("facies"), minerals, fluids, general.out_of_range
+            reader, sections.get("facies"), minerals, fluids, general.out_of_range
         ),
-        cube=reader.section(CubeSection, given["cube"], ("cube",)) if "cube" in given else None,
-        scenarios=read_scenarios(reader, given.get("scenarios"), given.get("sweep")),
-        uncertainty=reader.mapping(given.get("uncertainty"), ("uncertainty",)),
-        output=reader.section(OutputSection, given.get("output"), ("output",)) or OutputSection(),
+        cube=reader.section(CubeSection, sections["cube"], ("cube",))
+        if "cube" in sections
+        else None,
+        scenarios=read_scenarios(reader, sections.get("scenarios"), sections.get("sweep")),
+        uncertainty=reader.mapping(sections.get("uncertainty"), ("uncertainty",)),
+        output=reader.section(OutputSection, sections.get("output"), ("output",))
+        or OutputSection(),
         execution=execution or ExecutionSection(),
         faults=(),
     )
@@ -190,14 +216,14 @@ def _read_all_facies(
     }
     if len(facies) == 1 and not (lone := next(iter(facies.values()))).selects:
         facies[lone.name] = replace(lone, where="rest")
-    rest = [name for name, each in facies.items() if each.where == "rest"]
+    rest = [name for name, recipe in facies.items() if recipe.where == "rest"]
     if len(rest) > 1:
         reader.fault(("facies", rest[1], "where"), f"'{rest[0]}' takes the rest already")
     if not facies:
         reader.fault(
             ("facies",), "at least one is needed, as in sand: {elastic: soft_sand, qp: 100}"
         )
-    elif not any(each.selects for each in facies.values()):
+    elif not any(recipe.selects for recipe in facies.values()):
         reader.fault(("facies",), "none selects any cell. Give one 'codes', or `where: rest`.")
     if "sea" not in facies:
         facies["sea"] = read_facies(
@@ -209,8 +235,10 @@ def _read_all_facies(
 def _check_references(reader: Reader, config: Config) -> None:
     layers = config.cube.background if config.cube else []
     references: dict[tuple[str, ...], str | None] = {
-        **{("facies", name, "non_net"): each.non_net for name, each in config.facies.items()},
-        **{("cube", "background", str(n), "facies"): each.facies for n, each in enumerate(layers)},
+        **{("facies", name, "non_net"): f.non_net for name, f in config.facies.items()},
+        **{
+            ("cube", "background", str(n), "facies"): layer.facies for n, layer in enumerate(layers)
+        },
     }
     for key, name in references.items():
         if name is not None and name not in config.facies:

@@ -116,6 +116,7 @@ class BackgroundLayer(Section):
         return self
 
     def files(self) -> list[Path]:
+        """The layer's regional models and its surface."""
         models = self.file.values() if isinstance(self.file, dict) else [self.file]
         surface = self.base.file if isinstance(self.base, SurfaceFile) else None
         return [path for path in (*models, surface) if path]
@@ -160,9 +161,10 @@ class CubeSection(Section):
     @model_validator(mode="after")
     def _one_geometry(self) -> Self:
         stated = [key for key in ("origin", "shape") if getattr(self, key)]
-        fitted = ["depth"] * bool(self.depth) + ["margin"] * bool(self.margin)
+        fitted = [key for key in ("depth", "margin") if getattr(self, key)]
+        turned = ["rotation"] if self.rotation else []
         if self.like:
-            if clash := stated + fitted + ["rotation"] * bool(self.rotation):
+            if clash := stated + fitted + turned:
                 hint = "Only 'spacing' may go with it."
                 raise InputError(f"'like' sets the geometry, so remove '{clash[0]}'. {hint}")
         elif not self.spacing:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from petro2seis._base.caller import argument, for_caller
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.text import read_text
 from petro2seis._config.yaml_text import Key, parse_yaml, plain
@@ -27,27 +28,43 @@ def _folded(key: Key) -> Key:
 
 @dataclass(frozen=True)
 class Document:
+    """The data of a configuration, not yet checked. Its relative paths start from `folder`."""
+
     data: dict[str, Any]
     path: Path | None
     folder: Path
     origins: Mapping[Key, str] = field(default_factory=dict)  # "field.yaml, line 3", "--set"
     faults: tuple[str, ...] = ()
     created: frozenset[Key] = frozenset()  # mappings that exist only as the way to an override
+    text: str | None = field(default=None, repr=False)  # as it was read, before any override
 
     @classmethod
     def from_file(cls, path: Path) -> "Document":
-        data, lines, faults = parse_yaml(read_text(path), str(path))
+        """The document in a YAML file."""
+        return cls.from_text(read_text(path), path)
+
+    @classmethod
+    def from_text(cls, text: str, path: Path | None) -> "Document":
+        """The document in YAML text, which stands in the file `path` or in none."""
+        name = str(path or "the configuration")
+        data, lines, faults = parse_yaml(text, name)
         if not isinstance(data, dict):
-            raise InputError(
-                f"{path} is not a configuration: it has no keys such as input and facies. "
-                "`petro2seis init INPUT` writes one for a reservoir model."
+            init = for_caller(
+                python="petro2seis.init(source)", command_line="petro2seis init INPUT"
             )
-        origins = {_folded(key): f"{path}, line {line}" for key, line in lines.items()}
-        origins[()] = str(path)
-        return cls(data, path.absolute(), path.absolute().parent, origins, tuple(faults))
+            raise InputError(
+                f"{name} is not a configuration: it has no keys such as input and facies. "
+                f"`{init}` writes one for a reservoir model."
+            )
+        origins = {_folded(key): f"{name}, line {line}" for key, line in lines.items()}
+        origins[()] = name
+        path = path.absolute() if path else None
+        folder = path.parent if path else Path.cwd()
+        return cls(data, path, folder, origins, tuple(faults), text=text)
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> "Document":
+        """The document of a program's dict, which is copied."""
         return cls(plain(data), None, Path.cwd())
 
     def place(self, key: Key) -> str:
@@ -72,17 +89,19 @@ class Document:
         return replace(self, data=data, origins=origins, created=frozenset(created))
 
 
-def parse_override(text: str) -> tuple[str, Any]:
-    """One KEY=VALUE of the command line, on which a path starts from the working directory."""
-    key, equals, value = text.partition("=")
-    if not equals or not key.strip() or not value.strip():
-        raise InputError(f"--set {text}: write KEY=VALUE, as in --set out_of_range=clip")
-    if key.strip().endswith(".path") and value.strip() != "null" and "[" not in value.lstrip()[:1]:
-        return key.strip(), _absolute("path", value.strip())  # {scenario}.nc is no YAML
-    data, _, faults = parse_yaml(value, f"--set {key}")
+def parse_override(text: str, keyword: str = "set") -> tuple[str, Any]:
+    """One KEY=VALUE of the argument `keyword`. A path in it starts from the working directory."""
+    written_key, _, written_value = text.partition("=")
+    key, value = written_key.strip(), written_value.strip()
+    if not key or not value:
+        example = argument(keyword, "out_of_range=clip")
+        raise InputError(f"{argument(keyword, text)}: write KEY=VALUE, as in {example}")
+    if key.endswith(".path") and value != "null" and not value.startswith("["):
+        return key, _absolute("path", value)  # {scenario}.nc is no YAML
+    data, _, faults = parse_yaml(written_value, argument(keyword, written_key))
     if faults:
         raise InputError(faults[0])
-    return key.strip(), _absolute(key.strip().rpartition(".")[2], data)
+    return key, _absolute(key.rpartition(".")[2], data)
 
 
 def _absolute(key: str, data: Any) -> Any:
@@ -111,7 +130,7 @@ def _set(data: Any, key: Key, value: Any) -> set[Key]:
         if child is None and value is None:
             return _nothing_to_remove(data, key[n - 1])
         if child is None:
-            is_minerals = n == 3 and _folded(key)[::2][:2] == ("facies", "minerals")
+            is_minerals = n == 3 and (key[0].lower(), key[2].lower()) == ("facies", "minerals")
             data[name] = dict(DEFAULT_MINERALS) if is_minerals else {}
             created.add(key[:n])
         elif isinstance(child, str) and (
@@ -156,6 +175,7 @@ class Reader:
         self.faults = list(document.faults)
 
     def fault(self, key: Key, message: object) -> None:
+        """Note a fault, with the place of its key."""
         self.faults.append(": ".join(filter(None, [self.document.place(key), str(message)])))
 
     def mapping(self, data: Any, key: Key, known: Collection[str] | None = None) -> dict[str, Any]:
@@ -167,29 +187,29 @@ class Reader:
             return {}
         if known is None:
             return dict(data)
-        spelled, found = {name.lower(): name for name in known}, {}
+        spelled, items = {name.lower(): name for name in known}, {}
         for name, value in data.items():
             if name.lower() not in spelled:
                 self.fault((*key, name), _unknown(name, value, known))
-            elif spelled[name.lower()] in found:
+            elif spelled[name.lower()] in items:
                 self.fault((*key, name), "duplicate key, in another letter case. Keep one.")
             else:
-                found[spelled[name.lower()]] = value
-        return found
+                items[spelled[name.lower()]] = value
+        return items
 
     def section(self, kind: type[S], data: Any, key: Key) -> S | None:
         """A typed section. After a fault, as much of it as stands without the faulty keys."""
-        given = self.mapping(data, key)
+        items = self.mapping(data, key)
         context = {"folder": self.document.folder}
         try:
-            return kind.model_validate(given, context=context)
+            return kind.model_validate(items, context=context)
         except ValidationError as error:
             problems = error.errors(include_url=False)
         for problem in problems:
             self.fault((*key, *map(str, problem["loc"])), _reason(kind, problem))
         faulty = {str(problem["loc"][0]).lower() for problem in problems if problem["loc"]}
         try:
-            sound = {name: value for name, value in given.items() if name.lower() not in faulty}
+            sound = {name: value for name, value in items.items() if name.lower() not in faulty}
             return kind.model_validate(sound, context=context)
         except ValidationError:
             return None

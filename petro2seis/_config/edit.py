@@ -1,125 +1,157 @@
-"""YAML text edited in place until it holds other data, so that comments and layout survive."""
+"""YAML text changed until it holds other data, by ruamel's round trip, so that comments survive.
+
+The changes are made on ruamel's nodes, where every value is still the text that the user typed.
+"""
 
 import re
+from collections import Counter
+from io import StringIO
+from itertools import pairwise
 from typing import Any
 
 from ruamel.yaml import YAML
+from ruamel.yaml.anchor import Anchor
+from ruamel.yaml.error import CommentMark, YAMLError
 from ruamel.yaml.nodes import MappingNode, ScalarNode, SequenceNode
+from ruamel.yaml.tokens import CommentToken, ScalarToken
 
-from petro2seis._base.errors import InputError, warn
-from petro2seis._config.yaml_text import parse_yaml, to_yaml
+from petro2seis._base.errors import InputError
+from petro2seis._config.yaml_text import MERGE, data_of, parse_yaml, yaml_writer
 
-Edit = tuple[int, int, str]  # the text that replaces a span
-
-_ANCHOR = re.compile(r"&[^\s,\[\]{}]+\s+")
-_COLON = re.compile(r"[ \t]*:?")
-_ALIAS = re.compile(r"(?:\s|#.*)*\*[^\s,\[\]{}]+")
-_PLAIN = re.compile(r"[\w./(~][\w./()*+<>=~ -]*(?<! )")
-_MOST_EDITS = 2000
+_KEY_ALONE = re.compile(r"( *)[^\s#-][^#]*:( +&\S+)? *(#.*)?")
 
 
-def rewritten(text: str, data: dict[str, Any]) -> str:
-    """One edit at a time, each checked by parsing, since an anchor's change reaches its aliases."""
+def rewritten(text: str, data: dict[str, Any]) -> str | None:
+    """The text with `data` in it, or None if what ruamel writes would not read back as `data`."""
     text = text.replace("\xa0", " ")
-    for _ in range(_MOST_EDITS):
-        try:
-            found = parse_yaml(text, "the configuration")[0]
-        except InputError:
-            break
-        if found == data:
-            return text
-        edit = _edit(text, YAML(typ="safe", pure=True).compose(text), found, data)
-        if edit is None:
-            break
-        text = text[: edit[0]] + edit[2] + text[edit[1] :]
-    warn("the configuration's layout cannot be kept, so it is written without its comments")
-    return to_yaml(data)
+    if parse_yaml(text, "the configuration")[0] == data:
+        return text
+    writer, stream = yaml_writer(*_indents(text)), StringIO()
+    try:
+        writer.serialize(_Editor().updated(YAML().compose(text), data), stream)
+        is_right = parse_yaml(stream.getvalue(), "the configuration")[0] == data
+    except (InputError, YAMLError, NotImplementedError):  # the last, for comments in odd places
+        return None
+    return _with_every_comment(stream.getvalue(), text) if is_right else None
 
 
-def _flow(data: Any) -> str:
-    if isinstance(data, dict):
-        return "{" + ", ".join(f"{_flow(key)}: {_flow(item)}" for key, item in data.items()) + "}"
-    if isinstance(data, list):
-        return "[" + ", ".join(map(_flow, data)) + "]"
-    if not isinstance(data, str):
-        return "null" if data is None else str(data).lower()
-    if _PLAIN.fullmatch(data) and parse_yaml(data, "")[0] == data:
-        return data
-    escaped = (c if c.isprintable() and c not in '"\\' else f"\\U{ord(c):08x}" for c in data)
-    return f'"{"".join(escaped)}"'
+class _Editor:
+    """Goes through the nodes in the order of the text, so an anchor is met before its aliases."""
+
+    def __init__(self) -> None:
+        self._seen: set[Any] = set()
+
+    def updated(self, node: Any, wanted: Any) -> Any:
+        """The node itself, changed where need be, or a new one to take its place."""
+        if node in self._seen:  # an alias, which stays one if its anchor holds what it should
+            return node if data_of(node) == wanted else _new_node(wanted)
+        self._seen.add(node)
+        if node.anchor:
+            name, node.anchor = node.anchor, Anchor()
+            node.anchor.value, node.anchor.always_dump = name, True
+        if isinstance(node, MappingNode) and isinstance(wanted, dict) and wanted:
+            self._update_mapping(node, wanted)
+        elif isinstance(node, SequenceNode) and _is_as_long(node, wanted):
+            node.value = list(map(self.updated, node.value, wanted))
+        elif data_of(node) != wanted:
+            new = _new_node(wanted)
+            new.comment = [_closing_comment(node), None]
+            return new
+        return node
+
+    def _update_mapping(self, node: Any, wanted: dict[str, Any]) -> None:
+        pairs: list[tuple[Any, Any]] = []
+        for key, value in node.value:
+            if key.value == MERGE:
+                # It goes if it would bring in a key that is not wanted.
+                if data_of(MappingNode(node.tag, [(key, value)])).keys() <= wanted.keys():
+                    pairs.append((key, self.updated(value, data_of(value))))
+            elif key.value in wanted:
+                pairs.append((key, self.updated(value, wanted[key.value])))
+            elif pairs and not node.flow_style:
+                _hand_on_comments(value, pairs[-1][1])
+        node.value = pairs
+        held = data_of(node)
+        for name, value in wanted.items():
+            if name not in held or held[name] != value:
+                new = _new_node(value)
+                if pairs and not node.flow_style:
+                    _hand_on_comments(pairs[-1][1], new)
+                pairs.append((_new_node(name), new))
+        order = [key.value for key, _ in pairs]
+        if MERGE not in order:  # the order matters, as the first facies that matches takes a cell
+            pairs.sort(key=lambda pair: list(wanted).index(pair[0].value))
 
 
-def _is_alias(key: Any, value: Any) -> bool:
-    """An alias is the node of its anchor, which stands earlier."""
-    return bool(value.start_mark.index < key.end_mark.index)
+def _is_as_long(node: Any, wanted: Any) -> bool:
+    return isinstance(wanted, list) and len(wanted) == len(node.value)
 
 
-def _after(text: str, key: Any) -> int:
-    return _COLON.match(text, key.end_mark.index).end()  # type: ignore[union-attr]
+def _new_node(data: Any) -> Any:
+    return yaml_writer().representer.represent_data(data)
 
 
-def _is_empty(node: Any) -> bool:
-    return isinstance(node, ScalarNode) and not node.value and not node.style
+def _last_on_line(node: Any) -> Any:
+    """The node to which ruamel ties the comments that come after this one."""
+    while not isinstance(node, ScalarNode) and not node.flow_style and node.value:
+        node = node.value[-1][1] if isinstance(node, MappingNode) else node.value[-1]
+    return node
 
 
-def _pair_end(text: str, key: Any, value: Any) -> int:
-    if _is_alias(key, value) and (alias := _ALIAS.match(text, _after(text, key))):
-        return alias.end()
-    return _after(text, key) if _is_empty(value) else _end(text, value)
+def _closing_comment(node: Any) -> Any:
+    """One token, with the rest of the node's last line and all that precedes the next key."""
+    comments = _last_on_line(node).comment
+    return comments[0] if comments else None
 
 
-def _end(text: str, node: Any) -> int:
-    """The parser's own end of a block takes in the comments that follow."""
-    if isinstance(node, ScalarNode) or node.flow_style:
-        return len(text[: node.end_mark.index].rstrip())
-    last = node.value[-1]
-    return _pair_end(text, *last) if isinstance(node, MappingNode) else _end(text, last)
+def _hand_on_comments(old_last: Any, new_last: Any) -> None:
+    """The blank lines and comments below a value introduce what follows, and so stay below."""
+    token = _closing_comment(old_last)
+    own_line, _, below = token.value.partition("\n") if token else ("", "", "")
+    if not below:
+        return
+    token.value = own_line + "\n"
+    if not own_line:
+        _last_on_line(old_last).comment[0] = None
+    if earlier := _closing_comment(new_last):
+        earlier.value += below
+    else:
+        _last_on_line(new_last).comment = [CommentToken("\n" + below, CommentMark(0)), None]
 
 
-def _edit(text: str, node: Any, old: Any, new: Any) -> Edit | None:
-    """The first edit within a collection; None if it has to be replaced whole."""
-    if isinstance(node, MappingNode) and isinstance(new, dict) and node.value and new:
-        return _edit_mapping(text, node, old, new)
-    if isinstance(node, SequenceNode) and isinstance(new, list) and len(old) == len(new):
-        n = next(n for n in range(len(old)) if old[n] != new[n])
-        earlier = [node.start_mark.index, *(item.start_mark.index for item in node.value[:n])]
-        if node.value[n].start_mark.index > max(earlier):  # or it is an alias
-            item = node.value[n]
-            return _edit(text, item, old[n], new[n]) or _replacement(text, item, new[n])
-    return None
+def _indents(text: str) -> tuple[int, int]:
+    """How far the text first indents a mapping, and the dash of a list. ruamel takes one each."""
+    lines = [line for line in text.splitlines() if line.partition("#")[0].strip()]
+    mappings, lists = [], []
+    for line, following in pairwise(lines):
+        if key := _KEY_ALONE.fullmatch(line):
+            step = len(following) - len(following.lstrip()) - len(key[1])
+            if following.lstrip().startswith("- "):
+                lists.append(max(step, 0))
+            elif step > 0:
+                mappings.append(step)
+    return (mappings[0] if mappings else 2), (lists[0] if lists else 2)
 
 
-def _replacement(text: str, node: Any, new: Any) -> Edit:
-    anchor = _ANCHOR.match(text, node.start_mark.index)
-    return anchor.end() if anchor else node.start_mark.index, _end(text, node), _flow(new)
+def _comments(text: str) -> list[tuple[str, str]]:
+    """Each comment, with the whole of its line."""
+    letters = list(text)
+    for token in YAML(typ="safe", pure=True).scan(text):
+        if isinstance(token, ScalarToken):  # a # within a value starts no comment
+            for n in range(token.start_mark.index, token.end_mark.index):
+                letters[n] = "_" if letters[n] == "#" else letters[n]
+    lines = zip("".join(letters).splitlines(), text.splitlines(), strict=True)
+    return [(line[bare.index("#") :].strip(), line) for bare, line in lines if "#" in bare]
 
 
-def _edit_mapping(text: str, node: Any, old: dict[str, Any], new: dict[str, Any]) -> Edit | None:
-    pairs = {key.value: (key, value) for key, value in node.value}
-    name = next(n for n in (*new, *old) if n not in old or n not in new or old[n] != new[n])
-    if name not in pairs and name not in new:
-        # It came through `<<`, which has to give way to the keys that are to stay.
-        name = next((n for n in new if n not in pairs), "<<")
-    if name not in pairs:
-        return _addition(text, node, f"{_flow(name)}: {_flow(new[name])}")
-    key, value = pairs[name]
-    end = _pair_end(text, key, value)
-    if name not in new:
-        start = text.rfind("\n", 0, key.start_mark.index)
-        alone = not node.flow_style and not text[start + 1 : key.start_mark.index].strip()
-        return (max(start, 0), end, "") if alone else None
-    if _is_alias(key, value) or _is_empty(value):
-        return _after(text, key), end, f" {_flow(new[name])}"
-    if inner := _edit(text, value, old[name], new[name]):
-        return inner
-    if isinstance(value, SequenceNode) and value.start_mark.column == key.start_mark.column:
-        return _after(text, key), end, f" {_flow(new[name])}"  # a list that is not indented
-    return _replacement(text, value, new[name])
-
-
-def _addition(text: str, node: Any, pair: str) -> Edit:
-    end = _pair_end(text, *node.value[-1])
-    if node.flow_style:
-        return end, end, f", {pair}"
-    end += len(text[end:].partition("\n")[0])
-    return end, end, f"\n{' ' * node.value[0][0].start_mark.column}{pair}"
+def _with_every_comment(new: str, old: str) -> str:
+    """ruamel drops the comments inside brackets and above `---`, so their lines are quoted."""
+    left = Counter(comment for comment, _ in _comments(new))
+    lost = []
+    for comment, line in _comments(old):
+        left[comment] -= 1
+        if left[comment] < 0:
+            lost.append(f"#   {line.strip()}\n")
+    if not lost:
+        return new
+    return "".join([new, "\n# These lines had comments that could not stay in place:\n", *lost])

@@ -16,6 +16,7 @@ _WALLTIME = re.compile(r"(\d+-)?\d+:[0-5]\d:[0-5]\d")
 
 
 def check_scheduler(name: str) -> str:
+    """The name, if it is a scheduler's or an address. Otherwise it raises ValueError."""
     if name in SCHEDULERS or _ADDRESS.fullmatch(name):
         return name
     raise ValueError(
@@ -24,7 +25,7 @@ def check_scheduler(name: str) -> str:
     )
 
 
-def _in_bytes(size: Any) -> Any:
+def _memory(size: Any) -> Any:
     """As in SLURM, a bare M, G or T is a power of 1024."""
     if isinstance(size, int) and size >= 2**24:
         return size
@@ -41,7 +42,7 @@ def _walltime(time: Any) -> Any:
 
 
 Count = Annotated[int, Field(ge=1, strict=True)]
-Bytes = Annotated[int, BeforeValidator(_in_bytes), NUMBER_OR_TEXT]
+Bytes = Annotated[int, BeforeValidator(_memory), NUMBER_OR_TEXT]
 
 
 class SlurmSection(Section):

@@ -3,17 +3,19 @@
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, get_args
 
+from petro2seis._base.caller import for_caller
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.quantities import STANDARD
 from petro2seis._config.document import DEFAULT_MINERALS, Reader
-from petro2seis._config.model_choice import ModelChoice, read_selection
+from petro2seis._config.model_choice import ModelChoice, read_choice, selectable
 from petro2seis._config.values import Value, code_range, read_value
 from petro2seis._config.yaml_text import Key
+from petro2seis.models._declaration import Trait
 from petro2seis.models._mineral_table import MINERALS
 from petro2seis.models._regressions import LITHOLOGIES
 
 Policy = Literal["error", "clip", "extrapolate", "mask"]
-Variables = dict[str, Value | ModelChoice]
+Definitions = dict[str, Value | ModelChoice]
 Fluids = dict[str, ModelChoice | None]  # by phase, and "mixing"; None after a fault
 
 PHASES = {"brine": "brine", "oil": "live_oil", "gas": "gas"}  # and the default model of each
@@ -36,6 +38,8 @@ FACIES_KEYS = ("codes", "where", "variables", "fluids", "minerals", *STAGE_KEYS,
 
 
 class Mineral(NamedTuple):
+    """A number is from the built-in table, and a Value from the configuration."""
+
     bulk_modulus: Value | float
     shear_modulus: Value | float
     density: Value | float
@@ -44,11 +48,13 @@ class Mineral(NamedTuple):
 
 @dataclass(frozen=True)
 class Facies:
+    """One recipe: which cells it takes, what they are made of, and the model of each stage."""
+
     name: str
     place: str
     codes: tuple[Any, ...]
     where: Value | Literal["rest"] | None
-    variables: Variables
+    variables: Definitions
     fluids: Fluids
     minerals: dict[str, Value | None]  # None takes the rest
     stages: dict[str, ModelChoice]
@@ -60,39 +66,47 @@ class Facies:
 
     @property
     def selects(self) -> bool:
+        """Whether it takes cells, and does not serve only as non-net rock or a background."""
         return bool(self.codes or self.where)
 
 
-def read_variables(reader: Reader, data: Any, key: Key) -> Variables:
-    found: Variables = {}
+def read_variables(reader: Reader, data: Any, key: Key) -> Definitions:
+    """The standard variables that `input` or a facies defines."""
+    definitions: Definitions = {}
     for name, value in reader.mapping(data, key, STANDARD).items():
         at, variable = (*key, name), STANDARD[name]
-        is_model = value == "column_weight" or (isinstance(value, dict) and "model" in value)
-        if name == "confining_pressure" and is_model:
-            column = read_selection(reader, value, at, "stress", trait="column")
-            found[name] = column or Value(at, "", variable.unit, value, False)
+        if name == "confining_pressure" and _names_a_column_model(value):
+            column = read_choice(reader, value, at, "stress", trait=Trait.column)
+            definitions[name] = column or Value(at, "", variable.unit, value, False)
         else:
-            found[name] = read_value(
+            definitions[name] = read_value(
                 reader, value, at, variable.unit, variable.possible, has_basis=name == "clay"
             )
-    return found
+    return definitions
+
+
+def _names_a_column_model(value: Any) -> bool:
+    if isinstance(value, dict):
+        return "model" in value
+    return isinstance(value, str) and value in selectable("stress", Trait.column)
 
 
 def read_minerals(reader: Reader, data: Any) -> dict[str, Mineral]:
+    """The built-in minerals, with the configuration's changes and additions."""
     table = {name: Mineral(*row) for name, row in MINERALS.items()}
-    for written, entry in reader.mapping(data, ("minerals",)).items():
-        name, key = written.lower(), ("minerals", written)
-        given = reader.mapping(entry, key, [*MINERAL_KEYS, "lithology"])
+    for spelling, entry in reader.mapping(data, ("minerals",)).items():
+        name, key = spelling.lower(), ("minerals", spelling)
+        written = reader.mapping(entry, key, [*MINERAL_KEYS, "lithology"])
         own: dict[str, Any] = {
-            part: read_value(reader, given[part], (*key, part), *MINERAL_KEYS[part])
+            part: read_value(reader, written[part], (*key, part), *MINERAL_KEYS[part])
             for part in MINERAL_KEYS
-            if part in given
+            if part in written
         }
         if name not in table and len(own) < len(MINERAL_KEYS):
             needs = "is new, so it needs bulk_modulus, shear_modulus and density"
-            reader.fault(key, f"the mineral '{written}' {needs}. {suggest(name, MINERALS)}")
-        if "lithology" in given:
-            own["lithology"] = str(given["lithology"]).lower()
+            reader.fault(key, f"the mineral '{spelling}' {needs}. {suggest(name, MINERALS)}")
+        if "lithology" in written:
+            own["lithology"] = str(written["lithology"]).lower()
             if own["lithology"] not in LITHOLOGIES:
                 reader.fault((*key, "lithology"), f"must be one of {', '.join(LITHOLOGIES)}")
         table[name] = table.get(name, Mineral(1.0, 1.0, 1e3, "sandstone"))._replace(**own)
@@ -100,20 +114,19 @@ def read_minerals(reader: Reader, data: Any) -> dict[str, Mineral]:
 
 
 def read_fluids(reader: Reader, data: Any, key: Key, above: Fluids | None = None) -> Fluids:
-    given = reader.mapping(data, key, [*PHASES, "mixing"])
+    """The fluids and their mixing. Those of a facies start from the shared ones, `above`."""
+    written = reader.mapping(data, key, [*PHASES, "mixing"])
     fluids = dict(above or {})
     for name, default in {**PHASES, "mixing": "wood"}.items():
-        if (
-            name in ("oil", "gas")
-            and str(given.get(name, "")).lower() == "none"
-            and (above or given[name])
-        ):
+        is_none = name in ("oil", "gas") and str(written.get(name, "")).lower() == "none"
+        # At the top, a key with no value asks for the default model.
+        if is_none and (above or written[name]):
             fluids.pop(name, None)
-        elif name in given or (above is None and name in ("brine", "mixing")):
-            stage, trait = ("fluids", name) if name in PHASES else ("mixing", None)
-            fluids[name] = read_selection(
+        elif name in written or (above is None and name in ("brine", "mixing")):
+            stage, trait = ("fluids", Trait(name)) if name in PHASES else ("mixing", None)
+            fluids[name] = read_choice(
                 reader,
-                given.get(name),
+                written.get(name),
                 (*key, name),
                 stage,
                 default=default,
@@ -131,57 +144,61 @@ def read_facies(
     fluids: Fluids,
     policy: Policy,
 ) -> Facies:
+    """One facies. `fluids` and `policy` hold where it has none of its own."""
     key = ("facies", name)
-    given = reader.mapping(data, key, FACIES_KEYS)
+    written = reader.mapping(data, key, FACIES_KEYS)
     stages: dict[str, ModelChoice | None] = {}
     for part, (stage, default) in STAGE_KEYS.items():
-        if default or str(given.get(part)).lower() != "none":
-            stages[part] = read_selection(
-                reader, given.get(part), (*key, part), stage, default=default
+        if default or str(written.get(part)).lower() != "none":
+            stages[part] = read_choice(
+                reader, written.get(part), (*key, part), stage, default=default
             )
     if "elastic" not in stages:
         stages["elastic"] = None
-        reader.fault(key, "a facies needs an 'elastic' model. `petro2seis models` lists them.")
-    losses = given.get("qp", [])
-    qp = [
-        read_selection(reader, loss, (*key, "qp", *[str(n)] * isinstance(losses, list)), "qp")
-        for n, loss in enumerate(losses if isinstance(losses, list) else [losses])
-    ]
-    own_policy = str(given.get("out_of_range", policy)).lower()
+        catalogue = for_caller(python="petro2seis.models", command_line="petro2seis models")
+        reader.fault(key, f"a facies needs an 'elastic' model. `{catalogue}` lists them.")
+    qp = _read_losses(reader, written.get("qp", []), (*key, "qp"))
+    own_policy = str(written.get("out_of_range", policy)).lower()
     if own_policy not in get_args(Policy):
         reader.fault((*key, "out_of_range"), f"must be one of {', '.join(get_args(Policy))}")
-    fractions = _read_fractions(reader, given.get("minerals"), (*key, "minerals"), minerals)
+    fractions = _read_fractions(reader, written.get("minerals"), (*key, "minerals"), minerals)
     cement = (elastic := stages["elastic"]) and elastic["cement_mineral"]
     if cement and cement not in minerals:
         hint = suggest(cement, minerals)
         reader.fault((*key, "elastic", "cement_mineral"), f"unknown mineral '{cement}'. {hint}")
         stages["elastic"] = None
-    own_fluids = read_fluids(reader, given.get("fluids"), (*key, "fluids"), fluids)
+    own_fluids = read_fluids(reader, written.get("fluids"), (*key, "fluids"), fluids)
     return Facies(
         name=name,
         place=reader.document.place(key),
-        codes=_read_codes(reader, given, key),
-        where=_read_where(reader, given, key),
-        variables=read_variables(reader, given.get("variables"), (*key, "variables")),
+        codes=_read_codes(reader, written, key),
+        where=_read_where(reader, written, key),
+        variables=read_variables(reader, written.get("variables"), (*key, "variables")),
         fluids=own_fluids,
         minerals=fractions,
         stages={part: choice for part, choice in stages.items() if choice},
         qp=tuple(filter(None, qp)),
-        non_net=None if given.get("non_net") is None else str(given["non_net"]),
+        non_net=None if written.get("non_net") is None else str(written["non_net"]),
         out_of_range=own_policy,  # type: ignore[arg-type]
-        policy_key=f"facies.{name}.out_of_range" if "out_of_range" in given else "out_of_range",
+        policy_key=f"facies.{name}.out_of_range" if "out_of_range" in written else "out_of_range",
         sound=all([*stages.values(), *qp, *own_fluids.values(), fractions]),
     )
 
 
-def _read_codes(reader: Reader, given: dict[str, Any], key: Key) -> tuple[Any, ...]:
-    if "codes" not in given:
+def _read_losses(reader: Reader, data: Any, key: Key) -> list[ModelChoice | None]:
+    if not isinstance(data, list):
+        return [read_choice(reader, data, key, "qp")]
+    return [read_choice(reader, loss, (*key, str(n)), "qp") for n, loss in enumerate(data)]
+
+
+def _read_codes(reader: Reader, written: dict[str, Any], key: Key) -> tuple[Any, ...]:
+    if "codes" not in written:
         return ()
-    codes = given["codes"] if isinstance(given["codes"], list) else [given["codes"]]
+    codes = written["codes"] if isinstance(written["codes"], list) else [written["codes"]]
     try:
         if not codes or not all(isinstance(code, int | float | str) for code in codes):
             raise InputError("expected numbers, ranges or names, as in [1, 2, 5-9]")
-        if "where" in given:
+        if "where" in written:
             raise InputError("a facies has 'codes' or 'where', not both")
         return tuple(code_range(code) or str(code) for code in codes)
     except InputError as error:
@@ -189,12 +206,14 @@ def _read_codes(reader: Reader, given: dict[str, Any], key: Key) -> tuple[Any, .
         return ((0.0, 0.0),)
 
 
-def _read_where(reader: Reader, given: dict[str, Any], key: Key) -> Value | Literal["rest"] | None:
-    if "where" not in given:
+def _read_where(
+    reader: Reader, written: dict[str, Any], key: Key
+) -> Value | Literal["rest"] | None:
+    if "where" not in written:
         return None
-    if str(given["where"]).lower() == "rest":
+    if str(written["where"]).lower() == "rest":
         return "rest"
-    return read_value(reader, given["where"], (*key, "where"), "")
+    return read_value(reader, written["where"], (*key, "where"), "")
 
 
 def _read_fractions(
@@ -202,9 +221,8 @@ def _read_fractions(
 ) -> dict[str, Value | None]:
     data = DEFAULT_MINERALS if data is None else data
     fractions: dict[str, Value | None] = {}
-    for name, share in reader.mapping(
-        {data: "rest"} if isinstance(data, str) else data, key
-    ).items():
+    shares = {data: "rest"} if isinstance(data, str) else data
+    for name, share in reader.mapping(shares, key).items():
         if name.lower() not in table:
             hint = f"{suggest(name, table)} A new one goes under the top-level key minerals."
             reader.fault((*key, name), f"unknown mineral '{name}'. {hint}")

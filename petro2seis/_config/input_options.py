@@ -37,16 +37,16 @@ class GridOptions(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _bare_numbers_take_the_unit(cls, given: Any) -> Any:
-        if not isinstance(given, dict) or not isinstance(given.get("length_unit"), str):
-            return given
+    def _bare_numbers_take_the_unit(cls, keys: Any) -> Any:
+        if not isinstance(keys, dict) or not isinstance(keys.get("length_unit"), str):
+            return keys
 
         def with_unit(value: Any) -> Any:
             parts = split_quantity(str(value))
-            return f"{value} {given['length_unit']}" if parts and not parts[1] else value
+            return f"{value} {keys['length_unit']}" if parts and not parts[1] else value
 
-        lists = [key for key in ("origin", "spacing") if isinstance(given.get(key), list | tuple)]
-        return given | {key: [with_unit(value) for value in given[key]] for key in lists}
+        lists = [key for key in ("origin", "spacing") if isinstance(keys.get(key), list | tuple)]
+        return keys | {key: [with_unit(value) for value in keys[key]] for key in lists}
 
 
 class SegyOptions(Section):

@@ -23,6 +23,11 @@ def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None
     overrides
         Dotted keys and their values, as for `--set`: {"facies.sand.qp": 80}.
 
+    Returns
+    -------
+    Config
+        For `convert`, `run` and the other functions. It displays as its YAML.
+
     Raises
     ------
     InputError

@@ -10,18 +10,30 @@ from petro2seis._base.units import quantity
 from petro2seis._config.document import Reader
 from petro2seis._config.values import read_value
 from petro2seis._config.yaml_text import Key
-from petro2seis.models._declaration import REGISTRY, REQUIRED, Choice, Model, Number, Ranges, Terms
+from petro2seis.models._declaration import (
+    REGISTRY,
+    REQUIRED,
+    Choice,
+    Model,
+    Number,
+    Ranges,
+    Terms,
+    Trait,
+)
 from petro2seis.models._settings import Other, settings
 from petro2seis.models._user import load_installed
 
 # Parameters that fall back on a variable of the input, which has one of these names.
 FROM_INPUT = {"vaporised_oil_ratio": "RV"}
 PLAIN = {"density": "rho", "qp": "q", "qs": "q"}  # where a bare value means the model `constant`
+_OIL_DENSITIES = {"api", "reference_density"}  # two ways to say one thing
 _SWITCHES = {"yes": True, "on": True, "true": True, "no": False, "off": False, "false": False}
 
 
 @dataclass(frozen=True)
 class ModelChoice:
+    """`given` holds the parameters as read, and `written` as they stand in the configuration."""
+
     model: Model
     key: Key
     place: str
@@ -35,20 +47,24 @@ class ModelChoice:
 
     @cached_property
     def defaults(self) -> dict[str, Any]:
+        """Of the model's parameters and settings."""
         own = {name: self.model.defaults[name] for name in self.model.parameters}
         return own | {name: setting.default for name, setting in settings(self.model).items()}
 
     @cached_property
     def options(self) -> dict[str, Any]:
+        """The parameters that are not numbers."""
         kinds = self.model.parameters.items()
         return {name: self[name] for name, kind in kinds if not isinstance(kind, Number)}
 
     @property
     def ranges(self) -> Ranges:
+        """Where the model is valid: the configuration's own ranges, or else the model's."""
         return self["ranges"] or self.model.ranges_for(self.options)
 
     @cached_property
     def unused(self) -> set[str]:
+        """The inputs and parameters that have no effect with these options."""
         return self.model.unused(self.options)
 
     @property
@@ -57,16 +73,14 @@ class ModelChoice:
         return self.model.is_final(self.options) or self["pores"] == "isolated"
 
     def takes(self, name: str) -> bool:
+        """Whether the model uses this input, with these options."""
         return name in self.model.inputs and name not in self.unused
 
     def resolved(self) -> dict[str, Any]:
-        """The selection as data, with every default that does not depend on the input."""
-        decided = {
-            "cap_gor",
-            *STANDARD,
-            *self.unused,
-            *["api"] * ("reference_density" in self.given),
-        }
+        """The choice as data, with every default that does not depend on the input."""
+        decided = {"cap_gor", *STANDARD, *self.unused}
+        if "reference_density" in self.given:
+            decided.add("api")
         defaults = {
             name: value
             for name, value in self.defaults.items()
@@ -75,23 +89,31 @@ class ModelChoice:
         return {"model": self.model.name, **defaults, **self.written}
 
 
-def selectable(stage: str, trait: str | None = None) -> dict[str, Model]:
+def selectable(stage: str, trait: Trait | None = None) -> dict[str, Model]:
+    """The models of a stage that a configuration can name, or those that have a trait."""
     models = REGISTRY[stage].items()
-    return {n: m for n, m in models if (trait in m.traits if trait else "step" not in m.traits)}
+    if trait:
+        return {name: model for name, model in models if trait in model.traits}
+    return {name: model for name, model in models if Trait.step not in model.traits}
 
 
-def read_selection(
+def kinds_of(model: Model) -> dict[str, Any]:
+    """The kind of each key that a model takes: its parameters, and its settings."""
+    return {**model.parameters, **{name: own.kind for name, own in settings(model).items()}}
+
+
+def read_choice(
     reader: Reader,
     data: Any,
     key: Key,
     stage: str,
     *,
     default: str | None = None,
-    trait: str | None = None,
+    trait: Trait | None = None,
     inherit: ModelChoice | None = None,
 ) -> ModelChoice | None:
     """None after a fault. Parameters of `inherit` stand where the model stays the same."""
-    name, given = _split(data, stage)
+    name, parameters = _split(data, stage)
     name = name or (inherit.model.name if inherit else default)
     if str(name).lower() not in REGISTRY[stage]:
         load_installed()
@@ -102,18 +124,16 @@ def read_selection(
         at = (*key, "model") if name and isinstance(data, dict) else key
         reader.fault(at, f"{problem}. {suggest(name or '', models)}")
         return None
-    kinds = {**model.parameters, **{name: s.kind for name, s in settings(model).items()}}
+    kinds = kinds_of(model)
     before = len(reader.faults)
-    bare = given is None
-    written = {PLAIN[stage]: data} if bare else reader.mapping(given, key, kinds)
+    bare = parameters is None
+    written = {PLAIN[stage]: data} if bare else reader.mapping(parameters, key, kinds)
     values = {
         name: _parameter(reader, kinds[name], value, key if bare else (*key, name))
         for name, value in written.items()
     }
     if inherit and inherit.model is model:
-        replaced = (
-            {"api", "reference_density"} if {"api", "reference_density"} & set(values) else ()
-        )
+        replaced = _OIL_DENSITIES if _OIL_DENSITIES & set(values) else set()
         values = {n: v for n, v in inherit.given.items() if n not in replaced} | values
         written = {n: v for n, v in inherit.written.items() if n not in replaced} | written
     if "shear" in settings(model) and "shear" not in values:
@@ -144,28 +164,27 @@ def _split(data: Any, stage: str) -> tuple[Any, dict[str, Any] | None]:
 
 def _check_complete(reader: Reader, choice: ModelChoice) -> None:
     model, given = choice.model, choice.given
-    optional = {*STANDARD, *FROM_INPUT, *choice.unused} if _has_terms(choice) else set()
-    optional |= {"vs", "rho"} if "measured" in model.traits else set()
-    optional |= {"vp"} if choice.key[-1] == "shear" else set()
+    optional = {*STANDARD, *FROM_INPUT, *choice.unused} if _options_are_sound(choice) else set()
+    if Trait.measured in model.traits:
+        optional |= {"vs", "rho"}
+    if choice.key[-1] == "shear":
+        optional.add("vp")
     for name, kind in model.parameters.items():
         default = model.defaults[name]
-        if (
-            name not in given
-            and name not in optional
-            and (default is REQUIRED or default != default)
-        ):
+        has_no_default = default is REQUIRED or default != default  # NaN is not equal to itself
+        if has_no_default and name not in given and name not in optional:
             reader.fault(choice.key, f"{model.name} needs '{name}': {kind.text}")
     own = set(given) & set(model.parameters)
-    if "all_or_none" in model.traits and own and own != set(model.parameters):
+    if Trait.all_or_none in model.traits and own and own != set(model.parameters):
         reader.fault(choice.key, f"give all of {', '.join(model.parameters)}, or none")
-    if {"api", "reference_density"} <= set(given):
+    if set(given) >= _OIL_DENSITIES:
         reader.fault(choice.key, "api and reference_density say the same thing. Keep one.")
-    if _has_terms(choice):
+    if _options_are_sound(choice):
         for name in choice.unused & own:
             reader.fault((*choice.key, name), "this has no effect with the options chosen")
 
 
-def _has_terms(choice: ModelChoice) -> bool:
+def _options_are_sound(choice: ModelChoice) -> bool:
     return None not in choice.options.values()
 
 
@@ -198,19 +217,23 @@ def _terms(reader: Reader, kind: Terms, data: Any, key: Key) -> tuple[tuple[Any,
         raise InputError("expected 1 to 30 terms, as in [5500, {coefficient: -7000, porosity: 1}]")
     terms = []
     for n, term in enumerate(data):
-        at, listed = (*key, str(n)), term if isinstance(term, list) else [term]
-        if len(listed) > len(names):
-            raise InputError(f"a term is [{', '.join(names)}]")
-        given = dict(zip(names, listed, strict=False))
-        given = reader.mapping(term, at, names) if isinstance(term, dict) else given
-        own = "coefficient" if isinstance(term, dict) else "0" if isinstance(term, list) else None
-        coefficient = read_value(reader, given.get("coefficient"), (*at, own) if own else at, "m/s")
-        terms.append((coefficient, *(quantity(given.get(name, 0), "1") for name in names[1:])))
+        at = (*key, str(n))
+        if isinstance(term, dict):
+            parts, at = reader.mapping(term, at, names), (*at, "coefficient")
+        elif isinstance(term, list):
+            if len(term) > len(names):
+                raise InputError(f"a term is [{', '.join(names)}]")
+            parts, at = dict(zip(names, term, strict=False)), (*at, "0")
+        else:
+            parts = {"coefficient": term}
+        coefficient = read_value(reader, parts.get("coefficient"), at, "m/s")
+        exponents = (quantity(parts.get(name, 0), "1") for name in kind.variables)
+        terms.append((coefficient, *exponents))
     return tuple(terms)
 
 
 def _shear(reader: Reader, data: Any, key: Key) -> ModelChoice | None:
-    choice = read_selection(reader, data, key, "elastic", default="greenberg_castagna")
+    choice = read_choice(reader, data, key, "elastic", default="greenberg_castagna")
     if choice and (choice.model.returns != ("vs",) or "vp" in choice.given):
         raise InputError("shear is greenberg_castagna or mudrock, and takes no vp of its own")
     return choice

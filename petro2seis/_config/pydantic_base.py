@@ -26,11 +26,11 @@ class Section(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _any_letter_case(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
+    def _any_letter_case(cls, keys: Any) -> Any:
+        if not isinstance(keys, dict):
+            return keys
         spelled = {}
-        for key, value in given.items():
+        for key, value in keys.items():
             field = cls.model_fields.get(str(key).lower())
             if field and isinstance(value, str) and get_origin(field.annotation) is Literal:
                 value = value.lower()
@@ -47,6 +47,7 @@ def beside_config(path: Path, info: ValidationInfo) -> Path:
 
 
 def in_unit(unit: str) -> Any:
+    """A validator that takes a number or a text with a unit, and gives a number in `unit`."""
     return BeforeValidator(partial(quantity, target=unit))
 
 

@@ -1,13 +1,17 @@
 """A configuration written out in full, to be stored with its result."""
 
+import json
+import re
 from pathlib import Path
 from typing import Any
 
 from petro2seis._config.config import Config
 from petro2seis._config.facies import MINERAL_KEYS, Facies, Fluids
-from petro2seis._config.yaml_text import plain, to_yaml
+from petro2seis._config.yaml_text import plain
 
 _SWAPS = (".model", ".reference_density", ".source")
+_BARE = re.compile(r"[A-Za-z_/][\w./-]*")
+_RESERVED = ("null", "true", "false", "yes", "no", "on", "off")
 
 
 def resolved_text(config: Config) -> str:
@@ -25,31 +29,53 @@ def resolved_text(config: Config) -> str:
         source["grid"] = next(v for key, v in written["input"].items() if key.lower() == "grid")
     if len(config.input.path) == 1:
         source["path"] = config.input.path[0]
+    fluids, recipes = written.get("fluids"), written["facies"]
+    if fill:
+        fluids = _fluids(config.fluids)
+        recipes = {facies.name: _facies(facies, recipes[facies.name]) for facies in own}
     data = {
         "input": source,
         "frequency": config.frequency,
         "out_of_range": config.out_of_range,
         "q_limits": config.q_limits,
         "plugins": config.plugins,
-        "fluids": _fluids(config.fluids) if fill else written.get("fluids"),
+        "fluids": fluids,
         "minerals": _minerals(config, own),
-        "facies": {f.name: _facies(f, written["facies"][f.name]) for f in own}
-        if fill
-        else written["facies"],
+        "facies": recipes,
         "cube": config.cube and config.cube.model_dump(exclude_defaults=True),
         "scenarios": {name: _absolute(keys or {}, config) for name, keys in named.items()},
         "sweep": _absolute(swept, config),
         "uncertainty": config.uncertainty,
         "output": config.output.model_dump(exclude={"path"}),
     }
-    return to_yaml(plain({key: value for key, value in data.items() if value}))
+    return _stored_form(plain({key: value for key, value in data.items() if value}))
+
+
+def _stored_form(data: dict[str, Any], indent: str = "") -> str:
+    """Mappings as blocks, and the rest as JSON, which is YAML too.
+
+    A run hashes this text for every scenario, and ruamel takes a hundred times as long to write it.
+    """
+    lines = []
+    for key, value in data.items():
+        head = f"{indent}{_quoted(key)}:"
+        if isinstance(value, dict) and value:
+            lines.append(f"{head}\n{_stored_form(value, indent + '  ')}")
+        else:
+            lines.append(f"{head} {_quoted(value)}\n")
+    return "".join(lines)
+
+
+def _quoted(value: Any) -> str:
+    is_bare = isinstance(value, str) and _BARE.fullmatch(value) and value.lower() not in _RESERVED
+    return value if is_bare else json.dumps(value, ensure_ascii=False)
 
 
 def _absolute(overrides: dict[str, Any], config: Config) -> dict[str, Any]:
-    def absolute(given: Any) -> Any:
-        if isinstance(given, list):
-            return [absolute(each) for each in given]
-        return config.document.folder / Path(given).expanduser()
+    def absolute(paths: Any) -> Any:
+        if isinstance(paths, list):
+            return [absolute(path) for path in paths]
+        return config.document.folder / Path(paths).expanduser()
 
     return {k: absolute(v) if k == "input.path" and v else v for k, v in overrides.items()}
 
@@ -58,16 +84,16 @@ def _fluids(fluids: Fluids) -> dict[str, Any]:
     return {name: choice.resolved() for name, choice in fluids.items() if choice}
 
 
-def _minerals(config: Config, facies: list[Facies]) -> dict[str, Any]:
-    used = [name for each in facies for name in each.minerals]
-    used += filter(None, (each.stages["elastic"]["cement_mineral"] for each in facies))
-    given = {k.lower(): v for k, v in config.document.data.items()}.get("minerals") or {}
+def _minerals(config: Config, recipes: list[Facies]) -> dict[str, Any]:
+    used = [name for facies in recipes for name in facies.minerals]
+    used += filter(None, (facies.stages["elastic"]["cement_mineral"] for facies in recipes))
+    listed = {k.lower(): v for k, v in config.document.data.items()}.get("minerals") or {}
     return {
         name: {
             part: getattr(value, "written", value)
             for part, value in zip([*MINERAL_KEYS, "lithology"], config.minerals[name], strict=True)
         }
-        for name in [*used, *map(str.lower, given)]
+        for name in [*used, *map(str.lower, listed)]
     }
 
 
@@ -75,4 +101,6 @@ def _facies(facies: Facies, written: dict[str, Any]) -> dict[str, Any]:
     data = {key.lower(): value for key, value in written.items()}
     data["minerals"] = {n: v.written if v else "rest" for n, v in facies.minerals.items()}
     data |= {part: choice.resolved() for part, choice in facies.stages.items()}
-    return data | ({"qp": [loss.resolved() for loss in facies.qp]} if facies.qp else {})
+    if facies.qp:
+        data["qp"] = [loss.resolved() for loss in facies.qp]
+    return data

@@ -43,12 +43,13 @@ def read_scenarios(reader: Reader, named: Any, sweep: Any) -> dict[str, Override
 
 def _check_keys(reader: Reader, named: dict[str, Overrides], swept: dict[str, Any]) -> None:
     """Refuse overrides that would be lost, or would lose something."""
-    places: dict[Key, Any] = {("scenarios", n, k): v for n in named for k, v in named[n].items()}
-    for place, value in places.items():
-        if place[2] in swept:
+    places: list[Key] = [("scenarios", name, key) for name in named for key in named[name]]
+    for place in places:
+        _, name, key = place
+        if key in swept:
             reader.fault(place, "the sweep sets this key too, and would undo it. Keep one.")
-        parts = tuple(place[2].lower().split("."))
-        for lost in _dropped(_at(reader.document.data, parts), value, parts)[:1]:
+        parts = tuple(key.lower().split("."))
+        for lost in _dropped(_at(reader.document.data, parts), named[name][key], parts)[:1]:
             reader.fault(
                 place,
                 f"a mapping replaces the whole section, so {lost} would be lost. Override single "
@@ -71,7 +72,7 @@ def _dropped(old: Any, new: Any, parts: Key) -> list[str]:
         isinstance(old, dict) and isinstance(new, dict) and _SECTION.fullmatch(".".join(parts))
     ):
         return []
-    old, new = ({key.lower(): value for key, value in each.items()} for each in (old, new))
+    old, new = ({key.lower(): value for key, value in keys.items()} for keys in (old, new))
     inner = (lost for k in old if k in new for lost in _dropped(old[k], new[k], (*parts, k)))
     return [*(".".join((*parts, key)) for key in old if key not in new), *inner]
 
@@ -86,7 +87,8 @@ def _named(reader: Reader, listed: dict[str, Any]) -> dict[str, Overrides]:
 
 
 def _swept(reader: Reader, key: Key, label: str, values: Any) -> dict[str, Overrides]:
-    if key[1] == "input.path" and isinstance(values, str):
+    _, dotted = key
+    if dotted == "input.path" and isinstance(values, str):
         pattern = reader.document.folder / Path(values).expanduser()
         values = matches(pattern)
         if not values:
@@ -95,13 +97,13 @@ def _swept(reader: Reader, key: Key, label: str, values: Any) -> dict[str, Overr
     if not isinstance(values, list) or not values:
         reader.fault(key, "expected a list of values, as in [6, 9, 12]")
         return {}
-    if key[1] == "input.path" and all(isinstance(value, str) for value in values):
+    if dotted == "input.path" and all(isinstance(value, str) for value in values):
         names = realisation_names(values)
     else:
         names = [_point(label, n, value) for n, value in enumerate(values)]
     if len(set(names)) < len(names):
         names = [f"{label}={n}" for n in range(len(values))]
-    return {name: {key[1]: value} for name, value in zip(names, values, strict=True)}
+    return {name: {dotted: value} for name, value in zip(names, values, strict=True)}
 
 
 def _point(label: str, position: int, value: Any) -> str:
@@ -122,5 +124,5 @@ def realisation_names(paths: list[str]) -> list[str]:
     """The parts of each path that set it apart from the others."""
     parts = [Path(os.path.splitext(path)[0]).parts for path in paths]
     shared = set(parts[0]).intersection(*parts[1:])
-    names = ("_".join(p for p in each if p not in shared) or each[-1] for each in parts)
+    names = ("_".join(p for p in own if p not in shared) or own[-1] for own in parts)
     return [re.sub(r"[^-+.\w]+", "_", name) for name in names]

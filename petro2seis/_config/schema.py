@@ -6,13 +6,12 @@ from petro2seis._base.quantities import STANDARD
 from petro2seis._config.cube import CubeSection
 from petro2seis._config.execution import ExecutionSection
 from petro2seis._config.facies import MINERAL_KEYS, PHASES, STAGE_KEYS, Policy
-from petro2seis._config.model_choice import PLAIN, selectable
+from petro2seis._config.model_choice import PLAIN, kinds_of, selectable
 from petro2seis._config.pydantic_base import Section
 from petro2seis._config.sections import General, InputSection, OutputSection
-from petro2seis.models._declaration import Choice, Model, Number
+from petro2seis.models._declaration import Choice, Model, Number, Trait
 from petro2seis.models._mineral_table import MINERALS
 from petro2seis.models._regressions import LITHOLOGIES
-from petro2seis.models._settings import settings
 
 Schema = dict[str, Any]
 _VALUE = {"$ref": "#/definitions/value"}
@@ -47,25 +46,28 @@ def _forms() -> Schema:
 
 
 def _parameters(model: Model) -> Schema:
-    kinds = {**model.parameters, **{name: each.kind for name, each in settings(model).items()}}
-    found: Schema = {"model": {"const": model.name}}
-    for name, kind in kinds.items():
-        found[name] = _value(kind.text, kind.unit) if isinstance(kind, Number) else {}
-        found[name].setdefault("description", kind.text)
+    keys: Schema = {"model": {"const": model.name}}
+    for name, kind in kinds_of(model).items():
+        keys[name] = _value(kind.text, kind.unit) if isinstance(kind, Number) else {}
+        keys[name].setdefault("description", kind.text)
         if isinstance(kind, Choice):
-            found[name]["enum"] = list(kind.values)
-    return found
+            keys[name]["enum"] = list(kind.values)
+    return keys
 
 
-def _model(stage: str, default: str | None, trait: str | None = None) -> Schema:
+def _model(stage: str, default: str | None, trait: Trait | None = None) -> Schema:
     models = selectable(stage, trait)
-    names = [*models, *["none"] * (stage in ("stress", "dispersion") and not trait)]
-    forms = [
-        _keys(_parameters(model), *["model"] * (name != default))
-        | {"description": (model.__doc__ or "").partition("\n")[0]}
-        for name, model in models.items()
-    ]
-    return {"anyOf": [{"enum": names}, *forms, *[_VALUE] * (stage in PLAIN)]}
+    names = list(models)
+    if stage in ("stress", "dispersion") and not trait:
+        names.append("none")
+    forms: list[Schema] = [{"enum": names}]
+    for name, model in models.items():
+        required = [] if name == default else ["model"]
+        summary = (model.__doc__ or "").partition("\n")[0]
+        forms.append(_keys(_parameters(model), *required) | {"description": summary})
+    if stage in PLAIN:
+        forms.append(_VALUE)
+    return {"anyOf": forms}
 
 
 def _facies() -> Schema:
@@ -91,10 +93,11 @@ def _facies() -> Schema:
 
 
 def schema() -> Schema:
-    variables = {name: _value(each.text, each.unit) for name, each in STANDARD.items()}
-    overburden = variables["confining_pressure"], _model("stress", None, "column")
+    """The schema, with every model that is registered now."""
+    variables = {name: _value(row.text, row.unit) for name, row in STANDARD.items()}
+    overburden = variables["confining_pressure"], _model("stress", None, Trait.column)
     variables["confining_pressure"] = {"anyOf": list(overburden)}
-    fluids = {phase: _model("fluids", default, phase) for phase, default in PHASES.items()}
+    fluids = {phase: _model("fluids", default, Trait(phase)) for phase, default in PHASES.items()}
     definitions = {
         "value": _forms(),
         "variables": _keys(variables),
@@ -103,9 +106,9 @@ def schema() -> Schema:
     }
 
     def section(kind: type[Section]) -> Schema:
-        found = kind.model_json_schema(ref_template="#/definitions/{model}")
-        definitions.update(found.pop("$defs", {}))
-        return found
+        own = kind.model_json_schema(ref_template="#/definitions/{model}")
+        definitions.update(own.pop("$defs", {}))
+        return own
 
     source = section(InputSection)
     source["properties"]["variables"] = {"$ref": "#/definitions/variables"}

@@ -134,6 +134,8 @@ class OutputSection(Section):
 
 
 class General(Section):
+    """The plain keys at the top."""
+
     frequency: Annotated[Hertz, Field(gt=0)] = 30.0
     """The frequency at which velocities and Q hold, in Hz."""
     out_of_range: Policy = "error"

@@ -43,17 +43,23 @@ class Value:
 
 @dataclass(frozen=True)
 class Constant(Value):
+    """A number, already in `unit`."""
+
     number: float
 
 
 @dataclass(frozen=True)
 class Expression(Value):
+    """A variable or an expression, with the unit that the user says it comes out in."""
+
     text: str
     stated_unit: str | None = None
 
 
 @dataclass(frozen=True)
 class Lookup(Value):
+    """A value for each code of a variable."""
+
     by: Value
     values: dict[str, Value]
     default: Value | None
@@ -61,6 +67,8 @@ class Lookup(Value):
 
 @dataclass(frozen=True)
 class Interpolation(Value):
+    """A table along a variable, with its points in rising order."""
+
     along: Value
     points: tuple[tuple[float, Value], ...]
 
@@ -75,6 +83,7 @@ def read_value(
     has_basis: bool = False,
     stated: str | None = None,
 ) -> Value:
+    """A value of any form, for a key that takes `unit`. `stated` is the unit of bare numbers."""
     head = _Head(key, reader.document.place(key), unit, data)
     try:
         if isinstance(data, dict):
@@ -90,29 +99,29 @@ def _read_plain(
 ) -> Value:
     unit = head.unit
     if isinstance(data, bool) or not isinstance(data, int | float | str):
-        found = "nothing" if data is None else str(data)[:60]
-        raise InputError(f"expected a number, a variable or an expression, found {found}")
+        shown = "nothing" if data is None else str(data)[:60]
+        raise InputError(f"expected a number, a variable or an expression, found {shown}")
     parts = split_quantity(data) if isinstance(data, str) else (float(data), "")
     if parts is None or (parts[1] and not _UNIT.fullmatch(parts[1])):
         if expression.names(str(data)):
             return Expression(*head, of_solid, str(data), stated)
         parts = cast(float, expression.evaluate(str(data), lambda *_: nan)), ""
-    given = parts[1] or stated
-    if given and unit == "m/s" and (factor := slowness_factor(given)):
-        number = factor / parts[0] if parts[0] else inf
+    amount, own_unit = parts[0], parts[1] or stated
+    if own_unit and unit == "m/s" and (factor := slowness_factor(own_unit)):
+        number = factor / amount if amount else inf
     else:
-        number = quantity(f"{parts[0]!r} {given}", unit) if given else parts[0]
+        number = quantity(f"{amount!r} {own_unit}", unit) if own_unit else amount
     if not isfinite(number) or not possible[0] <= number <= possible[1]:
-        hint = "" if given else likely_unit(number, unit, possible)
+        hint = "" if own_unit else likely_unit(number, unit, possible)
         raise InputError(
             f"{data} is impossible: it must be {span(*possible, unit)}."
             + (f" Is it in {hint}? Then write `{data} {hint}`." if hint else "")
         )
-    if unit == "ppm" and not given and 0 < number < 1:
+    if unit == "ppm" and not own_unit and 0 < number < 1:
         raise InputError(
             f"{data} ppm is next to nothing. For a fraction, write {number * 1e6:.0f}."
         )
-    if unit == "ppm" and not given and 0 < number < 400:
+    if unit == "ppm" and not own_unit and 0 < number < 400:
         warn(f"{head.place}: {data} ppm is fresh water. For grams a kilogram, write `{data} g/kg`.")
     return Constant(*head, of_solid, number)
 
@@ -125,11 +134,11 @@ def _read_form(
     if form is None:
         reader.mapping(data, key, [name for names in _FORMS.values() for name in names])
         raise InputError("a value with keys has 'from', 'by' or 'along'")
-    given = reader.mapping(data, key, [n for n in _FORMS[form] if n != "basis" or has_basis])
-    stated = str(given["units"]) if "units" in given else stated
+    keys = reader.mapping(data, key, [n for n in _FORMS[form] if n != "basis" or has_basis])
+    stated = str(keys["units"]) if "units" in keys else stated
     if stated and not (unit == "m/s" and slowness_factor(stated)):
         linear(stated, unit)
-    basis = str(given.get("basis", "bulk")).lower()
+    basis = str(keys.get("basis", "bulk")).lower()
     if basis not in ("bulk", "solid"):
         raise InputError(f"basis is 'bulk' or 'solid', not '{basis}'")
     of_solid = basis == "solid"
@@ -138,21 +147,21 @@ def _read_form(
         return read_value(reader, value, (*key, *parts), unit, possible, stated=stated)
 
     if form == "from":
-        if isinstance(given["from"], str) and not _is_quantity(given["from"], unit):
-            return Expression(*head, of_solid, given["from"], stated)
-        return _read_plain(given["from"], head, possible, stated, of_solid)
-    axis = str(given[form])
+        if isinstance(keys["from"], str) and not _is_quantity(keys["from"], unit):
+            return Expression(*head, of_solid, keys["from"], stated)
+        return _read_plain(keys["from"], head, possible, stated, of_solid)
+    axis = str(keys[form])
     known = (v.unit for n, v in STANDARD.items() if axis.upper() in (n.upper(), *v.aliases))
-    axis_unit = next(known, "") or _unit_of_points(given.get("points"))
+    axis_unit = next(known, "") or _unit_of_points(keys.get("points"))
     selector = Expression((*key, form), head.place, axis_unit, axis, False, axis)
-    entries = given.get("values" if form == "by" else "points")
+    entries = keys.get("values" if form == "by" else "points")
     if isinstance(entries, dict | list) and len(entries) > MOST_ENTRIES:
         raise InputError(f"a table may have {MOST_ENTRIES} entries; this one has {len(entries)}")
     if form == "by":
         if not entries or not isinstance(entries, dict):
             raise InputError("a look-up needs its values, as in values: {1: 860, 2: 845}")
         values = {code: item(value, "values", code) for code, value in entries.items()}
-        default = item(given["default"], "default") if "default" in given else None
+        default = item(keys["default"], "default") if "default" in keys else None
         return Lookup(*head, of_solid, selector, values, default)
     pairs = isinstance(entries, list) and all(isinstance(p, list) and len(p) == 2 for p in entries)
     if not pairs or not entries or len(entries) < 2:
@@ -171,9 +180,10 @@ def _read_form(
 
 def _unit_of_points(points: Any) -> str:
     """Our unit for the one in which a table's first point is written, if it has any."""
-    first = points[0] if isinstance(points, list) and points else None
-    parts = split_quantity(str(first[0])) if isinstance(first, list) and first else None
-    return (our_unit(parts[1]) or "") if parts and parts[1] else ""
+    if not (isinstance(points, list) and points and isinstance(points[0], list) and points[0]):
+        return ""
+    _, unit = split_quantity(str(points[0][0])) or (0.0, "")
+    return (unit and our_unit(unit)) or ""
 
 
 def _is_quantity(text: str, unit: str) -> bool:

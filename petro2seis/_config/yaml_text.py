@@ -1,23 +1,24 @@
-"""YAML text to plain data, with the line of every key."""
+"""YAML text to plain data with the line of every key, and plain data to YAML text."""
 
-import json
 import re
 from collections.abc import Mapping
+from io import StringIO
 from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.composer import MaxDepthExceededError
 from ruamel.yaml.nodes import MappingNode, ScalarNode
+from ruamel.yaml.representer import RoundTripRepresenter, SafeRepresenter
 
 from petro2seis._base.errors import InputError
 
 Key = tuple[str, ...]
+MERGE = "<<"  # the key that brings in those of another mapping
 MOST_CHARACTERS, MOST_ITEMS, DEEPEST = 500_000, 100_000, 30
 
 _WORDS = {"null": None, "~": None, "": None, "true": True, "false": False}
-_RESERVED = {*_WORDS, "yes", "no", "on", "off"}
-_BARE = re.compile(r"[A-Za-z_/][\w./-]*")
+_DATE = re.compile(r"[12]\d{3}-(0[1-9]|1[0-2])-[0-3]\d")
 _NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
@@ -43,6 +44,11 @@ def parse_yaml(text: str, name: str) -> tuple[Any, dict[Key, int], list[str]]:
     return (None if root is None else builder.build(root, ())), builder.lines, builder.faults
 
 
+def data_of(node: Any) -> Any:
+    """What one of ruamel's nodes holds, as `parse_yaml` reads it."""
+    return _Builder("the configuration").build(node, ())
+
+
 class _Builder:
     def __init__(self, name: str) -> None:
         self.name, self.items = name, 0
@@ -66,13 +72,13 @@ class _Builder:
     def _mapping(self, node: Any, key: Key) -> dict[str, Any]:
         own: dict[str, Any] = {}
         inherited: dict[str, Any] = {}
-        for name, value in sorted(node.value, key=lambda pair: pair[0].value == "<<"):
+        for name, value in sorted(node.value, key=lambda pair: pair[0].value == MERGE):
             line = name.start_mark.line + 1
             if not isinstance(name, ScalarNode):
                 raise InputError(f"{self.name}, line {line}: a key must be a plain word")
             child = (*key, name.value)
-            if name.value == "<<":
-                merged = self.build(value, (*key, "<<"))
+            if name.value == MERGE:
+                merged = self.build(value, (*key, MERGE))
                 for mapping in merged if isinstance(merged, list) else [merged]:
                     if not isinstance(mapping, dict):
                         raise InputError(f"{self.name}, line {line}: '<<' takes a mapping")
@@ -112,18 +118,42 @@ def plain(data: Any, depth: int = 0) -> Any:
     return data.item() if getattr(data, "ndim", None) == 0 else data
 
 
-def to_yaml(data: dict[str, Any], indent: str = "") -> str:
-    """Mappings as blocks, and the rest as JSON, which is YAML too and far quicker to write."""
-    lines = []
-    for key, value in data.items():
-        head = f"{indent}{_quoted(key)}:"
-        if isinstance(value, dict) and value:
-            lines.append(f"{head}\n{to_yaml(value, indent + '  ')}")
-        else:
-            lines.append(f"{head} {_quoted(value)}\n")
-    return "".join(lines)
+class _Representer(RoundTripRepresenter):
+    """Writes each value so that `parse_yaml` reads it back."""
+
+    def represent_text(self, text: Any) -> Any:
+        text = str(text)
+        kind = "timestamp" if _DATE.fullmatch(text) else "str"  # or a date would get quotes
+        needs_quotes = _scalar(text) != text or not text.isprintable()
+        return self.represent_scalar(
+            f"tag:yaml.org,2002:{kind}", text, '"' if needs_quotes else None
+        )
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
 
 
-def _quoted(value: Any) -> str:
-    bare = isinstance(value, str) and _BARE.fullmatch(value) and value.lower() not in _RESERVED
-    return value if bare else json.dumps(value, ensure_ascii=False)
+_Representer.add_representer(str, _Representer.represent_text)
+_Representer.add_representer(None, _Representer.represent_text)  # any type that has no other
+_Representer.add_representer(type(None), SafeRepresenter.represent_none)
+
+
+def yaml_writer(indent: int = 2, dash: int = 2) -> YAML:
+    """It indents mappings by `indent` and the dashes of lists by `dash`, and breaks no line.
+
+    A plain dict or list is written in brackets.
+    """
+    writer = YAML()
+    writer.Representer = _Representer
+    writer.default_flow_style = True
+    writer.width = MOST_CHARACTERS
+    writer.indent(mapping=indent, sequence=dash + 2, offset=dash)
+    return writer
+
+
+def to_yaml(data: Any) -> str:
+    """Blocks, down to the mappings and lists that hold no others."""
+    writer, stream = yaml_writer(), StringIO()
+    writer.default_flow_style = None
+    writer.dump(data, stream)
+    return stream.getvalue()

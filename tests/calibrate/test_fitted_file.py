@@ -1,4 +1,3 @@
-import warnings
 from pathlib import Path
 
 import pytest
@@ -11,6 +10,7 @@ from petro2seis._calibrate.fitted_file import fitted_text
 from petro2seis._config.config import read_config
 from petro2seis._config.document import Document
 from petro2seis._config.edit import rewritten
+from tests.conftest import ROOT
 
 TEXT = """\
 # one
@@ -68,7 +68,8 @@ def test_any_change_keeps_every_comment_and_every_other_value(changes):
     wanted = original.overridden(changes, "").data
     text = rewritten(TEXT, wanted)
     assert YAML(typ="safe").load(text) == wanted
-    assert all(f"# {word}" in text for word in COMMENTS)
+    assert all(text.count(f"# {word}") == 1 for word in COMMENTS)
+    assert "could not stay" not in text
 
 
 @pytest.mark.parametrize(
@@ -79,20 +80,52 @@ def test_any_change_keeps_every_comment_and_every_other_value(changes):
         {"facies.silt.qs": None},
         {"facies.sand.qp": 80},
         {"facies.clay.elastic": "han"},
+        {"facies.sand.elastic": "han"},  # holds an anchor
+        {"facies.sand": None},
+        {"facies.silt.qp": None},  # comes through <<
     ],
 )
 def test_keys_can_be_removed_and_replaced(changes):
     wanted = document(TEXT).overridden(changes, "").data
-    with warnings.catch_warnings(action="error"):
-        text = rewritten(TEXT, wanted)
+    text = rewritten(TEXT, wanted)
     assert YAML(typ="safe").load(text) == wanted
-    assert "# eight" in text
+    assert all(f"# {word}" in text for word in COMMENTS)
 
 
-def test_a_layout_that_cannot_be_kept_costs_a_warning_and_no_value():
-    wanted = document(TEXT).overridden({"facies.sand.elastic": "han"}, "").data  # holds an anchor
+@pytest.mark.parametrize("path", sorted(ROOT.glob("configs/*.yaml")), ids=lambda path: path.name)
+def test_the_rest_of_a_shipped_file_stays_letter_for_letter(path):
+    original = Document.from_file(path)
+    text = rewritten(original.text, original.overridden({"q_limits": [7, 900]}, "").data)
+    assert text == original.text + "q_limits: [7, 900]\n"
+
+
+def test_a_comment_stays_above_what_it_introduces():
+    text = "a:\n  b: 010  # mine\n  c: 1e4\n\n# next\nd: {e: 2001-01-01}\n"
+    original = document(text)
+    added = rewritten(text, original.overridden({"a.f": 0.5}, "").data)
+    assert added == text.replace("1e4\n", "1e4\n  f: 0.5\n")
+    removed = rewritten(text, original.overridden({"a.c": None}, "").data)
+    assert removed == text.replace("  c: 1e4\n", "")
+
+
+def test_comments_that_ruamel_drops_are_quoted_at_the_end():
+    text = "# licence\n---\nvalues: {1: 860,  # north\n  2: 'a # b'}  # all\nqp: 100\n"
+    changed = rewritten(text, document(text).overridden({"qp": 80}, "").data)
+    assert YAML(typ="safe").load(changed) == {"values": {1: 860, 2: "a # b"}, "qp": 80}
+    assert changed.splitlines()[-2:] == ["#   # licence", "#   values: {1: 860,  # north"]
+
+
+def test_a_new_order_of_facies_is_written():
+    text = "facies:\n  a: {qp: 1}\n  b: {qp: 2}\n"
+    changed = rewritten(text, {"facies": {"b": {"qp": 2}, "a": {"qp": 3}}})
+    assert list(YAML(typ="safe").load(changed)["facies"]) == ["b", "a"]
+
+
+def test_a_layout_that_cannot_be_kept_costs_a_warning_and_no_value(folder, monkeypatch):
+    changed = document(TEXT).overridden({"facies.sand.elastic": "han"}, "")
+    monkeypatch.setattr("petro2seis._config.edit._Editor.updated", lambda self, node, wanted: node)
     with pytest.warns(InputWarning, match="without its comments"):
-        assert YAML(typ="safe").load(rewritten(TEXT, wanted)) == wanted
+        assert YAML(typ="safe").load(fitted_text(changed, folder / "a.yaml", [])) == changed.data
 
 
 def test_paths_lead_to_the_same_files_from_another_folder(folder):

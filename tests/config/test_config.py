@@ -224,3 +224,14 @@ def test_the_schema_takes_the_examples_and_finds_a_misspelling():
     ]:
         assert not validator.is_valid(YAML(typ="safe").load(CLEAN.replace(right, wrong)))
     assert validator.is_valid(YAML(typ="safe").load(CLEAN))
+
+
+def test_a_configuration_displays_as_its_yaml_with_the_overrides(tmp_path):
+    loaded = load(tmp_path, CLEAN + "# Q < 200\n")
+    changed = p2s.load_config(loaded, {"facies.sand.qp": 80})
+    title, _, text = repr(changed).partition("\n")
+    assert title.endswith("field.yaml")
+    assert text == CLEAN.replace("100", "80") + "# Q < 200"
+    assert "# Q &lt; 200" in changed._repr_html_()
+    data = YAML(typ="safe").load(CLEAN)
+    assert YAML(typ="safe").load(repr(p2s.load_config(data))) == data
