@@ -1,5 +1,6 @@
 """Names of arguments and commands in messages, spelled as the caller would type them."""
 
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -41,6 +42,14 @@ def argument(keyword: str, value: object = None, *, flag: str = "") -> str:
         return flag or f"--no-{word}"
     flag = flag or f"--{word}"
     return flag if value is None or value is True else f"{flag} {_in_shell(value)}"
+
+
+def keyed_argument(keyword: str, key: str, value: object) -> str:
+    """One item of an argument that is a dict: '--at-well vp=DT', or "at_well={'vp': 'DT'}"."""
+    if not _on_the_command_line:
+        return f"{keyword}={ {key: value} }"
+    in_yaml = str(value).replace("'", "")
+    return f"{argument(keyword)} {shlex.quote(f'{key}={in_yaml}')}"
 
 
 def _in_shell(value: object) -> str:

@@ -13,6 +13,8 @@ log = logging.getLogger("petro2seis")
 class InputError(ValueError):
     """A fault in the user's configuration, input or arguments. The command exits with 2."""
 
+    faults: tuple[str, ...] = ()  # one by one, if `raise_all` made the message of them
+
 
 class InputWarning(UserWarning):
     """The run can go on, but the result may not be what the user expects."""
@@ -23,14 +25,18 @@ def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
 
 
-def raise_all(faults: Iterable[str]) -> None:
-    """Raise one error that lists every fault, if there are any."""
-    distinct = list(dict.fromkeys(faults))
-    if len(distinct) == 1:
-        raise InputError(distinct[0])
-    if distinct:
+def raise_all(faults: Iterable[str], advice: str = "") -> None:
+    """Raise one error that lists every fault, if there are any, with `advice` below them."""
+    distinct = tuple(dict.fromkeys(faults))
+    if not distinct:
+        return
+    message = distinct[0]
+    if len(distinct) > 1:
         items = "\n".join("- " + fault.replace("\n", "\n  ") for fault in distinct)
-        raise InputError(f"{len(distinct)} faults:\n{items}")
+        message = f"{len(distinct)} faults:\n{items}"
+    error = InputError(f"{message}\n{advice}" if advice else message)
+    error.faults = distinct
+    raise error
 
 
 def suggest(word: object, known: Iterable[object]) -> str:

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from petro2seis._base.caller import argument, keyed_argument
 from petro2seis._base.errors import InputError
 from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import linear, our_unit, slowness_factor
-from petro2seis._base.variables import find_name, find_standard
+from petro2seis._base.variables import IN_CONFIG, find_name, find_standard
 from petro2seis._config.config import Config
 from petro2seis._engine.graph import Node, Term, source
 from petro2seis._grid.axes import Vertical, date_text, time_dimension, vertical_axis
@@ -26,7 +27,12 @@ class InputField(NamedTuple):
 
 
 class Inputs:
-    def __init__(self, grid: xr.Dataset, config: Config, title: str | None = None) -> None:
+    def __init__(
+        self, grid: xr.Dataset, config: Config, title: str | None = None, *, at_well: bool = False
+    ) -> None:
+        # In a calibration, a well's value under input.variables would replace the field's own.
+        self.at_well = at_well
+        self.where_to_define = f"with {argument('at_well')}" if at_well else IN_CONFIG
         self.faults: list[str] = []
         self.notes: list[str] = []
         files = str(grid.attrs.get("source_files") or grid.encoding.get("source", "")).splitlines()
@@ -90,11 +96,17 @@ class Inputs:
     def names(self) -> list[str]:
         return [str(name) for name in self.grid.variables]
 
+    def definition(self, name: str, value: object) -> str:
+        """How the user would give a standard variable this value, for a message."""
+        if self.at_well:
+            return keyed_argument("at_well", name, value)
+        return f"`{name}: {value}`".replace("'", "")
+
     def find(self, name: str) -> str | None:
-        return find_name(name, self.grid.variables)
+        return find_name(name, self.grid.variables, self.where_to_define)
 
     def find_standard(self, variable: str) -> str | None:
-        found = find_standard(variable, self.grid.variables)
+        found = find_standard(variable, self.grid.variables, self.where_to_define)
         if variable != "depth" or (found and "corner_depth" in self.grid.coords):
             return found
         return DEPTH if self.vertical else found

@@ -45,8 +45,8 @@ def derived_saturation(
         return rest()
     raise InputError(
         f"{variables.inputs.title} has no gas_saturation (SGAS, SG), and fluids has both oil and "
-        "gas, so it is not clear which fills the pores. Remove one, or give gas_saturation under "
-        "input.variables."
+        "gas, so it is not clear which fills the pores. Remove one, or give gas_saturation "
+        f"{variables.inputs.where_to_define}."
     )
 
 

@@ -31,16 +31,16 @@ _ORDINARY = {
     "temperature": (270, "K"),
 }
 _EXAMPLES = {
-    "clay": "clay: 0.1",
-    "porosity": "porosity: 0.2",
-    "temperature": "temperature: 80 degC",
-    "confining_pressure": "confining_pressure: 0.0226 * depth",
-    "pore_pressure": "pore_pressure: 0.0101 * depth",
-    "water_saturation": "water_saturation: 1",
-    "gas_saturation": "gas_saturation: 0",
-    "permeability": "permeability: 100 mD",
-    "gas_oil_ratio": "gas_oil_ratio: 100",
-    "net_to_gross": "net_to_gross: 0.8",
+    "clay": 0.1,
+    "porosity": 0.2,
+    "temperature": "80 degC",
+    "confining_pressure": "0.0226 * depth",
+    "pore_pressure": "0.0101 * depth",
+    "water_saturation": 1,
+    "gas_saturation": 0,
+    "permeability": "100 mD",
+    "gas_oil_ratio": 100,
+    "net_to_gross": 0.8,
 }
 
 
@@ -233,7 +233,8 @@ class Variables:
             return value
         if found:
             stored = self.inputs.unit(found)
-            origin = "the geometry" if found == DEPTH else found
+            depths = "its log" if self.inputs.at_well else "the geometry"
+            origin = depths if found == DEPTH else found
             other_unit = stored not in ("", "1", STANDARD[name].unit)
             self.record.sources[name] = f"{origin} in {stored}" if other_unit else origin
             return self.stored(found, STANDARD[name].unit)
@@ -250,13 +251,17 @@ class Variables:
 
     def _missing(self, name: str) -> str:
         looked = ", ".join([name, *STANDARD[name].aliases])
-        example = _EXAMPLES.get(name, f"{name}: NAME")
-        advice = f"Give it under input.variables or the facies' variables, as in `{example}`."
+        example = self.inputs.definition(name, _EXAMPLES.get(name, "NAME"))
+        advice = f"Give it under input.variables or the facies' variables, as in {example}."
+        if self.inputs.at_well:
+            advice = f"Give it, as in {example}."
         if name == "clay":
             shale = self.inputs.find("VSH") or "VSH"
+            of_bulk = self.inputs.definition("clay", shale)
+            of_solid = self.inputs.definition("clay", {"from": shale, "basis": "solid"})
             advice += (
-                f" To use a shale volume, say which it is: `clay: {shale}` for a fraction of the "
-                f"bulk rock, or `clay: {{from: {shale}, basis: solid}}`."
+                f" To use a shale volume, say which it is: {of_bulk} for a fraction of the "
+                f"bulk rock, or {of_solid}."
             )
         if name == "gas_oil_ratio":
             advice += " For oil with no gas, choose `oil: dead_oil`."

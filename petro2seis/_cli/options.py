@@ -45,6 +45,11 @@ def read_config(
     return draft_config(config, overrides, "the command line")
 
 
+def read_settings(settings: tuple[str, ...]) -> dict[str, Any]:
+    """Each --set KEY=VALUE, as the dict that a function takes as `set`."""
+    return dict(map(_parse, settings))
+
+
 def read_unsaid(settings: tuple[str, ...]) -> dict[str, Any]:
     """The --set of a command that has no configuration, by dotted key below `input`.
 

@@ -39,7 +39,7 @@ SECTIONS = ("input", "fluids", "minerals", "facies", "cube", "scenarios", "sweep
 class Config:
     """What `load_config` returns. Hand it to `convert` or `run`; its attributes are not public.
 
-    It displays as its YAML, with any overrides in place.
+    It displays as its YAML, with any overrides in place, and `str(config)` is that text.
     """
 
     document: Document
@@ -65,16 +65,16 @@ class Config:
     perturbation: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
-        return f"# {self._title()}\n{self._yaml()}".rstrip()
+        return f"# {self._title()}\n{self}".rstrip()
 
     def _repr_html_(self) -> str:
-        return f"<p><b>{html.escape(self._title())}</b></p><pre>{html.escape(self._yaml())}</pre>"
+        return f"<p><b>{html.escape(self._title())}</b></p><pre>{html.escape(str(self))}</pre>"
 
     def _title(self) -> str:
         path = self.document.path
         return f"petro2seis configuration from {path}" if path else "petro2seis configuration"
 
-    def _yaml(self) -> str:
+    def __str__(self) -> str:
         text, data = self.document.text, self.document.data
         return (text and rewritten(text, data)) or to_yaml(data)
 

@@ -89,6 +89,11 @@ class Document:
         return replace(self, data=data, origins=origins, created=frozenset(created))
 
 
+def origin_of(keyword: str) -> str:
+    """How the overrides that an argument makes are placed in messages."""
+    return for_caller(python=f"the argument {keyword}", command_line=argument(keyword))
+
+
 def parse_override(text: str, keyword: str = "set") -> tuple[str, Any]:
     """One KEY=VALUE of the argument `keyword`. A path in it starts from the working directory."""
     written_key, _, written_value = text.partition("=")

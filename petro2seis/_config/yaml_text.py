@@ -62,7 +62,7 @@ class _Builder:
                 f"{self.name} expands to more than {MOST_ITEMS} items or {DEEPEST} levels. "
                 "Look for YAML aliases (*name) that repeat one another."
             )
-        self.lines.setdefault(key, node.start_mark.line + 1)
+        self.lines.setdefault(key, _line(node))
         if isinstance(node, ScalarNode):
             return node.value if node.style else _scalar(node.value)
         if isinstance(node, MappingNode):
@@ -73,7 +73,7 @@ class _Builder:
         own: dict[str, Any] = {}
         inherited: dict[str, Any] = {}
         for name, value in sorted(node.value, key=lambda pair: pair[0].value == MERGE):
-            line = name.start_mark.line + 1
+            line = _line(name)
             if not isinstance(name, ScalarNode):
                 raise InputError(f"{self.name}, line {line}: a key must be a plain word")
             child = (*key, name.value)
@@ -92,6 +92,11 @@ class _Builder:
                 self.lines[child] = line
                 own[name.value] = self.build(value, child)
         return inherited | own
+
+
+def _line(node: Any) -> int:
+    """Counted from 1. A node that an edit has made stands on none."""
+    return node.start_mark.line + 1 if node.start_mark else 0
 
 
 def _scalar(text: str) -> Any:

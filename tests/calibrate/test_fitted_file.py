@@ -115,6 +115,18 @@ def test_comments_that_ruamel_drops_are_quoted_at_the_end():
     assert changed.splitlines()[-2:] == ["#   # licence", "#   values: {1: 860,  # north"]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_comments_survive_windows_line_ends_and_a_byte_order_mark(folder, encoding):
+    text = TEXT.replace("# two", "# two, 80 °C")
+    (folder / "saved.yaml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    changed = Document.from_file(folder / "saved.yaml").overridden({"fluids.oil.api": 20}, "")
+    written = fitted_text(changed, folder / "a.yaml", [])
+    assert YAML(typ="safe").load(written) == changed.data
+    assert written.startswith("# one\n") and "\r" not in written
+    assert all(f"# {word}" in written for word in [*COMMENTS, "two, 80 °C"])
+    assert all(word in written for word in ("&sand", "<<: *sand", "{api: 20, gas_gravity: 0.6}"))
+
+
 def test_a_new_order_of_facies_is_written():
     text = "facies:\n  a: {qp: 1}\n  b: {qp: 2}\n"
     changed = rewritten(text, {"facies": {"b": {"qp": 2}, "a": {"qp": 3}}})
