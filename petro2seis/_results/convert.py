@@ -1,72 +1,95 @@
-"""The public `convert`."""
+"""The public `convert`, and the joining of scenarios that a run shares with it."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import dask.array as da
 import numpy as np
+import pandas as pd
 import xarray as xr
 
+from petro2seis._base.caller import command
 from petro2seis._base.errors import InputError, raise_all
 from petro2seis._config.config import Config
 from petro2seis._config.input_options import InputOptions
 from petro2seis._config.load import ConfigSource, load_config
 from petro2seis._dask import empty_like
 from petro2seis._readers.in_memory import as_if_read
+from petro2seis._readers.open import as_paths, read_grid
 from petro2seis._results import ensemble
 from petro2seis._results.provenance import attributes, files_read
 from petro2seis._results.scenario import CubePlans, Scenario
 from petro2seis._results.warnings import warn_of
 
+GridSource = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | xr.Dataset | pd.DataFrame
 
-def convert(grid: xr.Dataset, config: ConfigSource) -> xr.Dataset:
+
+def convert(grid: GridSource, config: ConfigSource) -> xr.Dataset:
     """The seismic properties of a reservoir model, as a lazy Dataset.
 
-    Nothing is read or computed until the result is, apart from the geometry for a `cube`. A fault
-    that only the cells reveal, such as a value out of range, is raised then.
+    Nothing is computed until the result is, apart from the geometry for a `cube`. A fault that
+    only the cells reveal, such as a value out of range, is raised then.
 
     Parameters
     ----------
     grid
-        From `open_grid`, or any Dataset with the variables that the configuration needs.
+        A path, a list of paths to merge, a Dataset such as `open_grid` gives, or a DataFrame.
+        Files are read with the options under `input` in the configuration.
     config
         From `load_config`, or what that takes. `input.path` and `output.path` are not used.
+
+    Returns
+    -------
+    xarray.Dataset
+        The variables that `output.variables` lists, and `flags`, as `run` would write them.
+
+    Examples
+    --------
+    >>> result = petro2seis.convert("CASE.EGRID", "field.yaml")
+    >>> result.vp.isel(time=-1).compute()
     """
-    if not isinstance(grid, xr.Dataset):
-        raise InputError(
-            f"convert takes an xarray Dataset, not a {type(grid).__name__}. For a file, pass "
-            "petro2seis.open_grid(path)."
-        )
-    config, plans = load_config(config), CubePlans()
-    reading = tuple(f"input.{key}" for key in ("path", *InputOptions.model_fields))
-    for key in (
-        key for keys in config.scenarios.values() for key in keys if key.startswith(reading)
-    ):
-        raise InputError(f"scenarios that set {key} read their own files; use petro2seis.run")
-    grid = as_if_read(grid, config.input)
+    config = load_config(config)
+    _refuse_other_files(config)
+    if isinstance(grid, xr.Dataset | pd.DataFrame):
+        opened = as_if_read(grid, config.input)
+    else:
+        opened = read_grid(as_paths(grid), config.input)
+
+    plans = CubePlans()
     configs = {name: config.scenario(name) for name in config.scenarios} or {"": config}
-    scenarios = {name: Scenario(grid, each, plans=plans) for name, each in configs.items()}
-    raise_all(faults_of(scenarios) + statistics_faults(config, len(scenarios)))
+    scenarios = {name: Scenario(opened, own, plans=plans) for name, own in configs.items()}
+    faults = named_faults({name: scenario.faults() for name, scenario in scenarios.items()})
+    raise_all(faults + statistics_faults(config, len(scenarios)))
     warn_of(scenarios)
-    return assemble(scenarios, config, stacked=bool(config.scenarios))[0]
+    result, _ = assemble(scenarios, config, stacked=bool(config.scenarios))
+    return result
 
 
-def faults_of(scenarios: Mapping[str, Scenario]) -> list[str]:
-    """A fault that every scenario has is listed once; others under their scenario's name."""
-    return named_faults({name: each.faults() for name, each in scenarios.items()})
+def _refuse_other_files(config: Config) -> None:
+    """All the scenarios of `convert` share the one grid that it is given."""
+    reading = tuple(f"input.{key}" for key in ("path", *InputOptions.model_fields))
+    for overrides in config.scenarios.values():
+        for key in overrides:
+            if key.startswith(reading):
+                raise InputError(
+                    f"scenarios that set {key} read their own files; use {command('run')}"
+                )
 
 
-def named_faults(found: Mapping[str, list[str]]) -> list[str]:
-    return [
-        fault
-        if all(fault in each for each in found.values()) or "scenario" in fault.partition(":")[0]
-        else f"scenario {name}: {fault}"
-        for name, faults in found.items()
-        for fault in faults
-    ]
+def named_faults(by_scenario: Mapping[str, list[str]]) -> list[str]:
+    """One list of faults. One that only some scenarios have gets its scenario's name."""
+    named = []
+    for name, faults in by_scenario.items():
+        for fault in faults:
+            is_common = all(fault in others for others in by_scenario.values())
+            place, _, _ = fault.partition(":")
+            named.append(fault if is_common or "scenario" in place else f"scenario {name}: {fault}")
+    return named
 
 
 def statistics_faults(config: Config, count: int) -> list[str]:
+    """The fault of asking for statistics over `count` scenarios, if that is too few."""
     if not config.output.statistics or count > 1:
         return []
     return [f"{config.document.place(('output', 'statistics'))}: they need two or more scenarios"]
@@ -75,30 +98,37 @@ def statistics_faults(config: Config, count: int) -> list[str]:
 def assemble(
     scenarios: Mapping[str, Scenario], config: Config, *, stacked: bool
 ) -> tuple[xr.Dataset, da.Array]:
-    """One result with its provenance, and the tallies of its blocks."""
-    built = {name: scenario.build() for name, scenario in scenarios.items()}
-    result, block_counts = next(iter(built.values()))
-    every = list(scenarios.values())
+    """One result with its provenance, and the `CellCounts` of its blocks.
+
+    Unless they are `stacked` along a dimension, there is only one scenario.
+    """
+    results, counts = {}, {}
+    for name, scenario in scenarios.items():
+        results[name], counts[name] = scenario.build()
     if stacked:
-        result = ensemble.stack({name: each for name, (each, _) in built.items()})
-        if len(built) == len(config.scenarios):
+        result, block_counts = ensemble.stack(results), _stacked_counts(counts)
+        if len(results) == len(config.scenarios):
             result = result.assign(ensemble.statistics(result, config.output.statistics))
-        parts = [
-            each.map_blocks(_named, name, meta=empty_like(each))
-            for name, (_, each) in built.items()
-        ]
-        alike = all(part.numblocks == block_counts.numblocks for part in parts)
-        block_counts = (
-            da.stack(parts) if alike else da.concatenate([part.ravel() for part in parts])
-        )
-    elif every[0].config.name:
-        result = result.assign_attrs(scenario=every[0].config.name)
-    files = files_read([each.grid for each in every], [each.config for each in every])
-    result.attrs |= attributes(config, files)
+    else:
+        name, scenario = next(iter(scenarios.items()))
+        result, block_counts = results[name], counts[name]
+        if scenario.config.name:
+            result = result.assign_attrs(scenario=scenario.config.name)
+    grids = [scenario.grid for scenario in scenarios.values()]
+    configs = [scenario.config for scenario in scenarios.values()]
+    result.attrs |= attributes(config, files_read(grids, configs))
     return result, block_counts
 
 
+def _stacked_counts(by_scenario: Mapping[str, da.Array]) -> da.Array:
+    parts = [
+        counts.map_blocks(_named, name, meta=empty_like(counts))
+        for name, counts in by_scenario.items()
+    ]
+    if len({part.numblocks for part in parts}) == 1:
+        return da.stack(parts)
+    return da.concatenate([part.ravel() for part in parts])
+
+
 def _named(block_counts: np.ndarray, name: str) -> np.ndarray:
-    named = block_counts.copy()
-    named[(0,) * block_counts.ndim] = replace(block_counts.item(), scenario=name)
-    return named
+    return np.full(block_counts.shape, replace(block_counts.item(), scenario=name), object)

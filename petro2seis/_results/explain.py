@@ -1,124 +1,160 @@
 """One cell's calculation, step by step."""
 
-from collections.abc import Sequence
+import datetime
+from collections.abc import Hashable, Sequence
+from math import prod
 
 import dask
 import numpy as np
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError
-from petro2seis._base.flags import FLAG_TYPE, Flag
-from petro2seis._base.quantities import OUTPUTS
-from petro2seis._base.wording import with_unit
+from petro2seis._base.flags import FLAG_TYPE
 from petro2seis._cells.chunks import CellBlock, ChunkLayout
 from petro2seis._cells.counts import CellCounts
 from petro2seis._cells.lazy import layout_of
-from petro2seis._cells.task import ChunkTask, one_cell
-from petro2seis._chain.inputs import InputField
-from petro2seis._chain.record import BuildRecord
+from petro2seis._cells.task import Arrays, ChunkTask, one_cell
+from petro2seis._chain.inputs import InputField, Inputs
+from petro2seis._chain.record import BuildRecord, ChainStep, Message
 from petro2seis._engine import graph
+from petro2seis._engine.graph import Term
 from petro2seis._engine.program import FoundCells, Program
 from petro2seis._grid.dates import find_date
+from petro2seis._results.explanation import ExplainedValue, Explanation
 from petro2seis._results.scenario import Scenario
 
+DateLike = str | float | datetime.date | np.datetime64
 
-def explain(scenario: Scenario, cell: Sequence[int], date: str | None) -> str:
+
+def explain_cell(scenario: Scenario, cell: Sequence[int], date: DateLike | None) -> Explanation:
     """`cell` counts from 1. Without `date`, it is the first that the configuration asks for."""
-    builder, inputs = scenario.builder, scenario.inputs
+    builder, title = scenario.builder, scenario.inputs.title
     layout = layout_of(builder, scenario.chunk_cells)
-    at = _position(layout, cell)
-    if inputs.time:
-        at[inputs.time] = find_date(inputs.grid[inputs.time].values, _date(date))
-    elif date:
-        raise InputError(f"--date {date}: {inputs.title} has no dates")
-    # A column model needs the cells above and below.
-    spans = {dim: slice(at[dim], at[dim] + 1) for dim in layout.dims}
-    spans |= (
-        {layout.vertical: slice(0, inputs.grid.sizes[layout.vertical])} if layout.vertical else {}
-    )
-    block, index = CellBlock(layout, tuple(spans.values())), at.get(layout.vertical, 0)
-    given = _read(scenario, block)
+    position = _cell_position(layout, cell) | _date_position(scenario.inputs, date)
+    block, index = _block_around(layout, position)
 
     counts = CellCounts()
-    arrays, groups, _ = ChunkTask(builder.chain).prepare(block, given, counts)
-    recipes = zip(builder.chain.recipes, groups, strict=True)
-    recipe = next((each for each, cells in recipes if cells is None or index in cells), None)
-    lines = [f"{block.describe(index).capitalize()} of {inputs.title}"]
+    arrays, groups, _ = ChunkTask(builder.chain).prepare(block, _read(scenario, block), counts)
+    pairs = zip(builder.chain.recipes, groups, strict=True)
+    recipe = next((recipe for recipe, cells in pairs if cells is None or index in cells), None)
     if recipe is None:
         reason = "no facies matches it" if counts.unmatched else "it is inactive, or has no facies"
-        causes = [f"  {entry.text}" for entry in counts.findings if entry.action != "doubt"]
-        return "\n".join([*lines, f"It has no result: {reason}.", *causes])
-    lines += [f"Facies: {recipe.facies}", *_steps(builder.records[recipe.facies], arrays, index)]
+        notes = [finding.text for finding in counts.findings if finding.action != "doubt"]
+        return Explanation(block.describe(index), title, None, notes=notes, why_no_facies=reason)
 
-    size = int(np.prod(block.shape))
-    outputs, flags = {name: np.empty(size) for name in builder.names}, np.zeros(size, FLAG_TYPE)
-    found = recipe.program.run(arrays, outputs, flags, np.array([index]))
-    lines += ["", "Result", *(_line(n, v[index], OUTPUTS[n].unit) for n, v in outputs.items())]
-    names = ", ".join(str(flag.name) for flag in Flag(int(flags[index])))
-    lines += ["", f"Flags: {flags[index]}" + (f" ({names})" if names else ", nothing to report")]
-    return "\n".join(lines + _reasons(recipe.notes, found))
+    size = prod(block.shape)
+    outputs = {name: np.empty(size) for name in builder.names}
+    flags = np.zeros(size, FLAG_TYPE)
+    hits = recipe.program.run(arrays, outputs, flags, np.array([index]))
+    inputs, steps = _inputs_and_steps(builder.records[recipe.facies], arrays, index)
+    return Explanation(
+        cell=block.describe(index),
+        source=title,
+        facies=recipe.facies,
+        inputs=inputs,
+        steps=steps,
+        result={name: float(values[index]) for name, values in outputs.items()},
+        flags=int(flags[index]),
+        notes=_notes(recipe.notes, hits),
+    )
 
 
-def _date(text: str | None) -> str | float:
-    if text is None:
-        return "first"
-    return float(text) if text.replace(".", "", 1).isdigit() and len(text) != 8 else text.lower()
-
-
-def _position(layout: ChunkLayout, cell: Sequence[int]) -> dict[object, int]:
+def _cell_position(layout: ChunkLayout, cell: Sequence[int]) -> dict[Hashable, int]:
+    """From 0, by dimension. Ones may follow the last dimension, as in 5,1,1 for a log."""
     dims, sizes = layout.cell_dims, dict(zip(layout.dims, layout.shape, strict=True))
     padding = cell[len(dims) :]
     inside = all(1 <= n <= sizes[dim] for n, dim in zip(cell, dims, strict=False))
     if len(cell) < len(dims) or any(n != 1 for n in padding) or not inside:
         raise InputError(
-            f"--cell {','.join(map(str, cell))} is off the grid. Give {','.join(map(str, dims))}, "
+            f"{argument('cell', list(cell))} is off the grid. Give {','.join(map(str, dims))}, "
             f"counted from 1, up to {','.join(str(sizes[dim]) for dim in dims)}."
         )
     return {dim: n - 1 for dim, n in zip(dims, cell, strict=False)}
 
 
+def _date_position(inputs: Inputs, date: DateLike | None) -> dict[Hashable, int]:
+    if inputs.time:
+        return {inputs.time: find_date(inputs.grid[inputs.time].values, _wanted_date(date))}
+    if date is not None:
+        raise InputError(f"{argument('date', date)}: {inputs.title} has no dates")
+    return {}
+
+
+def _wanted_date(date: DateLike | None) -> DateLike:
+    """Digits are a number on an axis of numbers, unless there are eight, as in 20010801."""
+    if date is None:
+        return "first"
+    if not isinstance(date, str):
+        return date
+    is_number = date.replace(".", "", 1).isdigit() and len(date) != 8
+    return float(date) if is_number else date.lower()
+
+
+def _block_around(layout: ChunkLayout, position: dict[Hashable, int]) -> tuple[CellBlock, int]:
+    """The cell alone, or its whole column if a model needs that; and its index in the block."""
+    slices, index = [], 0
+    for dim, size in zip(layout.dims, layout.shape, strict=True):
+        if dim == layout.vertical:
+            slices.append(slice(0, size))
+            index = position[dim]
+        else:
+            slices.append(slice(position[dim], position[dim] + 1))
+    return CellBlock(layout, tuple(slices)), index
+
+
 def _read(scenario: Scenario, block: CellBlock) -> dict[InputField, np.ndarray]:
-    layout, spans = block.layout, dict(zip(block.layout.dims, block.slices, strict=True))
+    dims = block.layout.dims
+    window = dict(zip(dims, block.slices, strict=True))
     parts = {}
     for field in scenario.builder.fields:
-        variable = scenario.inputs.variable(field).isel(spans, missing_dims="ignore")
-        parts[field] = variable.transpose(*(dim for dim in layout.dims if dim in variable.dims))
+        variable = scenario.inputs.variable(field).isel(window, missing_dims="ignore")
+        parts[field] = variable.transpose(*dims, missing_dims="ignore")
     (loaded,) = dask.compute(parts)
     return {field: block.expanded(part.values, part.dims) for field, part in loaded.items()}
 
 
-def _steps(record: BuildRecord, arrays: dict, index: int) -> list[str]:  # type: ignore[type-arg]
-    steps = list(record.steps.values())
-    terms = {
-        f"{n} {name}": v for n, step in enumerate(steps) for name, (v, _) in step.values.items()
-    }
-    terms |= {str(n): step.when for n, step in enumerate(steps) if step.when is not None}
-    terms = {
-        key: term for key, term in terms.items() if set(graph.source_keys([term])) <= set(arrays)
-    }
-    found = one_cell(Program(terms), arrays, index)
-    given, stages = ["", "Inputs"], []
-    for n, step in enumerate(steps):
-        values = [(name, found.get(f"{n} {name}"), unit) for name, (_, unit) in step.values.items()]
-        if found.get(str(n), 1) <= 0 or any(value is None for _, value, _ in values):
+def _inputs_and_steps(
+    record: BuildRecord, arrays: Arrays, index: int
+) -> tuple[list[ExplainedValue], dict[str, dict[str, ExplainedValue]]]:
+    """The values of the recorded steps that matter in this cell."""
+    numbers = _evaluate(list(record.steps.values()), arrays, index)
+    inputs, steps = [], {}
+    for step in record.steps.values():
+        if step.when in numbers and numbers[step.when] <= 0:
             continue
-        lines = [_line(name, value, unit) for name, value, unit in values]  # type: ignore[arg-type]
+        if any(term not in numbers for term, _ in step.values.values()):
+            continue
+        values = {
+            name: ExplainedValue(name, numbers[term], unit)
+            for name, (term, unit) in step.values.items()
+        }
         if step.is_input:
-            given.append(f"{lines[0]:<52}{step.title.partition(' ')[2]}".rstrip())
+            for name, value in values.items():
+                inputs.append(value._replace(origin=step.title.removeprefix(name).lstrip()))
         else:
-            stages += ["", step.title, *lines]
-    return given + stages
+            steps[step.title] = values
+    return inputs, steps
 
 
-def _line(name: str, value: float, unit: str) -> str:
-    return f"  {name:<30}{with_unit(f'{value:.6g}', unit)}"
+def _evaluate(steps: list[ChainStep], arrays: Arrays, index: int) -> dict[Term | None, float]:
+    """Each term of the steps in one cell, unless it needs an input that no output does."""
+    terms = [term for step in steps for term, _ in step.values.values()]
+    terms += [step.when for step in steps if step.when is not None]
+    terms = [term for term in terms if set(graph.source_keys([term])) <= set(arrays)]
+    numbers = one_cell(Program({str(n): term for n, term in enumerate(terms)}), arrays, index)
+    return {term: numbers[str(n)] for n, term in enumerate(terms)}
 
 
-def _reasons(notes: list, found: list[FoundCells]) -> list[str]:  # type: ignore[type-arg]
-    *hits, missing, invalid = found
-    lines = [
-        f"  {note.text}" + (" (this stops a run)" if note.action == "stop" else "")
-        for note, hit in zip(notes, hits, strict=True)
-        if hit.cells and note.action in ("stop", "count")
-    ]
-    lines += ["  an input is missing, so there is no result"] * missing.cells
-    return lines + ["  there is no physical result; see the first nan above"] * invalid.cells
+def _notes(messages: list[Message], hits: list[FoundCells]) -> list[str]:
+    *of_checks, missing, invalid = hits
+    notes = []
+    for message, hit in zip(messages, of_checks, strict=True):
+        if hit.cells and message.action == "stop":
+            notes.append(f"{message.text} (this stops a run)")
+        elif hit.cells and message.action == "count":
+            notes.append(message.text)
+    if missing.cells:
+        notes.append("an input is missing, so there is no result")
+    if invalid.cells:
+        notes.append("there is no physical result; see the first nan above")
+    return notes

@@ -1,7 +1,7 @@
 import click
 
-from petro2seis._base.errors import InputError, raise_all
-from petro2seis._cli.options import read_config, with_config
+from petro2seis._base.errors import InputError
+from petro2seis._cli.options import read_settings, with_config
 
 
 @click.command()
@@ -18,22 +18,11 @@ def command(
     scenario: str | None,
 ) -> None:
     """Show every step of one cell's calculation."""
-    from dataclasses import replace
-
-    from petro2seis._dask import CHUNK_CELLS
-    from petro2seis._results.explain import explain
-    from petro2seis._results.scenario import Scenario
-    from petro2seis._run.job import RunJob
+    from petro2seis._api.explain import explain
 
     try:
         position = [int(part) for part in cell.split(",")]
     except ValueError:
         raise InputError(f"--cell {cell}: write whole numbers with commas, as in 10,20,3") from None
-    job = RunJob(read_config(config, inputs, settings), CHUNK_CELLS, scenario)
-    if scenario and len(job.configs) > 1:
-        raise InputError(f"--scenario {scenario}: pick one of {' or '.join(job.configs)}")
-    chosen = next(iter(job.configs.values())) if scenario else job.config
-    raise_all(chosen.faults)
-    if date:  # any date of the input will do
-        chosen = replace(chosen, input=chosen.input.model_copy(update={"dates": None}))
-    click.echo(explain(Scenario(job.grid(chosen), chosen), position, date))
+    overrides = read_settings(settings)
+    click.echo(explain(config, position, date=date, scenario=scenario, input=inputs, set=overrides))
