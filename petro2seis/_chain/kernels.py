@@ -5,7 +5,6 @@ from math import nan
 from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import clip, maximum, over_or_zero, times_or_zero
 from petro2seis.models._elasticity import Pair, moduli, velocities
-from petro2seis.models._layering import Terms, backus_pair
 
 _LEAST_VP_VS = (4 / 3) ** 0.5  # where the bulk modulus is 0
 _TRACE = 1e-6  # less oil than this is the rounding of two float32 saturations
@@ -67,8 +66,3 @@ def physical(vp: float, vs: float, rho: float) -> float:
     """NaN for a rock that cannot exist, and else a number no less than any of the three."""
     size = vp + rho if rho > 0 else nan
     return size if vp > _LEAST_VP_VS * (vs if vs >= 0 else nan) else nan
-
-
-@kernel
-def net_and_non_net(share: float, net: Terms, other: Terms) -> Terms:
-    return backus_pair(share, net, other)

@@ -9,41 +9,44 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError, raise_all, warn
 from petro2seis._base.flags import FLAG_TYPE, Flag
-from petro2seis._config.cube import PROPERTIES, BackgroundLayer, SurfaceFile
+from petro2seis._config.cube import BackgroundLayer, SurfaceFile
 from petro2seis._config.input_options import InputOptions
-from petro2seis._cube.blend import SLIVER, Layers, to_terms
+from petro2seis._cube.blend import Layers, to_terms
 from petro2seis._cube.intervals import Tile
-from petro2seis._cube.regional import (
-    RegionalProperty,
-    describe_fault,
-    open_regional,
-    void_impossible,
-)
+from petro2seis._cube.regional import RegionalProperty, describe_fault, is_impossible, open_regional
+from petro2seis._cube.segments import SLIVER
 from petro2seis._grid.regular import CubeGeometry
 from petro2seis._readers.surfaces import Surface, read_surface
+from petro2seis.models._layering import Medium, Upscaling
 
 # Given a facies and a Dataset with the coordinate `depth`: its properties and flags there.
 Recipes = Callable[[str, xr.Dataset], xr.Dataset]
 
-_MOST_PROBES = 1500  # along each axis, when a surface is surveyed
+_MOST_PROBES = 1500  # along each axis, to find the depths that a surface spans
 
 
 @dataclass(frozen=True)
 class Profiles:
-    """The recipes' part of the background. Q is infinite where it is not wanted."""
+    """The recipes' part of the background. What regional models supply is NaN in it."""
 
+    medium: Medium
     rocks: np.ndarray
-    """(layer, level, property)"""
+    """On (layer, property, level)."""
     flags: np.ndarray
-    names: tuple[str, ...]
+    """On (layer, level)."""
+
+    def by_name(self, rocks: np.ndarray) -> dict[str, np.ndarray]:
+        """Views of an array whose first axis is the medium's properties."""
+        return dict(zip(self.medium.properties, rocks, strict=True))
 
 
 @dataclass
-class _Layer:
+class _OpenLayer:
     facies: str | None
     base: float | Surface
     base_file: Path | None
-    fields: dict[str, RegionalProperty]
+    regional: dict[str, RegionalProperty]
+    """The properties that come from files."""
     levels: range = range(0)
     """The levels that it reaches, somewhere in the cube."""
     depths: np.ndarray | None = None
@@ -51,6 +54,8 @@ class _Layer:
 
 
 class Background:
+    """The layers of `cube.background`, with their files open. It is false if there are none."""
+
     def __init__(
         self, layers: list[BackgroundLayer], options: InputOptions, geometry: CubeGeometry
     ) -> None:
@@ -63,16 +68,20 @@ class Background:
                 faults.append(f"cube.background.{n}: {error}")
         raise_all(faults)
         if layers:
-            self._survey()
+            self._find_extents()
 
     def __bool__(self) -> bool:
         return bool(self._layers)
 
-    def _survey(self) -> None:
+    @property
+    def _has_level_bases(self) -> bool:
+        return all(isinstance(layer.base, float) for layer in self._layers)
+
+    def _find_extents(self) -> None:
         """Find the depths that each layer covers, and that its files cover it."""
         geometry = self._geometry
         x, y = (_spread(axis, _MOST_PROBES) for axis in (geometry.x, geometry.y))
-        if all(isinstance(layer.base, float) for layer in self._layers):
+        if self._has_level_bases:
             x, y = x[:1], y[:1]
         bases = self._bases(*(axis.ravel() for axis in np.meshgrid(x, y)))
         edges = geometry.edges(range(geometry.shape[2]))
@@ -85,15 +94,15 @@ class Background:
                 first, last = np.flatnonzero(ends > tops)[[0, -1]]
                 layer.levels = range(first, last + 1)
                 layer.depths = ((tops + ends) / 2)[np.clip(np.arange(len(tops)), first, last)]
-                for field in layer.fields.values():
-                    field.locate(*self._probes(), layer.depths)
+                for regional in layer.regional.values():
+                    regional.locate(*self._corner_columns(), layer.depths)
         if bases[-1].min() < edges[-1] - SLIVER:
             warn(
                 f"the last background layer ends at {bases[-1].min():g} m, above the cube's base "
                 f"at {edges[-1]:g} m. Voxels below it that hold no cell are NaN."
             )
 
-    def _probes(self) -> tuple[np.ndarray, np.ndarray]:
+    def _corner_columns(self) -> tuple[np.ndarray, np.ndarray]:
         """The map positions of the cube's corner columns."""
         geometry = self._geometry
         return geometry.to_map(geometry.x[[0, -1, 0, -1]], geometry.y[[0, 0, -1, -1]])
@@ -113,15 +122,16 @@ class Background:
                 )
         return np.maximum.accumulate(bases)
 
-    def profiles(self, recipes: Recipes, with_q: bool) -> Profiles:
-        names = PROPERTIES if with_q else PROPERTIES[:3]
-        rocks = np.full((len(self._layers), self._geometry.shape[2], 5), np.inf)
-        flags = np.full(rocks.shape[:2], Flag.background, FLAG_TYPE)
-        profiles, faults = Profiles(rocks, flags, names), []
+    def profiles(self, recipes: Recipes, medium: Medium) -> Profiles:
+        """Evaluate every layer's recipe, and raise all the faults that show before any block."""
+        layers, levels = len(self._layers), self._geometry.shape[2]
+        rocks = np.full((layers, len(medium.properties), levels), np.nan)
+        flags = np.full((layers, levels), Flag.background, FLAG_TYPE)
+        profiles, faults = Profiles(medium, rocks, flags), []
         for n, layer in enumerate(self._layers):
             try:
                 if layer.levels:
-                    _evaluate(layer, recipes, names, rocks[n], flags[n])
+                    _evaluate(layer, recipes, profiles.by_name(rocks[n]), flags[n])
                     self._try_regional(n, profiles)
             except InputError as error:
                 faults.append(f"cube.background.{n}: {error}")
@@ -131,23 +141,28 @@ class Background:
     def _try_regional(self, n: int, profiles: Profiles) -> None:
         """Find a wrong unit before the long work starts. Local gaps show up as they are met."""
         layer, geometry = self._layers[n], self._geometry
-        if layer.fields:
-            east, north = geometry.to_map(geometry.x.mean(keepdims=True), geometry.y.mean())
-            rocks = self._regional(n, profiles, east, north, layer.levels)[0]
-            places = (_place(east[0], north[0], z) for z in geometry.z[layer.levels])
-            faults = [describe_fault(layer.fields, *at) for at in zip(rocks, places, strict=True)]
-            if all(faults):
-                raise InputError(faults[-1])
+        if not layer.regional:
+            return
+        east, north = geometry.to_map(geometry.x.mean(keepdims=True), geometry.y.mean())
+        middle_column = self._rocks(n, profiles, east, north, layer.levels)[:, 0]
+        if is_impossible(profiles.by_name(middle_column)).all():
+            deepest = profiles.by_name(middle_column[:, -1])
+            place = _place(east[0], north[0], geometry.z[layer.levels[-1]])
+            raise InputError(describe_fault(layer.regional, deepest, place))
 
-    def _regional(
+    def _rocks(
         self, n: int, profiles: Profiles, east: np.ndarray, north: np.ndarray, levels: range
     ) -> np.ndarray:
-        """A layer's rock on (column, level, property)."""
+        """A layer's rock on (property, column, level), from its files and else its recipe."""
         layer, part = self._layers[n], slice(levels.start, levels.stop)
         assert layer.depths is not None
-        rocks = np.tile(profiles.rocks[n, part], (len(east), 1, 1))
-        for name in layer.fields.keys() & profiles.names:
-            layer.fields[name].fill(east, north, layer.depths[part], rocks)
+        names = profiles.medium.properties
+        rocks = np.empty((len(names), len(east), len(levels)))
+        for name, values, profile in zip(names, rocks, profiles.rocks[n], strict=True):
+            if name in layer.regional:
+                layer.regional[name].fill(east, north, layer.depths[part], values)
+            else:
+                values[:] = profile[part]
         return rocks
 
     def _present(self, bases: np.ndarray, levels: range) -> list[int]:
@@ -157,64 +172,72 @@ class Background:
         return [n for n, layer in enumerate(self._layers) if layer.levels and thickness[n].any()]
 
     def _line_bases(self, tile: Tile) -> np.ndarray:
-        if all(isinstance(layer.base, float) for layer in self._layers):
+        """On (layer, line), with one line for all if no base is a surface."""
+        if self._has_level_bases:
             return self._bases(np.zeros(1), np.zeros(1))
         bases = self._bases(*tile.lines(self._geometry))
         for n in range(len(bases) - 1, 0, -1):
-            if not self._layers[n].levels:  # a patch too small for the survey joins the layer above
+            if not self._layers[n].levels:  # a patch that the probes missed joins the layer above
                 bases[n - 1] = bases[n]
         return bases
 
     def _columns(self, tile: Tile) -> tuple[np.ndarray, np.ndarray]:
+        """The map positions of the centres of a tile's columns."""
         return self._geometry.to_map(*Tile(tile.rows, tile.columns).lines(self._geometry))
 
-    def for_block(self, profiles: Profiles, tile: Tile, levels: range, backus: bool) -> Layers:
-        """The layers in a block, as `blend` takes them. Level bases come as a single line."""
+    def for_block(
+        self, profiles: Profiles, tile: Tile, levels: range, upscaling: Upscaling
+    ) -> Layers:
+        """The layers that reach into a block, as the blending loop takes them."""
         edges, part = self._geometry.edges(levels), slice(levels.start, levels.stop)
         bases = self._line_bases(tile)
         present = self._present(bases, levels)
         bases = bases[present].clip(edges[0], edges[-1])
         if (bases == bases[:, :1]).all():
             bases = bases[:, :1]
-        rows, flags, strides = [np.empty((0, 5))], [np.empty(0, FLAG_TYPE)], []
-        for n in present:
-            rocks = profiles.rocks[n, None, part]
-            if self._layers[n].fields:
-                rocks = self._regional(n, profiles, *self._columns(tile), levels)
-                void_impossible(rocks.reshape(-1, 5))
-            rows.append(rocks.reshape(-1, 5))
-            flags.append(np.tile(profiles.flags[n, part], len(rocks)))
-            strides.append(len(levels) if self._layers[n].fields else 0)
-        terms = np.concatenate(rows)
-        to_terms(terms, backus)
-        offsets = np.cumsum([len(each) for each in rows])[:-1].copy()
-        return bases.copy(), offsets, np.array(strides, np.int64), terms, np.concatenate(flags)
+
+        properties = len(profiles.medium.properties)
+        rocks, flags = [np.empty((properties, 0))], [np.empty(0, FLAG_TYPE)]
+        first_rows, strides = np.zeros((2, len(present)), np.int64)
+        for place, n in enumerate(present):
+            first_rows[place] = sum(map(len, flags))
+            if self._layers[n].regional:
+                own = self._rocks(n, profiles, *self._columns(tile), levels).reshape(properties, -1)
+                own[:, is_impossible(profiles.by_name(own))] = np.nan
+                rocks.append(own)
+                flags.append(np.tile(profiles.flags[n, part], tile.size))
+                strides[place] = len(levels)
+            else:
+                rocks.append(profiles.rocks[n, :, part])
+                flags.append(profiles.flags[n, part])
+        terms = to_terms(np.concatenate(rocks, axis=1), profiles.medium, upscaling)
+        return Layers(bases.copy(), first_rows, strides, terms, np.concatenate(flags))
 
     def explain_gap(self, profiles: Profiles, tile: Tile, level: int, column: int) -> str:
         """Why a voxel that a regional model should fill has no value."""
         east, north = (axis[column : column + 1] for axis in self._columns(tile))
         place, levels = _place(east[0], north[0], self._geometry.z[level]), range(level, level + 1)
         for n in self._present(self._line_bases(tile), levels):
-            rock = self._regional(n, profiles, east, north, levels)[0, 0]
-            if (fields := self._layers[n].fields) and (
-                fault := describe_fault(fields, rock, place)
-            ):
-                return f"cube.background.{n}: {fault}"
+            if regional := self._layers[n].regional:
+                rock = profiles.by_name(self._rocks(n, profiles, east, north, levels)[:, 0, 0])
+                if fault := describe_fault(regional, rock, place):
+                    return f"cube.background.{n}: {fault}"
         return f"cube.background has no value at {place}"
 
 
-def _open(layer: BackgroundLayer, options: InputOptions) -> _Layer:
-    fields = open_regional(layer, options) if layer.file else {}
+def _open(layer: BackgroundLayer, options: InputOptions) -> _OpenLayer:
+    regional = open_regional(layer, options) if layer.file else {}
     if isinstance(layer.base, SurfaceFile):
         surface = read_surface(layer.base.file, z=layer.base.z, units=layer.base.units)
-        return _Layer(layer.facies, surface, layer.base.file, fields)
-    return _Layer(layer.facies, np.inf if layer.base is None else layer.base, None, fields)
+        return _OpenLayer(layer.facies, surface, layer.base.file, regional)
+    return _OpenLayer(layer.facies, np.inf if layer.base is None else layer.base, None, regional)
 
 
 def _evaluate(
-    layer: _Layer, recipes: Recipes, names: tuple[str, ...], rocks: np.ndarray, flags: np.ndarray
+    layer: _OpenLayer, recipes: Recipes, rocks: dict[str, np.ndarray], flags: np.ndarray
 ) -> None:
-    wanted = [name for name in names if name not in layer.fields]
+    """Fill in, for each level, the properties that a layer's files lack and the recipe's flags."""
+    wanted = [name for name in rocks if name not in layer.regional]
     if not wanted:
         return
     if layer.facies is None:
@@ -224,19 +247,26 @@ def _evaluate(
         )
     assert layer.depths is not None
     depths, index = np.unique(layer.depths, return_inverse=True)
-    found = recipes(layer.facies, xr.Dataset(coords={"depth": ("depth", depths, {"units": "m"})}))
+    points = xr.Dataset(coords={"depth": ("depth", depths, {"units": "m"})})
+    profile = recipes(layer.facies, points)
+    if lacking := [name for name in wanted if name not in profile]:
+        raise InputError(
+            f"neither the regional model nor the facies '{layer.facies}' gives "
+            f"{', '.join(lacking)}. Add that to one of them."
+        )
     for name in wanted:
-        values = np.broadcast_to(found[name].values, depths.shape)
+        values = np.broadcast_to(profile[name].values, depths.shape)
         if np.isnan(values).any():
             raise InputError(
                 f"the facies '{layer.facies}' gives no {name} at {depths[np.isnan(values)][0]:g} "
                 "m, and a background needs one everywhere. Change its recipe or its out_of_range."
             )
-        rocks[:, PROPERTIES.index(name)] = values[index]
-    flags |= np.broadcast_to(found["flags"].values, depths.shape)[index].astype(FLAG_TYPE)
+        rocks[name][:] = values[index]
+    flags |= np.broadcast_to(profile["flags"].values, depths.shape)[index].astype(FLAG_TYPE)
 
 
 def _spread(axis: np.ndarray, most: int) -> np.ndarray:
+    """Up to `most` of an axis's nodes, evenly spread, with both of its ends."""
     return axis[np.linspace(0, len(axis) - 1, min(most, len(axis))).round().astype(int)]
 
 

@@ -1,246 +1,172 @@
-"""The compiled loops that average cells and background into the voxels of one block.
+"""The compiled loops that average a medium's cells and background into the voxels of one block.
 
-A voxel column holds `samples` vertical lines, stored one after another. `edges` are the depths
-that bound the block's levels. Results are (level, column).
+A voxel column holds `samples` vertical lines. `edges` are the depths that bound the block's levels.
+The loops are compiled for each medium and method, so that its kernels are inlined in them.
 """
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from petro2seis._base.flags import Flag
+from petro2seis._cube.segments import NO_CELL, Segments, levels_between, overlap
 from petro2seis._engine.cache import compiled, kernel
-from petro2seis.models._layering import (
-    backus_result,
-    backus_terms,
-    time_average_result,
-    time_average_terms,
-)
+from petro2seis.models._layering import Medium, Upscaling, shift_in
 
-# A thinner overlap is round-off, and must neither flag a voxel nor turn it into a fluid.
-SLIVER = 1e-6  # m
-
-# For each line, where its rows start; for each row a top, a base, a cell and flags.
-Segments = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
-# Each layer's base on each line; the row of `terms` and `flags` at its first level in column 0;
-# how far that row moves from one column to the next; `terms`; `flags`.
-Layers = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
-
-_FLAGS_ONLY = -1
-_HOLE, _Q_LIMITED = int(Flag.hole_filled), int(Flag.q_limited)
+_Q_LIMITED = int(Flag.q_limited)
 
 
-@compiled
-def to_terms(rocks: np.ndarray, backus: bool) -> None:
-    """Turn rows of (vp, vs, rho, qp, qs) into the terms that average linearly, in place."""
-    for n in range(len(rocks)):
-        vp, vs, rho = rocks[n, 0], rocks[n, 1], rocks[n, 2]
-        if backus:
-            terms = backus_terms(vp, vs, rho, 1.0 / rocks[n, 3], 1.0 / rocks[n, 4])
-        else:
-            terms = time_average_terms(vp, vs, rho, 1.0 / rocks[n, 3], 1.0 / rocks[n, 4])
-        for term in range(5):
-            rocks[n, term] = terms[term]
+class Layers(NamedTuple):
+    """The background in a block.
 
-
-@kernel
-def _append(
-    out: Segments, edges: np.ndarray, count: int, top: float, base: float, cell: int, flags: int
-) -> int:
-    top, base = max(top, edges[0]), min(base, edges[-1])
-    if base - top <= SLIVER:
-        return count
-    out[1][count], out[2][count], out[3][count], out[4][count] = top, base, cell, flags
-    return count + 1
-
-
-@compiled
-def find_segments(
-    starts: np.ndarray,
-    tops: np.ndarray,
-    bases: np.ndarray,
-    cells: np.ndarray,
-    valid: np.ndarray,
-    flags: np.ndarray,
-    layers: int,
-    nearest: bool,
-    hole_flag: int,
-    edges: np.ndarray,
-    out: Segments,
-) -> None:
-    """Cut the intervals to the block, drop cells with no value, and mark or fill the holes.
-
-    `out` needs room for three rows an interval.
+    A layer's rock in a voxel is row `first_rows[layer] + column * strides[layer] + level` of
+    `terms` and `flags`.
     """
-    count = 0
-    for line in range(len(starts) - 1):
-        above, end = -1, 0.0
-        for p in range(starts[line], starts[line + 1]):
-            cell, top, base = int(cells[p]), tops[p], bases[p]
-            why = int(flags[cell])
-            if not valid[cell]:
-                if why:
-                    count = _append(out, edges, count, top, base, _FLAGS_ONLY, why)
-                continue
-            # A gap under which the layers start again is a reverse fault's throw, not a hole.
-            if above >= 0 and top > end and cell % layers > above % layers:
-                if nearest:
-                    middle = 0.5 * (end + top)
-                    count = _append(out, edges, count, end, middle, above, flags[above] | _HOLE)
-                    count = _append(out, edges, count, middle, top, cell, why | _HOLE)
-                else:
-                    count = _append(out, edges, count, end, top, _FLAGS_ONLY, hole_flag)
-            count = _append(out, edges, count, top, base, cell, why)
-            above, end = cell, base
-        out[0][line + 1] = count
+
+    bases: np.ndarray
+    """On (layer, line). There is one line for all where every base is level."""
+    first_rows: np.ndarray
+    strides: np.ndarray
+    """0 for a layer that is the same in every column."""
+    terms: np.ndarray
+    flags: np.ndarray
+
+    @property
+    def is_level(self) -> bool:
+        """Whether the background is the same in every column."""
+        return self.bases.shape[1] == 1 and not self.strides.any()
+
+
+def to_terms(rocks: np.ndarray, medium: Medium, upscaling: Upscaling) -> np.ndarray:
+    """Rocks on (property, rock) as the terms that average linearly, on (rock, term)."""
+    terms = np.empty((rocks.shape[1], medium.averaging(upscaling).terms))
+    _terms_loop(medium, upscaling)(np.ascontiguousarray(rocks), terms)
+    return terms
+
+
+@cache
+def _terms_loop(medium: Medium, upscaling: Upscaling) -> Callable[..., None]:
+    averaging = medium.averaging(upscaling)
+    rock_to_terms, term_count = averaging.to_terms, averaging.terms
+    blank_rock = (0.0,) * len(medium.properties)
+
+    @compiled
+    def fill_terms(rocks: np.ndarray, out: np.ndarray) -> None:
+        for row in range(len(out)):
+            rock = blank_rock
+            for n in range(len(rock)):
+                rock = shift_in(rock, rocks[n, row])
+            terms = rock_to_terms(rock)
+            for n in range(term_count):
+                out[row, n] = terms[n]
+
+    return fill_terms
 
 
 @kernel
-def _levels(edges: np.ndarray, top: float, base: float) -> tuple[int, int]:
-    step = edges[1] - edges[0]
-    return int((top - edges[0]) / step), min(int((base - edges[0]) / step) + 1, len(edges) - 1)
-
-
-@kernel
-def _overlap(edges: np.ndarray, level: int, top: float, base: float) -> float:
-    thickness = min(base, edges[level + 1]) - max(top, edges[level])
-    return thickness if thickness > SLIVER else 0.0
-
-
-@kernel
-def _add_row(sums: np.ndarray, level: int, weight: float, terms: np.ndarray, row: int) -> None:
-    for term in range(5):
-        sums[level, term] += weight * terms[row, term]
-    sums[level, 5] += weight
+def _add_rock(
+    sums: np.ndarray, level: int, thickness: float, terms: np.ndarray, row: int, term_count: int
+) -> None:
+    """`sums` holds, for each level, each term times its thickness and then the whole thickness."""
+    for n in range(term_count):
+        sums[level, n] += thickness * terms[row, n]
+    sums[level, term_count] += thickness
 
 
 @kernel
 def _add_background(
     sums: np.ndarray,
-    marks: np.ndarray,
+    level_flags: np.ndarray,
     edges: np.ndarray,
     layers: Layers,
     column: int,
     line: int,
     top: float,
     base: float,
+    term_count: int,
 ) -> None:
-    bases, offsets, strides, terms, flags = layers
-    for layer in range(len(offsets)):
+    """Add the background that lies between two depths on a line."""
+    bases, first_rows, strides, terms, flags = layers
+    for layer in range(len(first_rows)):
         end = min(base, bases[layer, min(line, bases.shape[1] - 1)])
         if end > top:
-            first, last = _levels(edges, top, end)
+            first, last = levels_between(edges, top, end)
             for level in range(first, last):
-                weight = _overlap(edges, level, top, end)
-                if weight > 0.0:
-                    row = offsets[layer] + column * strides[layer] + level
-                    _add_row(sums, level, weight, terms, row)
-                    marks[level] |= flags[row]
+                thickness = overlap(edges, level, top, end)
+                if thickness > 0.0:
+                    row = first_rows[layer] + column * strides[layer] + level
+                    _add_rock(sums, level, thickness, terms, row, term_count)
+                    level_flags[level] |= flags[row]
             top = end
 
 
-@kernel
-def _store(
-    sums: np.ndarray, level: int, backus: bool, q_max: float, out: np.ndarray, column: int
-) -> int:
-    """Write one voxel's properties, and return the flags that doing so raises."""
-    if sums[level, 5] == 0.0:
-        for name in range(len(out)):
-            out[name, level, column] = np.nan
-        return 0
-    w = 1.0 / sums[level, 5]
-    rho, p, p_loss = w * sums[level, 0], w * sums[level, 1], w * sums[level, 2]
-    s, s_loss = w * sums[level, 3], w * sums[level, 4]
-    if backus:
-        vp, vs, rho, loss_p, loss_s = backus_result(rho, p, p_loss, s, s_loss)
-    else:
-        vp, vs, rho, loss_p, loss_s = time_average_result(rho, p, p_loss, s, s_loss)
-    out[0, level, column], out[1, level, column], out[2, level, column] = vp, vs, rho
-    if len(out) == 3:
-        return 0
-    qp, qs = min(1.0 / loss_p, q_max), min(1.0 / loss_s, q_max)
-    # Layers that each lose energy under compression can average to one that would gain it.
-    least = 4.0 / 3.0 * (vs / vp) ** 2 * qp
-    out[3, level, column], out[4, level, column] = qp, max(qs, least)
-    return _Q_LIMITED if least > qs * (1.0 + 1e-9) else 0
+@cache
+def blend_loop(medium: Medium, upscaling: Upscaling) -> Callable[..., None]:
+    """The loop that fills `out`, on (property, level, column), and `out_flags`.
 
-
-@compiled
-def blend(
-    segments: Segments,
-    samples: int,
-    terms: np.ndarray,
-    layers: Layers,
-    edges: np.ndarray,
-    backus: bool,
-    q_max: float,
-    skip_empty: bool,
-    out: np.ndarray,
-    out_flags: np.ndarray,
-) -> None:
-    """Fill `out` with vp, vs, rho and, if it has room, qp and qs."""
-    starts, tops, bases, cells, flags = segments
-    levels = len(edges) - 1
-    sums, marks = np.zeros((levels, 6)), np.zeros(levels, np.int64)
-    for column in range(out.shape[2]):
-        if skip_empty and starts[column * samples] == starts[(column + 1) * samples]:
-            continue
-        for line in range(column * samples, (column + 1) * samples):
-            end = edges[0]
-            for p in range(starts[line], starts[line + 1]):
-                first, last = _levels(edges, tops[p], bases[p])
-                for level in range(first, last):
-                    weight = _overlap(edges, level, tops[p], bases[p])
-                    if weight > 0.0:
-                        marks[level] |= flags[p]
-                        if cells[p] != _FLAGS_ONLY:
-                            _add_row(sums, level, weight, terms, cells[p])
-                if cells[p] != _FLAGS_ONLY:
-                    if tops[p] > end:
-                        _add_background(sums, marks, edges, layers, column, line, end, tops[p])
-                    end = bases[p]
-            _add_background(sums, marks, edges, layers, column, line, end, edges[-1])
-        for level in range(levels):
-            raised = _store(sums, level, backus, q_max, out, column)
-            out_flags[level, column] = marks[level] | raised
-            marks[level] = 0
-            for term in range(6):
-                sums[level, term] = 0.0
-
-
-@compiled
-def summarise(
-    segments: Segments,
-    samples: int,
-    bins: np.ndarray,
-    values: np.ndarray,
-    codes: np.ndarray,
-    edges: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    """The mean of the cells' `values` by thickness or, given `codes`, the thickest of those.
-
-    `bins` holds each cell's index in `codes`. Voxels that hold no value are left as they are.
+    `terms` are those of the cells. With `skip_empty`, columns that hold no cell are left alone.
     """
-    starts, tops, bases, cells, _ = segments
-    levels = len(edges) - 1
-    sums = np.zeros((levels, max(len(codes), 2)))
-    for column in range(out.shape[1]):
-        rows = range(starts[column * samples], starts[(column + 1) * samples])
-        for p in rows:
-            if cells[p] == _FLAGS_ONLY or np.isnan(values[cells[p]]):
+    averaging = medium.averaging(upscaling)
+    from_terms, within_limits = averaging.from_terms, medium.within_limits
+    term_count, blank_terms = averaging.terms, (0.0,) * averaging.terms
+    no_rock = (np.nan,) * len(medium.properties)
+
+    @compiled
+    def blend(
+        segments: Segments,
+        samples: int,
+        terms: np.ndarray,
+        layers: Layers,
+        edges: np.ndarray,
+        q_max: float,
+        skip_empty: bool,
+        out: np.ndarray,
+        out_flags: np.ndarray,
+    ) -> None:
+        starts, tops, bases, cells, flags = segments
+        levels = len(edges) - 1
+        sums, level_flags = np.zeros((levels, term_count + 1)), np.zeros(levels, np.int64)
+        for column in range(out.shape[2]):
+            if skip_empty and starts[column * samples] == starts[(column + 1) * samples]:
                 continue
-            first, last = _levels(edges, tops[p], bases[p])
-            for level in range(first, last):
-                weight = _overlap(edges, level, tops[p], bases[p])
-                if len(codes):
-                    sums[level, bins[cells[p]]] += weight
-                elif weight:
-                    sums[level, 0] += weight
-                    sums[level, 1] += weight * values[cells[p]]
-        for level in range(levels if len(rows) else 0):
-            if not len(codes) and sums[level, 0]:
-                out[level, column] = sums[level, 1] / sums[level, 0]
-            thickest = 0.0
-            for code in range(sums.shape[1]):
-                if code < len(codes) and sums[level, code] > thickest + SLIVER / 2:
-                    thickest, out[level, column] = sums[level, code], codes[code]
-                sums[level, code] = 0.0
+
+            # Add up the cells on each line, and the background above, between and below them.
+            for line in range(column * samples, (column + 1) * samples):
+                end = edges[0]
+                for row in range(starts[line], starts[line + 1]):
+                    top, base, cell = tops[row], bases[row], cells[row]
+                    first, last = levels_between(edges, top, base)
+                    for level in range(first, last):
+                        thickness = overlap(edges, level, top, base)
+                        if thickness > 0.0:
+                            level_flags[level] |= flags[row]
+                            if cell != NO_CELL:
+                                _add_rock(sums, level, thickness, terms, cell, term_count)
+                    if cell != NO_CELL:
+                        if top > end:
+                            _add_background(
+                                sums, level_flags, edges, layers, column, line, end, top, term_count
+                            )
+                        end = base
+                _add_background(
+                    sums, level_flags, edges, layers, column, line, end, edges[-1], term_count
+                )
+
+            # Turn each level's sums into a rock, and clear them for the next column.
+            for level in range(levels):
+                rock, is_limited = no_rock, False
+                if sums[level, term_count] != 0.0:
+                    per_metre, means = 1.0 / sums[level, term_count], blank_terms
+                    for n in range(term_count):
+                        means = shift_in(means, per_metre * sums[level, n])
+                    rock, is_limited = within_limits(from_terms(means), q_max)
+                for n in range(len(rock)):
+                    out[n, level, column] = rock[n]
+                out_flags[level, column] = level_flags[level] | (_Q_LIMITED if is_limited else 0)
+                level_flags[level] = 0
+                for n in range(term_count + 1):
+                    sums[level, n] = 0.0
+
+    return blend

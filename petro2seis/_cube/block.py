@@ -7,9 +7,13 @@ import numpy as np
 from petro2seis._base.errors import InputError
 from petro2seis._base.flags import FLAG_TYPE, Flag
 from petro2seis._cube.background import Profiles
-from petro2seis._cube.blend import Layers, Segments, blend, find_segments, summarise, to_terms
+from petro2seis._cube.blend import blend_loop, to_terms
+from petro2seis._cube.extras import rule_for
 from petro2seis._cube.intervals import Intervals, Tile, no_intervals
 from petro2seis._cube.plan import CubePlan
+from petro2seis._cube.segments import Segments, find_segments
+from petro2seis._cube.sources.protocol import CellChunk
+from petro2seis.models._layering import Medium
 
 
 @dataclass(frozen=True)
@@ -17,112 +21,135 @@ class CubeRecipe:
     """What all the blocks of one result share."""
 
     plan: CubePlan
+    medium: Medium
     profiles: Profiles
     extras: tuple[str, ...]
+    """The outputs that are averaged one by one."""
     dtype: np.dtype
     q_max: float
 
     @property
     def names(self) -> tuple[str, ...]:
-        return (*self.profiles.names, "flags", *self.extras)
+        """The variables, in the order in which a block takes and gives them."""
+        return (*self.medium.properties, "flags", *self.extras)
 
 
 @dataclass(frozen=True)
 class VoxelBlock:
+    """The voxels that one task makes."""
+
     tile: Tile
     levels: range
-    lead: int
-    """The number of leading dimensions, each of length 1."""
-    corners: tuple[tuple[int, int, int], ...]
-    """The first (k, j, i) of each chunk of cells that the block is given."""
+    leading_dims: int
+    """How many dimensions, such as time, come before z. Each has length 1."""
+    chunk_starts: tuple[tuple[int, ...], ...]
+    """The index of the first cell in each chunk that the block is given."""
 
 
 def make_block(
     recipe: CubeRecipe, block: VoxelBlock, chunks: list[list[np.ndarray]]
 ) -> list[np.ndarray]:
-    """`chunks` holds, for each of the recipe's names, the chunks at the block's `corners`."""
+    """The block's part of each of the recipe's names.
+
+    `chunks` holds, for each of the block's `chunk_starts`, that chunk of each of those names.
+    """
     plan, tile = recipe.plan, block.tile
-    samples = tile.samples[0] * tile.samples[1]
-    intervals = plan.intervals(tile) if block.corners else no_intervals(tile.size * samples)
-    gathered = _gather(chunks, block.corners, intervals.stacks, plan.source.shape[0])
-    cells = dict(zip(recipe.names, gathered, strict=True))
-    terms = np.full((len(cells["vp"]), 5), np.inf)
-    for index, name in enumerate(recipe.profiles.names):
-        terms[:, index] = cells[name]
-    valid = ~np.isnan(terms).any(axis=1)
-    to_terms(terms, plan.backus)
+    intervals, values = _cells_in(recipe, block, chunks)
+    cells = dict(zip(recipe.names, values, strict=True))
+    rocks = values[: len(recipe.medium.properties)]
     edges = plan.geometry.edges(block.levels)
-    segments = _segments(plan, intervals, valid, cells["flags"].astype(FLAG_TYPE), edges)
-    results = _properties(recipe, block, segments, terms, edges)
+    has_value = ~np.isnan(rocks).any(axis=0)
+    segments = _segments(plan, intervals, has_value, cells["flags"].astype(FLAG_TYPE), edges)
+
+    terms = to_terms(rocks, recipe.medium, plan.upscaling)
+    results = _properties_and_flags(recipe, block, segments, terms, edges)
     for name in recipe.extras:
-        results.append(np.full((len(block.levels), tile.size), np.nan, recipe.dtype))
-        values = cells[name]
-        codes = np.unique(values[~np.isnan(values)]) if name == "facies" else np.empty(0)
-        bins = np.searchsorted(codes, values)
-        summarise(segments, samples, bins, values, codes, edges, results[-1])
-    shape = (*[1] * block.lead, len(block.levels), len(tile.rows), len(tile.columns))
+        voxels = np.full((len(block.levels), tile.size), np.nan, recipe.dtype)
+        rule_for(name)(segments, tile.lines_a_voxel, cells[name], edges, voxels)
+        results.append(voxels)
+    shape = (*[1] * block.leading_dims, len(block.levels), len(tile.rows), len(tile.columns))
     return [result.reshape(shape) for result in results]
 
 
-def _gather(
-    chunks: list[list[np.ndarray]],
-    corners: tuple[tuple[int, int, int], ...],
-    stacks: np.ndarray,
-    layers: int,
-) -> np.ndarray:
-    """Each variable's values for the cells of `stacks`, in the order that `Intervals` counts."""
-    out = np.empty((len(chunks), len(stacks), layers))
-    for n, (k, *start) in enumerate(corners):
-        shape = chunks[0][n].shape[-3:]
-        within = stacks - start
-        held = np.flatnonzero(((within >= 0) & (within < shape[1:])).all(axis=1))
-        j, i = within[held].T
-        for values, variable in zip(out, chunks, strict=True):
-            values[held, k : k + shape[0]] = variable[n].reshape(shape)[:, j, i].T
-    return out.reshape(len(chunks), len(stacks) * layers)
+def _cells_in(
+    recipe: CubeRecipe, block: VoxelBlock, chunks: list[list[np.ndarray]]
+) -> tuple[Intervals, np.ndarray]:
+    """The block's intervals, and the values of their cells on (variable, cell)."""
+    if not chunks:
+        return no_intervals(block.tile), np.empty((len(recipe.names), 0))
+    one_state = (0,) * block.leading_dims
+    cell_chunks = [
+        CellChunk(start, [variable[one_state] for variable in variables])
+        for start, variables in zip(block.chunk_starts, chunks, strict=True)
+    ]
+    intervals = recipe.plan.intervals(block.tile)
+    return intervals, recipe.plan.source.gather(intervals, cell_chunks)
 
 
 def _segments(
-    plan: CubePlan, intervals: Intervals, valid: np.ndarray, flags: np.ndarray, edges: np.ndarray
+    plan: CubePlan,
+    intervals: Intervals,
+    has_value: np.ndarray,
+    flags: np.ndarray,
+    edges: np.ndarray,
 ) -> Segments:
-    starts, room = np.zeros_like(intervals.starts), 3 * len(intervals.cells)
-    out = (
-        starts,
-        np.empty(room),
-        np.empty(room),
-        np.empty(room, np.int32),
-        np.empty(room, FLAG_TYPE),
+    room = 3 * len(intervals.cells)
+    segments = Segments(
+        starts=np.zeros_like(intervals.starts),
+        tops=np.empty(room),
+        bases=np.empty(room),
+        cells=np.empty(room, np.int32),
+        flags=np.empty(room, FLAG_TYPE),
     )
-    hole_flag = int(Flag.hole_filled) if plan.background else 0
-    layers = plan.source.shape[0]
-    find_segments(*intervals[:4], valid, flags, layers, plan.nearest, hole_flag, edges, out)
-    return out
+    find_segments(
+        intervals.starts,
+        intervals.tops,
+        intervals.bases,
+        intervals.cells,
+        intervals.ranks,
+        has_value,
+        flags,
+        plan.holes == "nearest",
+        int(Flag.hole_filled) if plan.background else 0,
+        edges,
+        segments,
+    )
+    return segments
 
 
-def _properties(
+def _properties_and_flags(
     recipe: CubeRecipe, block: VoxelBlock, segments: Segments, terms: np.ndarray, edges: np.ndarray
 ) -> list[np.ndarray]:
-    plan, tile = recipe.plan, block.tile
-    layers = plan.background.for_block(recipe.profiles, tile, block.levels, plan.backus)
-    out, flags = _empty(recipe, len(block.levels), tile.size)
-    settings = terms, layers, edges, plan.backus, recipe.q_max
-    if level := _is_level(layers):  # then all columns without cells are alike
-        column = _empty(recipe, len(block.levels), 1)
-        blend((np.zeros(2, np.int64), *segments[1:]), 1, *settings, False, *column)
-        out[...], flags[...] = column
-    blend(segments, tile.samples[0] * tile.samples[1], *settings, level, out, flags)
-    if not level and (gaps := np.isnan(out[0]) & (flags & Flag.background.value > 0)).any():
-        down, across = np.argwhere(gaps)[0]
-        at = block.levels[down], across
-        raise InputError(plan.background.explain_gap(recipe.profiles, tile, *at))
-    return [*out, flags]
+    """Each on (level, column)."""
+    plan, tile, q_max = recipe.plan, block.tile, recipe.q_max
+    layers = plan.background.for_block(recipe.profiles, tile, block.levels, plan.upscaling)
+    blend = blend_loop(recipe.medium, plan.upscaling)
+    rocks, flags = _empty(recipe, len(block.levels), tile.size)
+    if layers.is_level:  # then all columns without cells are alike, and one stands for them
+        bare_line = segments._replace(starts=np.zeros(2, np.int64))
+        bare_rocks, bare_flags = _empty(recipe, len(block.levels), 1)
+        blend(bare_line, 1, terms, layers, edges, q_max, False, bare_rocks, bare_flags)
+        rocks[...], flags[...] = bare_rocks, bare_flags
+    blend(segments, tile.lines_a_voxel, terms, layers, edges, q_max, layers.is_level, rocks, flags)
+    if not layers.is_level:
+        _refuse_gaps(recipe, block, rocks, flags)
+    return [*rocks, flags]
 
 
-def _is_level(layers: Layers) -> bool:
-    bases, _, strides, *_ = layers
-    return bases.shape[1] == 1 and not strides.any()
+def _refuse_gaps(
+    recipe: CubeRecipe, block: VoxelBlock, rocks: np.ndarray, flags: np.ndarray
+) -> None:
+    """A regional model may lack values, but not where a voxel needs them."""
+    has_no_rock = np.isnan(rocks[0])  # a voxel lacks all of its properties, or none
+    gaps = has_no_rock & (flags & Flag.background.value > 0)
+    if gaps.any():
+        level, column = np.argwhere(gaps)[0]
+        background = recipe.plan.background
+        raise InputError(
+            background.explain_gap(recipe.profiles, block.tile, block.levels[level], column)
+        )
 
 
 def _empty(recipe: CubeRecipe, levels: int, columns: int) -> tuple[np.ndarray, np.ndarray]:
-    properties = np.empty((len(recipe.profiles.names), levels, columns), recipe.dtype)
-    return properties, np.empty((levels, columns), FLAG_TYPE)
+    rocks = np.empty((len(recipe.medium.properties), levels, columns), recipe.dtype)
+    return rocks, np.empty((levels, columns), FLAG_TYPE)

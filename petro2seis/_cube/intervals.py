@@ -25,23 +25,24 @@ class Tile:
 
     @property
     def size(self) -> int:
+        """The number of voxel columns."""
         return len(self.rows) * len(self.columns)
+
+    @property
+    def lines_a_voxel(self) -> int:
+        """The number of vertical lines in each voxel column."""
+        return self.samples[0] * self.samples[1]
 
     def positions(self, geometry: CubeGeometry) -> tuple[np.ndarray, np.ndarray]:
         """The distinct local x and y of the lines, ascending."""
-        x, y = (
-            ((np.arange(voxels.start * n, voxels.stop * n) + 0.5) / n - 0.5) * step
-            for voxels, n, step in zip(
-                (self.columns, self.rows), self.samples, geometry.spacing, strict=False
-            )
-        )
-        return x, y
+        (along_x, along_y), (dx, dy, _) = self.samples, geometry.spacing
+        return _line_positions(self.columns, along_x, dx), _line_positions(self.rows, along_y, dy)
 
     def per_line(self, values: np.ndarray) -> np.ndarray:
         """A (y, x) array over `positions`, flattened so that a voxel's lines follow each other."""
-        across, along = self.samples
-        full = np.broadcast_to(values, (len(self.rows) * along, len(self.columns) * across))
-        return full.reshape(len(self.rows), along, -1, across).swapaxes(1, 2).flatten()
+        along_x, along_y = self.samples
+        full = np.broadcast_to(values, (len(self.rows) * along_y, len(self.columns) * along_x))
+        return full.reshape(len(self.rows), along_y, -1, along_x).swapaxes(1, 2).flatten()
 
     def lines(self, geometry: CubeGeometry) -> tuple[np.ndarray, np.ndarray]:
         """The local x and y of every line."""
@@ -49,13 +50,9 @@ class Tile:
         return self.per_line(x), self.per_line(y[:, None])
 
 
-class ModelWindow(NamedTuple):
-    """The part of the model that a tile can meet."""
-
-    j: range
-    i: range
-    top: float
-    base: float
+def _line_positions(voxels: range, samples: int, step: float) -> np.ndarray:
+    lines = np.arange(voxels.start * samples, voxels.stop * samples)
+    return ((lines + 0.5) / samples - 0.5) * step
 
 
 class Intervals(NamedTuple):
@@ -65,34 +62,49 @@ class Intervals(NamedTuple):
     tops: np.ndarray
     bases: np.ndarray
     cells: np.ndarray
-    """Layer k of row s of `stacks` is cell s * layers + k."""
-    stacks: np.ndarray
-    """The (j, i) of each stack of cells in use."""
+    """Flat numbers, as int32. They count only the cells of `selection`, so that a block works on
+    no others."""
+    ranks: np.ndarray
+    """Which gaps are holes, as int32. The gap between two rows of a line is a hole in the model if
+    the lower row has the higher rank, and lies outside the model if not. Ranks compare any two
+    rows, since the cells between them may have no value."""
+    selection: np.ndarray
+    """The cells in use, in whatever form the source's `gather` takes them."""
 
 
-def no_intervals(lines: int) -> Intervals:
-    depths, cells = np.empty(0), np.empty(0, np.int32)
-    return Intervals(np.zeros(lines + 1, np.int64), depths, depths, cells, np.empty((0, 2), int))
+def no_intervals(tile: Tile) -> Intervals:
+    """Of a tile that meets no cell."""
+    starts = np.zeros(tile.size * tile.lines_a_voxel + 1, np.int64)
+    depths, numbers = np.empty(0), np.empty(0, np.int32)
+    return Intervals(starts, depths, depths, numbers, numbers, numbers)
+
+
+class _Spilled(NamedTuple):
+    """Where a tile's intervals are in the temporary file, in bytes."""
+
+    offset: int
+    size: int
 
 
 class IntervalStore:
     """Computes each tile's intervals once. Safe to share between threads."""
 
     def __init__(self) -> None:
-        self._kept: dict[Tile, Intervals | tuple[int, int]] = {}
+        self._kept: dict[Tile, Intervals | _Spilled] = {}
         self._tile_locks: dict[Tile, threading.Lock] = {}
         self._lock = threading.Lock()
         self._bytes = 0
         self._file: IO[bytes] | None = None
 
     def get(self, tile: Tile, intersect: Callable[[], Intervals]) -> Intervals:
+        """A tile's intervals. `intersect` is called only if they have not been kept."""
         with self._tile_locks.setdefault(tile, threading.Lock()):
             if tile not in self._kept:
                 intervals = intersect()
                 self._keep(tile, intervals)
                 return intervals
         kept = self._kept[tile]
-        return kept if isinstance(kept, Intervals) else self._load(*kept)
+        return kept if isinstance(kept, Intervals) else self._load(kept)
 
     def _keep(self, tile: Tile, intervals: Intervals) -> None:
         size = sum(array.nbytes for array in intervals)
@@ -106,7 +118,7 @@ class IntervalStore:
             except OSError:  # with no room for a temporary file, intersecting again still works
                 return
 
-    def _spill(self, intervals: Intervals) -> tuple[int, int]:
+    def _spill(self, intervals: Intervals) -> _Spilled:
         if self._file is None:
             self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
             weakref.finalize(self, self._file.close)
@@ -115,12 +127,12 @@ class IntervalStore:
         offset, size = self._file.seek(0, io.SEEK_END), buffer.tell()
         if self._file.write(buffer.getbuffer()) != size:
             raise OSError("short write")
-        return offset, size
+        return _Spilled(offset, size)
 
-    def _load(self, offset: int, size: int) -> Intervals:
+    def _load(self, place: _Spilled) -> Intervals:
         assert self._file is not None
         with self._lock:
-            self._file.seek(offset)
-            saved = self._file.read(size)
+            self._file.seek(place.offset)
+            saved = self._file.read(place.size)
         with np.load(io.BytesIO(saved)) as arrays:
             return Intervals(*arrays.values())

@@ -12,17 +12,18 @@ from petro2seis._base.errors import InputError, require, warn
 from petro2seis._config.cube import CubeSection
 from petro2seis._cube.regional import open_cube
 from petro2seis._cube.sources.corner_point import CornerPoint
+from petro2seis._cube.sources.protocol import CubeSource
 from petro2seis._cube.sources.rectilinear import Rectilinear
 from petro2seis._grid.axes import horizontal_axes, vertical_axis
+from petro2seis._grid.kind import geometry_of
 from petro2seis._grid.regular import CubeGeometry, MapFrame, crs_of
-
-Source = CornerPoint | Rectilinear
 
 _SLACK = 1e-3  # of a voxel: simulators store geometry as float32
 _MOST_SAMPLES = 16
 
 
-def place_cube(grid: xr.Dataset, section: CubeSection) -> tuple[Source, CubeGeometry]:
+def place_cube(grid: xr.Dataset, section: CubeSection) -> tuple[CubeSource, CubeGeometry]:
+    """The model as a source of cells, and where its cube lies."""
     geometry = _copied(section) if section.like else None
     spacing = geometry.spacing if geometry else section.spacing
     assert spacing
@@ -30,6 +31,7 @@ def place_cube(grid: xr.Dataset, section: CubeSection) -> tuple[Source, CubeGeom
     if geometry is None:
         rotation = section.rotation
         if rotation == "auto":
+            # The model's own axis, or its opposite, whichever is from -90 to 90 degrees.
             rotation = round(90 - (90 - round(source.direction(), 4)) % 180, 4)
         if section.origin and section.shape:
             geometry = CubeGeometry(section.origin, spacing, section.shape, rotation)
@@ -39,7 +41,7 @@ def place_cube(grid: xr.Dataset, section: CubeSection) -> tuple[Source, CubeGeom
     return source, replace(geometry, crs=crs)
 
 
-def count_samples(source: Source, geometry: CubeGeometry) -> tuple[int, int]:
+def count_samples(source: CubeSource, geometry: CubeGeometry) -> tuple[int, int]:
     """Lines a voxel, along x and y: one where it is no wider than a cell, else two a cell."""
     a, b = source.cell_sides(geometry.frame)
     area = abs(a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0])
@@ -48,8 +50,15 @@ def count_samples(source: Source, geometry: CubeGeometry) -> tuple[int, int]:
     # A metre along one of the cube's axes passes this much of a cell.
     rates = np.maximum(abs(a), abs(b))[area > 0, ::-1] / area[area > 0, None]
     spans = np.median(rates, axis=0) * geometry.spacing[:2]
-    x, y = (1 if span < 1.01 else min(ceil(2 * span - 0.01), _MOST_SAMPLES) for span in spans)
-    return x, y
+    along_x, along_y = map(_samples_across, spans)
+    return along_x, along_y
+
+
+def _samples_across(cells: float) -> int:
+    """For a voxel that is this many cells wide."""
+    if cells < 1.01:
+        return 1
+    return min(ceil(2 * cells - 0.01), _MOST_SAMPLES)
 
 
 def grid_mapping(wkt: str) -> dict[str, Any] | None:
@@ -60,23 +69,30 @@ def grid_mapping(wkt: str) -> dict[str, Any] | None:
     return attrs if "grid_mapping_name" in attrs else None
 
 
-def _source(grid: xr.Dataset, spacing: tuple[float, float, float]) -> Source:
-    if "pillars" in grid.variables and "corner_depth" in grid.variables:
+def _source(grid: xr.Dataset, spacing: tuple[float, float, float]) -> CubeSource:
+    geometry = geometry_of(grid)
+    if geometry.has_corners:
         return CornerPoint(grid)
-    across, down = horizontal_axes(grid), vertical_axis(grid)
-    if across and down and down.depth.ndim == 1 and down.depth.dims[0] not in across[:2]:
-        return Rectilinear(grid, across, down, spacing)
+    if not geometry.has_rows:
+        across, down = horizontal_axes(grid), vertical_axis(grid)
+        if across and down and down.depth.ndim == 1:
+            (depth_dim,) = down.depth.dims
+            if depth_dim not in (across.x_dim, across.y_dim):
+                return Rectilinear(grid, across, down, spacing)
+    what = f"the input, with dimensions ({', '.join(map(str, grid.dims))}),"
+    if geometry.has_rows:
+        what = f"the input is {geometry.title}, which"
     raise InputError(
-        f"cube: the input, with dimensions ({', '.join(map(str, grid.dims))}), has no geometry to "
-        "resample. That takes corner points (an EGRID, GRDECL or ROFF grid), or one-dimensional x, "
-        "y and depth coordinates in a unit of length, which input.grid can state. Add one of "
-        "those, or remove the 'cube' section."
+        f"cube: {what} has no geometry to resample. That takes corner points (an EGRID, GRDECL or "
+        "ROFF grid), or one-dimensional x, y and depth coordinates in a unit of length, which "
+        "input.grid can state. Add one of those, or remove the 'cube' section."
     )
 
 
 def _fitted(
-    source: Source, section: CubeSection, spacing: tuple[float, float, float], rotation: float
+    source: CubeSource, section: CubeSection, spacing: tuple[float, float, float], rotation: float
 ) -> CubeGeometry:
+    """The least cube that holds the active cells and the margin, centred on them sideways."""
     frame = MapFrame(0, 0, rotation)
     *sideways, (top, base) = source.bounds(frame)
     first, counts = [], []

@@ -1,10 +1,11 @@
 """Everything about a cube that does not depend on the cells' values."""
 
 import uuid
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
 from math import prod
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
@@ -12,55 +13,63 @@ import xarray as xr
 from petro2seis._base.errors import InputError
 from petro2seis._config.cube import CubeSection
 from petro2seis._cube.background import Background, Recipes
-from petro2seis._cube.intervals import Intervals, IntervalStore, ModelWindow, Tile
-from petro2seis._cube.placement import Source, count_samples, place_cube
+from petro2seis._cube.intervals import Intervals, IntervalStore, Tile
+from petro2seis._cube.placement import count_samples, place_cube
+from petro2seis._cube.sources.protocol import CubeSource, ModelWindow
 from petro2seis._grid.regular import CubeGeometry, MapFrame
+from petro2seis.models._layering import Upscaling, medium_for
 
 # A block with fewer levels has longer runs in the file, but visits each column more often.
 _LEVELS = 32
 _INTERVALS_A_VOXEL = 2
 _MOST_VOXELS = 1e13
+_BYTES_A_VOXEL = 22  # five properties and the flags
 
 
 @dataclass(eq=False)
 class CubePlan:
     """Serves every date and scenario on one grid. Each process intersects a tile once."""
 
-    source: Source
+    source: CubeSource
     geometry: CubeGeometry
     background: Background
     samples: tuple[int, int]
+    """The vertical lines in a voxel, along x and y."""
     block_shape: tuple[int, int, int]
     """Levels, rows and columns."""
-    backus: bool
-    nearest: bool
+    upscaling: Upscaling
+    holes: Literal["background", "nearest"]
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     def __post_init__(self) -> None:
         self._store = IntervalStore()
 
     def __reduce__(self) -> Any:
-        return _revive, ({each.name: getattr(self, each.name) for each in fields(self)},)
+        return _revive, ({item.name: getattr(self, item.name) for item in fields(self)},)
 
     def __dask_tokenize__(self) -> str:
         return self.token
 
     @property
     def sizes(self) -> dict[str, int]:
+        """The number of voxels along z, y and x."""
         return dict(zip("zyx", self.geometry.shape[::-1], strict=True))
 
     def describe(self) -> str:
+        """The cube's size and position in words."""
         geometry = self.geometry
-        shape, steps = (
-            " x ".join(f"{n:.8g}" for n in v) for v in (geometry.shape, geometry.spacing)
-        )
+        shape = " x ".join(f"{count:.8g}" for count in geometry.shape)
+        steps = " x ".join(f"{step:.8g}" for step in geometry.spacing)
         turned = f", rotated {geometry.rotation:g} degrees" if geometry.rotation else ""
         first = ", ".join(f"{value:.10g}" for value in np.round(geometry.origin, 2))
         return f"{shape} voxels of {steps} m, the first at ({first}){turned}"
 
-    def check_background(self, background: Recipes, *, with_q: bool = True) -> None:
-        """Raise what `resample` would raise about the background."""
-        self.background.profiles(background, with_q)
+    def check_background(
+        self, background: Recipes, *, with_q: bool = True, outputs: Iterable[str] = ()
+    ) -> None:
+        """Raise what `resample` would raise about the background of a cube of these outputs."""
+        medium = medium_for([*outputs, "qp"] if with_q else outputs)
+        self.background.profiles(background, medium)
 
     def ranges(self, axis: str) -> list[range]:
         """The blocks along z, y or x."""
@@ -69,10 +78,12 @@ class CubePlan:
 
     @cached_property
     def windows(self) -> dict[Tile, ModelWindow | None]:
+        """Every tile, with the part of the model that it can meet."""
         tiles = (Tile(y, x, self.samples) for y in self.ranges("y") for x in self.ranges("x"))
         return {tile: self.source.window(self.geometry, tile) for tile in tiles}
 
     def intervals(self, tile: Tile) -> Intervals:
+        """Where a tile's lines pass through the cells."""
         intersect = partial(self.source.intersect, self.geometry, tile)
         return self._store.get(tile, intersect) if self.source.dear_to_intersect else intersect()
 
@@ -92,21 +103,21 @@ def plan_cube(grid: xr.Dataset, section: CubeSection, *, chunk_cells: int) -> Cu
     """Place the cube and check it. This reads the grid's geometry, and none of its variables."""
     source, geometry = place_cube(grid, section)
     if (voxels := prod(geometry.shape)) > _MOST_VOXELS or max(geometry.shape) > 1e7:
+        terabytes = voxels * _BYTES_A_VOXEL / 1e12
         raise InputError(
-            f"cube: {' x '.join(map(str, geometry.shape))} voxels take {voxels * 22e-12:.3g} TB a "
+            f"cube: {' x '.join(map(str, geometry.shape))} voxels take {terabytes:.3g} TB a "
             "date, and will not fit on a disk or in a solver. Are 'spacing' and 'depth' in metres?"
         )
     samples = section.columns or count_samples(source, geometry)
-    blocks = _block_shape(geometry, prod(samples) * source.shape[0], chunk_cells)
-    choices = section.upscaling == "backus", section.holes == "nearest"
+    blocks = _block_shape(geometry, prod(samples) * source.cells_a_line, chunk_cells)
     # A misplaced cube would also miss the background's files, so that fault is looked for first.
     bare = Background([], section.input, geometry)
-    plan = CubePlan(source, geometry, bare, samples, blocks, *choices)
+    plan = CubePlan(source, geometry, bare, samples, blocks, section.upscaling, section.holes)
     if not _meets_model(plan):
         raise InputError(
-            f"cube: it misses the model. The cube spans {_span(_map_bounds(geometry))}; the model "
-            f"spans {_span(source.bounds(MapFrame()))}. Correct the cube, or leave out 'origin', "
-            "'shape', 'depth' and 'like' to fit it to the model."
+            f"cube: it misses the model. The cube spans {_extent(_map_bounds(geometry))}; the "
+            f"model spans {_extent(source.bounds(MapFrame()))}. Correct the cube, or leave out "
+            "'origin', 'shape', 'depth' and 'like' to fit it to the model."
         )
     plan.background = Background(section.background, section.input, geometry)
     return plan
@@ -115,11 +126,12 @@ def plan_cube(grid: xr.Dataset, section: CubeSection, *, chunk_cells: int) -> Cu
 def _block_shape(geometry: CubeGeometry, intervals: int, chunk_cells: int) -> tuple[int, int, int]:
     """About `chunk_cells` voxels, in whole rows, if a column with that many intervals allows."""
     nx, ny, nz = geometry.shape
-    tile = max(
-        1, min(chunk_cells // min(nz, _LEVELS), _INTERVALS_A_VOXEL * chunk_cells // intervals)
-    )
-    rows, columns = min(ny, max(1, tile // nx)), min(nx, tile)
-    return min(nz, max(1, chunk_cells // (rows * columns))), rows, columns
+    by_voxels = chunk_cells // min(nz, _LEVELS)
+    by_intervals = _INTERVALS_A_VOXEL * chunk_cells // intervals
+    tile_size = max(1, min(by_voxels, by_intervals))
+    rows, columns = min(ny, max(1, tile_size // nx)), min(nx, tile_size)
+    levels = min(nz, max(1, chunk_cells // (rows * columns)))
+    return levels, rows, columns
 
 
 def _meets_model(plan: CubePlan) -> bool:
@@ -130,9 +142,9 @@ def _meets_model(plan: CubePlan) -> bool:
         return True
     top, base = cube[2]
     for tile, window in plan.windows.items():
-        if window and window.top < base and window.base > top:
-            found = plan.intervals(tile)
-            if ((found.tops < base) & (found.bases > top)).any():
+        if window and window.reaches(top, base):
+            intervals = plan.intervals(tile)
+            if ((intervals.tops < base) & (intervals.bases > top)).any():
                 return True
     return False
 
@@ -143,6 +155,6 @@ def _map_bounds(geometry: CubeGeometry) -> np.ndarray:
     return np.array([[east.min(), east.max()], [north.min(), north.max()], z])
 
 
-def _span(bounds: np.ndarray) -> str:
+def _extent(bounds: np.ndarray) -> str:
     axes = zip(("x", "y", "depth"), bounds, strict=True)
     return ", ".join(f"{name} {low:.0f} to {high:.0f}" for name, (low, high) in axes) + " m"

@@ -2,24 +2,37 @@
 
 import re
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError, InputWarning
+from petro2seis._base.quantities import OUTPUTS
 from petro2seis._base.units import linear
 from petro2seis._base.variables import find_name
-from petro2seis._config.cube import PROPERTIES, UNITS, BackgroundLayer
+from petro2seis._base.wording import likely_unit
+from petro2seis._config.cube import BackgroundLayer
 from petro2seis._config.input_options import InputOptions
 from petro2seis._engine.cache import compiled, kernel
 from petro2seis._grid.regular import DIMS, MapFrame, as_cube
 from petro2seis._readers.open import read_grid
 from petro2seis._readers.surfaces import fractional_index
+from petro2seis.models._layering import medium_properties
 
-_ALIASES = {"rho": ("rho", "density", "rhob"), "vp": ("vp", "velocity")}
-_LIMITS = np.array([(50, 2e4), (10, 2e4), (100, 2e4), (1, np.inf), (1, np.inf)])  # of PROPERTIES
-_LIKELY = {"vp": "km/s", "vs": "km/s", "rho": "g/cm3"}
+Rocks = Mapping[str, np.ndarray]
+"""Each property of a medium, by name, at the same places."""
+
+_NAMES_IN_FILES = {"rho": ("density", "rhob"), "vp": ("velocity",)}
+# Narrower than what is possible, so that a wrong unit or a file's null value shows.
+_PLAUSIBLE = {
+    "vp": (50, 2e4),
+    "vs": (10, 2e4),
+    "rho": (100, 2e4),
+    "qp": (1, np.inf),
+    "qs": (1, np.inf),
+}
 _CHUNK_CELLS = 2**18
 
 
@@ -32,11 +45,15 @@ class RegionalProperty:
             raise InputError(f"{path}: {variable} varies along '{many[0]}'. Save one state alone.")
         if not set(DIMS) <= set(values.dims):
             raise InputError(f"{path}: {variable} must vary along x, y and depth")
-        self.path, self._frame, self._index = path, MapFrame.of(cube), PROPERTIES.index(name)
+        self.path, self._frame = path, MapFrame.of(cube)
+        quantity = OUTPUTS[name]
+        # A property with a sign has no value that marks a fluid or a null.
+        self._null = 0.0 if quantity.possible[0] >= 0 else -np.inf
         self._values = values.squeeze([dim for dim in values.dims if dim not in DIMS]).data
         self._axes = [cube[dim].values for dim in DIMS]
+        stated_unit = unit or values.attrs.get("units") or quantity.unit
         try:
-            self._scale = linear(unit or values.attrs.get("units") or UNITS[name], UNITS[name])[0]
+            self._scale, _ = linear(stated_unit, quantity.unit)
         except InputError as error:
             raise InputError(f"{path}: {variable}: {error}") from None
 
@@ -58,14 +75,13 @@ class RegionalProperty:
         return [z, j, i]
 
     def fill(self, east: np.ndarray, north: np.ndarray, depth: np.ndarray, out: np.ndarray) -> None:
-        """Put this property into `out`, which is on (column, depth, property)."""
+        """Interpolate this property into `out`, which is on (column, depth)."""
         indices = self.locate(east, north, depth)
         window = tuple(slice(int(at.min()), int(np.ceil(at.max())) + 1) for at in indices)
         nodes = np.multiply(self._values[window].compute(scheduler="synchronous"), self._scale)
         within = [at - part.start for at, part in zip(indices, window, strict=True)]
-        _trilinear(
-            np.require(nodes.transpose(1, 2, 0), float, ["C", "W"]), *within, out, self._index
-        )
+        nodes = np.require(nodes.transpose(1, 2, 0), float, ["C", "W"])
+        _trilinear(nodes, *within, self._null, out)
 
 
 def open_cube(path: Path, options: InputOptions) -> xr.Dataset:
@@ -88,86 +104,126 @@ def open_cube(path: Path, options: InputOptions) -> xr.Dataset:
 def open_regional(layer: BackgroundLayer, options: InputOptions) -> dict[str, RegionalProperty]:
     """The properties that a layer's files hold."""
     assert layer.file
-    paths = layer.file if isinstance(layer.file, dict) else dict.fromkeys(PROPERTIES, layer.file)
-    cubes = {path: open_cube(path, options) for path in dict.fromkeys(paths.values())}
-    fields = {}
     units = {str(name): unit for name, unit in layer.units.items()}
+    if isinstance(layer.file, dict):
+        return _open_named_files(layer.file, units, options)
+    cube = open_cube(layer.file, options)
+    properties = {
+        name: RegionalProperty(cube, variable, name, layer.file, units.get(name))
+        for name in medium_properties()
+        if (variable := _variable_for(name, cube))
+    }
+    if not properties:
+        raise _none_called(", ".join(medium_properties()), cube, layer.file)
+    return properties
+
+
+def _open_named_files(
+    paths: Mapping[str, Path], units: Mapping[str, str], options: InputOptions
+) -> dict[str, RegionalProperty]:
+    """A file that is named for a property may call its only variable anything."""
+    cubes = {path: open_cube(path, options) for path in dict.fromkeys(paths.values())}
+    properties = {}
     for name, path in paths.items():
-        held = [str(key) for key, values in cubes[path].data_vars.items() if values.ndim >= 3]
-        named = [find_name(alias, held) for alias in _ALIASES.get(name, (name,))]
-        alone = held if len(held) == 1 and isinstance(layer.file, dict) else []
-        if variable := next(filter(None, named + alone), None):
-            fields[name] = RegionalProperty(cubes[path], variable, name, path, units.get(name))
-        elif isinstance(layer.file, dict) or (name == PROPERTIES[-1] and not fields):
-            raise InputError(
-                f"{path} holds {', '.join(held) or 'no cube'}, and none is called "
-                f"{name if isinstance(layer.file, dict) else ', '.join(PROPERTIES)}. A file with "
-                f"one variable can be named for it, as in file: {{vp: {path.name}}}."
+        cube = cubes[path]
+        variable, held = _variable_for(name, cube), _volumes_in(cube)
+        if variable is None and len(held) != 1:
+            raise _none_called(name, cube, path)
+        properties[name] = RegionalProperty(cube, variable or held[0], name, path, units.get(name))
+    return properties
+
+
+def _volumes_in(cube: xr.Dataset) -> list[str]:
+    return [str(name) for name, values in cube.data_vars.items() if values.ndim >= 3]
+
+
+def _variable_for(name: str, cube: xr.Dataset) -> str | None:
+    aliases = (name, *OUTPUTS[name].aliases, *_NAMES_IN_FILES.get(name, ()))
+    matches = [find_name(alias, _volumes_in(cube)) for alias in aliases]
+    return next(filter(None, matches), None)
+
+
+def _none_called(wanted: str, cube: xr.Dataset, path: Path) -> InputError:
+    return InputError(
+        f"{path} holds {', '.join(_volumes_in(cube)) or 'no cube'}, and none is called {wanted}. "
+        f"A file with one variable can be named for it, as in file: {{vp: {path.name}}}."
+    )
+
+
+def is_impossible(rocks: Rocks) -> np.ndarray:
+    """Where these properties are those of no rock."""
+    impossible = _has_no_bulk_modulus(rocks)
+    for name in rocks:
+        impossible |= ~_is_plausible(name, rocks)
+    return impossible
+
+
+def describe_fault(files: Mapping[str, RegionalProperty], rock: Rocks, place: str) -> str | None:
+    """What is wrong with one rock, if anything. `files` are those of its layer."""
+
+    def path_of(name: str) -> Path:
+        return files.get(name, next(iter(files.values()))).path
+
+    for name, value in rock.items():
+        if _is_plausible(name, rock):
+            continue
+        if np.isnan(value):
+            return (
+                f"{path_of(name)} has no {name} at {place}. "
+                "Fill it, or cover it with another layer."
             )
-    return fields
+        remedy = "Correct the file."
+        if unit := likely_unit(float(value), OUTPUTS[name].unit, _plausible_range(name)):
+            remedy = f"If it is in {unit}, give the layer units: {{{name}: {unit}}}."
+        return f"{path_of(name)} gives the impossible {name} {value:g} at {place}. {remedy}"
+    if _has_no_bulk_modulus(rock):
+        return (
+            f"{path_of('vs')} gives Vp {rock['vp']:g} and Vs {rock['vs']:g} m/s at {place}, "
+            "which no rock has"
+        )
+    return None
 
 
-def void_impossible(rocks: np.ndarray) -> None:
-    """Set to NaN the rows of (vp, vs, rho, qp, qs) that no rock has."""
-    _void_impossible(rocks, _LIMITS)
+def _plausible_range(name: str) -> tuple[float, float]:
+    return _PLAUSIBLE.get(name, OUTPUTS[name].possible)
 
 
-def describe_fault(fields: dict[str, RegionalProperty], rock: np.ndarray, place: str) -> str | None:
-    """What is wrong with one row, if anything."""
-    cause = _fault(rock[None], 0, _LIMITS)
-    if cause < 0:
-        return None
-    name = PROPERTIES[cause] if cause < 5 else "vs"
-    path = fields.get(name, next(iter(fields.values()))).path
-    if cause == 5:
-        return f"{path} gives Vp {rock[0]:g} and Vs {rock[1]:g} m/s at {place}, which no rock has"
-    if np.isnan(rock[cause]):
-        return f"{path} has no {name} at {place}. Fill it, or cover it with another layer."
-    hint = "Correct the file."
-    if name in _LIKELY and 0 < rock[cause] < 20:
-        hint = f"If it is in {_LIKELY[name]}, give the layer units: {{{name}: {_LIKELY[name]}}}."
-    return f"{path} gives the impossible {name} {rock[cause]:g} at {place}. {hint}"
+def _is_plausible(name: str, rocks: Rocks) -> np.ndarray:
+    low, high = _plausible_range(name)
+    plausible = (rocks[name] >= low) & (rocks[name] <= high)
+    if name in ("vs", "qs"):  # files hold anything for the Qs of a fluid
+        plausible |= rocks["vs"] == 0
+    return plausible
 
 
-@kernel
-def _fault(rocks: np.ndarray, row: int, limits: np.ndarray) -> int:
-    """The first impossible property; 5 if Vs is too high for Vp; -1 if all is well."""
-    fluid = rocks[row, 1] == 0.0  # files hold anything for its Qs
-    for n in range(5):
-        if not (limits[n, 0] <= rocks[row, n] <= limits[n, 1] or (fluid and n in (1, 4))):
-            return n
-    return 5 if rocks[row, 1] ** 2 >= 0.75 * rocks[row, 0] ** 2 else -1
-
-
-@compiled
-def _void_impossible(rocks: np.ndarray, limits: np.ndarray) -> None:
-    for row in range(len(rocks)):
-        if _fault(rocks, row, limits) >= 0:
-            for n in range(5):
-                rocks[row, n] = np.nan
+def _has_no_bulk_modulus(rocks: Rocks) -> np.ndarray:
+    return rocks["vs"] >= 0.75**0.5 * rocks["vp"]
 
 
 @kernel
-def _between(a: float, b: float, share: float) -> float:
-    """A node at or below 0 is a fluid or a null, so it is taken as it is and never blended."""
+def _between(a: float, b: float, share: float, null: float) -> float:
+    """A node at or below `null` is a fluid or has no value, so it is never blended."""
     if share == 0.0:
         return a
-    return min(a, b) if (a <= 0.0 or b <= 0.0) and not np.isnan(a + b) else a + (b - a) * share
+    if (a <= null or b <= null) and not np.isnan(a + b):
+        return min(a, b)
+    return a + (b - a) * share
 
 
 @compiled
 def _trilinear(
-    nodes: np.ndarray, z: np.ndarray, y: np.ndarray, x: np.ndarray, out: np.ndarray, index: int
+    nodes: np.ndarray, z: np.ndarray, y: np.ndarray, x: np.ndarray, null: float, out: np.ndarray
 ) -> None:
-    """`nodes` is on (y, x, z); fills out[column, level, index]."""
+    """Fill `out`, on (column, level), from `nodes` on (y, x, z), at these fractional indices."""
     trace = np.zeros(nodes.shape[2] + 1)
     for column in range(len(x)):
         j, i = int(y[column]), int(x[column])
         v, u = y[column] - j, x[column] - i
-        j1, i1 = j + (v > 0), i + (u > 0)
+        next_j, next_i = j + (v > 0), i + (u > 0)
         for k in range(nodes.shape[2]):
-            near = _between(nodes[j, i, k], nodes[j, i1, k], u)
-            trace[k] = _between(near, _between(nodes[j1, i, k], nodes[j1, i1, k], u), v)
+            near = _between(nodes[j, i, k], nodes[j, next_i, k], u, null)
+            far = _between(nodes[next_j, i, k], nodes[next_j, next_i, k], u, null)
+            trace[k] = _between(near, far, v, null)
         for level in range(len(z)):
             k = int(z[level])
-            out[column, level, index] = _between(trace[k], trace[k + 1], z[level] - k)
+            out[column, level] = _between(trace[k], trace[k + 1], z[level] - k, null)

@@ -1,73 +1,224 @@
-"""Averages of thin layers, for waves that travel vertically.
+"""Media, and how thin layers of each average for waves that travel vertically.
 
-A layer becomes five terms that average linearly, by thickness: density, two for P and two for S.
-A loss is 1/Q.
+A medium names the properties that describe a rock to a wave solver. Those do not average linearly,
+so one kernel turns them into terms that do, and another turns the mean terms back. The cube, its
+background and net-to-gross use that pair, and know neither what the terms are nor how many.
 """
 
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from math import inf, sqrt
+from typing import Literal
 
+from petro2seis._base.outputs import split_output
+from petro2seis._base.quantities import OUTPUTS, Average, Quantity
+from petro2seis._base.wording import joined
 from petro2seis._engine.cache import kernel
 
-Terms = tuple[float, float, float, float, float]
+Properties = tuple[float, ...]
+"""Of one rock, in the order in which its medium names them."""
+Terms = tuple[float, ...]
+Upscaling = Literal["backus", "time_average"]
 
 
 @kernel
-def _compliance(velocity: float, rho: float, loss: float) -> tuple[float, float]:
-    """Re and -Im of 1/M*, where M* = rho v^2 cos^2(t/2) exp(i t) and tan t = loss."""
+def shift_in(values: tuple[float, ...], last: float) -> tuple[float, ...]:
+    """Drop the first value and append one. This is how a compiled loop fills a tuple."""
+    return (*values[1:], last)
+
+
+@kernel
+def _unlimited(rock: Properties, q_max: float) -> tuple[Properties, bool]:
+    return rock, False
+
+
+@dataclass(frozen=True)
+class Averaging:
+    """One method of upscaling: two kernels, and the number of terms that pass between them."""
+
+    to_terms: Callable[[Properties], Terms]
+    from_terms: Callable[[Terms], Properties]
+    terms: int
+
+
+@dataclass(frozen=True)
+class Medium:
+    """The properties that are averaged together, and the methods that average them."""
+
+    name: str
+    """In capitals, it is the name of the medium's constant in this module."""
+    properties: tuple[str, ...]
+    backus: Averaging
+    time_average: Averaging
+    within_limits: Callable[[Properties, float], tuple[Properties, bool]] = _unlimited
+    """A kernel of a voxel's average and the highest Q. It gives the nearest rock that a solver can
+    take, and whether the voxel is to be flagged `q_limited`."""
+
+    def averaging(self, upscaling: Upscaling) -> Averaging:
+        """The method that `cube.upscaling` names."""
+        return self.backus if upscaling == "backus" else self.time_average
+
+    @cached_property
+    def backus_pair(self) -> Callable[[float, Properties, Properties], Properties]:
+        """A kernel for the Backus average of two rocks, given the share of the first."""
+        to_terms, from_terms = self.backus.to_terms, self.backus.from_terms
+
+        def backus_pair(share: float, first: Properties, second: Properties) -> Properties:
+            if share >= 1.0:
+                return first
+            if share <= 0.0:
+                return second
+            first_terms, second_terms = to_terms(first), to_terms(second)
+            means = first_terms
+            for n in range(len(means)):
+                means = shift_in(means, share * first_terms[n] + (1.0 - share) * second_terms[n])
+            return from_terms(means)
+
+        # A worker process looks the kernel up by this name. A copy of it could not be compiled.
+        backus_pair.__qualname__ = f"{self.name.upper()}.backus_pair"
+        return kernel(backus_pair)
+
+
+@kernel
+def _elastic_compliances(rock: Properties) -> Terms:
+    """Backus (1962): density and the compliances 1 / (rho V^2) average."""
+    vp, vs, rho = rock
+    s_compliance = inf if vs == 0.0 else 1.0 / (rho * vs * vs)
+    return rho, 1.0 / (rho * vp * vp), s_compliance
+
+
+@kernel
+def _from_elastic_compliances(terms: Terms) -> Properties:
+    """Any fluid layer makes Vs 0."""
+    rho, p_compliance, s_compliance = terms
+    return sqrt(1.0 / (rho * p_compliance)), sqrt(1.0 / (rho * s_compliance)), rho
+
+
+@kernel
+def _elastic_slownesses(rock: Properties) -> Terms:
+    """Density and the slownesses average, which keeps the travel time."""
+    vp, vs, rho = rock
+    return rho, 1.0 / vp, (inf if vs == 0.0 else 1.0 / vs)
+
+
+@kernel
+def _from_elastic_slownesses(terms: Terms) -> Properties:
+    rho, p_slowness, s_slowness = terms
+    return 1.0 / p_slowness, 1.0 / s_slowness, rho
+
+
+ELASTIC = Medium(
+    name="elastic",
+    properties=("vp", "vs", "rho"),
+    backus=Averaging(_elastic_compliances, _from_elastic_compliances, terms=3),
+    time_average=Averaging(_elastic_slownesses, _from_elastic_slownesses, terms=3),
+)
+
+
+@kernel
+def _compliance(velocity: float, rho: float, q: float) -> tuple[float, float]:
+    """Re and -Im of 1/M*, where M* = rho v^2 cos^2(t/2) exp(i t) and tan t = 1/Q."""
     if velocity == 0.0:
         return inf, 0.0
+    loss = 1.0 / q
     real = 2.0 / (rho * velocity * velocity * (1.0 + sqrt(1.0 + loss * loss)))
     return real, real * loss
 
 
 @kernel
-def _from_compliance(real: float, imaginary: float, rho: float) -> tuple[float, float]:
+def _velocity_and_q(real: float, imaginary: float, rho: float) -> tuple[float, float]:
+    """The inverse of `_compliance`."""
     loss = imaginary / real
-    return sqrt(2.0 / (rho * real * (1.0 + sqrt(1.0 + loss * loss)))), loss
+    return sqrt(2.0 / (rho * real * (1.0 + sqrt(1.0 + loss * loss)))), 1.0 / loss
 
 
 @kernel
-def backus_terms(vp: float, vs: float, rho: float, loss_p: float, loss_s: float) -> Terms:
+def _lossy_compliances(rock: Properties) -> Terms:
     """Backus (1962) with complex moduli: compliances average, so soft layers lead the loss."""
-    p, s = _compliance(vp, rho, loss_p), _compliance(vs, rho, loss_s)
-    return rho, p[0], p[1], s[0], s[1]
+    vp, vs, rho, qp, qs = rock
+    p_real, p_imaginary = _compliance(vp, rho, qp)
+    s_real, s_imaginary = _compliance(vs, rho, qs)
+    return rho, p_real, p_imaginary, s_real, s_imaginary
 
 
 @kernel
-def backus_result(rho: float, p: float, p_loss: float, s: float, s_loss: float) -> Terms:
-    """Vp, Vs, density and the two losses from mean terms. Any fluid layer makes Vs 0."""
-    vp, loss_p = _from_compliance(p, p_loss, rho)
-    vs, loss_s = _from_compliance(s, s_loss, rho)
-    return vp, vs, rho, loss_p, loss_s
+def _from_lossy_compliances(terms: Terms) -> Properties:
+    """Any fluid layer makes Vs 0 and Qs infinite."""
+    rho, p_real, p_imaginary, s_real, s_imaginary = terms
+    vp, qp = _velocity_and_q(p_real, p_imaginary, rho)
+    vs, qs = _velocity_and_q(s_real, s_imaginary, rho)
+    return vp, vs, rho, qp, qs
 
 
 @kernel
-def time_average_terms(vp: float, vs: float, rho: float, loss_p: float, loss_s: float) -> Terms:
-    """Slownesses average, which keeps the travel time and the total loss."""
+def _lossy_slownesses(rock: Properties) -> Terms:
+    """1/V and 1/(Q V) average, which keeps the travel time and the total loss."""
+    vp, vs, rho, qp, qs = rock
     if vs == 0.0:
-        return rho, 1.0 / vp, loss_p / vp, inf, 0.0
-    return rho, 1.0 / vp, loss_p / vp, 1.0 / vs, loss_s / vs
+        return rho, 1.0 / vp, 1.0 / qp / vp, inf, 0.0
+    return rho, 1.0 / vp, 1.0 / qp / vp, 1.0 / vs, 1.0 / qs / vs
 
 
 @kernel
-def time_average_result(rho: float, p: float, p_loss: float, s: float, s_loss: float) -> Terms:
-    return 1.0 / p, 1.0 / s, rho, p_loss / p, s_loss / s
+def _from_lossy_slownesses(terms: Terms) -> Properties:
+    rho, p_slowness, p_loss, s_slowness, s_loss = terms
+    return 1.0 / p_slowness, 1.0 / s_slowness, rho, p_slowness / p_loss, s_slowness / s_loss
 
 
 @kernel
-def backus_pair(share: float, first: Terms, second: Terms) -> Terms:
-    """The average of two rocks, each (vp, vs, rho, loss_p, loss_s), with `share` of the first."""
-    if share >= 1.0:
-        return first
-    if share <= 0.0:
-        return second
-    a = backus_terms(first[0], first[1], first[2], first[3], first[4])
-    b = backus_terms(second[0], second[1], second[2], second[3], second[4])
-    rest = 1.0 - share
-    return backus_result(
-        share * a[0] + rest * b[0],
-        share * a[1] + rest * b[1],
-        share * a[2] + rest * b[2],
-        share * a[3] + rest * b[3],
-        share * a[4] + rest * b[4],
-    )
+def _without_bulk_gain(rock: Properties, q_max: float) -> tuple[Properties, bool]:
+    """Layers that each lose energy under compression can average to one that would gain it."""
+    vp, vs, rho, qp, qs = rock
+    qp, qs = min(qp, q_max), min(qs, q_max)
+    least_qs = 4.0 / 3.0 * (vs / vp) ** 2 * qp
+    return (vp, vs, rho, qp, max(qs, least_qs)), least_qs > qs * (1.0 + 1e-9)
+
+
+VISCOELASTIC = Medium(
+    name="viscoelastic",
+    properties=("vp", "vs", "rho", "qp", "qs"),
+    backus=Averaging(_lossy_compliances, _from_lossy_compliances, terms=5),
+    time_average=Averaging(_lossy_slownesses, _from_lossy_slownesses, terms=5),
+    within_limits=_without_bulk_gain,
+)
+
+MEDIA = (ELASTIC, VISCOELASTIC)
+"""The simplest first."""
+
+
+def medium_properties() -> tuple[str, ...]:
+    """Every property that some medium has."""
+    return tuple(dict.fromkeys(name for medium in MEDIA for name in medium.properties))
+
+
+def medium_for(outputs: Iterable[str]) -> Medium:
+    """The simplest medium with every property behind these outputs, such as qp behind d_qp."""
+    needed: set[str] = set()
+    for output in outputs:
+        _, name = split_output(output)
+        needed.update(OUTPUTS[name].derived_from or [name])
+    needed &= set(medium_properties())
+    for medium in MEDIA:
+        if needed <= set(medium.properties):
+            return medium
+    raise TypeError(f"no medium holds {joined(sorted(needed))} together. Add one to MEDIA.")
+
+
+def check_media(outputs: Mapping[str, Quantity]) -> None:
+    """Refuse a table of outputs that disagrees with the media on what they average."""
+    declared = {name for name, output in outputs.items() if output.average is Average.medium}
+    held = set(medium_properties())
+    if orphans := sorted(declared - held):
+        raise TypeError(
+            f"no medium holds {joined(orphans)}, whose rule is Average.medium. "
+            "Add a Medium to MEDIA, or choose another rule."
+        )
+    if undeclared := sorted(held - declared):
+        raise TypeError(
+            f"a medium holds {joined(undeclared)}, which the table of quantities must list as an "
+            "output with Average.medium"
+        )
+
+
+check_media(OUTPUTS)

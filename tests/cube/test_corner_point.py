@@ -112,7 +112,7 @@ def test_a_point_made_inside_a_twisted_cell_is_found_in_it(seed):
             CubeGeometry((x, y, z), (1, 1, 1), (1, 1, 1)), Tile(range(1), range(1))
         )
         stack, layer = divmod(found.cells[(found.tops <= z) & (z < found.bases)].item(), 3)
-        assert (layer, *found.stacks[stack]) == (k, j, i)
+        assert (layer, *found.selection[stack]) == (k, j, i)
 
 
 def box(tops, bases, width=10.0):

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from petro2seis._base.flags import Flag
-from petro2seis.models._layering import backus_pair
+from petro2seis.models._layering import VISCOELASTIC
 from tests.cube.models import NAMES, backus, distinct_cells, make_cube, regular_grid
 
 GOLDEN = Path(__file__).parent.parent / "golden"
@@ -45,8 +45,11 @@ def test_a_voxel_matches_the_reference_table(upscaling):
 def test_the_pair_kernel_matches_the_reference_table():
     for thicknesses, rocks, expected in golden_rows("backus"):
         if np.isfinite(rocks).all():
-            found = backus_pair(thicknesses[0] / thicknesses.sum(), *map(tuple, rocks))
-            np.testing.assert_allclose(found, expected, rtol=1e-10)
+            share = thicknesses[0] / thicknesses.sum()
+            with np.errstate(divide="ignore"):  # the table holds 1/Q
+                rocks[:, 3:] = 1 / rocks[:, 3:]
+                vp, vs, rho, qp, qs = VISCOELASTIC.backus_pair(share, *map(tuple, rocks))
+            np.testing.assert_allclose([vp, vs, rho, 1 / qp, 1 / qs], expected, rtol=1e-10)
 
 
 def test_averaging_never_makes_a_rock_that_gains_energy_in_compression():

@@ -8,8 +8,10 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
-from petro2seis._cube.intervals import Intervals, ModelWindow, Tile
+from petro2seis._cube.intervals import Intervals, Tile
 from petro2seis._cube.sources.intersect import cut_corner_point
+from petro2seis._cube.sources.protocol import ModelWindow
+from petro2seis._cube.sources.stacks import StackedSource
 from petro2seis._grid.corner_point import CELL_DIMS, CORNER_DIMS, PILLAR_DIMS
 from petro2seis._grid.regular import CubeGeometry, MapFrame
 
@@ -17,8 +19,9 @@ _LAYOUT = {"pillars": PILLAR_DIMS, "corner_depth": CORNER_DIMS, "active": CELL_D
 _CORNERS = ((0, 0), (0, 1), (1, 0), (1, 1))
 
 
-class _Grid(NamedTuple):
+class _LoadedGrid(NamedTuple):
     lines: np.ndarray
+    """Each pillar as (x at depth 0, y at depth 0, dx/dz, dy/dz), on the map."""
     depths: np.ndarray
     active: np.ndarray
     stacks: np.ndarray
@@ -27,8 +30,20 @@ class _Grid(NamedTuple):
     """The least and greatest depth of each stack's active cells."""
 
 
-class CornerPoint:
-    """Holds the geometry in memory; a copy sent to another process reads it again."""
+class _PlacedGrid(NamedTuple):
+    """A grid as seen in a cube's own frame."""
+
+    frame: MapFrame
+    lines: np.ndarray
+    boxes: np.ndarray
+    """Around each stack, on (stack, x or y, low or high)."""
+
+
+class CornerPoint(StackedSource):
+    """A `CubeSource` of cells between pillars.
+
+    It holds the geometry in memory; a copy sent to another process reads it again.
+    """
 
     dims = CELL_DIMS
     dear_to_intersect = True
@@ -45,8 +60,8 @@ class CornerPoint:
 
     def _forget(self) -> None:
         self._lock = threading.RLock()
-        self._loaded: _Grid | None = None
-        self._placed: tuple[MapFrame, np.ndarray, np.ndarray] | None = None
+        self._loaded: _LoadedGrid | None = None
+        self._placed: _PlacedGrid | None = None
 
     def __getstate__(self) -> Any:
         return self._arrays, self.shape
@@ -56,22 +71,22 @@ class CornerPoint:
         self._forget()
 
     @property
-    def _grid(self) -> _Grid:
+    def _grid(self) -> _LoadedGrid:
         with self._lock:
             if self._loaded is None:
                 self._loaded = _prepare(*dask.compute(*self._arrays, scheduler="synchronous"))
             return self._loaded
 
-    def _place(self, frame: MapFrame) -> tuple[np.ndarray, np.ndarray]:
-        """The pillars in a frame, and each stack's box there as (stack, x or y, low or high)."""
+    def _place(self, frame: MapFrame) -> _PlacedGrid:
         with self._lock:
-            if self._placed is None or self._placed[0] != frame:
+            if self._placed is None or self._placed.frame != frame:
                 x, y, dx, dy = np.moveaxis(self._grid.lines, -1, 0)
                 slopes = MapFrame(0, 0, frame.rotation).to_local(dx, dy)
                 lines = np.stack([*frame.to_local(x, y), *slopes], axis=-1)
                 points = np.concatenate([self._corners(lines, z) for z in self._grid.reach.T])
-                self._placed = frame, lines, np.stack([points.min(0), points.max(0)], axis=-1)
-            return self._placed[1:]
+                boxes = np.stack([points.min(axis=0), points.max(axis=0)], axis=-1)
+                self._placed = _PlacedGrid(frame, lines, boxes)
+            return self._placed
 
     def _corners(self, lines: np.ndarray, depth: np.ndarray) -> np.ndarray:
         """Where the pillars of each stack are at its `depth`, as (corner, stack, x or y)."""
@@ -80,10 +95,12 @@ class CornerPoint:
         return around[..., :2] + around[..., 2:] * depth[:, None]
 
     def _sides(self, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The mean side of each stack along i and along j, halfway down it."""
         a, b, c, d = self._corners(lines, self._grid.reach.mean(axis=1))
         return (b - a + d - c) / 2, (c - a + d - b) / 2
 
     def arrange(self, cells: xr.Dataset) -> xr.Dataset:
+        """The cells as they are."""
         return cells
 
     def direction(self) -> float:
@@ -92,25 +109,29 @@ class CornerPoint:
         return float(np.degrees(np.arctan2(north, east)))
 
     def has_level_top(self) -> bool:
+        """Whether every stack starts at the same depth."""
         return bool(np.ptp(self._grid.reach[:, 0]) < 1e-3)
 
     def cell_sides(self, frame: MapFrame) -> tuple[np.ndarray, np.ndarray]:
-        return self._sides(self._place(frame)[0])
+        """The sides of every stack."""
+        return self._sides(self._place(frame).lines)
 
     def bounds(self, frame: MapFrame) -> np.ndarray:
-        boxes, reach = self._place(frame)[1], self._grid.reach
+        """The box around the active cells."""
+        boxes, reach = self._place(frame).boxes, self._grid.reach
         sideways = np.stack([boxes[..., 0].min(axis=0), boxes[..., 1].max(axis=0)], axis=-1)
         return np.vstack([sideways, [reach.min(), reach.max()]])
 
     def surely_meets(self, geometry: CubeGeometry) -> bool:
         """A quick test: whether the cube holds the whole of some stack."""
-        boxes = np.concatenate([self._place(geometry.frame)[1], self._grid.reach[:, None]], axis=1)
+        sideways = self._place(geometry.frame).boxes
+        boxes = np.concatenate([sideways, self._grid.reach[:, None]], axis=1)
         low, high = geometry.bounds.T
         return bool(((boxes[..., 0] >= low) & (boxes[..., 1] <= high)).all(axis=1).any())
 
     def _near(self, geometry: CubeGeometry, tile: Tile) -> tuple[np.ndarray, np.ndarray]:
         """The stacks whose boxes hold lines of the tile, and the ranges of those lines."""
-        boxes, positions = self._place(geometry.frame)[1], tile.positions(geometry)
+        boxes, positions = self._place(geometry.frame).boxes, tile.positions(geometry)
         y = positions[1]
         near = np.flatnonzero((boxes[:, 1, 0] <= y[-1] + 1e-6) & (boxes[:, 1, 1] >= y[0] - 1e-6))
         padded = boxes[near] + [-1e-6, 1e-6]
@@ -119,24 +140,30 @@ class CornerPoint:
         return near[holds], ranges[holds]
 
     def window(self, geometry: CubeGeometry, tile: Tile) -> ModelWindow | None:
-        near = self._near(geometry, tile)[0]
+        """The rectangle of stacks around those that a tile may meet."""
+        near, _ = self._near(geometry, tile)
         if not len(near):
             return None
         j, i = (range(index.min(), index.max() + 1) for index in self._grid.stacks[near].T)
-        return ModelWindow(j, i, self._grid.reach[near].min(), self._grid.reach[near].max())
+        reach = self._grid.reach[near]
+        return self._whole_stacks(j, i, reach.min(), reach.max())
 
     def intersect(self, geometry: CubeGeometry, tile: Tile) -> Intervals:
-        grid, (x, y) = self._grid, tile.lines(geometry)
+        """Where a tile's lines pass through the active cells."""
+        grid, layers = self._grid, self.cells_a_line
+        x, y = tile.lines(geometry)
         near, ranges = self._near(geometry, tile)
-        stacks, lines = grid.stacks[near], self._place(geometry.frame)[0]
-        given = (x, y, *_candidates(tile, ranges), stacks, grid.reach[near], lines, *grid[1:3])
-        starts, room = np.empty(len(x) + 1, np.int64), len(x) * (self.shape[0] + 2)
+        stacks = grid.stacks[near]
+        lines = x, y, *_candidates(tile, ranges)
+        pillars = self._place(geometry.frame).lines
+        model = stacks, grid.reach[near], pillars, grid.depths, grid.active
+        starts, room = np.empty(len(x) + 1, np.int64), len(x) * (layers + 2)
         while True:
             rows = np.empty(room), np.empty(room), np.empty(room, np.int32)
-            if cut_corner_point(*given, starts, *rows):
+            if cut_corner_point(*lines, *model, starts, *rows):
                 tops, bases, cells = (array[: starts[-1]].copy() for array in rows)
-                return Intervals(starts, tops, bases, cells, stacks)
-            room *= 2
+                return Intervals(starts, tops, bases, cells, ranks=cells % layers, selection=stacks)
+            room *= 2  # leaning pillars can take a line through a layer more than once
 
 
 def _cell_shape(grid: xr.Dataset) -> tuple[int, int, int]:
@@ -158,7 +185,7 @@ def _check_layout(grid: xr.Dataset) -> None:
             )
 
 
-def _prepare(pillars: np.ndarray, depths: np.ndarray, active: np.ndarray) -> _Grid:
+def _prepare(pillars: np.ndarray, depths: np.ndarray, active: np.ndarray) -> _LoadedGrid:
     depths, active = np.require(depths, float, ["C", "W"]), np.require(active, bool, ["C", "W"])
     first, second = np.moveaxis(np.asarray(pillars, float), 2, 0)
     rise = (second - first)[..., 2:]
@@ -182,7 +209,7 @@ def _prepare(pillars: np.ndarray, depths: np.ndarray, active: np.ndarray) -> _Gr
             "pillar with no position. Repair the grid, or make those cells inactive."
         )
     _check_way_up(depths, active)
-    return _Grid(lines, depths, active, stacks, reach)
+    return _LoadedGrid(lines, depths, active, stacks, reach)
 
 
 def _check_way_up(depths: np.ndarray, active: np.ndarray) -> None:
@@ -211,5 +238,5 @@ def _candidates(tile: Tile, ranges: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     voxel = row * len(tile.columns) + column
     line = (voxel * tile.samples[1] + sub_row) * tile.samples[0] + sub_column
     order = np.argsort(line, kind="stable")
-    lines = tile.size * tile.samples[0] * tile.samples[1]
+    lines = tile.size * tile.lines_a_voxel
     return np.searchsorted(line[order], np.arange(lines + 1)), stack[order]

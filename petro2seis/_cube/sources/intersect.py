@@ -25,6 +25,7 @@ _PRECISION = 1e-9  # m
 
 @kernel
 def _seen_from(lines: np.ndarray, j: int, i: int, x: float, y: float) -> Line:
+    """A pillar, in coordinates that put the vertical line at (0, 0)."""
     return lines[j, i, 0] - x, lines[j, i, 1] - y, lines[j, i, 2], lines[j, i, 3]
 
 
@@ -73,6 +74,7 @@ def _unit(value: float) -> float:
 
 @kernel
 def _bilinear_coordinates(pillars: Pillars, z: float) -> Point:
+    """The (u, v) of the vertical line at depth z. v is a root of k2 v^2 + k1 v + k0."""
     a, b, c, d = _at(pillars[0], z), _at(pillars[1], z), _at(pillars[2], z), _at(pillars[3], z)
     ex, ey, fx, fy = b[0] - a[0], b[1] - a[1], c[0] - a[0], c[1] - a[1]
     gx, gy = d[0] - c[0] - ex, d[1] - c[1] - ey
@@ -172,6 +174,7 @@ def _insert(
     base: float,
     cell: int,
 ) -> None:
+    """Add an interval to the rows from `first` to `count`, which stay in order of depth."""
     place = count
     while place > first and tops[place - 1] > top:
         tops[place], bases[place] = tops[place - 1], bases[place - 1]
@@ -219,12 +222,13 @@ def cut_corner_point(
                 top, base = breaks[part], breaks[part + 1]
                 if not _encloses((a, b, c, d), 0.5 * (top + base)):
                     continue
-                found = _cut_stack((a, b, c, d), depths, active, j, i, top, base, pieces)
-                if count + found > len(tops):
+                cut = _cut_stack((a, b, c, d), depths, active, j, i, top, base, pieces)
+                if count + cut > len(tops):
                     return False
-                for p in range(found):
-                    cell = stack * layers + int(pieces[p, 0])
-                    _insert(tops, bases, cells, starts[n], count, pieces[p, 1], pieces[p, 2], cell)
+                for p in range(cut):
+                    layer, enters, leaves = pieces[p, 0], pieces[p, 1], pieces[p, 2]
+                    cell = stack * layers + int(layer)
+                    _insert(tops, bases, cells, starts[n], count, enters, leaves, cell)
                     count += 1
         for p in range(starts[n] + 1, count):  # where cells overlap, the upper one holds
             tops[p] = max(tops[p], bases[p - 1])

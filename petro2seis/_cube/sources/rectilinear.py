@@ -7,13 +7,18 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.units import linear
-from petro2seis._cube.intervals import Intervals, ModelWindow, Tile
+from petro2seis._cube.intervals import Intervals, Tile
+from petro2seis._cube.sources.protocol import ModelWindow
+from petro2seis._cube.sources.stacks import StackedSource
 from petro2seis._grid.axes import Horizontal, Vertical, horizontal_coordinate
 from petro2seis._grid.regular import CubeGeometry, MapFrame, is_monotonic
 
 
-class Rectilinear:
-    """Axes hold cell centres. Cells meet halfway between them, unless the axis has CF bounds."""
+class Rectilinear(StackedSource):
+    """A `CubeSource` whose axes hold the centres of its cells.
+
+    Cells meet halfway between their centres, unless the axis has CF bounds.
+    """
 
     dear_to_intersect = False
 
@@ -32,24 +37,30 @@ class Rectilinear:
         self.shape = len(self._z) - 1, len(self._y) - 1, len(self._x) - 1
 
     def arrange(self, cells: xr.Dataset) -> xr.Dataset:
+        """The cells with every axis rising."""
         return cells.isel(dict.fromkeys(self._falling, slice(None, None, -1)))
 
     def direction(self) -> float:
+        """The bearing of the x axis."""
         return self._frame.rotation
 
     def has_level_top(self) -> bool:
+        """It always has."""
         return True
 
     def cell_sides(self, frame: MapFrame) -> tuple[np.ndarray, np.ndarray]:
+        """The sides of the median cell."""
         turn = MapFrame(0, 0, self._frame.rotation - frame.rotation)
         dx, dy = np.median(np.diff(self._x)), np.median(np.diff(self._y))
         return np.array([turn.to_map(dx, 0)]), np.array([turn.to_map(0, dy)])
 
     def bounds(self, frame: MapFrame) -> np.ndarray:
+        """The box around the grid."""
         x, y = frame.to_local(*self._frame.to_map(self._x[[0, -1]], self._y[[0, -1], None]))
         return np.array([[x.min(), x.max()], [y.min(), y.max()], self._z[[0, -1]]])
 
     def surely_meets(self, geometry: CubeGeometry) -> bool:
+        """There is no quicker test than to intersect."""
         return False
 
     def _locate(self, geometry: CubeGeometry, x: np.ndarray, y: np.ndarray) -> list[np.ndarray]:
@@ -58,25 +69,28 @@ class Rectilinear:
         return [np.searchsorted(e, at + 1e-6) - 1 for e, at in ((self._y, y), (self._x, x))]
 
     def window(self, geometry: CubeGeometry, tile: Tile) -> ModelWindow | None:
+        """The rectangle of stacks around a tile's corners."""
         x, y = tile.positions(geometry)
         corners = self._locate(geometry, x[[0, -1]], y[[0, -1], None])
         j, i = (
             range(max(index.min(), 0), min(index.max() + 1, size))
             for index, size in zip(corners, self.shape[1:], strict=True)
         )
-        return ModelWindow(j, i, self._z[0], self._z[-1]) if j and i else None
+        return self._whole_stacks(j, i, self._z[0], self._z[-1]) if j and i else None
 
     def intersect(self, geometry: CubeGeometry, tile: Tile) -> Intervals:
+        """Every layer of the stack that each line is in."""
         layers, ny, nx = self.shape
         j, i = self._locate(geometry, *tile.lines(geometry))
         inside = (j >= 0) & (j < ny) & (i >= 0) & (i < nx)
         used, stack = np.unique((j * nx + i)[inside], return_inverse=True)
         return Intervals(
-            np.concatenate([[0], np.cumsum(inside) * layers]),
-            np.tile(self._z[:-1], len(stack)),
-            np.tile(self._z[1:], len(stack)),
-            np.add.outer(stack * layers, np.arange(layers), dtype=np.int32).ravel(),
-            np.stack(np.divmod(used, nx), axis=-1),
+            starts=np.concatenate([[0], np.cumsum(inside) * layers]),
+            tops=np.tile(self._z[:-1], len(stack)),
+            bases=np.tile(self._z[1:], len(stack)),
+            cells=np.add.outer(stack * layers, np.arange(layers), dtype=np.int32).ravel(),
+            ranks=np.tile(np.arange(layers, dtype=np.int32), len(stack)),
+            selection=np.stack(np.divmod(used, nx), axis=-1),
         )
 
 
@@ -98,6 +112,7 @@ def _stated_edges(grid: xr.Dataset, name: Hashable, centres: np.ndarray) -> np.n
 def _edges(
     centres: np.ndarray, stated: np.ndarray | None, name: Hashable, voxel: float
 ) -> np.ndarray:
+    """The faces of the cells along one axis, rising."""
     if not is_monotonic(centres):
         raise InputError(f"cube: the input's axis '{name}' must only rise or only fall")
     if stated is not None:
