@@ -40,9 +40,11 @@ class WaveEquation:
         def padded(name: str) -> np.ndarray:
             return np.pad(model.read(name, "xyz").reshape(model.shape(own)), nbl, "edge")
 
+        def modulus(velocity: str, q: str) -> np.ndarray:
+            return _modulus(rho, padded(velocity) / 1e3, padded(q) if model.lossy else np.inf)
+
         rho = padded("rho") / 1e3
-        p_wave = _modulus(rho, padded("vp") / 1e3, padded("qp") if model.lossy else np.inf)
-        shear = _modulus(rho, padded("vs") / 1e3, padded("qs") if model.lossy else np.inf)
+        p_wave, shear = modulus("vp", "qp"), modulus("vs", "qs")
         fastest = math.sqrt(((p_wave.real + p_wave.imag) / rho).max())
         weights, nodes = STENCILS[space_order]
         self.dt = round_down(0.9 / (weights * fastest * math.hypot(*(1 / self._steps))))
@@ -74,6 +76,7 @@ class WaveEquation:
         return self._devito.Eq(field.forward, self._mask.indexed[self.grid.dimensions] * value)
 
     def _motion(self) -> list[Any]:
+        """Newton's law for the particle velocities."""
         force = self._devito.div(self.stress)
         fields = zip(self.velocity, self._buoyancy, force, strict=True)
         return [self._step(v, v + self.dt * b * f) for v, b, f in fields]
@@ -98,28 +101,27 @@ class WaveEquation:
         return self.velocity[m].forward.diff(self.grid.dimensions[n])
 
     def _normal(self, p_wave: np.ndarray, shear: np.ndarray) -> list[Any]:
-        pairs = list(
-            zip(self._parts("lam", p_wave - 2 * shear), self._parts("mu", shear), strict=True)
-        )
+        """Hooke's law for the normal stresses."""
+        lam, relaxing_lam = self._parts("lam", p_wave - 2 * shear)
+        mu, relaxing_mu = self._parts("mu", shear)
         rates = [self._strain_rate(n, n) for n in range(self.grid.dim)]
-        return [
-            equation
-            for n, rate in enumerate(rates)
-            for equation in self._relax(
-                n, n, *(lam * sum(rates) + 2 * mu * rate for lam, mu in pairs)
-            )
-        ]
+        equations = []
+        for n, rate in enumerate(rates):
+            instant = lam * sum(rates) + 2 * mu * rate
+            relaxing = relaxing_lam * sum(rates) + 2 * relaxing_mu * rate
+            equations += self._relax(n, n, instant, relaxing)
+        return equations
 
     def _shear(self, shear: np.ndarray) -> list[Any]:
+        """Hooke's law for the shear stresses."""
         # The harmonic mean, which is zero next to a fluid.
         compliance, fluid = 1 / np.where(shear == 0, 1, shear), (shear == 0).astype("f4")
         equations = []
         for m, n in itertools.combinations(range(self.grid.dim), 2):
             mean = np.where(_between(fluid, (m, n)) > 0, 0, 1 / _between(compliance, (m, n)))
             rate = self._strain_rate(m, n) + self._strain_rate(n, m)
-            equations += self._relax(
-                m, n, *(mu * rate for mu in self._parts(f"mu{m}{n}", mean, (m, n)))
-            )
+            mu, relaxing_mu = self._parts(f"mu{m}{n}", mean, (m, n))
+            equations += self._relax(m, n, mu * rate, relaxing_mu * rate)
         return equations
 
 

@@ -1,5 +1,6 @@
 """Devito: a viscoelastic model in memory, and shots through it."""
 
+import datetime
 import math
 import os
 from collections.abc import Callable
@@ -11,12 +12,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, suggest, warn
 from petro2seis._devito.equations import STENCILS, WaveEquation
 from petro2seis._export.model import SolverModel
 from petro2seis._export.volume import as_cube, as_line
 from petro2seis._grid.states import pick
 from petro2seis._readers.result import open_result
+from petro2seis.models._layering import VISCOELASTIC
 
 _DELAY = 1.5  # periods from time zero to the peak of the Ricker wavelet
 
@@ -24,7 +27,7 @@ _DELAY = 1.5  # periods from time zero to the peak of the Ricker wavelet
 def to_devito(
     cube: xr.Dataset | str | os.PathLike[str],
     *,
-    date: Any = None,
+    date: str | datetime.date | np.datetime64 | None = None,
     scenario: str | int | None = None,
     line: str | None = None,
     space_order: int = 8,
@@ -45,7 +48,21 @@ def to_devito(
         Of the finite differences: 2, 4, 6 or 8.
     nbl
         Nodes in the absorbing rim, which is added on every side.
+
+    Returns
+    -------
+    The model, whose method `shot` runs a source and gives the traces.
+
+    Examples
+    --------
+    >>> model = petro2seis.to_devito("field.nc", date="last", line="y=6781600")
+    >>> traces = model.shot((452_900, 40), [(453_100, 40), (453_300, 40)], duration=1600)
     """
+    if not isinstance(cube, xr.Dataset | str | os.PathLike):
+        raise InputError(
+            f"{argument('cube')} is the path of a NetCDF file or an xarray Dataset, not a "
+            f"{type(cube).__name__}"
+        )
     if space_order not in STENCILS:
         raise InputError(f"space_order must be 2, 4, 6 or 8, not {space_order!r}")
     if not isinstance(nbl, int) or nbl < space_order:
@@ -54,8 +71,9 @@ def to_devito(
         result = cube if isinstance(cube, xr.Dataset) else files.enter_context(open_result(cube))
         data = as_cube(pick(result, date, scenario), "Devito")
         flat = line is not None or 1 in (data.sizes["x"], data.sizes["y"])
-        data = as_line(data, line) if flat else data
-        data = data[[name for name in ("vp", "vs", "rho", "qp", "qs") if name in data]].compute()
+        if flat:
+            data = as_line(data, line)
+        data = data[[name for name in VISCOELASTIC.properties if name in data]].compute()
     return DevitoModel(SolverModel(data, "xz" if flat else "xyz", "Devito"), space_order, nbl)
 
 
@@ -118,7 +136,7 @@ class DevitoModel(WaveEquation):
         at, listening = self._local([source], "source"), self._local(receivers, "receiver")
         time = self.dt * np.arange(math.ceil(duration / self.dt) + 1)
         # Each term acts midway through its step, and velocity lags stress by half a step.
-        acting = time + self.dt / 2 * (kind == "explosion")
+        acting = time + self.dt / 2 if kind == "explosion" else time
         points = {"src": self._points("src", at, len(time))}
         points["src"].data[:, 0] = (wavelet or self._ricker)(acting)
         points |= {name: self._points(name, listening, len(time)) for name in self._recorded}
@@ -141,11 +159,13 @@ class DevitoModel(WaveEquation):
 
     @cached_property
     def _recorded(self) -> dict[str, Any]:
+        """What the receivers record, by name."""
         pressure = -sum(self.stress[n, n] for n in range(self.grid.dim)) / self.grid.dim
         motion = zip(self.axes, self.velocity, strict=True)
         return {"pressure": pressure} | {f"velocity_{a}": v.forward for a, v in motion}
 
     def _operator(self, kind: str, points: dict[str, Any]) -> Any:
+        """One time step, with the source's injection and the receivers' records."""
         dim, pulse = self.grid.dim, points["src"] * (self.dt / self._steps.prod())
         motion, stress = self.equations[:dim], self.equations[dim:]
         if kind == "explosion":
@@ -162,6 +182,7 @@ class DevitoModel(WaveEquation):
         )
 
     def _local(self, positions: Any, role: str) -> np.ndarray:
+        """Positions in the cube's coordinates, checked and measured from the first node."""
         form = f"({', '.join(self.axes)})"
         try:
             places = np.atleast_2d(np.array(positions, float))

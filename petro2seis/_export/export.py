@@ -3,47 +3,103 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import dataclass
 from importlib import import_module
+from numbers import Real
 from pathlib import Path
 
 import xarray as xr
 
-from petro2seis._base.errors import InputError, log
+from petro2seis._base.caller import argument, for_caller
+from petro2seis._base.errors import InputError, log, suggest
 from petro2seis._base.target import check_target, replacing
-from petro2seis._base.wording import in_bytes
+from petro2seis._base.wording import in_bytes, joined
 from petro2seis._export import FORMATS
-from petro2seis._export.model import SolverModel, grid_limits
-from petro2seis._export.volume import Cube, Plan, Volume, as_cube, as_line
+from petro2seis._export.model import GridLimits, SolverModel, grid_limits
+from petro2seis._export.staging import computed_once
+from petro2seis._export.volume import Cube, ExportPlan, Volume, as_cube, as_line
+from petro2seis._grid.kind import geometry_of
 from petro2seis._grid.result import files_behind, name_of
-from petro2seis._grid.upright import has_cells
 
 
-def export(
-    state: xr.Dataset,
-    target: str,
-    folder: Path,
-    *,
-    line: str | None = None,
-    variables: Sequence[str] = (),
-    fill: float | None = None,
-    overwrite: bool = False,
-) -> list[str]:
-    """Returns a report for the user: the files, the geometry and the limits of the grid."""
-    folder = folder.expanduser()
-    volume = _volume(state, target, line, variables, fill)
-    parameters, inputs = folder / f"{target}_parameters.txt", files_behind(state)
-    check_target(parameters, overwrite=overwrite, inputs=inputs)  # before the values are read
+@dataclass(frozen=True)
+class ExportRequest:
+    """What to write, and where. Options that do not suit the format are refused."""
 
-    plan: Plan = import_module(f"{__package__}.{target}").plan(volume, folder)
-    notes = volume.about()
-    if isinstance(volume, Cube):
-        limits = volume.limits if isinstance(volume, SolverModel) else grid_limits(volume)
-        notes += limits.describe() if limits else []
-    text = "".join(f"{line}\n" for line in (*map(plan.comment.format, notes), *plan.lines))
-    files: dict[Path, Callable[[Path], object]] = {folder / n: w for n, w in plan.files.items()}
-    files[parameters] = lambda path: path.write_text(text, "ascii")
-    write_all(files, plan.size, overwrite=overwrite, inputs=inputs)
-    return [*(f"{path} ({in_bytes(path.stat().st_size)})" for path in files), *notes[1:]]
+    to: str
+    folder: Path
+    line: str | None
+    variables: Sequence[str]
+    fill: float | None
+
+    def __post_init__(self) -> None:
+        if self.to not in FORMATS:
+            raise InputError(f"{argument('to', self.to)} is no format. {suggest(self.to, FORMATS)}")
+        takes, fill = FORMATS[self.to], self.fill
+        if self.line is not None and takes != "line":
+            flat = joined(name for name in FORMATS if FORMATS[name] == "line")
+            raise InputError(f"{argument('line')} is for the 2-D formats, {flat}")
+        if takes in ("line", "model") and (self.variables or fill is not None):
+            raise InputError(
+                f"{argument('variables')} and {argument('fill')} do not apply to {self.to}: a "
+                "solver needs the whole model. Give the cube a background where it has no values."
+            )
+        if fill is not None and not (isinstance(fill, Real) and math.fabs(fill) < 3e38):
+            raise InputError(f"{argument('fill', fill)} is not a number that float32 can hold")
+
+
+@dataclass(frozen=True)
+class ExportedFiles:
+    """What `export` returns."""
+
+    sizes: dict[Path, int]
+    """Each file that was written, with its size in bytes."""
+    parameters: list[str]
+    """The lines for the solver's own parameter file. A viewer has none."""
+    limits: GridLimits | None
+    """None for simulator cells, and for a cube without velocities."""
+    notes: list[str]
+    """The date, the geometry and the limits, in words."""
+
+    @property
+    def files(self) -> list[Path]:
+        """The files that were written. The last one holds the notes and the parameter lines."""
+        return list(self.sizes)
+
+    def summary(self) -> str:
+        """The files and the notes, as the command prints them."""
+        files = [f"{path} ({in_bytes(size)})" for path, size in self.sizes.items()]
+        return "\n".join([*files, *self.notes])
+
+    def __repr__(self) -> str:
+        if not self.parameters:
+            return self.summary()
+        lines = [f"  {line}" for line in self.parameters]
+        return "\n".join([self.summary(), "For the solver's parameter file:", *lines])
+
+
+def export_state(state: xr.Dataset, request: ExportRequest, *, overwrite: bool) -> ExportedFiles:
+    """Write a result that has no more than one date and one scenario."""
+    volume, folder = _volume(state, request), request.folder
+    parameter_file, inputs = folder / f"{request.to}_parameters.txt", files_behind(state)
+    check_target(parameter_file, overwrite=overwrite, inputs=inputs)  # before the values are read
+
+    with computed_once(volume.data, volume.variables_read(), folder) as computed:
+        volume.data = computed
+        plan: ExportPlan = import_module(f"{__package__}.{request.to}").plan(volume, folder)
+        limits = _limits(volume)
+        title, *notes = volume.about()
+        if limits:
+            notes += limits.describe()
+        comments = [plan.comment.format(note) for note in (title, *notes)]
+        text = "".join(f"{line}\n" for line in (*comments, *plan.lines))
+
+        writers: dict[Path, Callable[[Path], object]]
+        writers = {folder / name: write for name, write in plan.files.items()}
+        writers[parameter_file] = lambda path: path.write_text(text, "ascii")
+        write_all(writers, plan.size, overwrite=overwrite, inputs=inputs)
+    sizes = {path: path.stat().st_size for path in writers}
+    return ExportedFiles(sizes, list(plan.lines), limits, notes)
 
 
 def write_all(
@@ -63,35 +119,31 @@ def write_all(
             write(drafts.enter_context(replacing(path)))
 
 
-def _volume(
-    state: xr.Dataset, target: str, line: str | None, variables: Sequence[str], fill: float | None
-) -> Volume:
-    kind, purpose = FORMATS[target], f"--to {target}"
-    if line is not None and kind != "line":
-        raise InputError("--line is for the 2-D formats, sofi2d and specfem2d")
-    if kind in ("line", "model") and (variables or fill is not None):
-        raise InputError(
-            f"--variables and --fill do not apply to {target}: a solver needs the whole model. "
-            "Give the cube a background where it has no values."
-        )
-    if fill is not None and not (math.isfinite(fill) and abs(fill) < 3e38):
-        raise InputError(f"--fill {fill} is not a number that float32 can hold")
+def _volume(state: xr.Dataset, request: ExportRequest) -> Volume:
+    """The state as the format's `plan` takes it."""
+    takes, purpose = FORMATS[request.to], argument("to", request.to)
     if "twt" in state.dims:
-        raise InputError(
-            f"{name_of(state)} holds synthetic traces. For SEG-Y, run synth with -o NAME.sgy."
+        remedy = for_caller(
+            python="give petro2seis.synth an output that ends in .sgy",
+            command_line="run synth with -o NAME.sgy",
         )
-    if kind == "cells":
-        if not has_cells(state):
+        raise InputError(f"{name_of(state)} holds synthetic traces. For SEG-Y, {remedy}.")
+    if takes == "cells":
+        if not geometry_of(state).has_centres:
             raise InputError(
                 f"{purpose} is for simulator cells, and {name_of(state)} has none. Run the "
                 "config on the simulator's grid, without a cube section."
             )
-        return Volume(state, variables, fill)
+        return Volume(state, request.variables, request.fill)
     cube = as_cube(state, purpose)
-    if kind == "cube":
-        return Cube(cube, variables, fill)
-    return (
-        SolverModel(as_line(cube, line), "xz", target)
-        if kind == "line"
-        else SolverModel(cube, "xyz", target)
-    )
+    if takes == "cube":
+        return Cube(cube, request.variables, request.fill)
+    if takes == "line":
+        return SolverModel(as_line(cube, request.line), "xz", request.to)
+    return SolverModel(cube, "xyz", request.to)
+
+
+def _limits(volume: Volume) -> GridLimits | None:
+    if isinstance(volume, SolverModel):
+        return volume.limits
+    return grid_limits(volume) if isinstance(volume, Cube) else None

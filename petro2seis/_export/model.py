@@ -8,10 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, raise_all, warn
+from petro2seis._base.wording import counted
 from petro2seis._export.text import round_down
-from petro2seis._export.volume import Cube, Volume
+from petro2seis._export.volume import SPEED_NAMES, Cube, Volume
 from petro2seis._grid.result import frequency_of, need
+from petro2seis.models._layering import ELASTIC, VISCOELASTIC
 
 NODES_PER_WAVELENGTH = 8
 
@@ -23,6 +26,7 @@ class FoundNodes:
         self.count, self.first = 0, ""
 
     def add(self, volume: Volume, part: slice, where: np.ndarray) -> None:
+        """Count the nodes of a slab, which is `part` of the volume's first dimension."""
         if (count := np.count_nonzero(where)) and not self.count:
             k, j, i = (int(n) for n in np.unravel_index(where.argmax(), where.shape))
             self.first = volume.place((part.start + k, j, i))
@@ -32,31 +36,35 @@ class FoundNodes:
         return self.count > 0
 
     def __str__(self) -> str:
-        return f"at {self.count:,} node{'s' * (self.count > 1)}, the first at {self.first}"
+        return f"at {counted(self.count, 'node')}, the first at {self.first}"
 
 
-def find_missing(volume: Volume, name: str) -> FoundNodes:
-    found = FoundNodes()
+def _find_missing(volume: Volume, name: str) -> FoundNodes:
+    missing = FoundNodes()
     for part in volume.ranges(volume.dims[0]):
         values = volume.read(name, volume.dims, **{volume.dims[0]: part})
-        found.add(volume, part, ~np.isfinite(values))
-    return found
+        missing.add(volume, part, ~np.isfinite(values))
+    return missing
 
 
 def require_whole(cube: Cube, target: str) -> None:
+    """Refuse NaN and infinity, for a format that has no undefined value."""
     for name in cube.names:
-        if missing := find_missing(cube, name):
+        if missing := _find_missing(cube, name):
             raise InputError(
                 f"{cube.source}: {name} is NaN or infinite {missing}, which readers of {target} "
-                "would misread. Give the cube a background, write a number there with --fill, "
-                "or choose others with --variables."
+                "would misread. Give the cube a background, write a number there with "
+                f"{argument('fill')}, or choose others with {argument('variables')}."
             )
 
 
 class ValueRanges(NamedTuple):
+    """What one pass over a solver's model finds."""
+
     ranges: dict[str, tuple[float, float]]
     fluid: FoundNodes
     bulk_gain: FoundNodes
+    """Where the bulk loss is negative."""
 
 
 class SolverModel(Cube):
@@ -64,7 +72,7 @@ class SolverModel(Cube):
 
     def __init__(self, data: xr.Dataset, axes: str, solver: str) -> None:
         self.lossy = "qp" in data or "qs" in data
-        names = ["vp", "vs", "rho", *(["qp", "qs"] if self.lossy else [])]
+        names = (VISCOELASTIC if self.lossy else ELASTIC).properties
         need(data, names, solver)
         super().__init__(data, names)
         self.solver, self.frequency = solver, frequency_of(data)
@@ -82,32 +90,32 @@ class SolverModel(Cube):
         return {"x": self.x, "y": self.y, "z": -self.z[::-1]}
 
     @cached_property
-    def survey(self) -> ValueRanges:
+    def value_ranges(self) -> ValueRanges:
         """Reads every value once, and refuses those that no solver can take."""
         faults: dict[str, FoundNodes] = {}
-        found = ValueRanges(
-            dict.fromkeys(self.names, (math.inf, -math.inf)), FoundNodes(), FoundNodes()
-        )
+        ranges = dict.fromkeys(self.names, (math.inf, -math.inf))
+        fluid, bulk_gain = FoundNodes(), FoundNodes()
         for part in self.ranges("z", 2):
             slab = {name: self.read(name, "zyx", z=part) for name in self.names}
             with np.errstate(all="ignore"):
                 for fault, where in _faults(slab):
                     faults.setdefault(fault, FoundNodes()).add(self, part, where)
-                found.fluid.add(self, part, slab["vs"] == 0)
+                fluid.add(self, part, slab["vs"] == 0)
                 if self.lossy:
-                    found.bulk_gain.add(self, part, bulk_loss(slab) * slab["qp"] < -1e-3)
-            for name, (low, high) in found.ranges.items():
-                found.ranges[name] = min(low, slab[name].min()), max(high, slab[name].max())
+                    bulk_gain.add(self, part, bulk_loss(slab) * slab["qp"] < -1e-3)
+            for name, (low, high) in ranges.items():
+                ranges[name] = min(low, slab[name].min()), max(high, slab[name].max())
         raise_all(f"{self.source}: {text.format(at)}" for text, at in faults.items() if at)
-        return found
+        return ValueRanges(ranges, fluid, bulk_gain)
 
     @cached_property
-    def limits(self) -> "Limits | None":
+    def limits(self) -> "GridLimits | None":
+        """The highest frequency and the time step that the grid allows."""
         return grid_limits(self)
 
     def check_bulk_loss(self, misread: str = "") -> None:
         """Refuse a rock that gains energy if the solver would have `misread` it, or else warn."""
-        if gain := self.survey.bulk_gain:
+        if gain := self.value_ranges.bulk_gain:
             fault = (
                 f"{self.source}: Qs is below (4/3) (Vs/Vp)^2 Qp {gain}, so the bulk loss is "
                 "negative"
@@ -124,6 +132,7 @@ def bulk_loss(slab: dict[str, np.ndarray]) -> np.ndarray:
 
 
 def _faults(slab: dict[str, np.ndarray]) -> Iterable[tuple[str, np.ndarray]]:
+    """Each fault's message, with a gap for its place, and the nodes that have it."""
     vp, vs, rho = slab["vp"], slab["vs"], slab["rho"]
     yield (
         "a value is NaN or infinite {}, and a solver needs one at every node. Give the cube a "
@@ -145,15 +154,20 @@ def _faults(slab: dict[str, np.ndarray]) -> Iterable[tuple[str, np.ndarray]]:
         )
 
 
-class Limits(NamedTuple):
+class GridLimits(NamedTuple):
     """Of fourth-order staggered finite differences on the cube's own nodes."""
 
     frequency: float
+    """The highest that the grid resolves, in Hz."""
     time_step: float
+    """A stable one, in s."""
     slowest: float
+    """The speed of the slowest wave, in m/s."""
     fastest: float
+    """The speed of the fastest wave, in m/s."""
 
     def describe(self) -> list[str]:
+        """The limits in words."""
         return [
             f"Highest frequency resolved {self.frequency:g} Hz "
             f"({NODES_PER_WAVELENGTH} nodes a wavelength at {self.slowest:.0f} m/s)",
@@ -162,9 +176,9 @@ class Limits(NamedTuple):
         ]
 
 
-def grid_limits(cube: Cube) -> Limits | None:
+def grid_limits(cube: Cube) -> GridLimits | None:
     """None for a cube without velocities."""
-    names = [name for name in ("vp", "vs", "qp") if name in cube.data]
+    names = [name for name in SPEED_NAMES if name in cube.data]
     if "vp" not in names or not cube.steps:
         return None
     bare, slowest, fastest = Cube(cube.data, names), math.inf, 0.0
@@ -181,4 +195,4 @@ def grid_limits(cube: Cube) -> Limits | None:
     # The finest step stands for all, as in SOFI's own check.
     time_step = 0.95 * min(steps) / (7 / 6 * math.sqrt(len(steps)) * fastest)
     frequency = slowest / (NODES_PER_WAVELENGTH * max(steps))
-    return Limits(round_down(frequency), round_down(time_step, 2), slowest, fastest)
+    return GridLimits(round_down(frequency), round_down(time_step, 2), slowest, fastest)

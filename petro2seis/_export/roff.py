@@ -7,14 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from petro2seis._export.volume import Plan, Volume
+from petro2seis._export.volume import ExportPlan, Volume
 
 _UNDEFINED = np.float32(-999)
 
 
-def plan(cells: Volume, folder: Path) -> Plan:
+def plan(cells: Volume, folder: Path) -> ExportPlan:
+    """One ROFF file for each variable."""
     files = {f"{stem}.roff": partial(_write, cells, name) for name, stem in cells.stems.items()}
-    return Plan(files, 4 * cells.count * len(files))
+    return ExportPlan(files, 4 * cells.count * len(files))
 
 
 def _tokens(*items: str | int) -> bytes:
@@ -25,8 +26,10 @@ def _tokens(*items: str | int) -> bytes:
 
 
 def _open_tag(name: str, /, **keys: str | int) -> bytes:
-    typed = (("int" if isinstance(v, int) else "char", key, v) for key, v in keys.items())
-    return _tokens("tag", name, *(token for tokens in typed for token in tokens))
+    tag = _tokens("tag", name)
+    for key, value in keys.items():
+        tag += _tokens("int" if isinstance(value, int) else "char", key, value)
+    return tag
 
 
 def _write(cells: Volume, name: str, path: Path) -> None:

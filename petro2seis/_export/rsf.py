@@ -8,10 +8,11 @@ from pathlib import Path
 from petro2seis._base.errors import InputError
 from petro2seis._export.model import require_whole
 from petro2seis._export.text import number
-from petro2seis._export.volume import Cube, Plan
+from petro2seis._export.volume import Cube, ExportPlan
 
 
-def plan(cube: Cube, folder: Path) -> Plan:
+def plan(cube: Cube, folder: Path) -> ExportPlan:
+    """A header and a binary for each variable."""
     # Madagascar opens the path as written, so a relative one would work from one folder only.
     folder = folder.resolve()
     if re.search(r'["=\x00-\x1f]', str(folder)):
@@ -24,7 +25,7 @@ def plan(cube: Cube, folder: Path) -> Plan:
     for name, stem in cube.stems.items():
         files[f"{stem}.rsf@"] = partial(cube.write_raw, name, "yxz")
         files[f"{stem}.rsf"] = partial(_write_header, cube, name, folder / f"{stem}.rsf@")
-    return Plan(files, 4 * cube.count * len(cube.names))
+    return ExportPlan(files, 4 * cube.count * len(cube.names))
 
 
 def _write_header(cube: Cube, name: str, values: Path, path: Path) -> None:

@@ -8,13 +8,15 @@ import numpy as np
 
 from petro2seis._export.model import SolverModel, bulk_loss
 from petro2seis._export.text import number
-from petro2seis._export.volume import Plan
+from petro2seis._export.volume import ExportPlan
 
 _NO_LOSS = 1e5  # Qkappa where all of the loss is in shear
+_RENAMED = {"qp": "qkappa", "qs": "qmu"}
 _UNITS = {"vp": "m s-1", "vs": "m s-1", "rho": "kg m-3", "qkappa": "1", "qmu": "1"}
 
 
-def plan(model: SolverModel, folder: Path) -> Plan:
+def plan(model: SolverModel, folder: Path) -> ExportPlan:
+    """model.nc, and the Python lines that load it."""
     model.check_bulk_loss("Salvus has no Qkappa for")
     lines = [
         "import salvus.namespace as sn",
@@ -25,7 +27,9 @@ def plan(model: SolverModel, folder: Path) -> Plan:
             f"linear_solids = sn.LinearSolids(reference_frequency={number(model.frequency)})",
             "# Switch attenuation on in the settings of the simulation as well",
         ]
-    return Plan({"model.nc": partial(_write, model)}, 4 * model.count * len(model.names), lines)
+    return ExportPlan(
+        {"model.nc": partial(_write, model)}, 4 * model.count * len(model.names), lines
+    )
 
 
 def _write(model: SolverModel, path: Path) -> None:
@@ -37,7 +41,7 @@ def _write(model: SolverModel, path: Path) -> None:
             file.createVariable(axis, "f8", (axis,))[:] = values
             file[axis].units = "m"
         file["z"].positive = "up"
-        names = list(_UNITS)[: len(model.names)]
+        names = [_RENAMED.get(name, name) for name in model.names]
         for name in names:
             file.createVariable(name, "f4", ("x", "y", "z")).units = _UNITS[name]
         for part in model.ranges("y", 3):

@@ -6,30 +6,35 @@ from pathlib import Path
 
 import numpy as np
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, warn
 from petro2seis._export.model import require_whole
 from petro2seis._export.text import inert, number
-from petro2seis._export.volume import Cube, Plan
+from petro2seis._export.volume import Cube, ExportPlan
 from petro2seis._grid.regular import crs_of
 
 _LARGEST = 32767  # in two bytes
 
 
-def plan(cube: Cube, folder: Path) -> Plan:
+def plan(cube: Cube, folder: Path) -> ExportPlan:
+    """One SEG-Y file for each variable."""
     check_sampling(cube)
     require_whole(cube, "SEG-Y")
     files = {f"{cube.stems[name]}.sgy": partial(write, cube, name) for name in cube.names}
-    return Plan(files, len(files) * file_size(cube))
+    return ExportPlan(files, len(files) * file_size(cube))
 
 
 def file_size(cube: Cube) -> int:
+    """The bytes in the file of one variable."""
     return 3600 + 4 * cube.count + 240 * math.prod(cube.shape("yx"))
 
 
 def check_sampling(cube: Cube) -> None:
     """Refuse a vertical axis that the headers cannot hold."""
     unit = cube.z_unit
-    step, first = ("--dt", "--window") if cube.in_time else ("cube.spacing", "cube.origin")
+    step, first = "cube.spacing", "cube.origin"
+    if cube.in_time:
+        step, first = argument("dt"), argument("window")
     if abs(1000 * cube.dz - round(1000 * cube.dz)) > 1e-4 or not 0.001 <= cube.dz <= 32.767:
         raise InputError(
             f"SEG-Y holds a vertical step of up to 32.767 {unit} in whole thousandths, and "
@@ -53,11 +58,16 @@ def check_sampling(cube: Cube) -> None:
 
 
 def _start_scale(start: float) -> int | None:
-    whole = (s for s in (1, 10, 100, 1000) if abs(start - round(start * s) / s) < 1e-5)
-    return next((scale for scale in whole if abs(round(start * scale)) <= _LARGEST), None)
+    """The least factor that makes the first depth a whole number that fits in two bytes."""
+    for scale in (1, 10, 100, 1000):
+        whole = round(start * scale)
+        if abs(start - whole / scale) < 1e-5 and abs(whole) <= _LARGEST:
+            return scale
+    return None
 
 
 def write(cube: Cube, name: str, path: Path) -> None:
+    """Write one variable."""
     corners = cube.frame.to_map(cube.x[[0, -1]], cube.y[[0, -1], None])
     farthest = max(np.abs(values).max() for values in corners)
     scale = next((scale for scale in (100, 10) if farthest * scale < 2**31 - 1), 1)
@@ -70,7 +80,8 @@ def write(cube: Cube, name: str, path: Path) -> None:
 
 
 def _text_header(cube: Cube, name: str) -> bytes:
-    crs_name = [*(crs_of(cube.data) or "").split('"'), "not stated"][1]
+    wkt = crs_of(cube.data) or ""
+    crs_name = wkt.split('"')[1] if '"' in wkt else "not stated"
     domain = "two-way time in ms" if cube.in_time else "depth in m, positive down"
     lines = [
         f"Property {inert(name, 40)}, unit {cube.unit(name)}",

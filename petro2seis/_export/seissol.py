@@ -9,25 +9,27 @@ import numpy as np
 from petro2seis._base.errors import warn
 from petro2seis._export.model import SolverModel
 from petro2seis._export.text import number, numbers
-from petro2seis._export.volume import Plan
+from petro2seis._export.volume import ExportPlan
 
 
-def plan(model: SolverModel, folder: Path) -> Plan:
+def plan(model: SolverModel, folder: Path) -> ExportPlan:
+    """material.nc, material.yaml and the namelist that names them."""
     model.check_bulk_loss()
-    if model.lossy and (fluid := model.survey.fluid):
+    if model.lossy and (fluid := model.value_ranges.fluid):
         warn(
             f"{model.source} has fluid (Vs = 0) {fluid}. SeisSol's viscoelastic cell averaging "
             "divides by the shear modulus, so check that it runs in the sea."
         )
-    members = ["rho", "mu", "lambda", *(["Qp", "Qs"] if model.lossy else [])]
+    members = ["rho", "mu", "lambda"]
     lines = ["&equations", "MaterialFileName = 'material.yaml'"]
     if model.lossy:
+        members += ["Qp", "Qs"]
         lines += [f"FreqCentral = {number(model.frequency)}", "FreqRatio = 100"]
     files = {
         "material.nc": partial(_write, model, members),
         "material.yaml": partial(_write_easi, model, members),
     }
-    return Plan(files, 4 * model.count * len(members), [*lines, "/"], comment="! {}")
+    return ExportPlan(files, 4 * model.count * len(members), [*lines, "/"], comment="! {}")
 
 
 def _write(model: SolverModel, members: list[str], path: Path) -> None:
@@ -54,10 +56,8 @@ def _write_easi(model: SolverModel, members: list[str], path: Path) -> None:
     lines = ["!ASAGI", "file: material.nc", "var: data", f"parameters: [{', '.join(members)}]"]
     if any(model.frame):
         # From the map to the cube's own axes. easi orders the names alphabetically.
-        cos, sin = (
-            np.cos(np.radians(model.frame.rotation)),
-            np.sin(np.radians(model.frame.rotation)),
-        )
+        angle = np.radians(model.frame.rotation)
+        cos, sin = np.cos(angle), np.sin(angle)
         rows = {"u": (cos, sin, 0), "v": (-sin, cos, 0), "w": (0, 0, 1)}
         shifts = zip(rows, (*model.frame.to_local(0.0, 0.0), 0), strict=True)
         lines = [

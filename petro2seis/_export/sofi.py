@@ -5,10 +5,10 @@ from functools import partial
 from petro2seis._base.errors import warn
 from petro2seis._export.model import SolverModel
 from petro2seis._export.text import number
-from petro2seis._export.volume import Plan
+from petro2seis._export.volume import ExportPlan
 
 
-def sofi_plan(model: SolverModel, settings: dict[str, str | float], reference: str) -> Plan:
+def sofi_plan(model: SolverModel, settings: dict[str, str | float], reference: str) -> ExportPlan:
     """`reference` is the key for the frequency at which the velocities hold."""
     model.check_bulk_loss()
     assert model.limits
@@ -27,4 +27,4 @@ def sofi_plan(model: SolverModel, settings: dict[str, str | float], reference: s
         for key, value in settings.items()
     ]
     files = {f"model.{name}": partial(model.write_raw, name, "yxz") for name in model.names}
-    return Plan(files, 4 * model.count * len(files), lines)
+    return ExportPlan(files, 4 * model.count * len(files), lines)

@@ -5,10 +5,11 @@ from pathlib import Path
 from petro2seis._base.errors import InputError
 from petro2seis._export.model import SolverModel
 from petro2seis._export.sofi import sofi_plan
-from petro2seis._export.volume import Plan
+from petro2seis._export.volume import ExportPlan
 
 
-def plan(model: SolverModel, folder: Path) -> Plan:
+def plan(model: SolverModel, folder: Path) -> ExportPlan:
+    """One raw file for each property, and the JSON lines of SOFI2D."""
     model.require_equal_steps("xz", "SOFI2D")
     for name in model.names:
         if (rival := folder / f"model.{name}.su").exists():

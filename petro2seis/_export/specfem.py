@@ -9,14 +9,17 @@ import numpy as np
 from petro2seis._base.errors import warn
 from petro2seis._export.model import SolverModel
 from petro2seis._export.text import number, numbers
-from petro2seis._export.volume import Plan
+from petro2seis._export.volume import ExportPlan
 
 FILE = "tomography_model.xyz"
 
 
-def specfem_plan(model: SolverModel, axes: str, settings: dict[str, str], *notes: str) -> Plan:
+def specfem_plan(
+    model: SolverModel, axes: str, settings: dict[str, str], *notes: str
+) -> ExportPlan:
+    """`settings` are lines of the Par_file, and `notes` are comments above them."""
     model.check_bulk_loss("SPECFEM would replace with no loss, and not say so")
-    if fluid := model.survey.fluid:
+    if fluid := model.value_ranges.fluid:
         warn(
             f"{model.source} has fluid (Vs = 0) {fluid}. SPECFEM needs acoustic elements there, "
             "in a mesh that follows the sea floor."
@@ -24,17 +27,18 @@ def specfem_plan(model: SolverModel, axes: str, settings: dict[str, str], *notes
     lines = [f"# {note}" for note in notes]
     lines += [f"{key:<32}= {value}" for key, value in settings.items()]
     line_length = 11 * len(axes) + 9 * len(model.names)
-    return Plan({FILE: partial(_write, model, axes)}, line_length * model.count, lines)
+    return ExportPlan({FILE: partial(_write, model, axes)}, line_length * model.count, lines)
 
 
 def logical(value: bool) -> str:
+    """As Fortran spells it."""
     return ".true." if value else ".false."
 
 
 def _header(model: SolverModel, axes: str) -> list[str]:
     nodes = model.nodes_z_up
     # SPECFEM clips the model to these limits, so they are rounded outwards.
-    ranges = [model.survey.ranges[name] for name in ("vp", "vs", "rho")]
+    ranges = [model.value_ranges.ranges[name] for name in ("vp", "vs", "rho")]
     limits = [limit for low, high in ranges for limit in (math.floor(low), math.ceil(high))]
     return [
         numbers(nodes[axis][end] for end in (0, -1) for axis in axes),

@@ -9,17 +9,18 @@ import numpy as np
 from petro2seis._base.errors import warn
 from petro2seis._export.model import SolverModel
 from petro2seis._export.text import number
-from petro2seis._export.volume import Plan
+from petro2seis._export.volume import ExportPlan
 
 _NAMES = {"rho": "Rho", "vp": "Cp", "vs": "Cs", "qp": "Qp", "qs": "Qs"}
 # SW4's own default. The grid starts at the same point, so no map projection comes into play.
 _LONGITUDE, _LATITUDE = -118.0, 37.0
 
 
-def plan(model: SolverModel, folder: Path) -> Plan:
+def plan(model: SolverModel, folder: Path) -> ExportPlan:
+    """model.sfile, and the commands for SW4's input file."""
     model.require_equal_steps("xy", "SW4")
     model.check_bulk_loss()
-    if fluid := model.survey.fluid:
+    if fluid := model.value_ranges.fluid:
         warn(f"{model.source} has fluid (Vs = 0) {fluid}, and SW4 models only solids.")
     # Clockwise from north to our y axis. SW4 takes azimuths from 0 to 360.
     azimuth = float(number(-model.frame.rotation % 360))
@@ -43,7 +44,7 @@ def plan(model: SolverModel, folder: Path) -> Plan:
     elif model.z[0] < 0:
         warn(f"{model.source} reaches above depth 0, and SW4's grid leaves that part out.")
     size = 4 * model.count * len(model.names)
-    return Plan({"model.sfile": partial(_write, model, azimuth)}, size, lines)
+    return ExportPlan({"model.sfile": partial(_write, model, azimuth)}, size, lines)
 
 
 def _write(model: SolverModel, azimuth: float, path: Path) -> None:

@@ -31,9 +31,11 @@ def number(value: float) -> str:
 
 
 def numbers(values: Iterable[float], between: str = " ") -> str:
+    """Several, each as `number` writes it."""
     return between.join(map(number, values))
 
 
 def round_down(value: float, digits: int = 3) -> float:
+    """To this many significant digits."""
     unit = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
     return float(f"{math.floor(value / unit) * unit:.{digits}g}")

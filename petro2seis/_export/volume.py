@@ -10,17 +10,20 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.version import __version__
 from petro2seis._export.text import identifiers, inert, number, numbers
+from petro2seis._grid.derived import derivable
 from petro2seis._grid.regular import CubeGeometry
 from petro2seis._grid.result import frequency_of, name_of
 from petro2seis._grid.upright import frame_of, upright
 
 SLAB = 2**22  # values of one variable in memory
+SPEED_NAMES = ("vp", "vs", "qp")  # what decides the slowest and the fastest wave
 
 
-class Plan(NamedTuple):
+class ExportPlan(NamedTuple):
     """What an export will write, once nothing has been refused."""
 
     files: Mapping[str, Callable[[Path], None]]
@@ -52,11 +55,17 @@ class Volume:
                     f"needs numbers on three that can serve as {', '.join(self.dims)}."
                 )
             if name not in usable:
-                raise InputError(f"{self.source} has no variable '{name}'. {suggest(name, usable)}")
+                hint = suggest(name, [*usable, *derivable(data)])
+                raise InputError(f"{self.source} has no variable '{name}'. {hint}")
         self.stems = identifiers(self.names)
         self.count = math.prod(self.shape(self.dims))
 
+    def variables_read(self) -> list[str]:
+        """The names, and whatever else the export looks at."""
+        return [*self.names, "flags"]
+
     def shape(self, order: str) -> tuple[int, ...]:
+        """The sizes along these dimensions."""
         return tuple(self.data.sizes[dim] for dim in order)
 
     def ranges(self, dim: str, share: int = 1) -> Iterator[slice]:
@@ -66,6 +75,7 @@ class Volume:
         return (slice(n, min(n + step, size)) for n in range(0, size, step))
 
     def read(self, name: str, order: str, **where: slice) -> np.ndarray:
+        """A variable as float32, within these slices, and with its dimensions in this order."""
         # Transposing before loading would make xarray index the file value by value.
         part = self.data[name].variable.isel(where).compute().transpose(*order).values
         values = np.ascontiguousarray(part, "<f4")
@@ -78,6 +88,7 @@ class Volume:
                 file.write(self.read(name, order, **{order[0]: part}).data)
 
     def unit(self, name: str) -> str:
+        """A variable's unit, in a form that is safe in any header."""
         return inert(self.data[name].attrs.get("units", "unknown"), 20)
 
     def place(self, index: Sequence[int]) -> str:
@@ -87,8 +98,10 @@ class Volume:
     def about(self) -> list[str]:
         """Lines that are safe in any header or comment."""
         lines = [f"petro2seis {__version__} export of {inert(Path(self.source).name, 45)}"]
-        timed = "wavelet" in self.data.attrs
-        for key in ("date", "scenario", *(("baseline", "angle", "wavelet") if timed else ())):
+        keys = ["date", "scenario"]
+        if "wavelet" in self.data.attrs:
+            keys += ["baseline", "angle", "wavelet"]
+        for key in keys:
             value = self.data[key].values if key in self.data.coords else self.data.attrs.get(key)
             if value is not None:
                 lines.append(f"{key.capitalize()} {inert(value)}")
@@ -111,6 +124,10 @@ class Cube(Volume):
         self.dx, self.dy, self.dz = CubeGeometry.from_dataset(axes, self.source).spacing
         self.frame = frame_of(data)
 
+    def variables_read(self) -> list[str]:
+        """The names, and those that set the grid's limits."""
+        return [*self.names, *SPEED_NAMES]
+
     @cached_property
     def steps(self) -> dict[str, float]:
         """Of the axes that have more than one node."""
@@ -118,6 +135,7 @@ class Cube(Volume):
         return {axis: step for axis, step in every.items() if self.data.sizes[axis] > 1}
 
     def require_equal_steps(self, axes: str, solver: str) -> None:
+        """Refuse a cube whose steps differ along these two axes."""
         first, second = (self.steps[axis] for axis in axes)
         # Over the whole cube, the two may not drift apart by more than a hundredth of a step.
         if abs(first - second) * max(self.shape(axes)) > 0.01 * first:
@@ -128,23 +146,35 @@ class Cube(Volume):
             )
 
     def _own(self, axis: str) -> str:
+        """What the result calls an axis. The x of a line may be the result's y."""
         return self.data.attrs.get("line_axis", "x") if axis == "x" else axis
 
+    def _own_position(self, j: int, i: int) -> tuple[float, float]:
+        """The result's own x and y of a column. A line along y has them swapped."""
+        if self._own("x") == "y":
+            return self.y[j], self.x[i]
+        return self.x[i], self.y[j]
+
     def place(self, index: Sequence[int]) -> str:
+        """The coordinates of a node, given its index along `dims`."""
         k, j, i = index
-        x, y = (self.y[j], self.x[i]) if self._own("x") == "y" else (self.x[i], self.y[j])
+        x, y = self._own_position(j, i)
         return f"x, y, z = {numbers((x, y, self.z[k]), ', ')}"
 
     def about(self) -> list[str]:
-        def on_map(i: int) -> str:
-            x, y = (self.y[0], self.x[i]) if self._own("x") == "y" else (self.x[i], self.y[0])
-            return "east {:.2f} m north {:.2f} m".format(*self.frame.to_map(x, y))
+        """The volume's lines, and where the cube lies."""
 
+        def on_map(i: int) -> str:
+            east, north = self.frame.to_map(*self._own_position(0, i))
+            return f"east {east:.2f} m north {north:.2f} m"
+
+        counts = numbers(self.shape("".join(self.steps)), " x ")
+        axes = " ".join(self.steps)
+        if self.in_time:
+            axes += " with z in ms"
         lines = [
             *super().about(),
-            f"{' x '.join(map(str, self.shape(''.join(self.steps))))} nodes at "
-            f"{numbers(self.steps.values(), ' x ')} m ({' '.join(self.steps)}"
-            f"{' with z in ms' * self.in_time})",
+            f"{counts} nodes at {numbers(self.steps.values(), ' x ')} m ({axes})",
             f"First node at {on_map(0)} {self.top()}",
         ]
         if "line_axis" in self.data.attrs:
@@ -155,14 +185,17 @@ class Cube(Volume):
         ]
 
     def top(self) -> str:
+        """The first sample's depth or time, in words."""
         return f"{'time' if self.in_time else 'depth'} {number(self.z[0])} {self.z_unit}"
 
     @property
     def in_time(self) -> bool:
+        """Whether z is a two-way time."""
         return self.z_unit == "ms"
 
     @property
     def z_unit(self) -> str:
+        """ms or m."""
         return "ms" if self.data["z"].attrs.get("units") == "ms" else "m"
 
 
@@ -175,7 +208,8 @@ def as_cube(result: xr.Dataset, purpose: str) -> xr.Dataset:
             "Give the input coordinates named x and y, in metres."
         )
     for axis in {"x", "y"} - set(data.dims):
-        data = data.drop_vars(axis) if axis in data.variables and data[axis].ndim else data
+        if axis in data.variables and data[axis].ndim:
+            data = data.drop_vars(axis)
         data = data.expand_dims(axis) if axis in data.coords else data.expand_dims({axis: [0.0]})
     return data
 
@@ -194,14 +228,18 @@ def as_line(cube: xr.Dataset, line: str | None) -> xr.Dataset:
 
 
 def _find_line(cube: xr.Dataset, line: str) -> tuple[str, int]:
+    """The axis that a line crosses, and its index there."""
     match = re.fullmatch(r"\s*([xy])\s*=\s*([-+]?[\d.]*\d\.?(?:e[-+]?\d+)?)\s*", str(line).lower())
     if not match or match[2].count(".") > 1:
-        raise InputError(f"the line '{line}' must be y=NUMBER (along x) or x=NUMBER (along y)")
-    values, wanted = cube[match[1]].values.astype(float), float(match[2])
+        raise InputError(
+            f"{argument('line', line)} must be y=NUMBER (along x) or x=NUMBER (along y)"
+        )
+    axis, wanted = match[1], float(match[2])
+    values = cube[axis].values.astype(float)
     index = int(np.abs(values - wanted).argmin())
     if abs(values[index] - wanted) > np.diff(values).max(initial=1.0) / 2:
         raise InputError(
-            f"the line {line} misses {name_of(cube)}, whose own {match[1]} runs from "
+            f"the line {line} misses {name_of(cube)}, whose own {axis} runs from "
             f"{number(values[0])} to {number(values[-1])}"
         )
-    return match[1], index
+    return axis, index

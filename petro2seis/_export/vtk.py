@@ -5,11 +5,12 @@ from functools import partial
 from pathlib import Path
 
 from petro2seis._export.text import numbers
-from petro2seis._export.volume import Cube, Plan
+from petro2seis._export.volume import Cube, ExportPlan
 
 
-def plan(cube: Cube, folder: Path) -> Plan:
-    return Plan({"model.vti": partial(_write, cube)}, 4 * cube.count * len(cube.names))
+def plan(cube: Cube, folder: Path) -> ExportPlan:
+    """One file with every variable."""
+    return ExportPlan({"model.vti": partial(_write, cube)}, 4 * cube.count * len(cube.names))
 
 
 def _write(cube: Cube, path: Path) -> None:

@@ -1,12 +1,15 @@
-"""Quantities such as ai, worked out from the properties that a result holds."""
+"""Quantities such as ai and d_ai, worked out from the properties that a result holds."""
 
 from collections.abc import Iterable
 
 import xarray as xr
 
-from petro2seis._base.outputs import output_attributes
-from petro2seis._base.quantities import OUTPUTS
+from petro2seis._base.errors import InputError
+from petro2seis._base.outputs import output_attributes, split_output
+from petro2seis._base.quantities import OUTPUTS, Average, ratio
 from petro2seis._dask import CHUNK_CELLS, slab
+from petro2seis._grid.result import name_of, need
+from petro2seis._grid.states import dates_of, pick_date
 
 
 def derive(name: str, state: xr.Dataset) -> xr.DataArray:
@@ -30,13 +33,57 @@ def derivable(result: xr.Dataset) -> list[str]:
 
 def with_derived(result: xr.Dataset, names: Iterable[str]) -> xr.Dataset:
     """The result with those of `names` that are `derivable` added. Nothing is read."""
-    added = {}
-    for name in set(names) & set(derivable(result)):
-        sources = result[list(OUTPUTS[name].derived_from)].reset_coords(drop=True)
-        first = next(iter(sources.data_vars.values()))
-        if first.chunks is None:
-            block = slab(first.shape, CHUNK_CELLS)
-            sources = sources.chunk(dict(zip(first.dims, block, strict=True)))
-        values = derive(name, sources).astype("float32")
-        added[name] = xr.Variable(values.dims, values.data, output_attributes(name))
+    added, possible = {}, derivable(result)
+    for name in names:
+        if name in possible:
+            added[name] = _as_output(name, _lazy_values(name, result))
     return result.assign(added)
+
+
+def with_changes(state: xr.Dataset, dated: xr.Dataset, names: Iterable[str]) -> xr.Dataset:
+    """One date of `dated`, with those d_NAME and pct_NAME among `names` that it lacks.
+
+    They start from the run's baseline, as the stored ones do. Nothing is read.
+    """
+    added, available = {}, {*map(str, state.data_vars), *derivable(state)}
+    for name in names:
+        prefix, base = split_output(name)
+        is_quantity = base in OUTPUTS and OUTPUTS[base].average is not Average.thickest
+        if prefix in ("d", "pct") and is_quantity and base in available and name not in available:
+            before = _lazy_values(base, _baseline(dated, name))
+            change = _lazy_values(base, state) - before
+            if prefix == "pct":
+                change = 100 * xr.apply_ufunc(
+                    ratio, change, before, dask="parallelized", output_dtypes=[float]
+                )
+            added[name] = _as_output(name, change)
+    return state.assign(added)
+
+
+def _baseline(dated: xr.Dataset, output: str) -> xr.Dataset:
+    """The state at the run's baseline date, or at the first date of a result that names none."""
+    dates = dates_of(dated)
+    date = dated.attrs.get("baseline", "first")
+    if not dates or date not in (*dates, "first"):
+        lacking = "a baseline date" if date == "first" else f"its baseline, {date}"
+        raise InputError(
+            f"{name_of(dated)} holds neither {output} nor {lacking}. Add {output} to "
+            "output.variables, and run it again."
+        )
+    return pick_date(dated, date)
+
+
+def _lazy_values(name: str, result: xr.Dataset) -> xr.DataArray:
+    """A stored or derivable output in float64, as a dask array."""
+    is_stored = name in result.data_vars
+    names = [name] if is_stored else list(OUTPUTS[name].derived_from)
+    need(result, names, name)
+    sources = xr.Dataset({source: result.variables[source] for source in names})
+    first = sources[names[0]]
+    if first.chunks is None:
+        sources = sources.chunk(dict(zip(first.dims, slab(first.shape, CHUNK_CELLS), strict=True)))
+    return sources[name].astype(float) if is_stored else derive(name, sources)
+
+
+def _as_output(name: str, values: xr.DataArray) -> xr.Variable:
+    return xr.Variable(values.dims, values.data.astype("float32"), output_attributes(name))

@@ -26,7 +26,9 @@ from petro2seis._export import FORMATS
     help="2-D formats: the line nearest this coordinate of the cube. Default: the middle y.",
 )
 @click.option(
-    "--variables", default="", metavar="A,B", help="Other than for solvers. Default: all but flags."
+    "--variables",
+    metavar="A,B",
+    help="Other than for solvers. They may be derived, as ai and d_ai are. Default: all but flags.",
 )
 @click.option("--fill", type=float, help="Other than for solvers: the number to write for NaN.")
 @click.option("--overwrite", is_flag=True, help="Replace existing files.")
@@ -37,7 +39,7 @@ def command(
     date: str | None,
     scenario: str | None,
     line: str | None,
-    variables: str,
+    variables: str | None,
     fill: float | None,
     overwrite: bool,
 ) -> None:
@@ -46,14 +48,17 @@ def command(
     The solver's parameter lines go with it, in FORMAT_parameters.txt. grdecl and roff take
     simulator cells; the other formats take a regular cube.
     """
-    from petro2seis._export.export import export
-    from petro2seis._grid.states import pick
-    from petro2seis._readers.result import open_result
+    from petro2seis._api.export import export
 
-    names = variables.replace(",", " ").split()
-    with open_result(file) as result:
-        state = pick(result, date, scenario)
-        report = export(
-            state, target, output, line=line, variables=names, fill=fill, overwrite=overwrite
-        )
-    click.echo("\n".join(report))
+    exported = export(
+        file,
+        target,
+        output,
+        date=date,
+        scenario=scenario,
+        line=line,
+        variables=variables,
+        fill=fill,
+        overwrite=overwrite,
+    )
+    click.echo(exported.summary())

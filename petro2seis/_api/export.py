@@ -1,0 +1,70 @@
+"""petro2seis.export"""
+
+import datetime
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from petro2seis._api.arguments import PathLike, ResultSource, as_list, as_result
+from petro2seis._export.export import ExportedFiles, ExportRequest, export_state
+from petro2seis._grid.derived import with_changes, with_derived
+from petro2seis._grid.states import pick_date, pick_scenario
+
+
+def export(
+    result: ResultSource,
+    to: str,
+    output: PathLike,
+    *,
+    date: str | datetime.date | np.datetime64 | None = None,
+    scenario: str | int | None = None,
+    line: str | None = None,
+    variables: str | Iterable[str] | None = None,
+    fill: float | None = None,
+    overwrite: bool = False,
+) -> ExportedFiles:
+    """Write one date and scenario of a result in the format of a wave solver or a viewer.
+
+    Parameters
+    ----------
+    result
+        A result file, or a Dataset such as `convert` returns. A lazy one is computed once.
+    to
+        A solver: "sofi2d", "sofi3d", "specfem2d", "specfem3d", "sw4", "seissol" or "salvus".
+        A viewer: "segy", "rsf" or "vtk". For simulator cells: "grdecl" or "roff".
+    output
+        The folder to fill. It is made if need be.
+    date
+        A date, "first" or "last", if the result has several.
+    scenario
+        A name or an index from 0, if the result has several.
+    line
+        For the 2-D solvers: "y=NUMBER" or "x=NUMBER", for the line nearest that coordinate of the
+        cube. The default is the middle y.
+    variables
+        Other than for solvers: what to write. The default is all that the result holds but
+        `flags`. Derived quantities such as "ai", and changes since the baseline such as "d_ai"
+        and "pct_vp", are worked out if the result lacks them.
+    fill
+        Other than for solvers: the number to write for NaN.
+    overwrite
+        Whether to replace existing files.
+
+    Returns
+    -------
+    An object with the paths of the `files`, the `parameters` to put in the solver's own parameter
+    file, and the grid's `limits`: its highest `frequency` in Hz and stable `time_step` in s.
+
+    Examples
+    --------
+    >>> exported = petro2seis.export("field.nc", "sofi3d", "sofi", date="last")
+    >>> exported.limits.time_step
+    """
+    names = [name for text in as_list(variables) for name in str(text).replace(",", " ").split()]
+    request = ExportRequest(str(to).lower(), Path(output).expanduser(), line, names, fill)
+    with as_result(result) as opened:
+        dated = pick_scenario(opened, scenario)
+        # Changes come first, so that d_ai does not start from an ai that is rounded to float32.
+        state = with_changes(pick_date(dated, date), dated, names)
+        return export_state(with_derived(state, names), request, overwrite=overwrite)
