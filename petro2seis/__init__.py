@@ -8,12 +8,12 @@ from petro2seis._base.version import __version__
 
 if TYPE_CHECKING:
     from petro2seis import models
+    from petro2seis._api.run import run
     from petro2seis._config.load import load_config
     from petro2seis._devito.model import to_devito
     from petro2seis._netcdf.write import write
     from petro2seis._readers.open import open_grid
     from petro2seis._results.convert import convert
-    from petro2seis._run.run import run
     from petro2seis.models._user import register_model
 
 __all__ = [
@@ -42,6 +42,7 @@ _COMMANDS = (
     "inspect",
     "plot",
     "report",
+    "run",
     "schema",
     "sensitivity",
     "synth",
@@ -51,7 +52,6 @@ _HOMES = {
     "load_config": "_config.load",
     "open_grid": "_readers.open",
     "register_model": "models._user",
-    "run": "_run.run",
     "to_devito": "_devito.model",
     "write": "_netcdf.write",
 }

@@ -1,22 +1,31 @@
-"""Every use of dask's task graphs and of its private names."""
+"""Every use of dask's task graphs and of its private names. tests/test_dask.py guards each."""
 
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from math import ceil, prod
 from operator import getitem
 from typing import Any
 from uuid import uuid4
 
+import dask
 import dask.array as da
+import dask.threaded
 import numpy as np
+from dask._task_spec import Task, TaskRef, convert_legacy_graph
 from dask.array.core import normalize_chunks
+from dask.base import get_scheduler
+from dask.callbacks import Callback
+from dask.core import reverse_dict, toposort
 from dask.highlevelgraph import HighLevelGraph
+from dask.system import CPU_COUNT
 from numpy.typing import DTypeLike
 
 CHUNK_CELLS = 1_500_000
 
-
 Slices = tuple[slice, ...]
+Tasks = dict[Any, Any]
 
 
 @dataclass(frozen=True)
@@ -116,3 +125,100 @@ def empty_like(array: da.Array) -> np.ndarray:
 def chunk_sizes(block: Sequence[int], shape: Sequence[int]) -> tuple[tuple[int, ...], ...]:
     """The length of every chunk along each axis, for blocks of this shape."""
     return normalize_chunks(tuple(block), tuple(shape))
+
+
+def _scheduler() -> Any:
+    # Asking dask would import `distributed`, which takes a third of a second.
+    if dask.config.get("scheduler", None) == "threads":
+        return dask.threaded.get
+    return get_scheduler() or dask.threaded.get
+
+
+def active_client() -> Any:
+    """The `distributed` client that dask would use, or None."""
+    owner = getattr(_scheduler(), "__self__", None)
+    distributed = sys.modules.get("distributed")
+    return owner if distributed and isinstance(owner, distributed.Client) else None
+
+
+def thread_count() -> int:
+    """The threads that dask would use in this process."""
+    return dask.config.get("num_workers", None) or CPU_COUNT
+
+
+def block_key(array: da.Array, position: Sequence[int]) -> tuple[Any, ...]:
+    """The name in a task graph of one block of an array."""
+    return (array.name, *position)
+
+
+class BlockGraph:
+    """All the tasks behind some arrays, from which small graphs are cut."""
+
+    def __init__(self, arrays: Sequence[da.Array]) -> None:
+        self._graph = HighLevelGraph.merge(*(array.__dask_graph__() for array in arrays))
+
+    def tasks_for(self, calls: Mapping[Any, tuple[Callable[..., Any], Sequence[Any]]]) -> Tasks:
+        """A graph in which each key of `calls` calls its function on the blocks that it names."""
+        needed = self._graph.cull({block for _, blocks in calls.values() for block in blocks})
+        tasks = convert_legacy_graph(dict(needed))
+        for key, (function, blocks) in calls.items():
+            tasks[key] = Task(key, function, *map(TaskRef, blocks))
+        return _fuse(tasks, set(calls))
+
+
+def _fuse(tasks: Tasks, outputs: set[Any]) -> Tasks:
+    """Merge each task into the only one that needs it, and drop those that none needs.
+
+    A block is then read, converted and written by one task, so it never waits in memory or
+    crosses the network. What several blocks share stays apart, and is computed once.
+    """
+    dependencies = {key: set(task.dependencies) for key, task in tasks.items()}
+    dependents = reverse_dict(dependencies)
+    gathered = {key for keys in dependencies.values() for key in _gathered(keys)}
+    owner: dict[Any, Any] = {}  # for each task, the one that it is merged into
+    members: dict[Any, list[Any]] = {}
+    for key in reversed(toposort(tasks, dependencies=dependencies)):
+        users = {owner[user] for user in dependents[key] if user in owner}
+        if users or key in outputs:
+            owner[key] = users.pop() if len(users) == 1 and key not in gathered else key
+            members.setdefault(owner[key], []).append(tasks[key])
+    # A merged task is no longer what its key names in the graphs of others who share a cluster.
+    salt = uuid4().hex[:8]
+    renamed = {key: key if key in outputs else _salted(key, salt) for key in members}
+    fused = {}
+    for key, group in members.items():
+        needs = {need for task in group for need in task.dependencies if need in renamed}
+        new_names = {need: renamed[need] for need in needs}
+        fused[renamed[key]] = Task.fuse(*group).substitute(new_names, key=renamed[key])
+    return fused
+
+
+def _salted(key: Any, salt: str) -> Any:
+    return (f"{key[0]}-{salt}", *key[1:]) if isinstance(key, tuple) else f"{key}-{salt}"
+
+
+def _gathered(keys: set[Any]) -> list[Any]:
+    """Those that are several blocks of one array, and so worth computing side by side."""
+    arrays: dict[Any, list[Any]] = {}
+    for key in keys:
+        arrays.setdefault(key[0] if isinstance(key, tuple) else key, []).append(key)
+    return [key for blocks in arrays.values() if len(blocks) > 1 for key in blocks]
+
+
+def compute_here(tasks: Tasks, keys: Sequence[Any], done: Callable[[Any, Any], None]) -> None:
+    """Run a graph without a cluster, calling `done` with each of `keys` and its result."""
+    wanted = set(keys)
+
+    def after_task(key: Any, result: Any, *_: Any) -> None:
+        if key in wanted:
+            done(key, result)
+
+    get = _scheduler()
+    # dask's five hooks: start, start_state, pretask, posttask and finish.
+    callbacks = [(None, None, None, after_task, None), *Callback.active]
+    if get is dask.threaded.get:
+        # Our own pool, so that no task is still writing when a failure is cleaned up.
+        with ThreadPoolExecutor(thread_count()) as pool:
+            get(tasks, list(keys), pool=pool, callbacks=callbacks)
+    else:
+        get(tasks, list(keys), callbacks=callbacks, optimize_graph=False)

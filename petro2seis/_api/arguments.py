@@ -8,6 +8,7 @@ from typing import Any
 import xarray as xr
 
 from petro2seis._base.errors import InputError
+from petro2seis._readers.netcdf_file import keeping_files_open
 from petro2seis._readers.result import open_result
 
 PathLike = str | os.PathLike[str]
@@ -30,8 +31,8 @@ def as_result(result: ResultSource) -> Iterator[xr.Dataset]:
     if isinstance(result, xr.Dataset):
         yield result.copy()
     elif isinstance(result, str | os.PathLike):
-        with open_result(result) as opened:
-            yield opened
+        with keeping_files_open():
+            yield open_result(result)
     else:
         raise InputError(
             f"a result is the path of a NetCDF file or an xarray Dataset, not a "

@@ -5,11 +5,13 @@ from pathlib import Path
 
 from petro2seis._base.errors import InputError, log
 from petro2seis._base.target import check_target, replacing
+from petro2seis._config.load import load_config
 from petro2seis._demo.field import make_field
 from petro2seis._demo.picture import draw
 from petro2seis._netcdf.write import write
 from petro2seis._report.report import write_report
-from petro2seis._run.run import run
+from petro2seis._run.job import RunRequest
+from petro2seis._run.run import RunOptions, execute
 
 CONTENTS = {
     "reservoir.nc": "the reservoir model",
@@ -33,7 +35,7 @@ def make_demo(folder: Path, *, overwrite: bool = False) -> None:
     write(make_field(), folder / "reservoir.nc", overwrite=overwrite)
     with replacing(folder / "field.yaml") as draft:
         draft.write_bytes(files("petro2seis._demo").joinpath("field.yaml").read_bytes())
-    run(folder / "field.yaml", overwrite=overwrite)
+    execute(RunRequest(load_config(folder / "field.yaml")), RunOptions(overwrite=overwrite))
     with replacing(folder / "field.png") as draft:
         draw(folder / "field.nc", draft)
     write_report(folder / "field.nc", folder / "report.html", overwrite=overwrite)

@@ -41,23 +41,33 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True)
 class VariableGroup:
-    """Variables that are cut alike, and perhaps the tallies that come from the same tasks."""
+    """Variables that are cut alike, and perhaps the cell counts that come from the same tasks."""
 
     dims: tuple[Hashable, ...]
     chunks: tuple[tuple[int, ...], ...]
     arrays: dict[str, Any]
     block_counts: Any = None
 
+    @property
+    def lazy_arrays(self) -> list[Any]:
+        """The variables' arrays, and then that of the cell counts if there is one."""
+        if self.block_counts is None:
+            return list(self.arrays.values())
+        return [*self.arrays.values(), self.block_counts]
+
     @cached_property
     def shape(self) -> tuple[int, ...]:
+        """Of each variable."""
         return tuple(map(sum, self.chunks))
 
     @cached_property
     def numblocks(self) -> tuple[int, ...]:
+        """The blocks along each axis."""
         return tuple(map(len, self.chunks))
 
     @cached_property
     def types(self) -> dict[str, np.dtype[Any]]:
+        """The type in which each variable is stored."""
         return {name: stored_type(array.dtype) for name, array in self.arrays.items()}
 
     @cached_property
@@ -78,6 +88,7 @@ class VariableGroup:
         return [[0, *itertools.accumulate(sizes)] for sizes in self.chunks]
 
     def region(self, index: tuple[int, ...]) -> Region:
+        """Where the block at this position lies."""
         start = tuple(starts[n] for starts, n in zip(self._starts, index, strict=True))
         shape = tuple(sizes[n] for sizes, n in zip(self.chunks, index, strict=True))
         return Region(start, shape, self.shape)
@@ -89,12 +100,15 @@ class VariableGroup:
 
 
 class OutputBlock(NamedTuple):
+    """One block of all the variables of a group. The journal knows it by `name`."""
+
     name: str
     group: VariableGroup
     position: tuple[int, ...]
 
     @property
     def region(self) -> Region:
+        """Where it lies in its variables."""
         return self.group.region(self.position)
 
     @property
@@ -108,11 +122,11 @@ def group_alike(
     arrays: Mapping[str, Any], dims: Mapping[str, tuple[Hashable, ...]], block_counts: Any
 ) -> list[VariableGroup]:
     """The groups of the large variables, the largest first."""
-    alike: dict[Any, dict[str, Any]] = {}
+    alike: dict[tuple[Any, Any], dict[str, Any]] = {}
     for name, array in arrays.items():
         array = _regular(array)
         alike.setdefault((dims[name], array.chunks), {})[name] = array
-    groups = [VariableGroup(cut[0], cut[1], members) for cut, members in alike.items()]
+    groups = [VariableGroup(*cut, members) for cut, members in alike.items()]
     groups.sort(key=lambda group: -sum(array.nbytes for array in group.arrays.values()))
     if block_counts is None:
         return groups
@@ -120,17 +134,11 @@ def group_alike(
         if group.numblocks == block_counts.numblocks:
             groups[n] = VariableGroup(group.dims, group.chunks, group.arrays, block_counts)
             return groups
-    # Tallies of cells that were then resampled still have the result's dates and scenarios.
-    dates = [dim for dim in (groups[0].dims if groups else ()) if dim in _DATES]
-    return [
-        *groups,
-        VariableGroup(
-            (*dates, *range(block_counts.ndim))[: block_counts.ndim],
-            block_counts.chunks,
-            {},
-            block_counts,
-        ),
-    ]
+    # Counts of cells that were then resampled still have the result's dates and scenarios.
+    result_dims = groups[0].dims if groups else ()
+    dates = [dim for dim in result_dims if dim in _DATES]
+    counts_dims = (*dates, *range(block_counts.ndim))[: block_counts.ndim]
+    return [*groups, VariableGroup(counts_dims, block_counts.chunks, {}, block_counts)]
 
 
 def list_blocks(groups: list[VariableGroup], *, by_date: bool) -> list[OutputBlock]:

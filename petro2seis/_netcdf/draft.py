@@ -12,15 +12,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from petro2seis._dask import active_client, block_key, thread_count
 from petro2seis._netcdf import header
 from petro2seis._netcdf.blocks import OutputBlock, group_alike, list_blocks
 from petro2seis._netcdf.journal import Journal
 from petro2seis._netcdf.progress import Progress
 from petro2seis._netcdf.storage import BlockFile, InPlace, assemble
-from petro2seis._netcdf.tasks import BlockJob, active_client, run_jobs, thread_count, worker_count
+from petro2seis._netcdf.tasks import BlockJob, run_jobs, worker_count
 
 
 class Draft:
+    """Blocks go to their own bytes of the file, or `in_parts` to files that are joined last."""
+
     def __init__(
         self, cubes: xr.Dataset, block_counts: Any, journal: Journal, *, deflate: bool, single: bool
     ) -> None:
@@ -38,6 +41,7 @@ class Draft:
 
     @property
     def path(self) -> Path:
+        """Where the file is until it gets its name."""
         return self._journal.data / self._name
 
     @property
@@ -47,6 +51,7 @@ class Draft:
         return hashlib.sha256(repr((cuts, self.in_parts, self._deflate)).encode()).hexdigest()
 
     def start(self, **facts: Any) -> None:
+        """Lay out a fresh file, and begin the journal with `facts`."""
         self._journal.start()
         offsets = self._create()
         facts |= {"layout": self.layout, "offsets": offsets, "header": self._checksum(offsets)}
@@ -76,12 +81,11 @@ class Draft:
 
     def fill(self, *, progress: bool) -> None:
         """Compute and store the blocks that are not finished yet."""
-        left = {b.name: b for b in self.blocks if b.name not in self._journal.blocks}
+        saved = self._journal.blocks
+        left = {block.name: block for block in self.blocks if block.name not in saved}
         cells, per_byte = self._cells()
         start = cells - round(per_byte * sum(block.size for block in left.values()))
-        arrays = [
-            a for g in self._groups for a in (*g.arrays.values(), g.block_counts) if a is not None
-        ]
+        arrays = [array for group in self._groups for array in group.lazy_arrays]
         label = self._journal.output.name
         with Progress(label, cells, start=start, show=progress, workers=worker_count()) as bar:
 
@@ -92,6 +96,7 @@ class Draft:
             run_jobs([self._job(block) for block in left.values()], arrays, done)
 
     def finish(self, *, progress: bool) -> None:
+        """Join the parts, or check what other nodes wrote in place."""
         if self.in_parts:
             self._assemble(progress)
         elif self._remote and (damaged := self.damaged()):
@@ -101,6 +106,7 @@ class Draft:
             )
 
     def block_counts(self) -> list[Any]:
+        """The cell counts of every block in order, as the journal holds them."""
         blocks = [block for block in self.blocks if block.group.block_counts is not None]
         blocks.sort(key=lambda block: block.position)
         return [counts for block in blocks for counts in self._journal.blocks[block.name]["tally"]]
@@ -133,12 +139,7 @@ class Draft:
         return cells, cells / max(size, 1)
 
     def _job(self, block: OutputBlock) -> BlockJob:
-        group = block.group
-        arrays = [
-            *group.arrays.values(),
-            *([] if group.block_counts is None else [group.block_counts]),
-        ]
-        keys = [(array.name, *block.position) for array in arrays]
+        keys = [block_key(array, block.position) for array in block.group.lazy_arrays]
         return BlockJob(block.name, partial(_store, self._place(block)), keys)
 
     def _place(self, block: OutputBlock) -> InPlace | BlockFile:
@@ -155,7 +156,11 @@ class Draft:
 
     def _checksum(self, offsets: dict[str, int]) -> list[int]:
         """The file's size, and the checksum of all its bytes that belong to no block."""
-        sizes = {n: math.prod(g.shape) * g.types[n].itemsize for g in self._groups for n in g.types}
+        sizes = {
+            name: math.prod(group.shape) * dtype.itemsize
+            for group in self._groups
+            for name, dtype in group.types.items()
+        }
         size, checksum = self.path.stat().st_size, 0
         with self.path.open("rb") as file:
             for start, name in sorted((start, name) for name, start in offsets.items()):
@@ -165,7 +170,7 @@ class Draft:
 
 
 def _store(place: InPlace | BlockFile, *values: Any) -> tuple[int | None, list[Any]]:
-    """The task of one block. After its variables may come a block of tallies."""
+    """The task of one block. After its variables may come a block of cell counts."""
     count = len(place.types)
     arrays = []
     for dtype, value in zip(place.types, values[:count], strict=True):

@@ -13,6 +13,7 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._netcdf.deflate import LEVEL
+from petro2seis._xarray import store_all_but_lazy_values
 
 # Variables start on a page, so that blocks of whole pages share none between nodes.
 _PAGE = 4096
@@ -32,8 +33,12 @@ def split(cubes: xr.Dataset) -> tuple[xr.Dataset, dict[str, Any]]:
         for name, variable in variables.items()
         if name not in cubes.indexes and _is_large(variable)
     }
-    small = {name: v for name, v in variables.items() if name not in large and v.chunks is not None}
-    loaded = dask.compute({name: variable.data for name, variable in small.items()})[0]
+    small = {
+        name: variable.data
+        for name, variable in variables.items()
+        if name not in large and variable.chunks is not None
+    }
+    (loaded,) = dask.compute(small)
     header = cubes.copy()
     for name, data in {**loaded, **large}.items():
         header.variables[name].data = data
@@ -77,16 +82,9 @@ def create(
 
 
 def dataset(file: h5py.File, name: str) -> h5py.Dataset:
+    """A NetCDF variable, as HDF5 holds it."""
     # netCDF-C renames a variable that has the name of a dimension but is not its axis.
     return file.get(f"_nc4_non_coord_{name}") or file[name]
-
-
-class _SmallOnly:
-    """Stands in for xarray's array writer."""
-
-    def add(self, source: Any, target: Any, region: Any = None) -> None:
-        if not dask.is_dask_collection(source):
-            target[...] = source
 
 
 def _dump(path: Path, header: xr.Dataset, contiguous: list[str]) -> None:
@@ -95,8 +93,7 @@ def _dump(path: Path, header: xr.Dataset, contiguous: list[str]) -> None:
     try:
         with netCDF4.Dataset(path, "w", format="NETCDF4") as file:
             file.set_fill_off()
-            store = xr.backends.NetCDF4DataStore(file, mode="w")
-            header.dump_to_store(store, writer=_SmallOnly())
+            store_all_but_lazy_values(header, file)
             for name in contiguous:
                 # Writing one value makes HDF5 give the variable its place in the file.
                 file[name][(-1,) * file[name].ndim] = 0

@@ -25,6 +25,7 @@ _TOKEN = re.compile("[0-9a-f]{32}")
 
 
 def work_folder(path: Path) -> Path:
+    """The folder that holds an output's unfinished work."""
     real = Path(os.path.realpath(path))
     return real.with_name(real.name + ".partial")
 
@@ -54,6 +55,7 @@ class Journal:
 
     @property
     def data(self) -> Path:
+        """The folder of this start's files."""
         return self.folder / self.head["token"]
 
     def read(self) -> None:
@@ -69,15 +71,18 @@ class Journal:
             self.blocks = {record["block"]: record for record in mine}
 
     def start(self) -> None:
+        """Drop what is saved, and make a folder under a new token."""
         self.discard()
         self.head = {"token": uuid.uuid4().hex}
         self.data.mkdir()
 
     def describe(self, **facts: Any) -> None:
+        """Write the first line, with what a run that resumes must know."""
         self.head |= facts
         self._append(self.head)
 
     def record(self, block: str, checksum: int | None, counts: Any) -> None:
+        """Note a finished block, with its cell counts."""
         # No fsync is needed here, because a block is trusted only after it has been read back.
         record = {
             "token": self.head["token"],

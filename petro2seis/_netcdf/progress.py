@@ -7,6 +7,7 @@ from datetime import timedelta
 from typing import Any, Self
 
 from petro2seis._base.errors import log
+from petro2seis._base.wording import counted
 
 # Seconds between lines: a tenth of the time so far, within these limits.
 _SOONEST, _LATEST = 5.0, 300.0
@@ -18,7 +19,7 @@ class Progress:
     def __init__(
         self, label: str, total: int, *, start: int = 0, show: bool = True, workers: int = 0
     ) -> None:
-        self._workers = f" on {workers} worker{'s' * (workers > 1)}" if workers else ""
+        self._workers = f" on {counted(workers, 'worker')}" if workers else ""
         self._label, self._total, self._start = label, total, start
         self._done: float = start
         self._show = show and total > start and log.isEnabledFor(logging.INFO)
@@ -55,6 +56,7 @@ class Progress:
             self._report(self._began, self._start)
 
     def advance(self, cells: float) -> None:
+        """Count more cells as done, and say so if it is time to."""
         self._done += cells
         now = time.monotonic()
         due = now - self._said >= min(max((now - self._began) / 10, _SOONEST), _LATEST)

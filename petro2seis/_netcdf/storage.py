@@ -67,6 +67,7 @@ class BlockFile:
     sync: bool
 
     def store(self, arrays: list[np.ndarray]) -> int:
+        """Write the block, and return its checksum."""
         checksum = xxh3_64()
         # Never truncated first: a worker that was given up for dead may repeat the same bytes.
         with FileIO(os.open(self.path, os.O_RDWR | os.O_CREAT, 0o666), "r+") as file:
@@ -82,6 +83,7 @@ class BlockFile:
         return checksum.intdigest()
 
     def checksum(self) -> int:
+        """The checksum of what is on the disk now."""
         return xxh3_64_intdigest(Path(self.path).read_bytes())
 
     def chunks(self, checksum: int) -> Iterator[tuple[int, tuple[int, ...], memoryview]]:

@@ -9,11 +9,13 @@ from typing import Any, Literal
 import h5py
 import xarray as xr
 
+from petro2seis._base.caller import argument, for_caller
 from petro2seis._base.errors import InputError, log, suggest, warn
 from petro2seis._base.target import AnyPath, check_target, free_space, publish
 from petro2seis._base.wording import in_bytes
 from petro2seis._netcdf.draft import Draft
 from petro2seis._netcdf.journal import Journal, work_folder
+from petro2seis._readers.netcdf_file import keeping_files_open
 
 _COMPRESSIONS = ("none", "zlib")
 _IDENTITY = "run_fingerprint"
@@ -63,7 +65,7 @@ def write_result(
     chunk_cells: int | None = None,
     changed_inputs: Callable[[], list[Path]] = list,
 ) -> list[Any]:
-    """`write`, for a run. Returns the elements of `tallies`, a dask array of JSON values.
+    """`write`, for a run. Returns the elements of the dask array `block_counts`, as JSON values.
 
     `identity` is a hash of all that decides the result. With one, a run that stops keeps its
     finished blocks for `resume`. `chunk_cells` is only noted, for `saved_chunk_cells`.
@@ -73,8 +75,9 @@ def write_result(
     _refuse_changed(changed_inputs())
     cubes = cubes.copy()
     cubes.attrs.pop(_IDENTITY, None)  # it would vouch for a result that the user has since changed
-    cubes.attrs |= {_IDENTITY: identity} if identity else {}
-    with Journal(path) as journal:
+    if identity:
+        cubes.attrs[_IDENTITY] = identity
+    with Journal(path) as journal, keeping_files_open():
         deflate = compression == "zlib"
         draft = Draft(cubes, block_counts, journal, deflate=deflate, single=single_writer)
         resumed = _take_over(draft, journal, identity, resume)
@@ -96,9 +99,9 @@ def write_result(
             if isinstance(error, OSError) and error.errno and not error.filename:
                 error.filename = str(path)
             raise
-        found = draft.block_counts()
+        stored_counts = draft.block_counts()
         journal.discard()
-    return found
+    return stored_counts
 
 
 def is_finished(path: AnyPath, identity: str) -> bool:
@@ -127,6 +130,12 @@ def saved_chunk_cells(path: AnyPath) -> int | None:
     return journal.head.get("chunk_cells") if journal.blocks else None
 
 
+def how_to_resume() -> str:
+    """The sentence that tells how to go on with a stopped run."""
+    again = for_caller(python="make the same call", command_line="run the same command")
+    return f"To go on, {again} with {argument('resume', True)}."
+
+
 def _refuse_changed(inputs: list[Path]) -> None:
     if inputs:
         raise InputError(
@@ -149,22 +158,25 @@ def _check(cubes: xr.Dataset, path: AnyPath, overwrite: bool, compression: str) 
 
 def _take_over(draft: Draft, journal: Journal, identity: str, resume: bool) -> bool:
     """Keep what is sound of an earlier run's work, or clear it. Returns whether any is kept."""
+    resuming = argument("resume", True)
     if not (resume and journal.blocks):
         if journal.blocks:
-            log.info("Starting afresh: --resume would have used the blocks in %s.", journal.folder)
+            log.info(
+                "Starting afresh: %s would have used the blocks in %s.", resuming, journal.folder
+            )
         journal.discard()
         return False
     if journal.head["identity"] != identity:
         raise InputError(
             f"cannot resume {journal.output}: the configuration, an input or the program's "
-            "version has changed since it was started. Undo the change, or run without --resume "
-            "to start afresh."
+            "version has changed since it was started. Undo the change, or run without "
+            f"{resuming} to start afresh."
         )
     if journal.head["layout"] != draft.layout:
         raise InputError(
             f"cannot resume {journal.output}: it was started with another execution.chunk_cells, "
             "execution.single_writer or output.compression. Set them as before, or run without "
-            "--resume to start afresh."
+            f"{resuming} to start afresh."
         )
     if not draft.is_intact():
         warn(f"the unfinished file in {journal.folder} is damaged, so the run starts afresh.")
@@ -198,8 +210,9 @@ def _space_taken(journal: Journal) -> int:
 
 def _say_how_to_resume(draft: Draft, journal: Journal) -> None:
     log.warning(
-        "Stopped with %d of %d blocks saved in %s. To go on, run the same command with --resume.",
+        "Stopped with %d of %d blocks saved in %s. %s",
         len(journal.blocks),
         len(draft.blocks),
         journal.folder,
+        how_to_resume(),
     )

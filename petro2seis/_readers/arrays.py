@@ -2,8 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Hashable
-from functools import partial
+from collections.abc import Callable, Hashable, Mapping
 from math import prod
 from pathlib import Path
 
@@ -20,15 +19,6 @@ Reader = Callable[[Slices], np.ndarray]
 _SPELLED_DATE = re.compile(r"\d{8}|\d\D+\d{4}|\d{4}\D+\d")
 _FILTERS = ("zlib", "szip", "zstd", "bzip2", "blosc", "shuffle", "fletcher32")
 _UNIT_KEYS = ("unit", "Units", "Unit", "UNITS", "UNIT", "uom")
-
-
-def _read_through_xarray(
-    path: Path, name: Hashable, stored: xr.Variable, block: Slices
-) -> np.ndarray:
-    try:
-        return stored[block].values
-    except (OSError, RuntimeError, ValueError) as error:
-        raise InputError(f"{path}: {name} cannot be read, and may be damaged ({error})") from None
 
 
 def _file_chunks(variable: xr.Variable, cells: int) -> tuple[int, ...] | None:
@@ -99,9 +89,9 @@ def _with_dates(ds: xr.Dataset) -> xr.Dataset:
 
 
 def lazy_dataset(
-    stored: xr.Dataset, path: Path, chunk_cells: int, direct: dict[str, Reader] | None = None
+    stored: xr.Dataset, path: Path, chunk_cells: int, readers: Mapping[str, Reader]
 ) -> xr.Dataset:
-    """Decode a file that xarray opened raw. `direct` has quicker readers for some variables."""
+    """Decode a file that xarray opened raw. `readers` give each variable's stored values."""
     for name, variable in stored.variables.items():
         if prod(variable.shape) > MAX_ARRAY_VALUES:
             raise InputError(
@@ -118,16 +108,17 @@ def lazy_dataset(
     ds = stored.copy()
     for name, variable in stored.variables.items():
         if name in stored.dims:
+            ds.variables[name].load()
             continue
         small = name in outline.coords and variable.ndim == 1
         if small or not variable.ndim or not variable.size or variable.dtype.kind not in "biuf":
             ds[name] = variable.compute()
             continue
-        read = (direct or {}).get(str(name)) or partial(_read_through_xarray, path, name, variable)
         chunks = tuple(common.get(dim, -1) for dim in variable.dims)
         in_chunks = _file_chunks(variable, chunk_cells)
         first = _aligned(variable, time, chunk_cells) if in_chunks else chunks
-        values = lazy_array(read, variable.shape, variable.dtype.newbyteorder("="), first)
+        native = variable.dtype.newbyteorder("=")
+        values = lazy_array(readers[str(name)], variable.shape, native, first)
         ds[name] = xr.Variable(variable.dims, values.rechunk(chunks), variable.attrs)
     ds = _with_dates(_decode(ds, path))
     for variable in ds.variables.values():

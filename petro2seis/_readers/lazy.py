@@ -36,11 +36,26 @@ class OpenedFile:
         """`count` bytes. Every call has its own handle, so threads need no lock."""
         try:
             content = np.fromfile(self.path, np.uint8, count, offset=offset)
-            if len(content) == count and self == OpenedFile.of(self.path):
-                return content
         except FileNotFoundError:
-            pass
-        raise InputError(f"{self.path} has changed since it was opened. Is it still being written?")
+            raise self._changed() from None
+        if len(content) != count:
+            raise self._changed()
+        self.check_unchanged()
+        return content
+
+    def check_unchanged(self) -> None:
+        """Refuse a file that has gone or been written since, as its values would be mixed."""
+        try:
+            now = OpenedFile.of(self.path)
+        except FileNotFoundError:
+            raise self._changed() from None
+        if now != self:
+            raise self._changed()
+
+    def _changed(self) -> InputError:
+        return InputError(
+            f"{self.path} has changed since it was opened. Is it still being written?"
+        )
 
 
 def _refuse(message: str, block: Slices) -> np.ndarray:

@@ -13,6 +13,7 @@ from petro2seis._dask import Slices
 from petro2seis._readers.arrays import Reader, lazy_dataset
 from petro2seis._readers.lazy import OpenedFile
 from petro2seis._readers.netcdf_classic import declared_length
+from petro2seis._readers.netcdf_file import NetcdfVariable
 from petro2seis._readers.options import ReadOptions, apply_read_options
 
 
@@ -63,12 +64,17 @@ def read_netcdf(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Datase
     except (OSError, RuntimeError, ValueError, AttributeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{path} is truncated or damaged, or is not NetCDF ({cause})") from None
-    with stored:  # closed here; a task that needs the library opens the file again
-        head = read_bytes(path, 4)
+    with stored:
+        is_classic = read_bytes(path, 3) == b"CDF"
         if not stored.variables:
             raise InputError(f"{path} has no variables at its top level; groups are not read")
-        if head.startswith(b"CDF") and path.stat().st_size < declared_length(path):
+        if is_classic and path.stat().st_size < declared_length(path):
             raise InputError(f"{path} is truncated: it ends inside its variables. Copy it again.")
-        direct = {} if head.startswith(b"CDF") else _direct_readers(path, stored)
-        ds = lazy_dataset(stored, path, chunk_cells, direct)
+        file = OpenedFile.of(path)
+        readers: dict[str, Reader] = {
+            name: NetcdfVariable(file, name) for name in map(str, stored.variables)
+        }
+        if not is_classic:
+            readers |= _direct_readers(path, stored)
+        ds = lazy_dataset(stored, path, chunk_cells, readers)
     return apply_read_options(ds, options).assign_attrs(source_format="NetCDF")

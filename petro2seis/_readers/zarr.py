@@ -1,16 +1,26 @@
 """A Zarr store as xarray writes it."""
 
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError, require
+from petro2seis._dask import Slices
 from petro2seis._readers.arrays import lazy_dataset
 from petro2seis._readers.options import ReadOptions, apply_read_options
 
 
 def is_zarr(path: Path) -> bool:
     return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
+
+
+def _read_block(path: Path, name: str, stored: xr.Variable, block: Slices) -> np.ndarray:
+    try:
+        return stored[block].values
+    except (OSError, RuntimeError, ValueError) as error:
+        raise InputError(f"{path}: {name} cannot be read, and may be damaged ({error})") from None
 
 
 def read_zarr(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
@@ -23,5 +33,9 @@ def read_zarr(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
         raise InputError(
             f"{path} is damaged, or is not a Zarr group with named dimensions ({error})"
         ) from None
-    ds = lazy_dataset(stored, path, chunk_cells)
+    readers = {
+        str(name): partial(_read_block, path, str(name), variable)
+        for name, variable in stored.variables.items()
+    }
+    ds = lazy_dataset(stored, path, chunk_cells, readers)
     return apply_read_options(ds, options).assign_attrs(source_format="Zarr")

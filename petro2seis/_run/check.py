@@ -1,29 +1,102 @@
 """Every fault of a configuration and its input, with nothing written."""
 
+from dataclasses import dataclass
 from math import prod
+from pathlib import Path
 
 import dask
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, raise_all, warn
 from petro2seis._base.target import check_target
 from petro2seis._base.wording import in_bytes
 from petro2seis._cells import counts
+from petro2seis._readers.netcdf_file import keeping_files_open
 from petro2seis._results.convert import assemble, named_faults
 from petro2seis._results.scenario import Scenario
 from petro2seis._results.warnings import warn_of
-from petro2seis._run import summary
-from petro2seis._run.job import RunJob
+from petro2seis._run.clusters.scheduler import chunk_cells, cluster
+from petro2seis._run.job import RunJob, RunRequest
+from petro2seis._run.summary import InputSummary, ScenarioSummary
+
+
+@dataclass(frozen=True)
+class PlannedOutput:
+    """A file that a run would write."""
+
+    path: Path | None  # None until the configuration names one
+    exists: bool
+    variables: tuple[str, ...]
+    sizes: dict[str, int]  # by dimension
+    nbytes: int  # before any compression
+
+    def lines(self) -> list[str]:
+        """The file in words."""
+        name = str(self.path or "not named yet")
+        if self.exists:
+            name += f" (it exists; a run needs {argument('overwrite', True)})"
+        sizes = " x ".join(f"{size} {dim}" for dim, size in self.sizes.items())
+        contents = f"{', '.join(self.variables)} on {sizes}: {in_bytes(self.nbytes)}"
+        return [f"Output: {name}", f"  {contents}"]
+
+
+@dataclass(frozen=True, repr=False)
+class CheckResult:
+    """What a run would do, once no fault is found. It prints as the command's text."""
+
+    input: InputSummary
+    scenarios: list[ScenarioSummary]
+    outputs: list[PlannedOutput]
+
+    def __repr__(self) -> str:
+        lines = self.input.lines()
+        for position, scenario in enumerate(self.scenarios):
+            lines.append("")
+            if scenario.name:
+                lines.append(f"Scenario {position}: {scenario.name}")
+            lines += scenario.lines()
+        lines.append("")
+        for output in self.outputs:
+            lines += output.lines()
+        return "\n".join([*lines, "No faults found."])
+
+
+def check_request(request: RunRequest) -> CheckResult:
+    """Check on this machine's threads, whatever cluster a run would use.
+
+    Raises InputError with every fault.
+    """
+    execution = request.config.execution
+    with cluster(execution.model_copy(update={"scheduler": "threads", "workers": None})):
+        job = request.job(chunk_cells(execution))
+        totals = _scan_scenarios(job)
+        scenarios = job.scenarios()
+        warn_of(scenarios)
+        summaries = [
+            ScenarioSummary(name or None, total, len(scenarios[name].inputs.dates))
+            for name, total in totals.items()
+        ]
+        for summary in summaries:
+            for text in summary.warnings():
+                warn(text)
+        first = next(iter(scenarios.values()))
+        return CheckResult(InputSummary.of(first), summaries, _planned_outputs(job))
 
 
 def scan_cells(scenario: Scenario) -> list[counts.CellCounts]:
-    """Convert every cell, keeping only the tallies: of the dates, then of a baseline in use."""
+    """Convert every cell, keeping only the counts: of the dates, then of a baseline in use."""
     builders = filter(None, [scenario.builder, scenario.baseline_builder])
     arrays = [scenario.cells(builder, strict=False).block_counts for builder in builders]
-    return [counts.add_up(found.flat) for found in dask.compute(*arrays)]
+    with keeping_files_open():
+        return [counts.add_up(blocks.flat) for blocks in dask.compute(*arrays)]
 
 
-def cell_faults(block_counts: list[counts.CellCounts]) -> list[str]:
-    return next(filter(None, map(counts.faults, block_counts)), [])
+def cell_faults(scanned: list[counts.CellCounts]) -> list[str]:
+    """The faults that `scan_cells` met at the dates; if there are none, those of the baseline."""
+    for total in scanned:
+        if faults := counts.faults(total):
+            return faults
+    return []
 
 
 def cube_bytes(scenario: Scenario) -> int:
@@ -31,52 +104,55 @@ def cube_bytes(scenario: Scenario) -> int:
     if scenario.plan is None:
         return 0
     voxels = prod(scenario.plan.sizes.values()) * max(len(scenario.inputs.dates), 1)
-    return voxels * (4 * len(scenario.outputs) + 2)
+    return voxels * (4 * len(scenario.outputs) + 2)  # float32 values, and 16 bits of flags
 
 
-def check(job: RunJob) -> str:
-    """What a run would do, in words. Raises InputError with every fault."""
-    faults, lines, block_counts = job.faults(), [], {}
-    found: dict[str, list[str]] = {}
+def _scan_scenarios(job: RunJob) -> dict[str, counts.CellCounts]:
+    """The counts of each scenario. Faults of the cells are raised together with all others."""
+    early_faults = job.faults()
+    totals, faults = {}, {}
     for name in job.configs:
         try:
             scenario = job.scenario(name)
-            usable = not scenario.builder.faults and scenario.builder.is_complete
+            can_convert = not scenario.builder.faults and scenario.builder.is_complete
         except InputError:
-            continue  # reported already
+            continue  # it is among the early faults
         try:
-            block_counts[name] = scan_cells(scenario) if usable else []
-            found[name] = cell_faults(block_counts[name])
+            scanned = scan_cells(scenario) if can_convert else []
         except InputError as error:
-            found[name] = [str(error)]
-    raise_all([*faults, *named_faults(found)])
-
-    warn_of({name: job.scenario(name) for name in job.configs})
-    lines += summary.describe_input(job.scenario(next(iter(job.configs))))
-    for n, (name, (total, *_)) in enumerate(block_counts.items()):
-        lines += ["", f"Scenario {n}: {name}"] if name else [""]
-        lines += summary.describe_cells(total, len(job.scenario(name).inputs.dates))
-        for text in summary.warnings_in(total):
-            warn(text)
-    return "\n".join([*lines, "", *_outputs(job), "No faults found."])
+            faults[name] = [str(error)]
+            continue
+        faults[name] = cell_faults(scanned)
+        if scanned:
+            totals[name] = scanned[0]
+    raise_all([*early_faults, *named_faults(faults)])
+    return totals
 
 
-def _outputs(job: RunJob) -> list[str]:
-    lines, total = [], 0
-    named, protected = job.config.output.path is not None, job.protected
-    for path, names in (job.outputs() if named else {None: list(job.configs)}).items():
-        scenarios = {name: job.scenario(name) for name in names}
-        if path:
-            size = total + sum(map(cube_bytes, scenarios.values()))
-            check_target(path, overwrite=True, inputs=protected, size=size * job.is_plain)
-        result, _ = assemble(scenarios, job.config, stacked=job.stacked)
-        total += result.nbytes
-        if path:
-            check_target(path, overwrite=True, size=total * job.is_plain)
-        sizes = " x ".join(f"{size} {dim}" for dim, size in result["flags"].sizes.items())
-        exists = " (it exists; a run needs --overwrite)" if path and path.exists() else ""
-        lines += [
-            f"Output: {path or 'not named yet'}{exists}",
-            f"  {', '.join(map(str, result.data_vars))} on {sizes}: {in_bytes(result.nbytes)}",
-        ]
-    return lines
+def _planned_outputs(job: RunJob) -> list[PlannedOutput]:
+    """The files, once it is known that the disk has room for them all."""
+    if job.config.output.path is None:
+        return [_planned_output(job, None, list(job.configs))]
+    planned: list[PlannedOutput] = []
+    for path, names in job.outputs().items():
+        earlier = sum(output.nbytes for output in planned)
+        # A cube can be so large that even its task graph would not fit in memory.
+        _check_room(job, path, earlier + sum(map(cube_bytes, job.scenarios(names).values())))
+        planned.append(_planned_output(job, path, names))
+        _check_room(job, path, earlier + planned[-1].nbytes)
+    return planned
+
+
+def _check_room(job: RunJob, path: Path, size: int) -> None:
+    check_target(path, overwrite=True, size=0 if job.is_compressed else size)
+
+
+def _planned_output(job: RunJob, path: Path | None, names: list[str]) -> PlannedOutput:
+    result, _ = assemble(job.scenarios(names), job.config, stacked=job.stacked)
+    return PlannedOutput(
+        path=path,
+        exists=path is not None and path.exists(),
+        variables=tuple(map(str, result.data_vars)),
+        sizes={str(dim): size for dim, size in result["flags"].sizes.items()},
+        nbytes=result.nbytes,
+    )

@@ -19,18 +19,20 @@ class Sources:
         self._facts: dict[Path, tuple[int, int] | None] = {}
 
     def note(self, paths: Iterable[Path]) -> None:
+        """Remember the size and time of those that are new."""
         for path in paths:
             if path not in self._facts:
                 self._facts[path] = _facts(path)
 
     def changed(self, paths: Iterable[Path]) -> list[Path]:
+        """Those whose size or time is no longer as noted."""
         return [path for path in paths if _facts(path) != self._facts[path]]
 
     def identity(self, configs: Mapping[str, Config], paths: Iterable[Path]) -> str:
         """A hash of all that decides the result of these scenarios."""
         # Other scenarios may be added or mended, and this result is still the same.
-        bases = [each.base.without_scenarios() for each in configs.values() if each.base]
-        texts = [resolved_text(each) for each in (*configs.values(), *bases)]
+        bases = [config.base.without_scenarios() for config in configs.values() if config.base]
+        texts = [resolved_text(config) for config in (*configs.values(), *bases)]
         files = [(str(path), self._facts[path], _sample(path)) for path in paths]
         facts = __version__, list(configs), texts, files, _own_models(texts)
         return hashlib.sha256(repr(facts).encode()).hexdigest()

@@ -1,139 +1,172 @@
 """What a run has to do: its scenarios, their grids and their output files."""
 
-import glob
 import warnings
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
+import pandas as pd
 import xarray as xr
 
-from petro2seis._base.errors import InputError, warn
+from petro2seis._base.caller import argument
+from petro2seis._base.errors import InputError
 from petro2seis._base.target import check_target
 from petro2seis._config.config import Config
 from petro2seis._config.input_options import InputOptions
-from petro2seis._config.load import draft_config
-from petro2seis._config.scenarios import matches
-from petro2seis._grid.axes import time_dimension
+from petro2seis._readers.in_memory import as_if_read
 from petro2seis._readers.open import read_grid
 from petro2seis._results.convert import named_faults, statistics_faults
 from petro2seis._results.provenance import files_read
 from petro2seis._results.scenario import CubePlans, Scenario
 from petro2seis._run.identity import Sources
+from petro2seis._run.selection import chosen_scenarios, with_realisations
 
 PLACEHOLDER = "{scenario}"
 STATISTICS = "statistics"
+# Statistics need a block of every scenario at once, so their blocks are smaller, down to this.
+FEWEST_CELLS = 2**14
+
+# Of the scenarios that are not run, the configurations of this many are checked.
+_MOST_UNRUN_CHECKED = 200
+_KEYS_THAT_NAME_FILES = ("input", "cube", "plugins")
 
 
-@dataclass
-class RunJob:
+class RunRequest(NamedTuple):
+    """What is asked of a run or a check, before it is known how large its blocks can be."""
+
     config: Config
-    chunk_cells: int
     only: str | None = None  # one scenario, by name or position
-    summary_path: Path | None = None
-    _sources: Sources = field(default_factory=Sources)
-    _files: dict[str, list[Path]] = field(default_factory=dict)
-    _grids: dict[str, xr.Dataset] = field(default_factory=dict)
-    _plans: CubePlans = field(default_factory=CubePlans)
-    _scenarios: dict[str, Scenario] = field(default_factory=dict)
+    in_memory: xr.Dataset | pd.DataFrame | None = None  # the model, in place of input.path
 
-    def __post_init__(self) -> None:
-        self.config = _with_realisations(self.config)
+    def job(self, chunk_cells: int, summary_path: Path | None = None) -> "RunJob":
+        """The job, in blocks of about this many cells."""
+        return RunJob(self.config, chunk_cells, self.only, summary_path, self.in_memory)
+
+
+class RunJob:
+    """The scenarios of a request and their files. Each is worked out once, when first needed."""
+
+    def __init__(
+        self,
+        config: Config,
+        chunk_cells: int,
+        only: str | None = None,
+        summary_path: Path | None = None,
+        in_memory: xr.Dataset | pd.DataFrame | None = None,
+    ) -> None:
+        self.config = with_realisations(config)
+        self.chunk_cells = chunk_cells
+        self.only = only
+        self.summary_path = summary_path
+        self.in_memory = in_memory
+        self._sources = Sources()
+        self._plans = CubePlans()
+        self._grids: dict[str, xr.Dataset] = {}  # by how they are read
+        self._scenarios: dict[str, Scenario] = {}
+        self._files: dict[str, list[Path]] = {}  # by scenario
 
     @cached_property
     def configs(self) -> dict[str, Config]:
         """Each scenario to run. A configuration that has none is the one scenario ''."""
-        names = list(self.config.scenarios)
         if self.only is None:
-            return {name: self.config.scenario(name) for name in names} or {"": self.config}
-        if not names:
-            raise InputError(f"--scenario {self.only}: the configuration has no scenarios or sweep")
-        chosen = [name for name in names if name == self.only]
-        if self.only in self.config.written_scenarios[0]:  # a named one, at each point of a sweep
-            chosen = chosen or [name for name in names if name.startswith(f"{self.only},")]
-        placed = names[int(self.only) :][:1] if self.only.isdecimal() else []
-        if chosen and placed and chosen != placed:
-            warn(
-                f"--scenario {self.only} is taken as a name, not as the position of '{placed[0]}'. "
-                "A job array that counts from 0 would miss a scenario; give it the names."
-            )
-        chosen = chosen or placed
-        if not chosen:
-            listed = "".join(f"\n  {n}  {name}" for n, name in enumerate(names[:30]))
-            raise InputError(f"there is no scenario '{self.only}'. By position, they are:{listed}")
-        return {name: self.config.scenario(name) for name in chosen}
+            names = list(self.config.scenarios)
+        else:
+            names = chosen_scenarios(self.config, self.only)
+        return {name: self.config.scenario(name) for name in names} or {"": self.config}
 
     def grid(self, config: Config) -> xr.Dataset:
-        """Opened once for all the scenarios that read it alike."""
-        if not config.input.path:
-            raise InputError("no input: set input.path in the configuration, or pass --input")
-        key = repr(
-            [config.input.path, *(getattr(config.input, n) for n in InputOptions.model_fields)]
-        )
+        """A scenario's input, opened once for all the scenarios that read it alike."""
+        options = [getattr(config.input, name) for name in InputOptions.model_fields]
+        key = repr([config.input.path, *options])
         if key not in self._grids:
             self._sources.note(path for path in config.input.path if path.is_file())
-            grid = read_grid(config.input.path, config.input, chunk_cells=self.chunk_cells)
+            grid = self._open(config)
             self._sources.note(files_read([grid], []))
             self._grids[key] = grid
         return self._grids[key]
 
+    def _open(self, config: Config) -> xr.Dataset:
+        if self.in_memory is None:
+            if not config.input.path:
+                raise InputError(
+                    f"no input: set input.path in the configuration, or pass {argument('input')}"
+                )
+            return read_grid(config.input.path, config.input, self.chunk_cells)
+        if config.input.path:
+            raise InputError(
+                "a scenario that sets input.path reads its own files, so it cannot take a model "
+                f"in memory. Leave out {argument('input')}."
+            )
+        return as_if_read(self.in_memory, config.input, self.chunk_cells)
+
     def scenario(self, name: str) -> Scenario:
+        """One of `configs`, on its grid."""
         if name not in self._scenarios:
             config = self.configs[name]
-            together = len(self.configs) if self.stacked and self.config.output.statistics else 1
-            cells = max(self.chunk_cells // together, min(self.chunk_cells, 2**14))
             grid = self.grid(config)
             self._files[name] = files_read([grid], [config])
             self._sources.note(self._files[name])
-            self._scenarios[name] = Scenario(grid, config, cells, self._plans, True)
+            self._scenarios[name] = Scenario(
+                grid, config, self._cells_a_scenario(), self._plans, ranges=True
+            )
         return self._scenarios[name]
+
+    def scenarios(self, names: Iterable[str] | None = None) -> dict[str, Scenario]:
+        """These scenarios by name, or else all that are to be run."""
+        return {name: self.scenario(name) for name in names or self.configs}
+
+    def _cells_a_scenario(self) -> int:
+        if not (self.stacked and self.config.output.statistics):
+            return self.chunk_cells
+        return max(self.chunk_cells // len(self.configs), min(self.chunk_cells, FEWEST_CELLS))
 
     def faults(self) -> list[str]:
         """All that can be seen without reading the cells, in every scenario to run."""
-        found: dict[str, list[str]] = {}
+        by_scenario: dict[str, list[str]] = {}
         for name, config in self.configs.items():
             try:
-                found[name] = self.scenario(name).faults()
+                by_scenario[name] = self.scenario(name).faults()
             except InputError as error:
-                found[name] = [*config.faults, str(error)]
-        others = [n for n in self.config.scenarios if n not in self.configs][:200]
-        unrun = [fault for name in others for fault in self.config.scenario(name).faults]
-        count = len(self.config.scenarios)
-        return [
-            *self.config.faults,
-            *named_faults(found),
-            *unrun,
-            *statistics_faults(self.config, count),
-            *self._target_faults(),
-        ]
+                by_scenario[name] = [*config.faults, str(error)]
+        faults = [*self.config.faults, *named_faults(by_scenario)]
+        unrun = [name for name in self.config.scenarios if name not in self.configs]
+        for name in unrun[:_MOST_UNRUN_CHECKED]:
+            faults += self.config.scenario(name).faults
+        faults += statistics_faults(self.config, len(self.config.scenarios))
+        return faults + self._target_faults()
 
     def _target_faults(self) -> list[str]:
+        if not self.config.output.path:
+            return []
         try:
-            outputs = self.outputs() if self.config.output.path else {}
-            protected = self.protected if any(path.exists() for path in outputs) else []
-            for path in outputs:
-                check_target(path, overwrite=True, inputs=protected)
+            for path in self.outputs():
+                check_target(path, overwrite=True, inputs=self.protected)
         except InputError as error:
             return [str(error)]
         return []
 
     @property
     def path(self) -> Path:
+        """The output as it is named, perhaps with `PLACEHOLDER` in it."""
         if self.config.output.path:
             return self.config.output.path
-        raise InputError("no output: set output.path in the configuration, or pass -o")
+        raise InputError(
+            "no output: set output.path in the configuration, or pass "
+            f"{argument('output', flag='-o')}"
+        )
 
     @property
-    def one_file_each(self) -> bool:
+    def _has_a_file_each(self) -> bool:
         return PLACEHOLDER in str(self.config.output.path)
 
-    def path_of(self, name: str) -> Path:
+    def _path_of(self, name: str) -> Path:
         return Path(str(self.path).replace(PLACEHOLDER, name))
 
     def outputs(self) -> dict[Path, list[str]]:
         """Each file to write, with its scenarios."""
-        if not self.one_file_each:
+        if not self._has_a_file_each:
             return {self.path: list(self.configs)}
         if not self.config.scenarios:
             raise InputError(
@@ -143,27 +176,37 @@ class RunJob:
             raise InputError(
                 f"the name '{STATISTICS}' is taken by the statistics; rename that scenario"
             )
-        return {self.path_of(name): [name] for name in self.configs}
+        return {self._path_of(name): [name] for name in self.configs}
 
     @property
     def statistics_path(self) -> Path | None:
         """Where scenarios have a file each, their statistics have one too."""
-        apart = self.config.output.statistics and self.one_file_each and self.only is None
-        return self.path_of(STATISTICS) if apart else None
+        if self.config.output.statistics and self._has_a_file_each and self.only is None:
+            return self._path_of(STATISTICS)
+        return None
 
     def all_outputs(self) -> list[Path]:
-        return [*self.outputs(), *filter(None, [self.statistics_path])]
+        """The files of the scenarios, and then that of the statistics."""
+        paths = list(self.outputs())
+        if self.statistics_path:
+            paths.append(self.statistics_path)
+        return paths
 
     @property
     def stacked(self) -> bool:
+        """Whether the output has the dimension `scenario`."""
         several = self.only is None or len(self.configs) > 1
-        return bool(self.config.scenarios) and not self.one_file_each and several
+        return bool(self.config.scenarios) and not self._has_a_file_each and several
+
+    @property
+    def is_compressed(self) -> bool:
+        """If so, the output's size is not known beforehand."""
+        return self.config.output.compression != "none"
 
     def files(self, names: list[str] | None = None) -> list[Path]:
-        """What these scenarios read."""
-        for name in (names := names or list(self.configs)):
-            self.scenario(name)
-        return list(dict.fromkeys(path for name in names for path in self._files[name]))
+        """What these scenarios read, or else all that are to be run."""
+        paths = [path for name in self.scenarios(names) for path in self._files[name]]
+        return list(dict.fromkeys(paths))
 
     def changed_files(self, names: list[str]) -> list[Path]:
         """Those that are no longer as they were opened. A plugin was read whole at the start."""
@@ -174,57 +217,33 @@ class RunJob:
     def protected(self) -> list[Path]:
         """What no output may replace: all that any scenario reads, whether or not it is run."""
         configs = [self.config, *self.configs.values()]
+        # Opening every realisation is slow, and needless if nothing would be replaced.
         if any(path.exists() for path in self._targets()):
-            reading = ("input", "cube", "plugins")
-            others = [
-                n
-                for n, keys in self.config.scenarios.items()
-                if any(k.startswith(reading) for k in keys)
-            ]
-            configs += [self.config.scenario(name) for name in others if name not in self.configs]
-        found = [self.config.document.path] if self.config.document.path else []
+            for name, keys in self.config.scenarios.items():
+                names_files = any(key.startswith(_KEYS_THAT_NAME_FILES) for key in keys)
+                if names_files and name not in self.configs:
+                    configs.append(self.config.scenario(name))
+        paths = [self.config.document.path] if self.config.document.path else []
         for config in configs:
-            found += [*config.input.path, *config.files()]
+            paths += [*config.input.path, *config.files()]
             with suppress(InputError), warnings.catch_warnings(action="ignore"):
-                found += files_read([self.grid(config)], [])
-        return list(dict.fromkeys(found))
+                paths += files_read([self.grid(config)], [])
+        return list(dict.fromkeys(paths))
 
     def _targets(self) -> list[Path]:
-        names = [*self.configs, STATISTICS] if self.config.output.path else []
-        summary = [self.summary_path.expanduser()] if self.summary_path else []
-        return [*map(self.path_of, names), *summary]
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether the output's size is known beforehand."""
-        return self.config.output.compression == "none"
+        targets = []
+        if self.config.output.path:
+            targets += map(self._path_of, [*self.configs, STATISTICS])
+        if self.summary_path:
+            targets.append(self.summary_path.expanduser())
+        return targets
 
     def identity(self, names: list[str]) -> str:
-        """A hash of all that decides one output file."""
+        """A hash of all that decides one output file.
+
+        It is empty for a model in memory. Such a run saves no blocks, and vouches for no file.
+        """
+        if self.in_memory is not None:
+            return ""
         configs = {name: self.configs[name] for name in names}
         return self._sources.identity(configs, self.files(names))
-
-
-def _with_realisations(config: Config) -> Config:
-    """A pattern in input.path is an ensemble if its files hold the same variables and dates."""
-    paths = config.input.path
-    if len(paths) != 1 or paths[0].exists() or not glob.has_magic(str(paths[0])):
-        return config
-    found = matches(paths[0])
-    if len(found) < 2:
-        return config
-    first, second = (read_grid([Path(path)], config.input) for path in found[:2])
-    if (
-        _contents(first) != _contents(second)
-        or first.attrs["source_files"] == second.attrs["source_files"]
-    ):
-        return config
-    sweep = {"input.path": found, **(config.document.data.get("sweep") or {})}
-    return draft_config(config, {"sweep": sweep, "input.path": found[0]}, "input.path")
-
-
-def _contents(grid: xr.Dataset) -> tuple[set[object], list[object]]:
-    time = time_dimension(grid)
-    stamps = [each for each in grid.coords.values() if each.dtype.kind == "M"]
-    dates = grid[time].values.tolist() if time else [each.values.tolist() for each in stamps]
-    return set(grid.data_vars), dates

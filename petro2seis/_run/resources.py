@@ -17,6 +17,7 @@ _MIB = 2**20
 
 
 def cpu_count() -> int:
+    """The least of the CPU affinity, the control group's quota and SLURM's allocation."""
     limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()]
     limits.append(_slurm_cpus())
     for folder in _cgroups("cpu"):
@@ -30,7 +31,7 @@ def cpu_count() -> int:
 
 
 def memory_limit() -> int:
-    """In bytes."""
+    """In bytes: the least of the machine's, the control group's and SLURM's."""
     limits = [_MIB * _variable("SLURM_MEM_PER_NODE")]
     limits.append(_MIB * _variable("SLURM_MEM_PER_CPU") * (_slurm_cpus() or 1))
     with contextlib.suppress(AttributeError, ValueError, OSError):

@@ -14,7 +14,9 @@ class SummaryFile:
 
     def __init__(self, path: Path | None, outputs: Iterable[Path]) -> None:
         self._path = path and path.expanduser()
-        self._entries = {each: {"path": str(each), "status": "not started"} for each in outputs}
+        self._entries = {
+            output: {"path": str(output), "status": "not started"} for output in outputs
+        }
         self._earlier = _read(self._path) if self._path else None
         self._is_news = False
 
@@ -24,27 +26,34 @@ class SummaryFile:
             overwrite = overwrite or (resume and self._earlier is not None)
             check_target(self._path, overwrite=overwrite, inputs=[*inputs, *self._entries])
 
-    def note(self, output: Path, status: str, **facts: Any) -> None:
+    def _note(self, output: Path, status: str, **facts: Any) -> None:
         self._entries[output] = {"path": str(output), "status": status, **facts}
         self._is_news = True
 
     @contextlib.contextmanager
     def attempt(self, output: Path) -> Iterator[None]:
-        self.note(output, "stopped")  # which stands after Ctrl-C or SIGTERM
+        """Around the writing of a file, so that a failure or a stop is recorded."""
+        self._note(output, "stopped")  # which stands after Ctrl-C or SIGTERM
         try:
             yield
         except Exception as error:
-            self.note(output, "failed", error=str(error))
+            self._note(output, "failed", error=str(error))
             raise
+
+    def note_finished(self, output: Path, identity: str, **facts: Any) -> None:
+        """Record a file that this run has written."""
+        size = output.stat().st_size
+        self._note(output, "finished", run_fingerprint=identity or None, bytes=size, **facts)
 
     def note_finished_earlier(self, output: Path, identity: str) -> None:
         """Its counts were made as it was written, so they are kept from that run's summary."""
-        self.note(output, "finished earlier")
+        self._note(output, "finished earlier")
         for entry in self._earlier or []:
             if entry.get("run_fingerprint") == identity and entry.get("path") == str(output):
                 self._entries[output] = entry | self._entries[output]
 
     def write(self) -> None:
+        """Write the summary, if one is asked for and anything has happened."""
         if self._path and self._is_news:
             with replacing(self._path) as draft:
                 draft.write_text(
@@ -59,7 +68,8 @@ def _read(path: Path) -> list[dict[str, Any]] | None:
             return None
         with path.open("rb") as file:
             text = file.read(1)
-            text += file.read() if text == b"{" else b""
+            if text == b"{":
+                text += file.read()
         return [dict(entry) for entry in json.loads(text)["outputs"]] if text else []
     except (OSError, ValueError, KeyError, TypeError):
         return None

@@ -237,7 +237,7 @@ def test_an_input_is_never_replaced(tmp_path, name, opened):
 
 def test_an_existing_file_needs_overwrite(tmp_path):
     (tmp_path / "out.nc").write_text("earlier")
-    with pytest.raises(InputError, match="--overwrite"):
+    with pytest.raises(InputError, match="overwrite=True"):
         write(mixed(), tmp_path / "out.nc")
     assert (tmp_path / "out.nc").read_text() == "earlier"
     write(mixed(), tmp_path / "out.nc", overwrite=True)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from petro2seis import InputError, InputWarning, open_grid
 from petro2seis._config.input_options import InputOptions
 from petro2seis._grid.axes import horizontal_axes, time_dimension, vertical_axis
-from petro2seis._readers import arrays
+from petro2seis._readers.netcdf_file import NetcdfVariable
 from petro2seis._readers.open import read_grid
 
 DIMS = ("time", "z", "y", "x")
@@ -48,13 +48,13 @@ def test_netcdf_in_any_order_and_chunking(tmp_path_factory, order, encoding, for
 
 def test_each_compressed_chunk_is_read_once(tmp_path, monkeypatch):
     cube().to_netcdf(tmp_path / "a.nc", encoding={"sw": {"zlib": True, "chunksizes": (3, 6, 2, 2)}})
-    touched, read = np.zeros((3, 2), int), arrays._read_through_xarray
+    touched, read = np.zeros((3, 2), int), NetcdfVariable.__call__
 
-    def count(path, name, stored, block):
+    def count(variable, block):
         touched[tuple(slice(part.start // 2, -(-part.stop // 2)) for part in block[2:])] += 1
-        return read(path, name, stored, block)
+        return read(variable, block)
 
-    monkeypatch.setattr(arrays, "_read_through_xarray", count)
+    monkeypatch.setattr(NetcdfVariable, "__call__", count)
     ds = read_grid([tmp_path / "a.nc"], InputOptions(), 10)
     assert not touched.any()
     ds.sw.compute(scheduler="synchronous")
@@ -63,9 +63,9 @@ def test_each_compressed_chunk_is_read_once(tmp_path, monkeypatch):
 
 def test_a_large_plain_chunk_is_not_read_whole(tmp_path, monkeypatch):
     cube().to_netcdf(tmp_path / "a.nc", encoding={"sw": {"chunksizes": (3, 6, 5, 4)}})
-    blocks, read = [], arrays._read_through_xarray
+    blocks, read = [], NetcdfVariable.__call__
     monkeypatch.setattr(
-        arrays, "_read_through_xarray", lambda *call: blocks.append(read(*call)) or blocks[-1]
+        NetcdfVariable, "__call__", lambda *call: blocks.append(read(*call)) or blocks[-1]
     )
     xr.testing.assert_equal(read_grid([tmp_path / "a.nc"], InputOptions(), 40).compute(), cube())
     assert max(block.size for block in blocks) == 40

@@ -1,11 +1,13 @@
+"""`petro2seis run`."""
+
 import logging
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
 
-from petro2seis._base.errors import log
-from petro2seis._cli.options import read_config, with_config
+from petro2seis._cli.options import read_settings, with_config
 from petro2seis._run.resources import importing
 
 
@@ -24,21 +26,37 @@ def command(
     inputs: tuple[str, ...],
     settings: tuple[str, ...],
     output: str | None,
-    scenario: str | None,
     summary: str | None,
-    quiet: bool,
     **options: Any,
 ) -> None:
     """Convert a reservoir model, and write the result as NetCDF."""
     with importing():
-        from petro2seis._run.run import execute
+        from petro2seis._api.run import run
+        from petro2seis._run.outputs import closing_log
 
-    log.setLevel(logging.WARNING if quiet else logging.INFO)
-    execute(
-        read_config(config, inputs, settings, output),
-        scenario,
-        progress=not quiet,
-        tell=log.info if quiet else click.echo,
-        summary_path=Path(summary) if summary else None,
-        **options,
-    )
+    with _on_standard_output(closing_log):
+        run(
+            config,
+            output or None,
+            input=inputs or None,
+            set=read_settings(settings),
+            summary=summary or None,
+            **options,
+        )
+
+
+class _Echo(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(record.getMessage())
+
+
+@contextmanager
+def _on_standard_output(logger: logging.Logger) -> Iterator[None]:
+    handler = _Echo()
+    logger.addHandler(handler)
+    logger.propagate = False
+    try:
+        yield
+    finally:
+        logger.propagate = True
+        logger.removeHandler(handler)

@@ -11,6 +11,7 @@ from typing import Any
 
 import dask
 
+from petro2seis._base.caller import for_caller
 from petro2seis._base.errors import InputError, log, require
 from petro2seis._base.version import __version__
 from petro2seis._config.execution import ExecutionSection
@@ -56,6 +57,7 @@ def connect(execution: ExecutionSection, workers: int) -> Iterator[None]:
 
 
 def check_interface(interface: str | None) -> None:
+    """Refuse a network interface that this machine does not have."""
     from distributed.utils import get_ip_interface
 
     try:
@@ -119,16 +121,16 @@ def _running(address: str) -> Iterator[None]:
 def _check_versions(client: Any, address: str) -> None:
     def version() -> str:  # local, so that it is sent by value to a worker that lacks the package
         try:
-            from petro2seis import __version__ as found
+            # This asks the other machine's installation, by the name that every release has.
+            return str(import_module("petro2seis").__version__)
         except ImportError:
             return "none"
-        return found
 
-    found = {client.run_on_scheduler(version), *client.run(version).values()}
-    if found != {__version__}:
+    versions = {client.run_on_scheduler(version), *client.run(version).values()}
+    if versions != {__version__}:
         raise InputError(
             f"the scheduler at {address} and its workers need petro2seis {__version__}, and have: "
-            f"{', '.join(sorted(found))}. Start them from the same environment as this command."
+            f"{', '.join(sorted(versions))}. Start them from the same environment as this command."
         )
 
 
@@ -161,9 +163,10 @@ def _mpi_world() -> Any:
         reason = str(error).splitlines()[0]
         raise InputError(f"mpi4py finds no MPI library ({reason}). Load your site's.") from None
     if world.Get_size() < 3:
+        program = for_caller(python="python script.py", command_line="petro2seis run ...")
         raise InputError(
             f"the scheduler 'mpi' has {world.Get_size()} rank(s) and needs 3 or more: two steer, "
-            "and the others work. Start it as in: mpiexec -n 10 petro2seis run ..."
+            f"and the others work. Start it as in: mpiexec -n 10 {program}"
         )
     return world
 
@@ -175,7 +178,8 @@ def _loopback() -> str:
 def _prepare_worker() -> None:
     _leave_signals_to_the_client()
     with importing():
-        import_module("petro2seis._run.run")
+        import_module("petro2seis._results.convert")  # what the tasks need
+        import_module("petro2seis._netcdf.write")
 
 
 def _leave_signals_to_the_client() -> None:

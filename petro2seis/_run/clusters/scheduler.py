@@ -20,7 +20,7 @@ _BYTES_PER_PROCESS = 400 * 10**6
 def with_overrides(
     execution: ExecutionSection, scheduler: str | None = None, workers: int | None = None
 ) -> ExecutionSection:
-    """The settings, with those from the command line on top."""
+    """The settings, with the caller's own on top."""
     if workers is not None and workers < 1:
         raise InputError(f"the number of workers must be at least 1, not {workers}.")
     try:
@@ -57,10 +57,11 @@ def worker_count(execution: ExecutionSection) -> int:
         return execution.workers
     if execution.scheduler == "slurm":
         return execution.slurm.cores
-    each = _BYTES_PER_CELL * _FEWEST_CELLS
-    each += _BYTES_PER_PROCESS if execution.scheduler == "processes" else 0
+    bytes_a_worker = _BYTES_PER_CELL * _FEWEST_CELLS
+    if execution.scheduler == "processes":
+        bytes_a_worker += _BYTES_PER_PROCESS
     memory = (execution.memory or memory_limit()) - _BYTES_PER_PROCESS
-    return max(1, min(cpu_count(), memory // each))
+    return max(1, min(cpu_count(), memory // bytes_a_worker))
 
 
 def chunk_cells(

@@ -9,14 +9,15 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, log, require
 from petro2seis._config.execution import ExecutionSection
 
 _WORKER_BYTES = 2**30
-_LOGS = "petro2seis-worker-%j.log"
+_LOGS = "petro2seis-worker-{job}.log"
 _ALL_ENDED = (
     "every SLURM job of this run has ended. If they met their time limit, raise "
-    f"execution.slurm.walltime; otherwise see {_LOGS.replace('%j', '*')}"
+    f"execution.slurm.walltime; otherwise see {_LOGS.format(job='*')}"
 )
 
 
@@ -47,7 +48,7 @@ def _cluster(
     if not shutil.which("sbatch"):
         raise InputError(
             "the scheduler 'slurm' needs the command sbatch, which is not on the PATH. "
-            "Run on a node that can submit jobs, or use --scheduler threads."
+            f"Run on a node that can submit jobs, or use {argument('scheduler', 'threads')}."
         )
     settings = execution.slurm
     memory = execution.memory // jobs if execution.memory else settings.cores * _WORKER_BYTES
@@ -60,7 +61,7 @@ def _cluster(
         processes=settings.cores,
         memory=f"{memory}B",
         interface=execution.interface,
-        job_extra_directives=[f"--output={_LOGS}", *settings.directives],
+        job_extra_directives=[f"--output={_LOGS.format(job='%j')}", *settings.directives],
         job_script_prologue=[*exports, *settings.prologue],
         worker_extra_args=[
             "--memory-limit=0",
@@ -107,7 +108,7 @@ def _watching(queue: Any, client: Any) -> Iterator[None]:
     """With no worker left and none to come, dask would wait for ever. Stop the run instead."""
     over, deserted = threading.Event(), threading.Event()
 
-    def record() -> None:
+    def watch() -> None:
         pauses = _pauses()
         while not over.wait(1 if queue.scheduler.workers else next(pauses)):
             if not queue.scheduler.workers and not _is_queued(queue):
@@ -115,7 +116,7 @@ def _watching(queue: Any, client: Any) -> Iterator[None]:
                 client.close()
                 return
 
-    watcher = threading.Thread(target=record, daemon=True)
+    watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
     try:
         yield

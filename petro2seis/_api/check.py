@@ -1,0 +1,55 @@
+"""The public `check`."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from petro2seis._api.arguments import PathLike
+from petro2seis._api.job import as_request
+from petro2seis._config.load import ConfigSource
+from petro2seis._run.check import CheckResult, check_request
+
+
+def check(
+    config: ConfigSource,
+    *,
+    input: PathLike | Iterable[PathLike] | xr.Dataset | pd.DataFrame | None = None,
+    set: Mapping[str, Any] | None = None,
+    scenario: str | int | None = None,
+) -> CheckResult:
+    """Find every fault in a configuration and its input, converting each cell and writing nothing.
+
+    Parameters
+    ----------
+    config
+        From `load_config`, or what that takes.
+    input
+        The reservoir model, in place of `input.path`: a path, a list of paths to merge, a Dataset
+        or a DataFrame.
+    set
+        Overrides by dotted key, such as ``{"facies.sand.qp": 80}``.
+    scenario
+        Convert only this one's cells, by name or by position from 0.
+
+    Returns
+    -------
+    CheckResult
+        What a run would do. It prints as the command's text. `input` has the model's `title`,
+        `dates` and the `origins` of its variables. Each of `scenarios` has its `name`, the counts
+        and ranges of its `facies`, and what is `flagged`. Each of `outputs` has its `path`,
+        `variables`, `sizes` and `nbytes`.
+
+    Raises
+    ------
+    InputError
+        With every fault that would stop a run.
+
+    Examples
+    --------
+    >>> checked = petro2seis.check("field.yaml")
+    >>> sand = checked.scenarios[0].facies["sand"]
+    >>> sand.cells, sand.extremes["vp"]
+    """
+    return check_request(as_request(config, input, set, scenario))

@@ -1,0 +1,78 @@
+"""Values from a NetCDF file that is open only while it is read.
+
+xarray would keep the file open for as long as any lazy array of it lives, and the file could not
+be written again. Here, as for every other format, a lazy array holds only the file's name.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from petro2seis._base.errors import InputError
+from petro2seis._readers.lazy import OpenedFile
+from petro2seis._xarray import OuterKey, netcdf_lock
+
+# An ensemble can have more files than a process may open.
+_MOST_KEPT = 64
+
+
+class _OpenFiles:
+    """The files that this process has open. It is used only under `netcdf_lock`."""
+
+    def __init__(self) -> None:
+        self.keepers = 0  # how many `keeping_files_open` are under way
+        self._handles: dict[OpenedFile, Any] = {}
+
+    @contextmanager
+    def open(self, file: OpenedFile) -> Iterator[Any]:
+        import netCDF4
+
+        try:
+            if file not in self._handles:
+                self._handles[file] = netCDF4.Dataset(file.path)
+            yield self._handles[file]
+        finally:
+            self.close(keep=_MOST_KEPT if self.keepers else 0)
+
+    def close(self, keep: int = 0) -> None:
+        while len(self._handles) > keep:
+            self._handles.pop(next(iter(self._handles))).close()
+
+
+_open_files = _OpenFiles()
+
+
+@contextmanager
+def keeping_files_open() -> Iterator[None]:
+    """Around many reads: they share one opening of each file, which is closed at the end."""
+    with netcdf_lock():
+        _open_files.keepers += 1
+    try:
+        yield
+    finally:
+        with netcdf_lock():
+            _open_files.keepers -= 1
+            _open_files.close()
+
+
+@dataclass(frozen=True)
+class NetcdfVariable:
+    """Called with an index for each axis, it reads those values as stored, still packed."""
+
+    file: OpenedFile
+    name: str
+
+    def __call__(self, key: OuterKey) -> np.ndarray:
+        self.file.check_unchanged()
+        try:
+            with netcdf_lock(), _open_files.open(self.file) as handle:
+                variable = handle.variables[self.name]
+                variable.set_auto_maskandscale(False)
+                return variable[key]
+        except (OSError, RuntimeError, ValueError, LookupError) as error:
+            raise InputError(
+                f"{self.file.path}: {self.name} cannot be read, and may be damaged ({error})"
+            ) from None

@@ -1,0 +1,59 @@
+"""Every use of xarray's backends and of its private names. tests/test_xarray.py guards each.
+
+xarray imports our backend, and so this module, whenever it opens any file. Keep it light.
+"""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Any
+from uuid import uuid4
+
+import numpy as np
+import xarray as xr
+from xarray.backends import BackendArray, BackendEntrypoint, NetCDF4DataStore
+from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
+from xarray.core import indexing
+
+__all__ = ["BackendEntrypoint", "netcdf_lock", "read_on_demand", "store_all_but_lazy_values"]
+
+OuterKey = tuple[int | slice | np.ndarray, ...]
+
+
+def netcdf_lock() -> AbstractContextManager[Any]:
+    """The lock that xarray holds around the NetCDF library, which is not safe for threads."""
+    return NETCDF4_PYTHON_LOCK
+
+
+class _OnDemand(BackendArray):
+    def __init__(self, read: Callable[[OuterKey], np.ndarray], variable: xr.Variable) -> None:
+        self.read, self.shape, self.dtype = read, variable.shape, variable.dtype
+        # dask names an array after its pickle, and a file may be written again between two opens.
+        self.token = uuid4().hex
+
+    def __getitem__(self, key: Any) -> np.ndarray:
+        support = indexing.IndexingSupport.OUTER
+        return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
+
+    def _read(self, key: OuterKey) -> np.ndarray:
+        return np.asarray(self.read(key), self.dtype)
+
+
+def read_on_demand(variable: xr.Variable, read: Callable[[OuterKey], np.ndarray]) -> None:
+    """Have `variable` call `read` for just the values that are used, without dask.
+
+    `read` gets an integer, a slice or ascending indices for each axis. It must pickle.
+    """
+    variable.data = indexing.LazilyIndexedArray(_OnDemand(read, variable))
+
+
+class _SkipLazyValues:
+    """Stands in for xarray's array writer."""
+
+    def add(self, source: Any, target: Any, region: Any = None) -> None:
+        if not hasattr(source, "chunks"):
+            target[...] = source
+
+
+def store_all_but_lazy_values(ds: xr.Dataset, file: Any) -> None:
+    """Encode a Dataset into an open `netCDF4.Dataset`. Variables on dask are only declared."""
+    ds.dump_to_store(NetCDF4DataStore(file, mode="w"), writer=_SkipLazyValues())
