@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from petro2seis._base.caller import argument, keyed_argument
 from petro2seis._base.errors import InputError, raise_all, warn
+from petro2seis._base.wording import counted
 from petro2seis._calibrate.cores import anchored
 from petro2seis._calibrate.least_squares import Precision
 from petro2seis._calibrate.parameters import Parameter, choose, overrides
 from petro2seis._calibrate.problem import Problem
 from petro2seis._calibrate.rows import flagged, left_out
 from petro2seis._calibrate.samples import WellSamples
-from petro2seis._calibrate.wells import FIELD_ONLY, AtWell, in_rows, open_well
+from petro2seis._calibrate.wells import FIELD_ONLY, AtWell, WellSource, open_well
 from petro2seis._config.config import read_config
-from petro2seis._config.document import Document
+from petro2seis._config.document import Document, origin_of
 
 FEWEST_ROWS, FEWEST_EACH = 5, 3  # rows for any fit, and measurements for each parameter
 _DIGITS = 6
@@ -24,6 +25,9 @@ _DIGITS = 6
 
 @dataclass(frozen=True)
 class Calibration:
+    """A finished fit. Its predictions are matrices, laid out as the measurements of `samples`."""
+
+    document: Document  # with the fitted values
     samples: WellSamples
     rows: np.ndarray  # those that were used
     sources: list[dict[str, str]]  # of each well's inputs
@@ -34,12 +38,7 @@ class Calibration:
     before: np.ndarray
     after: np.ndarray
     held_out: np.ndarray
-    folds: np.ndarray
-    holding_out: str
-
-    @property
-    def overrides(self) -> dict[str, Any]:
-        return overrides(self.parameters, self.fitted)
+    holding_out: str  # how rows were held out, in words
 
 
 def starting(document: Document, requests: Sequence[str]) -> tuple[Document, list[Parameter]]:
@@ -50,23 +49,33 @@ def starting(document: Document, requests: Sequence[str]) -> tuple[Document, lis
     except InputError as error:
         raise_all([*config.faults, str(error)])
     starts = overrides(parameters, [parameter.start for parameter in parameters])
-    return document.overridden(starts, "--fit"), parameters
+    return document.overridden(starts, origin_of("fit")), parameters
 
 
 def read_samples(
-    document: Document, paths: Sequence[Path], told: AtWell, anchor: float | None = None
+    document: Document, sources: Sequence[WellSource], told: AtWell, anchor: float | None = None
 ) -> WellSamples:
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise InputError("--well names the same file twice, so nothing could be held out")
-    wells = [open_well(path, document, told) for path in paths]
+    """The rows of all the wells. `anchor` ties each group to its velocities at that pressure."""
+    distinct = {source.resolve() if isinstance(source, Path) else id(source) for source in sources}
+    if len(distinct) < len(sources):
+        kind = "file" if all(isinstance(source, Path) for source in sources) else "well"
+        raise InputError(
+            f"{argument('wells', flag='--well')} names the same {kind} twice, so nothing could be "
+            "held out"
+        )
+    wells = []
+    for number, source in enumerate(sources, 1):
+        title = source.name if isinstance(source, Path) else f"well {number}"
+        wells.append(open_well(source, title, document, told))
     if anchor is not None:
         wells = [anchored(well, document, anchor) for well in wells]
     return WellSamples(wells)
 
 
-def calibrate(
-    document: Document, samples: WellSamples, parameters: Sequence[Parameter], loss: str = "soft_l1"
+def fit_wells(
+    document: Document, samples: WellSamples, parameters: Sequence[Parameter], loss: str
 ) -> Calibration:
+    """Fit the parameters, and warn of the rows that are left out or flagged."""
     problem = _effective(Problem(document, samples, parameters, loss))
     x, deciding = problem.start, problem.initial
     rows = problem.usable(deciding)
@@ -82,31 +91,30 @@ def calibrate(
         rows, deciding = problem.usable(state), state
     for text in (*left_out(problem, deciding), *flagged(problem, state, rows)):
         warn(text)
+    remedy = f"Fit fewer keys, or bound them with {argument('fit', 'KEY=LOW:HIGH')}."
     if not settled:
-        warn("the fit did not settle. Fit fewer keys, or bound them with --fit KEY=LOW:HIGH.")
+        warn(f"the fit did not settle. {remedy}")
     if lost := int((rows & (~problem.usable(state) | state.strayed(problem.initial))).sum()):
-        warn(
-            f"the fit has made {in_rows(lost)} unphysical or out of range. Fit fewer keys, or "
-            "bound them with --fit KEY=LOW:HIGH."
-        )
+        warn(f"the fit has made {counted(lost, 'row')} unphysical or out of range. {remedy}")
 
     fitted = _to_write(problem, x)
-    after, sources = problem.as_written(overrides(problem.parameters, fitted))
+    fitted_keys = overrides(problem.parameters, fitted)
+    after, sources = problem.as_written(fitted_keys)
     clusters = samples.clusters(rows)[np.nonzero(chosen)[1]]
     folds, holding_out = samples.folds(rows)
     return Calibration(
-        samples,
-        rows,
-        sources,
-        problem.parameters,
-        fitted,
-        bounds,
-        problem.misfit(chosen, bounds).precision(x, clusters),
-        problem.untuned(),
-        after,
-        problem.held_out(chosen, bounds, folds),
-        folds,
-        holding_out,
+        document=document.overridden(fitted_keys, origin_of("fit")),
+        samples=samples,
+        rows=rows,
+        sources=sources,
+        parameters=problem.parameters,
+        fitted=fitted,
+        bounds=bounds,
+        precision=problem.misfit(chosen, bounds).precision(x, clusters),
+        before=problem.untuned(),
+        after=after,
+        held_out=problem.held_out(chosen, bounds, folds),
+        holding_out=holding_out,
     )
 
 
@@ -143,10 +151,13 @@ def _effective(problem: Problem) -> Problem:
         )
     pairs = list(zip(problem.parameters, problem.reach(rows), strict=True))
     idle = [parameter for parameter, reached in pairs if not reached.any()]
-    fatal = idle if len(idle) == len(pairs) else [each for each in idle if each.named]
-    raise_all(f"--fit {each.name}: {_no_effect(each, samples, rows)}" for each in fatal)
-    for each in idle:
-        warn(f"{each.name} is not fitted: {_no_effect(each, samples, rows)}")
+    raise_all(
+        f"{argument('fit', parameter.name)}: {_no_effect(parameter, samples, rows)}"
+        for parameter in idle
+        if parameter.named or len(idle) == len(pairs)
+    )
+    for parameter in idle:
+        warn(f"{parameter.name} is not fitted: {_no_effect(parameter, samples, rows)}")
     pairs = [(parameter, reached) for parameter, reached in pairs if reached.any()]
     for parameter, reached in pairs:
         rivals = sum(not (other & ~reached).any() for _, other in pairs)
@@ -154,7 +165,7 @@ def _effective(problem: Problem) -> Problem:
         if count < FEWEST_ROWS or reached.sum() < needed:
             raise InputError(
                 f"too few samples for {parameter.name}: it acts on {reached.sum()} measurements in "
-                f"{count} rows, and {rivals} parameter{'s' * (rivals > 1)} there would need at "
+                f"{count} rows, and {counted(rivals, 'parameter')} there would need at "
                 f"least {max(needed, FEWEST_ROWS)} in {FEWEST_ROWS} rows. Add data, or fit fewer "
                 f"keys.{reasons}"
             )
@@ -164,7 +175,9 @@ def _effective(problem: Problem) -> Problem:
 
 def _no_effect(parameter: Parameter, samples: WellSamples, rows: np.ndarray) -> str:
     key, met = parameter.key.lower(), sorted(set(samples.facies[rows]))
-    _, facies, stage, *_ = [*key.split("."), "", ""] if key.startswith("facies.") else [""] * 3
+    facies = stage = ""
+    if key.startswith("facies."):
+        _, facies, stage, *_ = key.split(".")
     replaced = [
         k for well in samples.wells for k in well.changes if f"{key}.".startswith(f"{k.lower()}.")
     ]
@@ -173,11 +186,12 @@ def _no_effect(parameter: Parameter, samples: WellSamples, rows: np.ndarray) -> 
     elif facies and facies not in map(str.lower, met):
         cause = f"the rows in use are {' and '.join(met)}, not {facies}"
     elif stage in ("qp", "qs") and stage not in samples.names:
-        cause = f"there is no measured {stage}. Name its column with --at-well {stage}=NAME"
+        example = keyed_argument("at_well", stage, "NAME")
+        cause = f"there is no measured {stage}. Name its column with {example}"
     elif stage == "stress":
         cause = (
             "a stress law acts on a change of pressure. Tie each core plug to one pressure with "
-            "--group and --anchor, or give the law a reference_pressure"
+            f"{argument('group')} and {argument('anchor')}, or give the law a reference_pressure"
         )
     else:
         cause = "no model uses it for these rows and properties"

@@ -9,28 +9,33 @@ from typing import Any
 
 import numpy as np
 
+from petro2seis._base.caller import argument, keyed_argument
 from petro2seis._base.errors import InputError
 from petro2seis._calibrate.forward import Forward
 from petro2seis._calibrate.measured import Curve, evaluated
 from petro2seis._calibrate.wells import WellTable
 from petro2seis._config.config import read_config
-from petro2seis._config.document import Document
+from petro2seis._config.document import Document, origin_of
 
 
 def anchored(well: WellTable, document: Document, pressure: float) -> WellTable:
     """Each group of rows starts from the one whose effective pressure is nearest `pressure`."""
     if well.groups is None:
-        raise InputError("--anchor needs --group COLUMN, the column that names each plug")
+        group = argument("group", "COLUMN")
+        raise InputError(f"{argument('anchor')} needs {group}, the column that names each plug")
     if "vp" not in well.measured:
-        raise InputError(f"--anchor needs Vp, and {well.title} has none. Use --at-well vp=NAME.")
-    config = read_config(document.overridden(well.changes, "--at-well"))
+        example = keyed_argument("at_well", "vp", "NAME")
+        raise InputError(
+            f"{argument('anchor')} needs Vp, and {well.title} has none. Use {example}."
+        )
+    config = read_config(document.overridden(well.changes, origin_of("at_well")))
     table = Forward(config, well.grid, ["vp"], well.title)
     try:
-        pressures = evaluated(table, "effective_pressure", "MPa", "--anchor")
+        pressures = evaluated(table, "effective_pressure", "MPa", origin_of("anchor"))
     except InputError:
         raise InputError(
-            f"--anchor needs the effective pressure of each row of {well.title}. Name its column, "
-            "as in --at-well effective_pressure=NAME."
+            f"{argument('anchor')} needs the effective pressure of each row of {well.title}. Name "
+            f"its column, as in {keyed_argument('at_well', 'effective_pressure', 'NAME')}."
         ) from None
     known = {n: curve.values for n, curve in well.measured.items() if n in ("vp", "vs", "rho")}
     complete = np.isfinite([pressures, *known.values()]).all(axis=0) & (well.facies != "")
@@ -45,11 +50,10 @@ def anchored(well: WellTable, document: Document, pressure: float) -> WellTable:
         for name, values in {**known, "pressure": pressures}.items()
     }
 
+    anchors = {name: f"anchor_{name}" for name in known}
     changes: dict[str, Any] = {}
     for name in set(well.facies) - {""}:
-        changes[f"facies.{name}.elastic"] = {"model": "measured"} | {
-            n: f"anchor_{n}" for n in known
-        }
+        changes[f"facies.{name}.elastic"] = {"model": "measured", **anchors}
         changes[f"facies.{name}.density"] = None
         stress = config.facies[name].stages.get("stress")
         if stress and "reference_pressure" in stress.given:

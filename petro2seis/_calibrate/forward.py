@@ -34,30 +34,46 @@ OUT_OF_RANGE = int(
 
 
 class Outcome(NamedTuple):
+    """The result of one conversion."""
+
     properties: dict[str, np.ndarray]  # flat; NaN where an input is impossible
     flags: np.ndarray
     counts: CellCounts
 
 
+class _Rows(CellBlock):
+    """A whole table, whose cells a message calls rows."""
+
+    def describe(self, flat_index: int) -> str:
+        return f"row {flat_index + 1}"
+
+
 class Forward:
-    """Inputs out of range are flagged, and stop nothing."""
+    """Converts a small grid to the properties `names`. Inputs out of range stop nothing."""
 
     def __init__(
-        self, config: Config, grid: xr.Dataset, names: Sequence[str], title: str | None = None
+        self,
+        config: Config,
+        grid: xr.Dataset,
+        names: Sequence[str],
+        title: str | None = None,
+        *,
+        at_well: bool = False,
     ) -> None:
-        self.inputs = Inputs(grid, config, title)
+        self.inputs = Inputs(grid, config, title, at_well=at_well)
         self.builder = ChainBuilder(with_extrapolation(config, {}), self.inputs, tuple(names))
         self._loaded: dict[InputField, np.ndarray] = {}
 
     @cached_property
     def block(self) -> CellBlock:
+        """All the cells as one block."""
         sizes = self.inputs.grid.sizes
         if set(sizes) == {"row"}:
             layout = ChunkLayout(("row",), ((sizes["row"],),), None, [], "row")
-        else:
-            columns = bool(self.builder.chain.passes)
-            fields = self.builder.fields
-            layout = lay_out(self.inputs, fields, dated=True, columns=columns, chunk_cells=2**40)
+            return _Rows(layout, (slice(0, sizes["row"]),))
+        columns = bool(self.builder.chain.passes)
+        fields = self.builder.fields
+        layout = lay_out(self.inputs, fields, dated=True, columns=columns, chunk_cells=2**40)
         return CellBlock(layout, tuple(slice(0, size) for size in layout.shape))
 
     def _arrays(self, keys: Sequence[Any]) -> dict[Any, np.ndarray]:
@@ -70,12 +86,12 @@ class Forward:
         return {field: self._loaded[field] for field in fields}
 
     def run(self, scalars: Mapping[str, float] | None = None) -> Outcome:
-        """`scalars` replace the values of variables."""
+        """Convert every cell. `scalars` replace the values of variables."""
         raise_all(self.builder.faults)
-        given = self._arrays(self.builder.fields)
-        given |= {InputField(name): np.array([value]) for name, value in (scalars or {}).items()}
+        inputs = self._arrays(self.builder.fields)
+        inputs |= {InputField(name): np.array([value]) for name, value in (scalars or {}).items()}
         results, counts = ChunkTask(self.builder.chain).convert(
-            self.block, given, np.float64, strict=False, ranges=False
+            self.block, inputs, np.float64, strict=False, ranges=False
         )
         flags = results.pop("flags").reshape(-1)
         properties = {
@@ -88,8 +104,8 @@ class Forward:
         keys = graph.source_keys(terms.values())
         arrays = {key: flat(array, self.block.shape) for key, array in self._arrays(keys).items()}
         if set(keys) - set(arrays):  # results of column models
-            given = self._arrays(self.builder.fields)
-            arrays |= ChunkTask(self.builder.chain).prepare(self.block, given, CellCounts())[0]
+            inputs = self._arrays(self.builder.fields)
+            arrays |= ChunkTask(self.builder.chain).prepare(self.block, inputs, CellCounts())[0]
         return Program(terms).evaluate(arrays, prod(self.block.shape))
 
     def facies(self) -> np.ndarray:
@@ -97,8 +113,8 @@ class Forward:
         selector, size = self.builder.chain.selector, prod(self.block.shape)
         index = np.zeros(size)
         if selector:
-            given = self._arrays(list(selector.inputs))
-            arrays = {key: flat(array, self.block.shape) for key, array in given.items()}
+            inputs = self._arrays(list(selector.inputs))
+            arrays = {key: flat(array, self.block.shape) for key, array in inputs.items()}
             index = selector.evaluate(arrays, size)["index"]
         names = np.array([*(facies.name for facies in self.builder.facies), ""])
         return names[np.where(index >= 0, index, -1).astype(int)]
@@ -107,9 +123,9 @@ class Forward:
 def only(config: Config, name: str) -> Config:
     """The configuration in which one facies takes every cell."""
     facies = {
-        each: replace(recipe, codes=(), where="rest" if each == name else None)
-        for each, recipe in config.facies.items()
+        other: replace(recipe, codes=(), where=None) for other, recipe in config.facies.items()
     }
+    facies[name] = replace(facies[name], where="rest")
     return replace(config, facies=facies)
 
 
@@ -128,8 +144,8 @@ def predictor(
 
     # The frequency takes no variable, and a gas-oil ratio is capped only if it is one number.
     if any(
-        p.key == "frequency" or ("gas_oil_ratio" in p.key and p.start == p.start)
-        for p in parameters
+        parameter.key == "frequency" or ("gas_oil_ratio" in parameter.key and parameter.has_value)
+        for parameter in parameters
     ):
         return afresh
     # With a variable in place of each number, the graph is built once.

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.sparse.csgraph import connected_components
 
+LOSSES = ("soft_l1", "cauchy", "linear")
 # Where each loss turns from squares, in standard deviations, for 95% efficiency on normal errors.
 _KNEES = {"soft_l1": 1.287, "cauchy": 2.385}
 _MEDIAN_TO_SIGMA = 1.4826
@@ -19,6 +20,8 @@ _WEAK, _SINGULAR = 0.02**0.5, 1e-6
 
 
 class Precision(NamedTuple):
+    """How well the data fix each parameter."""
+
     errors: np.ndarray  # infinite where the data leave a parameter free
     tangles: list[tuple[list[int], float]]  # parameters that trade off, and their correlation
 
@@ -52,13 +55,13 @@ class Misfit:
 
     def scatter(self, x: np.ndarray) -> np.ndarray:
         """The robust standard deviation that weighs each measurement."""
-        sizes, found = abs(self.residuals(x)), np.empty(self.measured.size)
+        sizes, scatter = abs(self.residuals(x)), np.empty(self.measured.size)
         for labels, fewest in ((self.unit, 1), (self.kind, _FEWEST_FOR_SCATTER)):
-            for own in (labels == each for each in np.unique(labels)):
+            for own in (labels == label for label in np.unique(labels)):
                 if own.sum() >= fewest:
                     least = _LEAST_SCATTER * np.median(self.measured[own])
-                    found[own] = max(_MEDIAN_TO_SIGMA * np.median(sizes[own]), least)
-        return found
+                    scatter[own] = max(_MEDIAN_TO_SIGMA * np.median(sizes[own]), least)
+        return scatter
 
     def solve(self, start: np.ndarray) -> tuple[np.ndarray, bool]:
         """The best parameters, and whether the search settled. The weights follow the fit."""
@@ -98,8 +101,8 @@ class Misfit:
             return np.vstack([along, (vectors * np.sqrt(np.maximum(values, 0))).T])
 
         bounds = 1 + (self.low - x) / self.size, 1 + (self.high - x) / self.size
-        found = least_squares(length, np.ones(x.size), slopes, bounds, ftol=1e-6, max_nfev=150)
-        return at(found.x), found.status > 0
+        solution = least_squares(length, np.ones(x.size), slopes, bounds, ftol=1e-6, max_nfev=150)
+        return at(solution.x), solution.status > 0
 
     def precision(self, x: np.ndarray, clusters: np.ndarray) -> Precision:
         """Each standard error is the larger of those for independent rows and for clusters."""

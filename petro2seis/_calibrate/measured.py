@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from petro2seis._base.caller import keyed_argument
 from petro2seis._base.errors import InputError, raise_all, warn
 from petro2seis._base.quantities import OUTPUTS, PROPERTIES
 from petro2seis._base.wording import likely_unit, span
@@ -32,6 +33,8 @@ _POSSIBLE = {
 
 
 class Curve(NamedTuple):
+    """A measured property in each row, and the column or expression that it came from."""
+
     values: np.ndarray
     source: str
 
@@ -52,11 +55,11 @@ def evaluated(well: Forward, written: Any, unit: str, place: str) -> np.ndarray:
 
 def _check_slowness(well: Forward, name: str) -> None:
     column = well.inputs.find(name)
-    for prop, names in _SLOWNESS.items():
+    for measurement, names in _SLOWNESS.items():
         if column and column.upper() in names and not well.inputs.unit(column):
+            example = keyed_argument("at_well", measurement, {"from": column, "units": "us/ft"})
             raise InputError(
-                f"{column} has no unit, and could be in us/ft or us/m. Say which, as in "
-                f"--at-well '{prop}={{from: {column}, units: us/ft}}'."
+                f"{column} has no unit, and could be in us/ft or us/m. Say which, as in {example}."
             )
 
 
@@ -64,7 +67,7 @@ def _column(well: Forward, name: str) -> str | None:
     """The first of the usual names that the well has, with or without a unit after it."""
     stems = {unit_suffix(column)[0].upper(): column for column in reversed(well.inputs.names)}
     usual = (*_NAMES[name], *_SLOWNESS.get(name, ()))
-    return next(filter(None, (well.inputs.find(each) or stems.get(each) for each in usual)), None)
+    return next(filter(None, (well.inputs.find(word) or stems.get(word) for word in usual)), None)
 
 
 def _curve(well: Forward, name: str, written: Any) -> Curve:
@@ -83,7 +86,7 @@ def _curve(well: Forward, name: str, written: Any) -> Curve:
         usual = float(np.median(values[wrong & stated]))
         other = likely_unit(usual, unit, (low, high))
         column = source.partition(" in ")[0] if isinstance(written, str) else "NAME"
-        remedy = f"--at-well '{name}={{from: {column}, units: {other}}}'"
+        remedy = keyed_argument("at_well", name, {"from": column, "units": other})
         raise InputError(
             f"{name} (from {source}) is about {usual:.4g}, but must be {span(low, high, unit)}."
             + (f" Is it in {other}? Then say so: {remedy}." if other else "")
@@ -98,22 +101,23 @@ def _curve(well: Forward, name: str, written: Any) -> Curve:
 
 def measurements(well: Forward, stated: Mapping[str, Any]) -> dict[str, Curve]:
     """Each property that the well has. `stated` says where some are; None leaves one out."""
-    title, found, unusable = well.inputs.title, {}, []
+    title, curves, unusable = well.inputs.title, {}, []
     for name in PROPERTIES:
         written = stated[name] if name in stated else _column(well, name)
         try:
             if written is not None:
-                found[name] = _curve(well, name, written)
+                curves[name] = _curve(well, name, written)
         except InputError as error:
             if name in stated:
                 raise InputError(f"{title}: {error}") from None
             unusable.append(f"{title}: {error}")
-    if not found:
+    if not curves:
         raise_all(unusable)
         raise InputError(
             f"{title} has no Vp, Vs, density, Qp or Qs under a usual name. Say which column holds "
-            f"each, as in --at-well vp=NAME. Its columns: {', '.join(well.inputs.names[:60])}."
+            f"each, as in {keyed_argument('at_well', 'vp', 'NAME')}. "
+            f"Its columns: {', '.join(well.inputs.names[:60])}."
         )
     for text in unusable:
         warn(f"{text} Until then it is left out.")
-    return found
+    return curves

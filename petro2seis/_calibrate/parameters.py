@@ -4,9 +4,10 @@ import ast
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
-from math import inf, nan
+from math import inf, isnan, nan
 from typing import Any
 
+from petro2seis._base.caller import argument, keyed_argument
 from petro2seis._base.errors import InputError, raise_all, suggest
 from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import quantity
@@ -21,6 +22,8 @@ from petro2seis.models._settings import settings
 
 @dataclass(frozen=True)
 class Parameter:
+    """One number of a configuration, with the bounds within which it may move."""
+
     key: str
     unit: str
     low: float
@@ -33,7 +36,13 @@ class Parameter:
 
     @property
     def name(self) -> str:
+        """The key, with #2 after it for the second number of an expression."""
         return f"{self.key}#{self.literal}" if self.literal else self.key
+
+    @property
+    def has_value(self) -> bool:
+        """Whether the key holds a number to start from."""
+        return not isnan(self.start)
 
     @property
     def size(self) -> float:
@@ -43,14 +52,15 @@ class Parameter:
 
 def overrides(parameters: Sequence[Parameter], values: Sequence[float | str]) -> dict[str, Any]:
     """What to write under each key for these values, which may be the names of variables."""
-    pairs, found = list(zip(parameters, values, strict=True)), {}
+    pairs = list(zip(parameters, values, strict=True))
+    keys = {}
     for parameter, value in pairs:
         if parameter.literal:
-            own = {each.literal: number for each, number in pairs if each.key == parameter.key}
+            own = {other.literal: number for other, number in pairs if other.key == parameter.key}
             value = _substituted(parameter.expression, own)
         form = parameter.form
-        found[parameter.key] = value if form is None else {"from": value, **form}
-    return found
+        keys[parameter.key] = value if form is None else {"from": value, **form}
+    return keys
 
 
 def _literals(expression: str) -> list[Any]:
@@ -82,7 +92,8 @@ def _numbers(slot: Parameter, value: Any, in_other_unit: bool = False) -> Iterat
     form = {key.lower(): item for key, item in written.items() if key.lower() != "from"}
     if isinstance(value, Constant):
         form.pop("units", None)
-        form |= {"units": slot.unit} if in_other_unit else {}
+        if in_other_unit:
+            form["units"] = slot.unit
         yield replace(slot, start=value.number, form=form or None)
         return
     yield replace(slot, form={"basis": "solid"} if value.of_solid else None)
@@ -104,10 +115,8 @@ def _of_model(choice: ModelChoice | None, key: str) -> Iterator[Parameter]:
     if choice is None:
         return
     model = choice.model
-    for name, kind in {
-        **model.parameters,
-        **{n: s.kind for n, s in settings(model).items()},
-    }.items():
+    kinds = {name: setting.kind for name, setting in settings(model).items()}
+    for name, kind in {**model.parameters, **kinds}.items():
         value = choice[name]
         if isinstance(value, ModelChoice):
             yield from _of_model(value, f"{key}.{name}")
@@ -177,13 +186,17 @@ def catalogue(config: Config) -> dict[str, Parameter]:
     return {parameter.name.lower(): parameter for parameter in _everything(config)}
 
 
-def split_range(text: str, option: str) -> tuple[str, list[str]]:
+def split_range(text: str, keyword: str) -> tuple[str, list[str]]:
     """KEY or KEY=LOW:HIGH. A standard variable's name stands for its key under input.variables."""
     key, equals, ends = (part.strip() for part in text.partition("="))
     if equals and ends.count(":") != 1:
-        raise InputError(f"{option} {text}: a range is written KEY=LOW:HIGH. --set gives a value.")
+        raise InputError(
+            f"{argument(keyword, text)}: a range is written KEY=LOW:HIGH. "
+            f"{argument('set')} gives a value."
+        )
     is_variable = key.lower().partition("#")[0] in STANDARD
-    return f"input.variables.{key}" if is_variable else key, ends.split(":") if equals else []
+    whole_key = f"input.variables.{key}" if is_variable else key
+    return whole_key, ends.split(":") if equals else []
 
 
 def within(parameter: Parameter, ends: Sequence[str]) -> Parameter:
@@ -202,20 +215,21 @@ def members(known: dict[str, Parameter], key: str) -> list[Parameter]:
     """The numbers under a key: those of a model, a table or an expression. * is any name."""
     patterns = [key.lower() + rest for rest in ("", ".*", "#*")]
     matches = (each for name, each in known.items() if any(fnmatchcase(name, p) for p in patterns))
-    return [replace(p, named=False) for p in matches if p.named and p.start == p.start]
+    return [replace(p, named=False) for p in matches if p.named and p.has_value]
 
 
 def _matching(known: dict[str, Parameter], key: str) -> list[Parameter]:
     stem, _, last = key.lower().rpartition(".")
     bare = known.get(stem) if last in ("q", "rho") else None  # `qp: 100` is qp.q
     exact = known.get(key.lower(), bare)
-    if exact and exact.start == exact.start:
+    if exact and exact.has_value:
         return [replace(exact, named=True)]
-    if found := members(known, exact.key if exact else key):
-        return found
+    if numbers := members(known, exact.key if exact else key):
+        return numbers
     if exact:
         raise InputError(
-            f"the configuration has no number here. Give it one to start from: --set {key}=VALUE"
+            "the configuration has no number here. Give it one to start from: "
+            + keyed_argument("set", key, "VALUE")
         )
     inside = [each.name for name, each in known.items() if name.startswith(f"{stem}.")]
     ending = [each.name for name, each in known.items() if name.endswith(f".{key.lower()}")]
@@ -228,15 +242,15 @@ def _matching(known: dict[str, Parameter], key: str) -> list[Parameter]:
 
 
 def choose(config: Config, requests: Sequence[str]) -> list[Parameter]:
-    """The parameters that each --fit asks for."""
+    """The parameters that the requests ask for, each KEY or KEY=LOW:HIGH."""
     known, chosen, faults = catalogue(config), {}, []
     for text in requests:
-        key, ends = split_range(text, "--fit")
+        key, ends = split_range(text, "fit")
         try:
             for parameter in _matching(known, key):
                 if ends or parameter.name not in chosen:
                     chosen[parameter.name] = within(parameter, ends) if ends else parameter
         except InputError as error:
-            faults.append(f"--fit {text}: {error}")
+            faults.append(f"{argument('fit', text)}: {error}")
     raise_all(faults)
     return [replace(p, start=min(max(p.start, p.low), p.high)) for p in chosen.values()]

@@ -10,10 +10,9 @@ from matplotlib.figure import Figure
 from petro2seis._base.errors import InputError
 from petro2seis._base.target import replacing
 from petro2seis._calibrate.calibration import Calibration
-from petro2seis._calibrate.samples import label
+from petro2seis._calibrate.samples import TITLES, label
 from petro2seis._calibrate.summary import scores
 
-TITLES = {"vp": "Vp", "vs": "Vs", "rho": "Density", "qp": "Qp", "qs": "Qs"}
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "0.7"
 # Names come from the user's files, and a $ in one starts no formula.
 STYLE: Any = {"text.parse_math": False, "font.size": 9, "axes.grid": True, "grid.alpha": 0.25}
@@ -21,13 +20,15 @@ _FORMATS = (".png", ".pdf", ".svg")
 _MOST_WELLS = 8
 
 
-def check_format(path: Path) -> Path:
+def check_format(path: Path) -> None:
+    """Refuse a name that ends in no format of pictures."""
     if path.suffix.lower() not in _FORMATS:
         raise InputError(f"cannot draw {path}: the name must end in one of {', '.join(_FORMATS)}")
-    return path
 
 
+@matplotlib.rc_context(STYLE)
 def save(figure: Figure, path: Path) -> None:
+    """Write a figure, in the format that the name ends in."""
     with replacing(path) as draft:
         figure.savefig(draft, dpi=110, format=path.suffix[1:].lower())
 
@@ -38,7 +39,8 @@ def _axis_label(name: str) -> str:
 
 
 @matplotlib.rc_context(STYLE)
-def draw_calibration(result: Calibration, path: Path) -> None:
+def calibration_figure(result: Calibration) -> Figure:
+    """The logs of the first wells, above a cross plot of each property."""
     samples = result.samples
     wells = np.unique(samples.well[result.rows])[:_MOST_WELLS]
     count = len(samples.names)
@@ -52,7 +54,7 @@ def draw_calibration(result: Calibration, path: Path) -> None:
         _cross_plot(axes, result, n)
     handles, names = bottom.axes[0].get_legend_handles_labels()
     bottom.legend(handles, names, loc="outside lower center", ncols=6, frameon=False, markerscale=2)
-    save(figure, path)
+    return figure
 
 
 def _logs(panel: Any, result: Calibration, number: int) -> None:
@@ -98,14 +100,14 @@ def _cross_plot(axes: Any, result: Calibration, n: int) -> None:
     for k, facies in enumerate(met):
         own, text = rows & (samples.facies == facies), f"after: {facies}"
         axes.scatter(measured[own], result.after[n, own], color=colours[k % 6], label=text, **style)
-    everything = [each[n, rows] for each in (samples.measured, result.before, result.after)]
+    everything = [matrix[n, rows] for matrix in (samples.measured, result.before, result.after)]
     low, high = np.nanmin(everything), np.nanmax(everything)
     margin = 0.04 * (high - low) or 0.01 * high
     ends = low - margin, high + margin
     axes.plot(ends, ends, color="0.15", lw=0.8)
     before, after, held_out = (
-        scores(each[n, rows], measured[rows])["rms"] or 0
-        for each in (result.before, result.after, result.held_out)
+        scores(matrix[n, rows], measured[rows])["rms"] or 0
+        for matrix in (result.before, result.after, result.held_out)
     )
     digits = 2 if name in ("qp", "qs") else 0
     title = (

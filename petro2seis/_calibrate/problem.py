@@ -17,6 +17,8 @@ from petro2seis._config.document import Document
 
 
 class Prediction(NamedTuple):
+    """The properties and the flags of every row, for one set of values."""
+
     predicted: np.ndarray
     flags: np.ndarray
     block_counts: list[CellCounts]  # one a well
@@ -27,6 +29,8 @@ class Prediction(NamedTuple):
 
 
 class Problem:
+    """A fit to be made. `x` is a vector of the parameters, and `rows` a mask of all the rows."""
+
     def __init__(
         self, document: Document, samples: WellSamples, parameters: Sequence[Parameter], loss: str
     ) -> None:
@@ -51,6 +55,7 @@ class Problem:
             )
 
     def state(self, x: np.ndarray) -> Prediction:
+        """What these values predict."""
         outcomes = [predict(x.tolist()) for predict in self._predictors]
         return Prediction(
             self.samples.matrix([outcome.properties for outcome in outcomes]),
@@ -62,13 +67,15 @@ class Problem:
         """The predictions of the very numbers that a file holds, and the source of each input."""
         parts, sources = [], []
         for well in self.samples.wells:
-            forward = Forward(well.configure(self.document, keys), well.grid, list(well.measured))
+            forward = Forward(
+                well.configure(self.document, keys), well.grid, list(well.measured), at_well=True
+            )
             parts.append(forward.run().properties)
             origins: dict[str, dict[str, None]] = {}
             for record in forward.builder.records.values():
                 for name, source in record.sources.items():
-                    origins.setdefault(name, {})[source.replace("the geometry", "its log")] = None
-            sources.append({name: " or ".join(each) for name, each in origins.items()})
+                    origins.setdefault(name, {})[source] = None
+            sources.append({name: " or ".join(texts) for name, texts in origins.items()})
         return self.samples.matrix(parts), sources
 
     def untuned(self) -> np.ndarray:
@@ -93,20 +100,21 @@ class Problem:
         return measured & (self.samples.facies != "") & (state.flags & IMPOSSIBLE == 0)
 
     def usable(self, state: Prediction) -> np.ndarray:
+        """Rows that are complete, have a result and are not refused."""
         has_result = np.isfinite(state.predicted).any(axis=0)
         return self.complete(state) & has_result & ~self.refused(state)
 
     def reach(self, rows: np.ndarray) -> list[np.ndarray]:
         """For each parameter, the measurements among these rows whose prediction it moves."""
-        here, found = self.initial.predicted, []
+        here, reached = self.initial.predicted, []
         for n, parameter in enumerate(self.parameters):
             moves = np.zeros(here.shape, bool)
             for step in (-0.3, -1e-3, 1e-3, 0.3):
                 x = self.start.copy()
                 x[n] = np.clip(x[n] + step * parameter.size, parameter.low, parameter.high)
                 moves |= abs(self.state(x).predicted - here) > 1e-10 * abs(here)
-            found.append(moves & rows & np.isfinite(self.samples.measured))
-        return found
+            reached.append(moves & rows & np.isfinite(self.samples.measured))
+        return reached
 
     def bounds(self, x: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Narrowed so that no row leaves a range, as it would under a low critical porosity.
@@ -132,7 +140,7 @@ class Problem:
 
         ends = [(edge(n, p.low), edge(n, p.high)) for n, p in enumerate(self.parameters)]
         own = [(p.low, p.high) for p in self.parameters]
-        ends = [found if found[0] < found[1] else own[n] for n, found in enumerate(ends)]
+        ends = [(low, high) if low < high else own[n] for n, (low, high) in enumerate(ends)]
         low, high = np.reshape(ends, (-1, 2)).T
         return low, high
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, log, raise_all, suggest
 from petro2seis._calibrate.calibration import FEWEST_EACH, FEWEST_ROWS, starting
 from petro2seis._calibrate.forward import OUT_OF_RANGE
@@ -14,7 +15,7 @@ from petro2seis._calibrate.problem import Problem
 from petro2seis._calibrate.samples import WellSamples, label
 from petro2seis._calibrate.wells import FIELD_ONLY
 from petro2seis._config.config import read_config
-from petro2seis._config.document import Document
+from petro2seis._config.document import Document, origin_of
 from petro2seis._config.model_choice import selectable
 from petro2seis.models._declaration import Terms
 from petro2seis.models._user import load_installed
@@ -31,30 +32,33 @@ _JUDGED = {
 
 @dataclass(frozen=True)
 class Contest:
+    """The models that compete for one stage of a facies."""
+
     facies: str
     stage: str
     models: list[str]
 
     @property
     def key(self) -> str:
+        """The dotted key of the stage."""
         return f"facies.{self.facies}.{self.stage}"
 
     def entered(self, document: Document, model: str) -> Document:
-        """The model in use keeps its options and values."""
+        """The configuration with this model. The one in use keeps its options and values."""
         current = read_config(document).facies[self.facies].stages.get(self.stage)
         if current and current.model.name == model:
             return document
-        return document.overridden({self.key: model}, "--rank")
+        return document.overridden({self.key: model}, origin_of("rank"))
 
     def parameters(self, document: Document) -> list[Parameter]:
         """The model's own numbers. Those of a Vs law inside it are left as published."""
-        config = read_config(document.overridden(FIELD_ONLY, "--rank"))
-        found = members(catalogue(config), self.key)
+        config = read_config(document.overridden(FIELD_ONLY, origin_of("rank")))
+        numbers = members(catalogue(config), self.key)
         held = [f"{self.key}.shear."]
         # A pack's critical porosity trades off against its contacts, and would take any value.
-        if any(".coordination_number" in each.key for each in found):
+        if any(".coordination_number" in number.key for number in numbers):
             held.append(f"{self.key}.critical_porosity")
-        return [each for each in found if not each.key.startswith(tuple(held))]
+        return [number for number in numbers if not number.key.startswith(tuple(held))]
 
 
 def parse_contest(text: str, document: Document) -> Contest:
@@ -63,14 +67,16 @@ def parse_contest(text: str, document: Document) -> Contest:
     facies, _, stage = key.strip().removeprefix("facies.").partition(".")
     stage, known = stage.lower() or "elastic", read_config(document).facies
     if facies not in known:
-        raise InputError(f"--rank {text}: there is no facies '{facies}'. {suggest(facies, known)}")
+        raise InputError(
+            f"{argument('rank', text)}: there is no facies '{facies}'. {suggest(facies, known)}"
+        )
     if stage not in _JUDGED:
-        raise InputError(f"--rank {text}: the stage must be one of {', '.join(_JUDGED)}")
+        raise InputError(f"{argument('rank', text)}: the stage must be one of {', '.join(_JUDGED)}")
     load_installed()
     models = selectable(stage)
     names = listed.replace(",", " ").split()
     raise_all(
-        f"--rank: unknown {stage} model '{name}'. {suggest(name, models)}"
+        f"{origin_of('rank')}: unknown {stage} model '{name}'. {suggest(name, models)}"
         for name in names
         if name not in models
     )
@@ -86,17 +92,21 @@ def parse_contest(text: str, document: Document) -> Contest:
 def _problem(
     contest: Contest, document: Document, samples: WellSamples, others: Sequence[str], loss: str
 ) -> Problem:
-    parameters = {each.name: each for each in contest.parameters(document)}
-    parameters |= {each.name: each for each in starting(document, others)[1]}
+    parameters = {number.name: number for number in contest.parameters(document)}
+    parameters |= {number.name: number for number in starting(document, others)[1]}
     problem = Problem(document, samples, list(parameters.values()), loss)
     reach = problem.reach(samples.facies == contest.facies)
-    kept = [each for each, reached in zip(problem.parameters, reach, strict=True) if reached.any()]
+    kept = [
+        number for number, reached in zip(problem.parameters, reach, strict=True) if reached.any()
+    ]
     if len(kept) == len(parameters):
         return problem
     idle = {
-        each.key: each.start for each in problem.parameters if each not in kept and not each.literal
+        number.key: number.start
+        for number in problem.parameters
+        if number not in kept and not number.literal
     }
-    return Problem(document.overridden(idle, "--rank"), samples, kept, loss)
+    return Problem(document.overridden(idle, origin_of("rank")), samples, kept, loss)
 
 
 def rank(
@@ -106,7 +116,9 @@ def rank(
     judged = np.isin(samples.names, _JUDGED[contest.stage])
     if not judged.any():
         wanted = " or ".join(_JUDGED[contest.stage])
-        raise InputError(f"--rank {contest.key} needs a measured {wanted}, and the wells have none")
+        raise InputError(
+            f"{argument('rank', contest.key)} needs a measured {wanted}, and the wells have none"
+        )
     problems, skipped = {}, {}
     for model in contest.models:
         log.info("preparing %s", model)
@@ -114,11 +126,10 @@ def rank(
             entered = contest.entered(document, model)
             problems[model] = _problem(contest, entered, samples, others, loss)
         except InputError as error:
-            lines = [line for line in str(error).splitlines() if not line.endswith("faults:")]
-            skipped[model] = lines[0].removeprefix("- ")
+            skipped[model] = error.faults[0] if error.faults else str(error)
     if not problems:
         raise_all(f"{model}: {reason}" for model, reason in skipped.items())
-    rows = np.all([each.complete(each.initial) for each in problems.values()], axis=0)
+    rows = np.all([problem.complete(problem.initial) for problem in problems.values()], axis=0)
     rows &= samples.facies == contest.facies
     chosen = np.isfinite(samples.measured) & rows & judged[:, None]
     if (count := int(chosen.any(axis=0).sum())) < FEWEST_ROWS:
@@ -154,8 +165,8 @@ def _judge(problem: Problem, chosen: np.ndarray, folds: np.ndarray) -> dict[str,
     for n in np.flatnonzero(chosen.any(axis=1)):
         measured = samples.measured[n, chosen[n]]
         untuned, fitted = (
-            float(np.sqrt(np.mean((np.nan_to_num(each[n, chosen[n]]) - measured) ** 2)))
-            for each in (before, held_out)
+            float(np.sqrt(np.mean((np.nan_to_num(predicted[n, chosen[n]]) - measured) ** 2)))
+            for predicted in (before, held_out)
         )
         errors[label(samples.names[n])[0]] = {"untuned": untuned, "held_out": fitted}
         shares.append(fitted / measured.mean())

@@ -7,6 +7,7 @@ import numpy as np
 from petro2seis._base.quantities import OUTPUTS, PROPERTIES
 from petro2seis._calibrate.wells import WellTable
 
+TITLES = {"vp": "Vp", "vs": "Vs", "rho": "Density", "qp": "Qp", "qs": "Qs"}
 FOLDS, MOST_FOLDS = 5, 10
 _CLUSTERS = 20
 
@@ -37,14 +38,23 @@ class WellSamples:
         if groups := [well.groups for well in wells if well.groups is not None]:
             self.group = np.concatenate(groups) + self.well * self.well.size
 
+    @property
+    def titles(self) -> list[str]:
+        """The title of each well, with its position if another has the same."""
+        titles = [well.title for well in self.wells]
+        return [
+            title if titles.count(title) == 1 else f"{title} ({number})"
+            for number, title in enumerate(titles, 1)
+        ]
+
     def matrix(self, parts: Sequence[dict[str, np.ndarray]]) -> np.ndarray:
         """From the properties of each well."""
-        found = np.full((len(self.names), self.well.size), np.nan)
+        matrix = np.full((len(self.names), self.well.size), np.nan)
         ends = np.cumsum([0, *(well.facies.size for well in self.wells)])
         for n, part in enumerate(parts):
             for name, values in part.items():
-                found[self.names.index(name), ends[n] : ends[n + 1]] = compared(name, values)
-        return found
+                matrix[self.names.index(name), ends[n] : ends[n + 1]] = compared(name, values)
+        return matrix
 
     def _blocks(self, rows: np.ndarray, count: int) -> np.ndarray:
         """Each facies of each well, cut by depth into `count` blocks of equal size."""
@@ -66,9 +76,8 @@ class WellSamples:
             return np.where(rows, wells, -1), text
         if self.group is not None and (count := len(set(self.group[rows]))) > 1:
             groups = np.searchsorted(np.unique(self.group[rows]), self.group) % FOLDS
-            return np.where(
-                rows, groups, -1
-            ), "a fifth of the groups" if count > FOLDS else "each group"
+            text = "a fifth of the groups" if count > FOLDS else "each group"
+            return np.where(rows, groups, -1), text
         kind = "rows" if self.wells[self.well[rows][0]].depth is None else "depth"
         return self._blocks(rows, FOLDS), f"each of {FOLDS} blocks of {kind}"
 

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from petro2seis._base.caller import argument
+from petro2seis._base.wording import joined
 from petro2seis._calibrate.calibration import Calibration
 from petro2seis._calibrate.samples import label
 
@@ -33,37 +35,37 @@ def _misfits(result: Calibration) -> Iterator[dict[str, Any]]:
     if len(met := sorted(set(samples.facies[rows]))) > 1:
         parts |= {("all", str(name)): rows & (samples.facies == name) for name in met}
     if len(samples.wells) > 1:
-        titles = [well.title for well in samples.wells]
-        for n, title in enumerate(titles):
-            unique = title if titles.count(title) == 1 else f"{title} ({n + 1})"
-            parts[unique, "all"] = rows & (samples.well == n)
+        for n, title in enumerate(samples.titles):
+            parts[title, "all"] = rows & (samples.well == n)
     for (well, facies), part in parts.items():
         for n, name in enumerate(samples.names):
             if (own := part & np.isfinite(samples.measured[n])).any():
                 quantity, unit = label(name)
                 entry = {"well": well, "facies": facies, "property": quantity, "unit": unit}
                 measured = samples.measured[n, own]
-                found = {
+                by_stage = {
                     stage: scores(getattr(result, stage)[n, own], measured) for stage in STAGES
                 }
-                yield entry | {"samples": int(own.sum())} | found
+                yield entry | {"samples": int(own.sum())} | by_stage
 
 
 def _parameters(result: Calibration) -> Iterator[dict[str, Any]]:
     for n, parameter in enumerate(result.parameters):
         value, error = result.fitted[n], float(result.precision.errors[n])
-        near = [abs(value - end[n]) <= 1e-4 * parameter.size for end in result.bounds]
+        ends = zip(("lower", "upper"), result.bounds, strict=True)
+        near = [side for side, bounds in ends if abs(value - bounds[n]) <= 1e-4 * parameter.size]
         yield {
             "key": parameter.name,
             "unit": "" if parameter.unit in ("1", "fraction") else parameter.unit,
             "start": parameter.start,
             "fitted": value,
             "standard_error": error if isfinite(error) else None,
-            "at_bound": "lower" if near[0] else "upper" if near[1] else None,
+            "at_bound": near[0] if near else None,
         }
 
 
 def summary(result: Calibration) -> dict[str, Any]:
+    """The layout of the command's JSON."""
     wells = [
         {
             "file": well.title,
@@ -100,92 +102,102 @@ def table(lines: Sequence[Sequence[str]], words: Sequence[int] = (0,)) -> list[s
 
 
 def _amount(value: float | None, name: str, sign: str = "") -> str:
-    return "-" if value is None else f"{value:{sign}z.{2 if '/' in name else 1}f}"
+    digits = 2 if name.startswith("100/") else 1
+    return "-" if value is None else f"{value:{sign}z.{digits}f}"
 
 
-def _parameter_lines(found: dict[str, Any]) -> list[str]:
+def _caveat(entry: dict[str, Any]) -> str:
+    if entry["at_bound"]:
+        return f"at its {entry['at_bound']} bound"
+    error = entry["standard_error"]
+    if error is None or error > max(abs(entry["fitted"]), abs(entry["start"])):
+        return "the data do not fix it"
+    return ""
+
+
+def _parameter_lines(report: dict[str, Any]) -> list[str]:
     lines = [["Parameter", "start", "fitted", "std. error", "", ""]]
-    for each in found["parameters"]:
-        error, bound = each["standard_error"], each["at_bound"]
-        vague = error is None or (error > abs(each["fitted"]) and error > abs(each["start"]))
-        note = f"at its {bound} bound" if bound else "the data do not fix it" if vague else ""
-        numbers = f"{each['start']:.6g}", f"{each['fitted']:.6g}"
+    for entry in report["parameters"]:
+        error = entry["standard_error"]
+        numbers = f"{entry['start']:.6g}", f"{entry['fitted']:.6g}"
         spread = "-" if error is None else f"{float(f'{error:.2g}'):g}"
-        lines.append([each["key"], *numbers, spread, each["unit"], note])
+        lines.append([entry["key"], *numbers, spread, entry["unit"], _caveat(entry)])
     return table(lines, (0, 4, 5)) + [
-        f"The data cannot tell apart {', '.join(each['keys'][:-1])} and {each['keys'][-1]} "
-        f"(correlation {each['correlation']:.3f}): trust them together, or fix one."
-        for each in found["inseparable"]
+        f"The data cannot tell apart {joined(entry['keys'])} "
+        f"(correlation {entry['correlation']:.3f}): trust them together, or fix one."
+        for entry in report["inseparable"]
     ]
 
 
-def _misfit_lines(found: dict[str, Any]) -> list[str]:
+def _misfit_lines(report: dict[str, Any]) -> list[str]:
     lines = [
         ["", "", "", "before", "", "", "after", "", "", "held out", "", ""],
         ["Rows", "Property", "samples", *["rms", "bias", "R2"] * 3],
     ]
-    for each in found["misfit"]:
-        name, rows = each["property"], each["facies" if each["well"] == "all" else "well"]
-        line = [rows, f"{name} {each['unit']}", str(each["samples"])]
-        for rms, bias, r2 in (each[stage].values() for stage in STAGES):
+    for entry in report["misfit"]:
+        name, rows = entry["property"], entry["facies" if entry["well"] == "all" else "well"]
+        line = [rows, f"{name} {entry['unit']}", str(entry["samples"])]
+        for rms, bias, r2 in (entry[stage].values() for stage in STAGES):
             line += [
                 _amount(rms, name),
                 _amount(bias, name, "+"),
                 "-" if r2 is None else f"{r2:z.2f}",
             ]
         lines.append(line)
-    notes = [f"Held out: {found['held_out']} in turn, predicted by a fit to the rest."]
-    overall = [each for each in found["misfit"] if each["well"] == each["facies"] == "all"]
+    notes = [f"Held out: {report['held_out']} in turn, predicted by a fit to the rest."]
+    overall = [entry for entry in report["misfit"] if entry["well"] == entry["facies"] == "all"]
     worse = [
-        each["property"]
-        for each in overall
-        if (each["held_out"]["rms"] or 0) > 1.02 * (each["before"]["rms"] or np.inf)
+        entry["property"]
+        for entry in overall
+        if (entry["held_out"]["rms"] or 0) > 1.02 * (entry["before"]["rms"] or np.inf)
     ]
     if worse:
         notes.append(f"On held-out rows, {' and '.join(worse)} did better before the fit.")
     poor = [
-        each["property"]
-        for each in overall
-        if each["after"] != each["before"] and (each["after"]["r2"] or 0) < -0.1
+        entry["property"]
+        for entry in overall
+        if entry["after"] != entry["before"] and (entry["after"]["r2"] or 0) < -0.1
     ]
     if poor:
         notes.append(
             f"After the fit, {' and '.join(poor)} would still be better predicted by the measured "
-            "mean. Check the inputs and the facies, or compare models with --rank."
+            f"mean. Check the inputs and the facies, or compare models with {argument('rank')}."
         )
     return table(lines, (0, 1)) + notes
 
 
-def calibration_text(found: dict[str, Any]) -> str:
+def calibration_text(report: dict[str, Any]) -> str:
+    """The wells, the parameters and the misfits of a `summary`."""
     lines = []
-    for well in found["wells"]:
+    for well in report["wells"]:
         lines.append(f"{well['file']}: {well['used']:,} of {well['rows']:,} rows used")
         sources = [[f"  measured {name}", source] for name, source in well["measured"].items()]
         lines += table(
             sources + [[f"  {n}", source] for n, source in well["inputs"].items()], (0, 1)
         )
-    return "\n".join([*lines, "", *_parameter_lines(found), "", *_misfit_lines(found)])
+    return "\n".join([*lines, "", *_parameter_lines(report), "", *_misfit_lines(report)])
 
 
-def ranking_text(found: dict[str, Any]) -> str:
-    names = list(found["models"][0]["rms"])
+def ranking_text(report: dict[str, Any]) -> str:
+    """The table of a ranking, the best model first."""
+    names = list(report["models"][0]["rms"])
     lines = [
         ["", "", *["untuned", "held out"] * len(names), "", ""],
         ["Model", "score %", *(f"{n} rms" for n in names for _ in range(2)), "in range", "fitted"],
     ]
-    for each in found["models"]:
-        errors = [_amount(value, name) for name in names for value in each["rms"][name].values()]
-        values = {k.removeprefix(f"{found['key']}."): v for k, v in each["parameters"].items()}
+    for entry in report["models"]:
+        errors = [_amount(value, name) for name in names for value in entry["rms"][name].values()]
+        values = {k.removeprefix(f"{report['key']}."): v for k, v in entry["parameters"].items()}
         fitted = ", ".join(f"{key} {value:.3g}" for key, value in values.items())
         fitted = fitted if len(values) <= 4 else f"{len(values)} parameters"
         lines.append(
-            [each["model"], f"{each['score']:.2f}", *errors, f"{each['in_range']:.0%}", fitted]
+            [entry["model"], f"{entry['score']:.2f}", *errors, f"{entry['in_range']:.0%}", fitted]
         )
     return "\n".join(
         [
-            f"Candidates for {found['key']} on {found['rows']:,} rows, best first",
+            f"Candidates for {report['key']} on {report['rows']:,} rows, best first",
             *table(lines, (0, len(lines[0]) - 1)),
-            f"Held out: {found['held_out']} in turn. Score: that rms over the mean measurement.",
-            *(f"Not ranked: {model}: {reason}" for model, reason in found["skipped"].items()),
+            f"Held out: {report['held_out']} in turn. Score: that rms over the mean measurement.",
+            *(f"Not ranked: {model}: {reason}" for model, reason in report["skipped"].items()),
         ]
     )

@@ -1,26 +1,31 @@
 """A well or a core table, and what a field's configuration needs changed to hold there."""
 
-import re
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
+from petro2seis._base.caller import argument, keyed_argument
 from petro2seis._base.errors import InputError, raise_all, suggest, warn
 from petro2seis._base.quantities import PROPERTIES, STANDARD
+from petro2seis._base.wording import counted
 from petro2seis._calibrate.forward import Forward, only
 from petro2seis._calibrate.measured import Curve, evaluated, measurements
 from petro2seis._chain.inputs import InputField, Inputs
 from petro2seis._chain.record import BuildRecord
 from petro2seis._chain.variables import Variables
 from petro2seis._config.config import Config, read_config
-from petro2seis._config.document import Document, parse_override
+from petro2seis._config.document import Document, origin_of
 from petro2seis._config.sections import General
 from petro2seis._config.values import Value
+from petro2seis._config.yaml_text import plain
 from petro2seis._engine.graph import source_keys
+from petro2seis._readers.in_memory import as_if_read
 from petro2seis._readers.open import read_grid
 
 # What concerns the field alone. Q is asked of the models only where it is measured.
@@ -29,9 +34,8 @@ FIELD_ONLY: dict[str, Any] = {
     **dict.fromkeys(f"input.{key}" for key in ("dates", "baseline", "time_to_top")),
     "output": {"variables": ["vp", "vs", "rho"]},
 }
-_ADVICE = (
-    "--at-well NAME=VALUE gives a variable, an array of the field or a key for the wells alone."
-)
+
+WellSource = str | os.PathLike[str] | pd.DataFrame | xr.Dataset
 
 
 @dataclass(frozen=True)
@@ -46,26 +50,29 @@ class AtWell:
     group: str | None = None
 
     @classmethod
-    def parse(cls, texts: Sequence[str], **others: str | None) -> "AtWell":
-        found = cls({}, {}, {}, **others)
-        for text in texts:
-            if "=" not in text:
-                raise InputError(f"--at-well {text}: write NAME=VALUE, as in --at-well vp=DT")
-            key, value = parse_override(text)
-            name, value = key.lower(), None if str(value).lower() == "none" else value
+    def of(cls, at_well: Mapping[str, Any] | None, **rows: str | None) -> "AtWell":
+        """Sorts the items of `at_well` by what they name. `rows` are the last three fields."""
+        if at_well is not None and not isinstance(at_well, Mapping):
+            raise InputError(f"{argument('at_well')} takes a dict, such as {{'vp': 'DT'}}")
+        told = cls({}, {}, {}, **rows)
+        for key, written in plain(at_well or {}).items():
+            name = key.lower()
+            value = None if str(written).lower() == "none" else written
             if name in PROPERTIES:
-                found.measured[name] = value
+                told.measured[name] = value
             elif name in STANDARD:
-                found.keys[f"input.variables.{name}"] = value
+                told.keys[f"input.variables.{name}"] = value
             elif "." in name or name in (*General.model_fields, "fluids", "minerals"):
-                found.keys[key] = value
+                told.keys[key] = value
             else:
-                found.arrays[key] = value
-        return found
+                told.arrays[key] = value
+        return told
 
 
 @dataclass(frozen=True)
 class WellTable:
+    """One well in memory, along the dimension `row`."""
+
     title: str
     grid: xr.Dataset
     changes: dict[str, Any]  # overrides that make the configuration hold here
@@ -78,75 +85,93 @@ class WellTable:
 
     def configure(self, document: Document, overrides: Mapping[str, Any]) -> Config:
         """Facies that the well does not meet are dropped, so that their needs do not count."""
-        document = document.overridden(overrides, "--fit")
+        document = document.overridden(overrides, origin_of("fit"))
         config = _configured(document, self.changes, self.lone_facies)
         raise_all(config.faults)
         met = set(self.facies)
         facies = {
-            name: each if name in met else replace(each, codes=(), where=None)
-            for name, each in config.facies.items()
+            name: recipe if name in met else replace(recipe, codes=(), where=None)
+            for name, recipe in config.facies.items()
         }
         base = config.overridden(self.baseline) if self.baseline else None
         return replace(config, facies=facies, base=base)
 
     def check(self, config: Config) -> None:
         """Refuse a configuration that needs what the well lacks."""
-        faults = Forward(config, self.grid, list(self.measured), self.title).builder.faults
-        try:
-            raise_all(faults)
-        except InputError as error:
-            raise InputError(f"{_for_wells(str(error))}\n{_ADVICE}") from None
+        forward = Forward(config, self.grid, list(self.measured), self.title, at_well=True)
+        advice = (
+            f"{keyed_argument('at_well', 'NAME', 'VALUE')} gives a variable, an array of the field "
+            "or a key for the wells alone."
+        )
+        raise_all(forward.builder.faults, advice)
 
 
-def in_rows(count: int) -> str:
-    return f"{count:,} row{'s' * (count != 1)}"
-
-
-def _for_wells(message: str) -> str:
-    """Under input.variables, a well's value would replace the field's own."""
-    message = re.sub(
-        r"under input\.variables( or the facies' variables)?", "with --at-well", message
+def as_well(source: object) -> WellSource:
+    """A Path, a DataFrame or a Dataset. Anything else is refused."""
+    if isinstance(source, pd.DataFrame | xr.Dataset):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return Path(source).expanduser()
+    raise InputError(
+        f"a well is a path, a pandas DataFrame or an xarray Dataset, not a {type(source).__name__}"
     )
-    return re.sub(rf"`({'|'.join(STANDARD)}): ([^`]*)`", r"'\1=\2'", message)
 
 
 def _configured(document: Document, changes: Mapping[str, Any], facies: str | None) -> Config:
-    config = read_config(document.overridden(changes, "--at-well"))
+    config = read_config(document.overridden(changes, origin_of("at_well")))
     return only(config, facies) if facies else config
 
 
-def open_well(path: Path, document: Document, told: AtWell) -> WellTable:
+def open_well(source: WellSource, title: str, document: Document, told: AtWell) -> WellTable:
+    """A well with its measurements and facies. `title` names it in messages."""
     field_config = read_config(document)
     if told.facies and told.facies not in field_config.facies:
         hint = suggest(told.facies, field_config.facies)
-        raise InputError(f"--facies {told.facies}: there is no such facies. {hint}")
-    inputs = [each.resolve() for each in field_config.input.path]
-    is_other_file = bool(inputs) and path.resolve() not in inputs
-    changes = FIELD_ONLY | ({"input.grid": None, "input.phases": None} if is_other_file else {})
+        raise InputError(f"{argument('facies', told.facies)}: there is no such facies. {hint}")
+    changes = dict(FIELD_ONLY)
+    field_files = [path.resolve() for path in field_config.input.path]
+    is_the_field = isinstance(source, Path) and source.resolve() in field_files
+    if field_files and not is_the_field:
+        changes |= {"input.grid": None, "input.phases": None}
     config = _configured(document, changes | told.keys, told.facies)
     raise_all(config.faults)
-    grid = _with_arrays(_table(path, config), config, told.arrays, path.name)
-    changes |= _stand_ins(config, Inputs(grid, config, path.name), told) | told.keys
+    grid = _with_arrays(_table(source, title, config), config, told.arrays, title)
+    changes |= _stand_ins(config, Inputs(grid, config, title), told) | told.keys
     config = _configured(document, changes, told.facies)
 
-    well = Forward(config, grid, PROPERTIES[:3], path.name)
+    well = Forward(config, grid, PROPERTIES[:3], title, at_well=True)
     facies = _facies(well, told.where)
     measured = measurements(well, told.measured)
     lacking = [name for name in set(facies) - {""} if not config.facies[name].qp]
     if lacking and {"qp", "qs"} & set(measured):
-        warn(f"{path.name} has Q, which is left out, as the facies {min(lacking)} has no qp model")
+        warn(f"{title} has Q, which is left out, as the facies {min(lacking)} has no qp model")
         measured = {name: curve for name, curve in measured.items() if name in PROPERTIES[:3]}
     if not well.builder.chain.passes:  # those need the rows above and below
         grid = grid.assign(active=("row", facies != ""))
     return WellTable(
-        path.name, grid, changes, told.facies, facies, measured, _depth(well), _groups(well, told)
+        title, grid, changes, told.facies, facies, measured, _depth(well), _groups(well, told)
     )
 
 
-def _table(path: Path, config: Config) -> xr.Dataset:
-    grid = read_grid([path], config.input)
-    if len(grid.dims) != 1:
-        raise InputError(f"{path} is not a well log or a table: --well takes a LAS or CSV file")
+def _table(source: WellSource, title: str, config: Config) -> xr.Dataset:
+    if isinstance(source, pd.DataFrame | xr.Dataset):
+        grid = as_if_read(source, config.input)
+        if len(grid.dims) != 1:
+            raise InputError(
+                f"{title} is not a well log or a table, as it has {len(grid.dims)} dimensions. "
+                "Pick one column of cells, at one date."
+            )
+        return _along_rows(grid)
+    with read_grid([Path(source)], config.input) as grid:
+        if len(grid.dims) != 1:
+            raise InputError(
+                f"{source} is not a well log or a table: {argument('wells', flag='--well')} takes "
+                "a LAS or CSV file"
+            )
+        return _along_rows(grid)
+
+
+def _along_rows(grid: xr.Dataset) -> xr.Dataset:
     (dim,) = grid.dims
     return (grid if dim == "row" else grid.rename_dims({dim: "row"})).load()
 
@@ -157,7 +182,9 @@ def _with_arrays(
     for name, written in arrays.items():
         if name.lower() not in str(config.document.data).lower():
             hint = suggest(name, [*PROPERTIES, *STANDARD])
-            raise InputError(f"--at-well {name}: the configuration uses no such name. {hint}")
+            raise InputError(
+                f"{argument('at_well', name)}: the configuration uses no such name. {hint}"
+            )
         well = Forward(config, grid, PROPERTIES[:3], title)
         column = well.inputs.find(str(written))
         values = grid[column] if column else ("row", evaluated(well, written, "", name))
@@ -182,10 +209,10 @@ def _stand_ins(config: Config, inputs: Inputs, told: AtWell) -> dict[str, Any]:
             elif not facies and name != "depth" and not _reads(variables, name, column):
                 warn(
                     f"{inputs.title} has {column}, but the configuration's `{name}: {written}` is "
-                    f"used. To use the log, add --at-well {name}={column}."
+                    f"used. To use the log, add {keyed_argument('at_well', name, column)}."
                 )
     has_share = Variables(config, inputs, None, BuildRecord()).has("net_to_gross")
-    if not has_share and any(each.non_net for each in config.selecting):
+    if not has_share and any(recipe.non_net for recipe in config.selecting):
         changes["input.variables.net_to_gross"] = 1
         warn(f"{inputs.title} has no net_to_gross, so each row is taken as all net rock")
     return changes
@@ -198,24 +225,25 @@ def _reads(variables: Variables, name: str, column: str) -> bool:
 
 
 def _facies(well: Forward, where: str | None) -> np.ndarray:
-    title = well.inputs.title
+    title, naming = well.inputs.title, argument("facies", "NAME")
     if faults := well.builder.records[""].faults:
+        codes = keyed_argument("at_well", "facies", "where(VSH < 0.3, 1, 2)")
         raise InputError(
-            f"the facies of {title} are unknown: {re.split(' Give it| Known:', faults[0])[0]}\n"
-            "Name one for every row with --facies NAME, or give codes, as in "
-            "--at-well 'facies=where(VSH < 0.3, 1, 2)'."
+            f"the facies of {title} are unknown: {faults[0]}\n"
+            f"Name one for every row with {naming}, or give codes, as in {codes}."
         )
     facies = well.facies()
     chosen = np.ones(facies.size, bool)
     if where:
-        chosen = np.nan_to_num(evaluated(well, where, "", "--where")) != 0
+        chosen = np.nan_to_num(evaluated(well, where, "", origin_of("where"))) != 0
         if not chosen.any():
-            raise InputError(f"--where {where}: no row of {title} meets it")
+            raise InputError(f"{argument('where', where)}: no row of {title} meets it")
     unmatched = chosen & (facies == "")
     if unmatched.sum() == chosen.sum():
-        raise InputError(f"no row of {title} belongs to a facies. Name one with --facies NAME.")
+        raise InputError(f"no row of {title} belongs to a facies. Name one with {naming}.")
     if unmatched.any():
-        warn(f"{title}: no facies matches {in_rows(int(unmatched.sum()))}, so those are left out")
+        rows = counted(int(unmatched.sum()), "row")
+        warn(f"{title}: no facies matches {rows}, so those are left out")
     return np.where(chosen, facies, "")
 
 
@@ -232,9 +260,11 @@ def _groups(well: Forward, told: AtWell) -> np.ndarray | None:
         return None
     if not (column := well.inputs.find(told.group)):
         hint = suggest(told.group, well.inputs.names)
-        raise InputError(f"--group: {well.inputs.title} has no column '{told.group}'. {hint}")
+        raise InputError(
+            f"{origin_of('group')}: {well.inputs.title} has no column '{told.group}'. {hint}"
+        )
     codes = well.evaluate({"code": well.inputs.node(column)})["code"]
     if np.isnan(codes).any():
         row = np.isnan(codes).argmax() + 1
-        raise InputError(f"--group: row {row} of {well.inputs.title} has no {column}")
+        raise InputError(f"{origin_of('group')}: row {row} of {well.inputs.title} has no {column}")
     return np.unique(codes, return_inverse=True)[1]

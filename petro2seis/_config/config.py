@@ -98,6 +98,11 @@ class Config:
         """What a run reads besides the reservoir model."""
         return [*self.plugins, *(self.cube.files() if self.cube else [])]
 
+    def named_files(self) -> list[Path]:
+        """Every file that it names for reading, and its own."""
+        own = [self.document.path] if self.document.path else []
+        return [*self.input.path, *self.files(), *own]
+
     @property
     def has_what_ifs(self) -> bool:
         """Whether this is one of a set of scenarios of which some change the state of the rock."""

@@ -40,10 +40,12 @@ class _Editor:
 
     def __init__(self) -> None:
         self._seen: set[Any] = set()
+        self._shared: set[Any] = set()  # their comments belong where their anchor stands
 
     def updated(self, node: Any, wanted: Any) -> Any:
         """The node itself, changed where need be, or a new one to take its place."""
         if node in self._seen:  # an alias, which stays one if its anchor holds what it should
+            self._shared.add(_last_on_line(node))
             return node if data_of(node) == wanted else _new_node(wanted)
         self._seen.add(node)
         if node.anchor:
@@ -55,7 +57,9 @@ class _Editor:
             node.value = list(map(self.updated, node.value, wanted))
         elif data_of(node) != wanted:
             new = _new_node(wanted)
-            new.comment = [_closing_comment(node), None]
+            if comment := _closing_comment(node):
+                new.comment = [comment, None]
+                _last_on_line(node).comment[0] = None  # an alias may yet write the old node
             return new
         return node
 
@@ -68,19 +72,26 @@ class _Editor:
                     pairs.append((key, self.updated(value, data_of(value))))
             elif key.value in wanted:
                 pairs.append((key, self.updated(value, wanted[key.value])))
-            elif pairs and not node.flow_style:
+            elif (
+                pairs
+                and self._may_trade_comments(node, value, pairs[-1][1])
+                and value not in self._seen
+            ):
                 _hand_on_comments(value, pairs[-1][1])
         node.value = pairs
         held = data_of(node)
         for name, value in wanted.items():
             if name not in held or held[name] != value:
                 new = _new_node(value)
-                if pairs and not node.flow_style:
+                if pairs and self._may_trade_comments(node, pairs[-1][1]):
                     _hand_on_comments(pairs[-1][1], new)
                 pairs.append((_new_node(name), new))
         order = [key.value for key, _ in pairs]
         if MERGE not in order:  # the order matters, as the first facies that matches takes a cell
             pairs.sort(key=lambda pair: list(wanted).index(pair[0].value))
+
+    def _may_trade_comments(self, mapping: Any, *values: Any) -> bool:
+        return not mapping.flow_style and self._shared.isdisjoint(map(_last_on_line, values))
 
 
 def _is_as_long(node: Any, wanted: Any) -> bool:

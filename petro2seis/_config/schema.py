@@ -92,7 +92,7 @@ def _facies() -> Schema:
     )
 
 
-def schema() -> Schema:
+def json_schema() -> Schema:
     """The schema, with every model that is registered now."""
     variables = {name: _value(row.text, row.unit) for name, row in STANDARD.items()}
     overburden = variables["confining_pressure"], _model("stress", None, Trait.column)

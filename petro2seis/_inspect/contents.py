@@ -110,8 +110,8 @@ def contents(grid: xr.Dataset) -> dict[str, Any]:
     names = [name for name in grid.variables if name in roles or name in grid.data_vars]
     cells = prod(size.values())
     return {
-        "files": grid.attrs["source_files"].splitlines(),
-        "format": grid.attrs["source_format"],
+        "files": grid.attrs.get("source_files", "").splitlines(),
+        "format": grid.attrs.get("source_format", "Dataset"),
         "size": size,
         "cells": cells,
         "active_cells": int(grid["active"].sum()) if "active" in grid.coords else cells,

@@ -13,6 +13,7 @@ from petro2seis._base.errors import InputError
 from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import linear
 from petro2seis._base.variables import find_name
+from petro2seis._grid.kind import geometry_of
 from petro2seis._inspect.contents import depth_statistics, standard_names
 from petro2seis._inspect.statistics import Statistics, statistics
 
@@ -58,7 +59,7 @@ class Guesses:
             if values.dtype.kind in "iuf" and "unreadable" not in values.attrs
         ]
         self._statistics: dict[str, Statistics] = {}
-        if "row" in grid.dims and self.porosity:
+        if geometry_of(grid).has_rows and self.porosity:
             # A curve with values in few rows would leave most of them without a result.
             least = self.of(self.porosity).defined / 2
             sparse = {name for name in self.numeric if self.of(name).defined < least}

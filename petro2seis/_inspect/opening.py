@@ -1,47 +1,87 @@
-"""Opening a file of which nothing is known yet."""
+"""Opening a source of which nothing is known yet."""
 
-import json
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pandas as pd
 import xarray as xr
 
-from petro2seis._base.errors import warn
+from petro2seis._base.caller import argument
+from petro2seis._base.errors import InputError, warn
+from petro2seis._readers.in_memory import as_if_read
 from petro2seis._readers.limits import MAX_DECK_CELLS, ShapeNeeded
-from petro2seis._readers.open import checked_options, read_grid
+from petro2seis._readers.open import as_paths, checked_options, read_grid
+from petro2seis._readers.options import settings_read_with
+
+GridSource = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | xr.Dataset | pd.DataFrame
 
 
 class Opened(NamedTuple):
+    """A grid, and how it was read."""
+
     grid: xr.Dataset
-    given: dict[str, Any]
+    paths: list[Path]
+    """Empty for a source in memory."""
+    stated: dict[str, Any]
     """The user's settings, by dotted key below `input`."""
     assumed: dict[str, Any]
     """Those that the readers had to assume."""
 
 
-def nested(settings: dict[str, Any]) -> dict[str, Any]:
+def nested(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """{'grid.z': 'up'} as {'grid': {'z': 'up'}}."""
     tree: dict[str, Any] = {}
     for key, value in settings.items():
         section, dot, leaf = key.partition(".")
-        held, value = tree.get(section), {leaf: value} if dot else value
-        if isinstance(held, dict) and isinstance(value, dict):
-            value = held | value
-        tree[section] = value
+        branch = {leaf: value} if dot else value
+        if isinstance(tree.get(section), dict) and isinstance(branch, dict):
+            branch = tree[section] | branch
+        tree[section] = branch
     return tree
 
 
-def open_for_survey(paths: Sequence[Path], given: dict[str, Any]) -> Opened:
+@contextmanager
+def opened(source: GridSource, settings: Mapping[str, Any] | None) -> Iterator[Opened]:
+    """The source as a grid. The keys of `settings` may start with `input.` or not."""
+    stated = _below_input(settings)
+    if isinstance(source, xr.Dataset):  # whatever reading it needed is done
+        yield Opened(as_if_read(source, checked_options(nested(stated))), [], stated, {})
+    elif isinstance(source, pd.DataFrame):
+        grid = as_if_read(source, checked_options(nested(stated)))
+        yield Opened(grid, [], stated, _assumed(grid, stated))
+    else:
+        paths = [path.expanduser() for path in as_paths(source)]
+        with _read(paths, stated) as grid:
+            yield Opened(grid, paths, stated, _assumed(grid, stated))
+
+
+def _below_input(settings: Mapping[str, Any] | None) -> dict[str, Any]:
+    if settings is not None and not isinstance(settings, Mapping):
+        raise InputError(f"{argument('set')} takes a dict, such as {{'grid.z': 'up'}}")
+    if not settings:
+        return {}
+    from petro2seis._config.yaml_text import plain  # most files open without the YAML library
+
+    return {key.removeprefix("input."): value for key, value in plain(settings).items()}
+
+
+def _read(paths: Sequence[Path], stated: dict[str, Any]) -> xr.Dataset:
     """Values without a grid size are laid in a row, as their ranges are still worth seeing."""
     try:
-        grid = read_grid(paths, checked_options(nested(given)))
+        return read_grid(paths, checked_options(nested(stated)))
     except ShapeNeeded as error:
         if len(paths) > 1 or error.count > MAX_DECK_CELLS // 4:
             raise
-        in_a_row = given | {"grid.shape": [error.count, 1, 1]}
+        in_a_row = stated | {"grid.shape": [error.count, 1, 1]}
         grid = read_grid(paths, checked_options(nested(in_a_row)))
         warn(f"{error} For now the values are taken as one row.")
-    used = json.loads(grid.attrs.get("read_with", "{}"))
-    sections = {key.partition(".")[0] for key in given}
-    stated = {*given, *(f"grid.{key}" for key in nested(given).get("grid", ())), *sections}
-    return Opened(grid, given, {key: value for key, value in used.items() if key not in stated})
+        return grid
+
+
+def _assumed(grid: xr.Dataset, stated: dict[str, Any]) -> dict[str, Any]:
+    sections = nested(stated)
+    covered = {*stated, *sections, *(f"grid.{key}" for key in sections.get("grid", ()))}
+    return {key: value for key, value in settings_read_with(grid).items() if key not in covered}

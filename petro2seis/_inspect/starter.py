@@ -4,12 +4,13 @@ import json
 import os
 import re
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from math import ceil
 from pathlib import Path
 
 from petro2seis._grid.axes import date_text, horizontal_axes, missing_dates, time_dimension
+from petro2seis._grid.kind import geometry_of
 from petro2seis._inspect.contents import REGION, ROCK_TYPE
 from petro2seis._inspect.guesses import Guesses, Line, guess, quoted
 from petro2seis._inspect.opening import Opened, nested
@@ -52,6 +53,14 @@ def _seen_from(folder: Path, path: Path) -> str:
     return quoted((relative if close else whole).as_posix())
 
 
+def _path(paths: list[Path], config: Path | None) -> Iterator[Line]:
+    files = [_seen_from(config.parent if config else Path(), path) for path in paths]
+    if len(files) == 1:
+        yield Line("path", files[0])
+    elif files:
+        yield Line("path", "".join(f"\n    - {file}" for file in files))
+
+
 def _settings(opened: Opened) -> Iterator[Line]:
     def line(key: str, value: object, dotted: str) -> Line:
         text = quoted(value) if isinstance(value, str) else json.dumps(value)
@@ -61,7 +70,7 @@ def _settings(opened: Opened) -> Iterator[Line]:
             else Line(key, text)
         )
 
-    for key, value in nested(opened.assumed | opened.given).items():
+    for key, value in nested(opened.assumed | opened.stated).items():
         if isinstance(value, dict):
             yield from _under(
                 key, (line(leaf, each, f"{key}.{leaf}") for leaf, each in value.items())
@@ -142,26 +151,25 @@ def _recipes(guesses: Guesses, variable: str | None) -> Iterator[Line]:
 
 def _cube(guesses: Guesses) -> list[str]:
     grid, depth = guesses.grid, guesses.real_depth
-    if not depth or not ("pillars" in grid.coords or horizontal_axes(grid)):
+    if not depth or not (geometry_of(grid).has_corners or horizontal_axes(grid)):
         return []
     return [_CUBE.format(base=100 * ceil(depth.high / 100) + 200)]
 
 
-def starter_config(opened: Opened, paths: Sequence[Path], config: Path | None) -> str:
-    """`config` is where the text will be saved, which its paths are relative to."""
-    guesses, folder = Guesses(opened.grid), config.parent if config else Path()
-    files = [_seen_from(folder, path) for path in paths]
+def starter_config(opened: Opened, config: Path | None) -> str:
+    """The YAML text. `config` is where it will be saved, which its paths are relative to."""
+    guesses = Guesses(opened.grid)
     facies = _facies_variable(guesses)
     variables = list(guesses.variables())
     if facies and facies != guesses.found.get("facies"):
         variables.append(
             guess("facies", guesses.source(facies, "1"), "what tells rock types apart")
         )
-    source = [Line("path", files[0] if len(files) == 1 else "".join(f"\n    - {f}" for f in files))]
-    source += [*_dates(guesses), *_settings(opened)]
+    source = [*_path(opened.paths, config), *_dates(guesses), *_settings(opened)]
     if guesses.stores_co2 and "oil" in guesses.phases:
         source.append(Line("phases", "{oil: brine}", "as in every CO2STORE run"))
-    result = f"{(config or paths[0]).stem}_elastic.nc"
+    namesake = config or next(iter(opened.paths), Path("model"))
+    result = f"{namesake.stem}_elastic.nc"
     sections = [
         _under("input", source + _under("variables", variables)),
         [

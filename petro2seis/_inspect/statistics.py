@@ -45,7 +45,7 @@ def statistics(grid: xr.Dataset, variable: xr.DataArray) -> Statistics:
     time, absent = time_dimension(grid), missing_dates(variable)
     if absent and time in variable.dims:
         variable = variable.isel({time: [date_text(d) not in absent for d in grid[time].values]})
-    values = variable.variable if variable.chunks else variable.variable.chunk()
+    values = variable.variable if variable.chunks else variable.variable.to_base_variable().chunk()
     blocks = values.data.to_delayed().ravel()
     masks = [True] * len(blocks)
     if "active" in grid.coords and set(grid["active"].dims) <= set(values.dims):

@@ -32,7 +32,8 @@ def _labelled(label: str, items: list[str], indent: int = 8) -> str:
 
 
 def _overview(found: dict[str, Any]) -> Iterator[str]:
-    yield _labelled("files", _shortened(found["files"]))
+    if found["files"]:
+        yield _labelled("files", _shortened(found["files"]))
     yield _labelled("format", [found["format"]])
     size = f"{size_text(list(found['size'].values()))} ({', '.join(found['size'])})"
     yield _labelled("size", [size, f"{found['active_cells']:,} of {found['cells']:,} cells active"])

@@ -1,191 +1,69 @@
-"""How the five properties of a facies respond to each input and parameter, one at a time."""
+"""What `sensitivity` returns."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from math import nan
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
-from scipy.optimize import least_squares
 
-from petro2seis._base.errors import InputError, warn
-from petro2seis._base.quantities import PROPERTIES
-from petro2seis._calibrate.forward import OUT_OF_RANGE, Forward, Outcome, only, predictor
-from petro2seis._calibrate.parameters import Parameter
-from petro2seis._calibrate.wells import FIELD_ONLY
-from petro2seis._config.config import Config
-from petro2seis._config.model_choice import ModelChoice
-from petro2seis._sensitivity.spans import in_use, spans, unset
-from petro2seis._sensitivity.typical import INPUT, Typical, typical_cell
+from petro2seis._base.quantities import OUTPUTS
+from petro2seis._sensitivity.responses import FaciesResponses
+from petro2seis._sensitivity.summary import sensitivity_data, sensitivity_text
 
-POINTS = 21
-
-Predict = Callable[[Sequence[float]], Outcome]
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True, eq=False)
-class Response:
-    key: str
-    unit: str
-    value: float
-    values: np.ndarray
-    properties: dict[str, np.ndarray]  # NaN where the rock is impossible
-    in_range: np.ndarray
-
-    def ends(self, name: str) -> tuple[int, int]:
-        """The first and the last point that has a result."""
-        known = np.flatnonzero(np.isfinite(self.properties[name]))
-        return int(known[0]), int(known[-1])
-
-
-@dataclass(frozen=True)
 class Sensitivity:
-    facies: str
-    place: str
-    centre: dict[str, float]
-    responses: list[Response]
+    """What the properties of a facies depend on. It displays as the command's table."""
 
-    def change(self, response: Response, name: str) -> np.ndarray:
-        """In percent. A fluid has no Vs to change."""
-        centre = self.centre[name]
-        return 100 * (response.properties[name] - centre) / (centre or 1)
+    def __init__(self, responses: FaciesResponses) -> None:
+        self._responses = responses
 
-    def swing(self, response: Response, name: str) -> float:
-        change = self.change(response, name)
-        return float(max(np.nanmax(change), 0) - min(np.nanmin(change), 0))
+    @cached_property
+    def dataset(self) -> xr.Dataset:
+        """One curve a `key`, the strongest first, along the dimension `point`.
 
-    def ranked(self, name: str) -> list[Response]:
-        """Those that move a property, the strongest first."""
-        moving = [each for each in self.responses if self.swing(each, name) > 1e-6]
-        return sorted(moving, key=lambda each: -self.swing(each, name))
+        `value` is the moved number, `start` its value in the starting cell, and `in_range` whether
+        the models hold there. A property such as `vp` has its value in the starting cell under
+        `vp_start`. A curve with fewer points than the longest ends in NaN.
+        """
+        responses = self._responses.by_strength()
+        length = max((response.values.size for response in responses), default=0)
 
-    def short(self, key: str) -> str:
-        for prefix in (INPUT, f"facies.{self.facies}.variables.", f"facies.{self.facies}."):
-            key = key.removeprefix(prefix)
-        return key
+        def stacked(curves: list[np.ndarray], fill: float) -> xr.Variable:
+            matrix = np.full((len(curves), length), fill)
+            for line, curve in zip(matrix, curves, strict=True):
+                line[: curve.size] = curve
+            return xr.Variable(("key", "point"), matrix)
 
-
-def sensitivity(
-    config: Config, grid: xr.Dataset | None, facies: str, ranges: Sequence[str] = ()
-) -> Sensitivity:
-    """Without a grid, the configuration has to give every input."""
-    names = list(PROPERTIES if config.facies[facies].qp else PROPERTIES[:3])
-    selects = grid is not None and config.facies[facies].selects
-    # The other facies are converted too, and must not fail for want of a Q.
-    others = {n: replace(f, qp=f.qp or config.facies[facies].qp) for n, f in config.facies.items()}
-    field = replace(config, facies=others) if selects else only(config, facies)
-    cell = typical_cell(
-        field, xr.Dataset(coords={"row": [0]}) if grid is None else grid, facies, names
-    )
-
-    # The cell as it is serves as the baseline, so that a stress law sees a change of pressure.
-    fixed = FIELD_ONLY | dict(_without_columns(config, facies, cell))
-    base = only(config.overridden(fixed), facies)
-    names = names if base.facies[facies].qp else names[:3]
-
-    def configure(overrides: dict[str, Any]) -> Config:
-        return replace(only(base.overridden(overrides), facies), base=base)
-
-    def moving(parameter: Parameter) -> Predict:
-        room = _making_room(base, facies, cell, parameter.key)
-        moved = replace(parameter, start=nan) if parameter.key in cell.varying else parameter
-        return predictor(
-            lambda keys: configure({**room, **keys}), cell.grid, names, [moved], "the cell"
+        dataset = xr.Dataset(
+            coords={
+                "key": [response.key for response in responses],
+                "unit": ("key", [response.unit for response in responses]),
+                "start": ("key", [response.value for response in responses]),
+                "value": stacked([response.values for response in responses], np.nan),
+                "in_range": stacked([response.in_range for response in responses], False),
+            },
+            attrs={"facies": self._responses.facies},
         )
+        for name, centre in self._responses.centre.items():
+            dataset[name] = stacked([response.properties[name] for response in responses], np.nan)
+            dataset[f"{name}_start"] = centre
+            for variable in (name, f"{name}_start"):
+                dataset[variable].attrs["units"] = OUTPUTS[name].unit
+        return dataset
 
-    here = Forward(configure({}), cell.grid, names)
-    outcome = here.run()
-    centre = {name: float(values[0]) for name, values in outcome.properties.items()}
-    for entry in outcome.counts.findings:
-        if entry.flag & OUT_OF_RANGE:
-            warn(
-                f"the starting cell is itself {entry.handling}, so the changes may mislead: "
-                f"{entry.text}"
-            )
-    keys = [key for key in here.builder.records[facies].keys if key in cell.values]
-    parameters, skipped = in_use(base, facies, cell, keys), []
-    for parameter in unset(base, facies):
-        try:
-            parameters[parameter.key] = _implied(parameter, moving(parameter), centre)
-        except InputError:
-            skipped.append(parameter.key)
-    if skipped:
-        warn(f"not varied, as they have no value until they are set: {', '.join(skipped)}")
-    responses = []
-    for parameter, low, high in spans(parameters, facies, cell, ranges):
-        if response := _response(parameter, moving(parameter), low, high):
-            responses.append(response)
-        elif not parameter.key.endswith("_saturation"):  # of a fluid that the facies lacks
-            warn(f"{parameter.key} gives no possible rock from {low:g} to {high:g}")
-    return Sensitivity(facies, cell.text, centre, responses)
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The facies, its starting properties and the curves, as in the command's JSON."""
+        return sensitivity_data(self._responses)
 
+    def figure(self) -> "Figure":
+        """A tornado chart of each property, above the curves."""
+        from petro2seis._sensitivity.tornado import sensitivity_figure
 
-def _making_room(config: Config, facies: str, cell: Typical, key: str) -> dict[str, Any]:
-    """Water and gas displace oil first, and then each other."""
-    pair, fluids = ("water_saturation", "gas_saturation"), config.facies[facies].fluids
-    moved = key.rpartition(".")[2]
-    if moved not in pair or "gas" not in fluids:
-        return {}
-    other = pair[1 - pair.index(moved)]
-    has_oil = "oil" in fluids and "oil" in cell.grid.attrs.get("phases", "oil")
-    rest = f"1 - {moved}"
-    if has_oil and config.input.phases.oil == "oil":
-        rest = f"min({cell.values.get(INPUT + other, 0)!r}, {rest})"
-    return {f"facies.{facies}.variables.{other}": rest}
+        return sensitivity_figure(self._responses)
 
-
-def _implied(parameter: Parameter, predict: Predict, centre: dict[str, float]) -> Parameter:
-    """The parameter at the value that gives the same rock as leaving it out."""
-
-    def misfit(x: np.ndarray) -> np.ndarray:
-        found = predict([x[0] * parameter.size]).properties
-        return np.nan_to_num([(found[n][0] - v) / (v or 1) for n, v in centre.items()], nan=1)
-
-    start, low, high = np.divide([parameter.start, parameter.low, parameter.high], parameter.size)
-    found = least_squares(misfit, [start], bounds=(low, high), gtol=1e-14)
-    if abs(found.fun).max() > 1e-7 or not found.jac.any():
-        raise InputError(f"{parameter.key} has no value that stands for none")
-    return replace(parameter, start=float(f"{found.x[0] * parameter.size:.7g}"))
-
-
-def _response(parameter: Parameter, predict: Predict, low: float, high: float) -> Response | None:
-    """Over as much of the range as gives a possible rock."""
-
-    def is_possible(value: float) -> bool:
-        return bool(np.isfinite(predict([value]).properties["vp"][0]))
-
-    def edge(good: float, end: float) -> float:
-        if is_possible(end):
-            return end
-        for _ in range(14):
-            middle = (good + end) / 2
-            good, end = (middle, end) if is_possible(middle) else (good, middle)
-        return good
-
-    tried = (min(max(parameter.start, low), high), *np.linspace(low, high, POINTS))
-    if (inside := next(filter(is_possible, tried), None)) is None:
-        return None
-    first, last = edge(inside, low), edge(inside, high)
-    if last - first < 0.02 * (high - low):  # no more than round-off
-        return None
-    values = np.unique([*np.linspace(first, last, POINTS), inside])
-    outcomes = [predict([value]) for value in values]
-    found = {n: np.concatenate([o.properties[n] for o in outcomes]) for n in outcomes[0].properties}
-    in_range = np.concatenate([each.flags & OUT_OF_RANGE == 0 for each in outcomes])
-    return Response(parameter.key, parameter.unit, parameter.start, values, found, in_range)
-
-
-def _without_columns(config: Config, facies: str, cell: Typical) -> Iterator[tuple[str, Any]]:
-    """Overrides for the models that need a cell's neighbours."""
-    recipes = [config.facies[name] for name in (facies, config.facies[facies].non_net) if name]
-    for variables in (config.variables, *(recipe.variables for recipe in recipes)):
-        stress = variables.get("confining_pressure")
-        if isinstance(stress, ModelChoice):
-            yield ".".join(stress.key), cell.values.get(f"{INPUT}confining_pressure")
-    for recipe in recipes:
-        kept = [loss.resolved() for loss in recipe.qp if "column" not in loss.model.traits]
-        if len(kept) < len(recipe.qp):
-            warn(f"facies {recipe.name}: the loss from layering needs a column, and is left out")
-            yield f"facies.{recipe.name}.qp", kept or None
-            yield f"facies.{recipe.name}.dispersion", None
+    def __repr__(self) -> str:
+        return sensitivity_text(self._responses)

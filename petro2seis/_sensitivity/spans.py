@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, raise_all, suggest
 from petro2seis._calibrate.parameters import Parameter, catalogue, split_range, within
 from petro2seis._config.config import Config
@@ -13,14 +14,15 @@ SHARE = 0.1  # how far a number moves each way, where the field gives it no spre
 
 def in_use(config: Config, facies: str, cell: Typical, keys: Sequence[str]) -> dict[str, Parameter]:
     """The numbers behind `keys`, each at its value in the cell. A table counts as one."""
-    known, own, found = catalogue(config), f"facies.{facies}.variables.", {}
+    known, own = catalogue(config), f"facies.{facies}.variables."
+    parameters = {}
     for key in keys:
         is_entry = any(key.startswith(f"{other}.") for other in keys)
         if key.lower() in known and not is_entry and not key.startswith(own):
             name = key.removeprefix(INPUT)
             slot = known[(own + name if name in config.facies[facies].variables else key).lower()]
-            found[key] = replace(slot, start=cell.values[key])
-    return found
+            parameters[key] = replace(slot, start=cell.values[key])
+    return parameters
 
 
 def unset(config: Config, facies: str) -> Iterator[Parameter]:
@@ -43,7 +45,9 @@ def spans(
         if key in stated:
             low, high = stated[key].low, stated[key].high
         elif high - low <= 1e-6 * abs(high):
-            step = SHARE * (abs(parameter.start) or (parameter.unit == "fraction"))
+            step = SHARE * abs(parameter.start)
+            if not step and parameter.unit == "fraction":
+                step = SHARE
             low, high = parameter.start - step, parameter.start + step
         low, high = max(low, parameter.low), min(high, parameter.high)
         if low < high:
@@ -55,17 +59,17 @@ def _stated(
 ) -> dict[str, Parameter]:
     names = {key.lower(): key for key in parameters}
     names |= {parameter.key.lower(): key for key, parameter in parameters.items()}
-    found, faults = {}, []
+    stated, faults = {}, []
     for text in ranges:
-        key, ends = split_range(text, "--vary")
+        key, ends = split_range(text, "vary")
         known = names.get(key.lower()) or names.get(f"facies.{facies}.{key}".lower())
         try:
             if not known:
                 raise InputError(f"{facies} uses no such number. {suggest(key, parameters)}")
             if not ends or not all(end.strip() for end in ends):
                 raise InputError("give both ends, as in KEY=LOW:HIGH")
-            found[known] = within(parameters[known], ends)
+            stated[known] = within(parameters[known], ends)
         except InputError as error:
-            faults.append(f"--vary {text}: {error}")
+            faults.append(f"{argument('vary', text)}: {error}")
     raise_all(faults)
-    return found
+    return stated

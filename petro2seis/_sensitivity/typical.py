@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from petro2seis._base.caller import command
 from petro2seis._base.errors import InputError, raise_all
 from petro2seis._calibrate.forward import Forward
 from petro2seis._chain.inputs import DEPTH, Inputs
@@ -17,6 +18,8 @@ _MOST_CELLS = 200_000
 
 
 class Typical(NamedTuple):
+    """The cell from which a sensitivity starts."""
+
     grid: xr.Dataset  # the cell alone, with no dates
     text: str
     values: dict[str, float]  # of every key that has an effect
@@ -45,7 +48,9 @@ def typical_cell(config: Config, grid: xr.Dataset, facies: str, names: list[str]
     cells = field.facies() == facies
     sound = np.flatnonzero(cells & np.isfinite(outcome.properties["vp"]))
     if not sound.size:
-        problem = "has a result. `petro2seis check` says why" if cells.any() else "is in the input"
+        problem = (
+            f"has a result. `{command('check')}` says why" if cells.any() else "is in the input"
+        )
         raise InputError(f"no cell of the facies {facies} {problem}.")
     terms = {key: term for key, (term, _) in field.builder.records[facies].keys.items()}
     values = {key: array[sound] for key, array in field.evaluate(terms).items()}
@@ -68,9 +73,9 @@ def _cell(field: Forward, index: int) -> tuple[xr.Dataset, str]:
     inputs, layout = field.inputs, field.block.layout
     at = dict(zip(layout.dims, np.unravel_index(index, layout.shape), strict=True))
     columns = {}
-    for each in field.builder.fields:
-        variable = inputs.variable(each).isel(at, missing_dims="ignore")
-        name = "depth" if each.name == DEPTH else each.name
+    for source in field.builder.fields:
+        variable = inputs.variable(source).isel(at, missing_dims="ignore")
+        name = "depth" if source.name == DEPTH else source.name
         columns[name] = xr.Variable("row", variable.values.reshape(1), variable.attrs)
     cell = xr.Dataset(columns, {"row": [0]}, inputs.grid.attrs)
     if not inputs.grid.data_vars:

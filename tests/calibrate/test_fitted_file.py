@@ -127,6 +127,12 @@ def test_comments_survive_windows_line_ends_and_a_byte_order_mark(folder, encodi
     assert all(word in written for word in ("&sand", "<<: *sand", "{api: 20, gas_gravity: 0.6}"))
 
 
+def test_the_comments_of_an_anchor_do_not_go_with_its_alias():
+    for changes in ({"facies.sand.density": 2300}, {"facies.sand.elastic.friction": 0.2}):
+        text = rewritten(TEXT, document(TEXT).overridden(changes, "").data)
+        assert "# five\n\n        # six\n        qp:" in text and text.count("# five") == 1
+
+
 def test_a_new_order_of_facies_is_written():
     text = "facies:\n  a: {qp: 1}\n  b: {qp: 2}\n"
     changed = rewritten(text, {"facies": {"b": {"qp": 2}, "a": {"qp": 3}}})

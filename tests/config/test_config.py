@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from ruamel.yaml import YAML
 
 import petro2seis as p2s
-from petro2seis._config.schema import schema
 from petro2seis._config.yaml_text import parse_yaml
 from tests.chain.rocks import WORKED, config, converted, row
 from tests.conftest import ROOT
@@ -213,8 +212,8 @@ def test_the_stored_configuration_gives_the_same_result(tmp_path):
 
 
 def test_the_schema_takes_the_examples_and_finds_a_misspelling():
-    validator = jsonschema.Draft7Validator(schema())
-    validator.check_schema(schema())
+    validator = jsonschema.Draft7Validator(p2s.schema())
+    validator.check_schema(p2s.schema())
     for path in [*(ROOT / "configs").glob("*.yaml"), ROOT / "tests/golden/norne.yaml"]:
         validator.validate(parse_yaml(path.read_text(), path.name)[0])
     for right, wrong in [

@@ -2,17 +2,12 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from petro2seis._base.errors import InputError, log, warn
-from petro2seis._cli.options import read_config, with_settings
-
-if TYPE_CHECKING:
-    from petro2seis._calibrate.calibration import Calibration
-    from petro2seis._config.config import Config
-    from petro2seis._config.document import Document
+from petro2seis._base.errors import InputError
+from petro2seis._cli.options import read_settings, with_settings
 
 
 @click.command()
@@ -28,7 +23,6 @@ if TYPE_CHECKING:
 )
 @click.option(
     "--fit",
-    "keys",
     multiple=True,
     metavar="KEY[=LOW:HIGH]",
     help="A number, or all those of a model, table or expression. May be repeated.",
@@ -57,7 +51,6 @@ if TYPE_CHECKING:
 @click.option(
     "--loss",
     type=click.Choice(["soft_l1", "cauchy", "linear"]),
-    default="soft_l1",
     help="cauchy heeds outliers less than the default, soft_l1; linear is least squares.",
 )
 @click.option("--plot", type=Path, metavar="FILE", help="PNG, PDF or SVG. Default: FITTED.png.")
@@ -65,95 +58,23 @@ if TYPE_CHECKING:
 @click.option("--overwrite", is_flag=True, help="Replace existing files.")
 def command(
     config: str,
-    wells: tuple[Path, ...],
-    keys: tuple[str, ...],
-    output: Path | None,
     at_well: tuple[str, ...],
     settings: tuple[str, ...],
-    anchor: str | None,
-    rank: str | None,
-    loss: str,
-    plot: Path | None,
     as_json: bool,
-    overwrite: bool,
-    **rows: str | None,
+    **options: Any,
 ) -> None:
     """Fit numbers of a configuration to well logs or cores."""
-    from petro2seis._calibrate import calibration, ranking, summary
-    from petro2seis._calibrate.wells import AtWell
+    from petro2seis._api.calibrate import calibrate
 
-    if not keys and not rank:
-        raise InputError(
-            "say what to fit, as in --fit facies.sand.elastic.coordination_number, or compare "
-            "models with --rank FACIES"
-        )
-    given = read_config(config, (), settings)
-    plot = plot or (output.with_name(f"{output.stem}.png") if output and output.name else None)
-    _check_targets(given, wells, output, plot, overwrite)
-    document = given.document
-    contest = ranking.parse_contest(rank, document) if rank else None
-    started, parameters = calibration.starting(document, keys)
-    told = AtWell.parse(at_well, **rows)
-    samples = calibration.read_samples(started, wells, told, _pressure(anchor))
-
-    found: dict[str, Any] = {}
-    texts = []
-    if contest:
-        found["ranking"] = ranking.rank(contest, document, samples, keys, loss)
-        texts.append(summary.ranking_text(found["ranking"]))
-        best = found["ranking"]["models"][0]
-        document = contest.entered(document, best["model"])
-        own = [name for name in best["parameters"] if name.startswith(contest.key)]
-        parameters = calibration.starting(document, [*own, *keys])[1]
-    if not contest or output or plot:
-        result = calibration.calibrate(document, samples, parameters, loss)
-        found |= summary.summary(result)
-        texts.append(summary.calibration_text(found))
-        _write(result, document, output, plot)
-    click.echo(json.dumps(found, indent=2) if as_json else "\n\n".join(texts))
+    stated = {name: value for name, value in options.items() if value is not None}
+    fit = calibrate(config, at_well=_read_at_well(at_well), set=read_settings(settings), **stated)
+    click.echo(json.dumps(fit.summary, indent=2) if as_json else fit)
 
 
-def _pressure(text: str | None) -> float | None:
-    from petro2seis._base.units import quantity
+def _read_at_well(texts: tuple[str, ...]) -> dict[str, Any]:
+    from petro2seis._config.document import parse_override
 
-    try:
-        return None if text is None else quantity(text, "MPa")
-    except InputError as error:
-        raise InputError(f"--anchor: {error}") from None
-
-
-def _check_targets(
-    config: "Config", wells: tuple[Path, ...], output: Path | None, plot: Path | None, replace: bool
-) -> None:
-    from petro2seis._base.target import check_target
-    from petro2seis._calibrate.pictures import check_format
-
-    inputs = [*wells, *config.input.path, *config.files(), *filter(None, [config.document.path])]
-    if output and plot and output.resolve() == plot.resolve():
-        raise InputError(f"{output} cannot hold both the configuration and the picture")
-    for path in filter(None, [output, plot and check_format(plot)]):
-        check_target(path, overwrite=replace, inputs=inputs)
-
-
-def _write(
-    result: "Calibration", document: "Document", output: Path | None, plot: Path | None
-) -> None:
-    from petro2seis._base.target import replacing
-    from petro2seis._calibrate.fitted_file import fitted_text
-    from petro2seis._calibrate.pictures import draw_calibration
-    from petro2seis._config.config import read_config
-    from petro2seis._config.load import all_faults
-
-    if plot:
-        draw_calibration(result, plot)
-        log.info("wrote %s", plot)
-    if output:
-        fitted = document.overridden(result.overrides, "--fit")
-        wells = ", ".join(well.title for well in result.samples.wells)
-        remarks = [f"Fitted by petro2seis calibrate to {wells}:"]
-        remarks += [f"  {each.name}, from {each.start:.6g}" for each in result.parameters]
-        with replacing(output) as draft:
-            draft.write_text(fitted_text(fitted, output.expanduser(), remarks), encoding="utf-8")
-        log.info("wrote %s", output)
-        for fault in all_faults(read_config(fitted)):
-            warn(f"{output} will not run until this is mended: {fault}")
+    for text in texts:
+        if "=" not in text:
+            raise InputError(f"--at-well {text}: write NAME=VALUE, as in --at-well vp=DT")
+    return dict(parse_override(text, "at_well") for text in texts)

@@ -21,18 +21,13 @@ def command(
 
     What the file cannot tell gets a typical value, marked GUESS. Several files are merged.
     """
-    from petro2seis._base.target import check_target, replacing
-    from petro2seis._inspect.opening import open_for_survey
-    from petro2seis._inspect.starter import starter_config
+    from petro2seis._api.init import init
 
-    opened = open_for_survey(inputs, read_unsaid(settings))
+    config = init(inputs, output, set=read_unsaid(settings), overwrite=overwrite)
     if output is None:
-        click.echo(starter_config(opened, inputs, None), nl=False)
+        click.echo(config, nl=False)
         return
-    sources = [*inputs, *opened.grid.attrs["source_files"].splitlines()]
-    output = check_target(output, overwrite=overwrite, inputs=sources)
-    with replacing(output) as draft:
-        draft.write_text(starter_config(opened, inputs, output), encoding="utf-8")
+    output = output.expanduser()
     log.info(
         "Check each GUESS in %s. To run it: petro2seis run %s", output, shlex.quote(str(output))
     )

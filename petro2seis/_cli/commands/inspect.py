@@ -14,9 +14,7 @@ from petro2seis._cli.options import UNSAID, read_unsaid, with_settings
 @with_settings(UNSAID)
 def command(inputs: tuple[Path, ...], as_json: bool, settings: tuple[str, ...]) -> None:
     """Show what a file holds. Several files are merged."""
-    from petro2seis._inspect.contents import contents
-    from petro2seis._inspect.opening import open_for_survey
-    from petro2seis._inspect.text import as_text
+    from petro2seis._api.inspect import inspect
 
-    found = contents(open_for_survey(inputs, read_unsaid(settings)).grid)
-    click.echo(json.dumps(found, indent=2) if as_json else as_text(found))
+    inspection = inspect(inputs, set=read_unsaid(settings))
+    click.echo(json.dumps(inspection.summary, indent=2) if as_json else inspection)

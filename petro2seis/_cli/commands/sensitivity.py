@@ -5,8 +5,7 @@ from pathlib import Path
 
 import click
 
-from petro2seis._base.errors import InputError, log, raise_all, suggest
-from petro2seis._cli.options import read_config, with_config
+from petro2seis._cli.options import read_settings, with_config
 
 
 @click.command()
@@ -35,30 +34,16 @@ def command(
     overwrite: bool,
 ) -> None:
     """Show what the properties of a facies depend on."""
-    from petro2seis._base.target import check_target
-    from petro2seis._calibrate.pictures import check_format
-    from petro2seis._dask import CHUNK_CELLS
-    from petro2seis._run.job import RunJob
-    from petro2seis._sensitivity import tornado
-    from petro2seis._sensitivity.sensitivity import sensitivity
+    from petro2seis._api.sensitivity import sensitivity
 
-    job = RunJob(read_config(config, inputs, settings), CHUNK_CELLS)
-    raise_all(job.config.faults)
-    chosen = job.config.overridden({"input.dates": [date]}, "--date") if date else job.config
-    if facies is not None and facies not in chosen.facies:
-        raise InputError(f"there is no facies '{facies}'. {suggest(facies, chosen.facies)}")
-    if output:
-        protected = [Path(config), *chosen.input.path, *chosen.files()]
-        check_target(check_format(output), overwrite=overwrite, inputs=protected)
-    if facies is None:
-        facies, *others = (each.name for each in chosen.selecting)
-        if others:
-            log.info("this is the facies %s; --facies picks another: %s", facies, ", ".join(others))
-    result = sensitivity(chosen, job.grid(chosen) if chosen.input.path else None, facies, ranges)
-    if output:
-        tornado.draw_sensitivity(result, output)
-        log.info("wrote %s", output)
-    if as_json:
-        click.echo(json.dumps(tornado.sensitivity_data(result), indent=2))
-    else:
-        click.echo(tornado.sensitivity_text(result))
+    result = sensitivity(
+        config,
+        facies=facies,
+        input=inputs,
+        set=read_settings(settings),
+        date=date or None,
+        vary=ranges,
+        output=output,
+        overwrite=overwrite,
+    )
+    click.echo(json.dumps(result.summary, indent=2) if as_json else result)
