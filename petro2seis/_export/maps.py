@@ -1,40 +1,72 @@
 """Maps written as NetCDF, as an Irap surface or as a picture."""
 
 import math
+from enum import Enum, auto
 from pathlib import Path
 
 import xarray as xr
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError
 from petro2seis._base.target import replacing
 from petro2seis._export.irap import write_irap
 from petro2seis._netcdf.write import write
 from petro2seis._plots.maps import draw_map
 
-_KINDS = {".nc": "netcdf", ".irap": "irap", ".fgr": "irap", ".png": "picture"}
 _MOST_PANELS = 24
 
 
-def kind_of(path: Path) -> str:
-    if path.suffix.lower() not in _KINDS:
+class MapFormat(Enum):
+    """What a map is written as."""
+
+    netcdf = auto()
+    irap = auto()
+    picture = auto()
+
+
+_BY_SUFFIX = {
+    ".nc": MapFormat.netcdf,
+    ".irap": MapFormat.irap,
+    ".fgr": MapFormat.irap,
+    ".png": MapFormat.picture,
+}
+
+
+def format_of(path: Path) -> MapFormat:
+    """The format that an output's name asks for."""
+    if path.suffix.lower() not in _BY_SUFFIX:
         raise InputError(f"the output {path} must end in .nc, .irap (or .fgr) or .png")
-    return _KINDS[path.suffix.lower()]
+    return _BY_SUFFIX[path.suffix.lower()]
 
 
 def write_maps(maps: xr.Dataset, path: Path, *, overwrite: bool) -> None:
-    """A surface or a picture shows the first variable."""
-    if (kind := kind_of(path)) == "netcdf":
+    """Write horizon maps to a path that is checked. A surface or a picture shows the first."""
+    if format_of(path) is MapFormat.netcdf:
         write(maps, path, overwrite=overwrite)
         return
     values = maps[next(iter(maps.data_vars))]
     if values.dims[-2:] not in (("y", "x"), ("j", "i")) or min(values.shape[-2:]) < 2:
         raise InputError(f"{path} needs a map with at least two nodes each way. Write NetCDF.")
-    states = {"date" if d == "time" else d: n for d, n in list(values.sizes.items())[:-2] if n > 1}
-    if math.prod(states.values()) > (_MOST_PANELS if kind == "picture" else 1):
-        counts = " by ".join(f"{size} {option}s" for option, size in states.items())
-        options = (" or " if kind == "picture" else " and ").join(f"--{each}" for each in states)
-        raise InputError(f"{path} cannot hold {counts}. Give {options}, or write .nc")
-    if kind == "irap" and values.dims[-1] == "i":
-        raise InputError("an Irap surface needs a regular cube, not cells. Write .nc or .png")
+    if format_of(path) is MapFormat.picture:
+        _check_states(values, path, most=_MOST_PANELS, conjunction="or")
+        writer = draw_map
+    else:
+        _check_states(values, path, most=1, conjunction="and")
+        if "i" in values.dims:
+            raise InputError("an Irap surface needs a regular cube, not cells. Write .nc or .png")
+        writer = write_irap
     with replacing(path) as draft:
-        (write_irap if kind == "irap" else draw_map)(maps, values, draft)
+        writer(maps, values, draft)
+
+
+def _check_states(values: xr.DataArray, path: Path, *, most: int, conjunction: str) -> None:
+    """Refuse more scenarios, dates and angles than a file holds, and name what picks among them."""
+    sizes = {}
+    for dim in values.dims[:-2]:
+        if values.sizes[dim] > 1:
+            keyword = "date" if dim == "time" else str(dim)
+            sizes[keyword] = values.sizes[dim]
+    if math.prod(sizes.values()) > most:
+        counts = " by ".join(f"{size} {keyword}s" for keyword, size in sizes.items())
+        arguments = f" {conjunction} ".join(map(argument, sizes))
+        raise InputError(f"{path} cannot hold {counts}. Give {arguments}, or write .nc")

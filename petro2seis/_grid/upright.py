@@ -1,15 +1,19 @@
 """A result of any regular input, turned to one layout. Nothing is read or transposed."""
 
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError, warn
 from petro2seis._base.units import linear
 from petro2seis._grid.axes import Vertical, horizontal_coordinate, time_dimension, vertical_axis
+from petro2seis._grid.kind import geometry_of
 from petro2seis._grid.regular import MapFrame
 from petro2seis._grid.result import name_of
 
 STATES = ("scenario", "time")
+_RESAMPLE = "Add a cube section to the config, and run it again."
 _ATTRIBUTES = {
     "x": {"standard_name": "projection_x_coordinate", "long_name": "x"},
     "y": {"standard_name": "projection_y_coordinate", "long_name": "y"},
@@ -17,54 +21,77 @@ _ATTRIBUTES = {
 }
 
 
-def has_cells(result: xr.Dataset) -> bool:
-    """Whether the result is on simulator or geomodel cells."""
-    return "z" in result.coords and set(result["z"].dims) == {"k", "j", "i"}
+class _Axis(NamedTuple):
+    dim: str
+    metres: np.ndarray
 
 
 def upright(result: xr.Dataset, purpose: str) -> xr.Dataset:
     """With `z` as depth and `thickness` along it; with `time`, `x` and `y` if it has such axes.
 
-    Lengths are in metres, and x, y and z increase.
+    Lengths are in metres, and x, y and z increase. What has no columns is refused, and `purpose`
+    is what the message says needs them.
     """
-    vertical = None if has_cells(result) else _vertical(result)
-    if vertical is None or vertical.dim is None:
-        what = "simulator cells" if has_cells(result) else "no axis of depths in order"
-        raise InputError(
-            f"{purpose} needs a regular cube, and {name_of(result)} has {what}. "
-            "Add a cube section to the config, and run it again."
-        )
-    axes = {"z": (vertical.dim, vertical.depth.values)}
-    found = {axis: name for axis in "yx" if (name := horizontal_coordinate(result, axis))}
-    taken = [vertical.dim, *(result[name].dims[0] for name in found.values())]
-    for axis, name in found.items():
-        # Along a well or a crooked line, x and y share a dimension, and are not axes.
-        if taken.count(dim := str(result[name].dims[0])) == 1:
-            scale = linear(str(result[name].attrs.get("units") or "m"), "m")[0]
-            axes[axis] = (dim, result[name].values.astype(float) * scale)
+    vertical = _vertical(result, purpose)
+    axes = {"z": _Axis(str(vertical.dim), vertical.depth.values)}
+    axes |= _horizontal(result, str(vertical.dim))
 
-    names = {dim: axis for axis, (dim, _) in axes.items()}
-    in_the_way = [*names, *axes, "thickness"]
-    turned = result.drop_vars(in_the_way, errors="ignore")
-    turned = turned.rename_dims({dim: axis for dim, axis in names.items() if dim != axis})
-    turned = turned.assign_coords({axis: values for axis, (_, values) in axes.items()})
-    for axis in axes:
-        turned[axis].attrs = _ATTRIBUTES[axis] | {"units": "m", "axis": axis.upper()}
+    new_names = {axis.dim: name for name, axis in axes.items()}
+    turned = result.drop_vars([*new_names, *axes, "thickness"], errors="ignore")
+    turned = turned.rename_dims({dim: name for dim, name in new_names.items() if dim != name})
+    turned = turned.assign_coords({name: axis.metres for name, axis in axes.items()})
+    for name in axes:
+        turned[name].attrs = _ATTRIBUTES[name] | {"units": "m", "axis": name.upper()}
     if vertical.thickness is not None:
         turned = turned.assign_coords(thickness=("z", vertical.thickness.values))
     if (time := time_dimension(turned)) not in (None, "time"):
         turned = turned.rename({time: "time"})
-    return turned.isel({axis: _rising(turned, axis) for axis in axes})
+    return turned.isel({name: _rising(turned, name) for name in axes})
 
 
-def _vertical(result: xr.Dataset) -> Vertical | None:
-    """A cube may hold a variable called depth or thickness; its axis comes first."""
-    bounds = {each.attrs.get("bounds") for each in result.variables.values()}
-    wide = [name for name, each in result.variables.items() if each.ndim > 1 and name not in bounds]
-    return vertical_axis(result.drop_vars(wide))
+def _vertical(result: xr.Dataset, purpose: str) -> Vertical:
+    """The axis of depths down the columns."""
+    geometry, source = geometry_of(result), name_of(result)
+    if geometry.has_centres:
+        raise InputError(
+            f"{purpose} needs a regular cube, and {source} has simulator cells. {_RESAMPLE}"
+        )
+    if not geometry.has_columns:
+        raise InputError(
+            f"{purpose} needs columns, as in a cube or a well, and {source} is {geometry.title}. "
+            "Run the config on the model's own grid file, with a cube section, or on the log of "
+            "one well, with its depths in order."
+        )
+    # A cube may hold a variable called depth or thickness; its axis comes first.
+    variables = result.variables
+    bounds = {variable.attrs.get("bounds") for variable in variables.values()}
+    wide = [name for name in variables if variables[name].ndim > 1 and name not in bounds]
+    vertical = vertical_axis(result.drop_vars(wide))
+    if vertical is None or vertical.dim is None:
+        raise InputError(
+            f"{purpose} needs a regular cube, and {source} has no axis of depths in order. "
+            f"{_RESAMPLE}"
+        )
+    return vertical
+
+
+def _horizontal(result: xr.Dataset, vertical_dim: str) -> dict[str, _Axis]:
+    """Those of y and x that have a dimension to themselves, unlike along a well or a bent line."""
+    coordinates = {}
+    for axis in "yx":
+        if name := horizontal_coordinate(result, axis):
+            coordinates[axis] = result[name]
+    dims = [vertical_dim, *(values.dims[0] for values in coordinates.values())]
+    axes = {}
+    for axis, values in coordinates.items():
+        if dims.count(values.dims[0]) == 1:
+            scale = linear(str(values.attrs.get("units") or "m"), "m")[0]
+            axes[axis] = _Axis(str(values.dims[0]), values.values.astype(float) * scale)
+    return axes
 
 
 def _rising(result: xr.Dataset, axis: str) -> slice:
+    """The slice that makes an axis increase."""
     values = result[axis].values.astype(float)
     steps = np.diff(values)
     if not np.isfinite(values).all() or ((steps > 0).any() and (steps < 0).any()):

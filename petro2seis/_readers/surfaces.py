@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.text import decode, read_bytes, read_plain
@@ -101,9 +102,12 @@ class _Stored(NamedTuple):
 
 
 def read_surface(
-    path: Path, *, z: str | None = None, units: str | None = None, target: str = "m"
+    path: Path, *, z: str | None = None, units: str | None = None, target: str = "m", ways: str = ""
 ) -> Surface:
-    """A surface in `target` (m or ms), positive down. `z` and `units` override the file's."""
+    """A surface in `target` (m or ms), positive down. `z` and `units` override the file's.
+
+    `ways` is how the caller would give `z`, if that is not in a configuration.
+    """
     head = read_bytes(path, 8)
     if head.startswith((b"CDF", b"\x89HDF")):
         stored = _netcdf(path)
@@ -113,20 +117,63 @@ def read_surface(
         stored = _Stored(_irap_text(text, path))
     else:
         stored = _Stored(_columns(text, path))
+    ways = ways or f"z: up or z: down, as in {{file: {path.name}, z: up}}"
     values = stored.surface.values
+    scale = _downward_scale(values, path, z or stored.positive, units or stored.units, target, ways)
+    return replace(stored.surface, values=values * scale)
+
+
+def positive_down(
+    surface: xr.DataArray, source: str, *, z: str | None, target: str, ways: str
+) -> xr.DataArray:
+    """A surface in memory, in `target` and positive down, by the rules of `read_surface`."""
+    if surface.dtype.kind not in "iuf":
+        raise InputError(f"{source} must hold numbers, not {surface.dtype}")
+    values, units = _defined(surface.values), surface.attrs.get("units")
+    scale = _downward_scale(values, source, z or _stated_sense(surface), units, target, ways)
+    return surface.copy(data=values * scale).assign_attrs(units=target, positive="down")
+
+
+def surface_of(surface: xr.DataArray, source: str) -> Gridded:
+    """A DataArray on x and y, with its values as they are."""
+    ds = surface.to_dataset(name="values").assign_attrs(surface.attrs)
+    axes = horizontal_axes(ds)
+    if axes is None or set(surface.dims) != {axes.y_dim, axes.x_dim}:
+        raise InputError(
+            f"{source} has the dimensions ({', '.join(map(str, surface.dims))}). A surface needs "
+            "just two, with the coordinates x and y."
+        )
+    values = surface.transpose(axes.y_dim, axes.x_dim).values
+    return _gridded(values, axes.x, axes.y, MapFrame.of(ds), source)
+
+
+def _stated_sense(surface: xr.DataArray) -> str | None:
+    """Up or down, if the name or the attributes say."""
+    labels = {str(surface.name).lower(), surface.attrs.get("standard_name")}
+    return str(surface.attrs.get("positive", "up" if labels & _UPWARD else "")).lower() or None
+
+
+def _downward_scale(
+    values: np.ndarray,
+    source: Path | str,
+    positive: str | None,
+    units: str | None,
+    target: str,
+    ways: str,
+) -> float:
+    """The factor that brings a surface's values to `target`, positive down."""
     if np.isnan(values).all():
-        raise InputError(f"{path} holds no defined value")
-    positive = z or stored.positive
+        raise InputError(f"{source} holds no defined value")
     if positive is None and np.nanmedian(values) < 0:
         raise InputError(
-            f"{path} holds negative values, which could be elevations, or depths above the datum. "
-            f"Say which, with z: up or z: down, as in {{file: {path.name}, z: up}}."
+            f"{source} holds negative values, which could be elevations, or depths above the "
+            f"datum. Say which, with {ways}."
         )
     try:
-        scale = linear(units or stored.units or target, target)[0]
+        scale = linear(units or target, target)[0]
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    return replace(stored.surface, values=values * (-scale if positive == "up" else scale))
+        raise InputError(f"{source}: {error}") from None
+    return -scale if positive == "up" else scale
 
 
 def fractional_index(axis: np.ndarray, at: np.ndarray) -> np.ndarray:
@@ -146,7 +193,7 @@ def _neighbours(index: np.ndarray, size: int) -> list[tuple[np.ndarray, np.ndarr
 
 
 def _gridded(
-    values: np.ndarray, x: np.ndarray, y: np.ndarray, frame: MapFrame, path: Path
+    values: np.ndarray, x: np.ndarray, y: np.ndarray, frame: MapFrame, path: Path | str
 ) -> Gridded:
     if not (is_monotonic(x) and is_monotonic(y)):
         raise InputError(f"{path}: the x and y of a surface must only rise or only fall")
@@ -238,8 +285,6 @@ def _netcdf(path: Path) -> _Stored:
             f"It has {', '.join(maps) or 'none'}."
         )
     found = ds[(named or maps)[0]].transpose(*dims)
-    labels = {str(found.name).lower(), found.attrs.get("standard_name")}
-    positive = str(found.attrs.get("positive", "up" if labels & _UPWARD else "")).lower()
     values = found.compute(scheduler="synchronous").values
     surface = _gridded(values, axes.x, axes.y, MapFrame.of(ds), path)
-    return _Stored(surface, positive or None, found.attrs.get("units"))
+    return _Stored(surface, _stated_sense(found), found.attrs.get("units"))

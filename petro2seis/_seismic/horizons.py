@@ -1,28 +1,91 @@
-"""Where a horizon lies in each column of a result: a level, a surface file or a model's layer."""
+"""Where a horizon lies in each column of a result: a level, a surface or a model's layer."""
 
 import math
-import re
+import os
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
-from ruamel.yaml import YAML, YAMLError
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, log
-from petro2seis._cube.intervals import Tile
-from petro2seis._cube.sources.corner_point import CornerPoint
-from petro2seis._grid.regular import CubeGeometry
+from petro2seis._base.target import AnyPath
+from petro2seis._grid.regular import MapFrame
 from petro2seis._grid.result import name_of
 from petro2seis._grid.states import pick_scenario
-from petro2seis._grid.upright import has_cells, upright
-from petro2seis._readers.open import open_grid
-from petro2seis._readers.surfaces import read_surface
+from petro2seis._readers.surfaces import Surface, positive_down, read_surface, surface_of
 from petro2seis._seismic.columns import TraceColumns, time_to_top
+from petro2seis._seismic.layers import ModelLayers
 from petro2seis._seismic.samples import ColumnSamples
 
-_COLUMNS_AT_ONCE = 2**14
+
+@dataclass(frozen=True)
+class LevelHorizon:
+    """The same depth or time in every column."""
+
+    name: str
+    level: float
+
+
+@dataclass(frozen=True)
+class LayerHorizon:
+    """A layer of the reservoir model, counted from 1 at the top."""
+
+    name: str
+    layer: int
+
+
+@dataclass(frozen=True)
+class FileHorizon:
+    """A surface in a file."""
+
+    name: str
+    path: Path
+
+
+@dataclass(frozen=True)
+class ArrayHorizon:
+    """A surface in memory."""
+
+    name: str
+    values: xr.DataArray
+
+
+Horizon = LevelHorizon | LayerHorizon | FileHorizon | ArrayHorizon
+
+
+def horizon_of(keyword: str, source: Any) -> Horizon:
+    """What the argument `keyword` means by a number, a text, a path or a DataArray."""
+    if isinstance(source, xr.DataArray):
+        return ArrayHorizon(str(source.name or keyword), source)
+    if not isinstance(source, str | os.PathLike | int | float | np.number):
+        raise InputError(
+            f"{argument(keyword)} takes a number, 'layer:K', the path of a surface or a DataArray, "
+            f"not a {type(source).__name__}"
+        )
+    text = os.fspath(source) if isinstance(source, os.PathLike) else str(source)
+    if text.lower().startswith("layer:"):
+        return LayerHorizon(text, _layer_number(text))
+    path = Path(text).expanduser()
+    if isinstance(source, str | os.PathLike) and path.is_file():
+        return FileHorizon(path.name, path)
+    try:
+        level = float(text)
+    except ValueError:
+        level = math.nan
+    if not math.isfinite(level):
+        raise InputError(f"the horizon '{text}' is not a file, a number or layer:K")
+    return LevelHorizon(text, level)
+
+
+def _layer_number(text: str) -> int:
+    number = text.partition(":")[2].strip()
+    if not number.isdecimal() or int(number) < 1:
+        raise InputError(f"the horizon '{text}' must name one layer, counted from 1, as in layer:5")
+    return int(number)
 
 
 @dataclass
@@ -30,103 +93,115 @@ class Horizons:
     """Gives horizons in the unit of the samples' vertical axis."""
 
     samples: ColumnSamples
-    cube: xr.Dataset | None = None
+    cube: xr.Dataset | None
     """What synthetics were made from. With it, horizons are depths, and are converted to time."""
-    grid: Path | None = None
-    """The model whose layers are meant, if it is no longer where the result says."""
-    z: str | None = None
-    """Whether a surface file's values point up or down."""
+    grid: AnyPath | xr.Dataset | None
+    """The model whose layers are meant, if it is not where the result says."""
+    z: str | None
+    """Whether a surface's values point up or down."""
 
     def __post_init__(self) -> None:
         if self.cube is not None and not self.samples.in_time:
-            raise InputError(f"--cube is for synthetics, and {self.samples.source} is in depth")
+            raise InputError(
+                f"{argument('cube')} is for synthetics, and {self.samples.source} is in depth"
+            )
 
-    def pair(self, top: str, base: str | None) -> tuple[xr.DataArray, xr.DataArray]:
+    def pair(self, top: Horizon, base: Horizon | None) -> tuple[xr.DataArray, xr.DataArray]:
         """The top of `top`, and the base of `base` or else the same again."""
-        first, last = _layer(top), _layer(base) if base else None
-        if first and last:  # a column may lack some of the layers, as where they are eroded
-            if last < first:
-                raise InputError(f"--base {base} lies above --horizon {top}")
-            upper, lower = self._layers(first, last)
+        if isinstance(top, LayerHorizon) and isinstance(base, LayerHorizon):
+            if base.layer < top.layer:
+                raise InputError(
+                    f"{argument('base', base.name)} lies above {argument('horizon', top.name)}"
+                )
+            # Together, since a column may lack some of the layers, as where they are eroded.
+            upper, lower = self._layers.span(top.layer, base.layer)
         else:
-            upper = self._layers(first, first)[0] if first else self._surface(top)
-            lower = self._layers(last, last)[1] if last else self._surface(base) if base else upper
+            upper, _ = self._top_and_base(top)
+            _, lower = (upper, upper) if base is None else self._top_and_base(base)
         if self.cube is None:
             return upper, lower
         times = self._in_time(self.cube, xr.concat(xr.broadcast(upper, lower), "end"))
         return times.isel(end=0), times.isel(end=1)
+
+    def describe(self, horizon: Horizon, offset: float) -> str:
+        """One end of a window in words, such as 'top.irap + 20 m'."""
+        text = horizon.name
+        if isinstance(horizon, LevelHorizon):
+            text += f" {self._unit}"
+        if offset:
+            sign = "+" if offset > 0 else "-"
+            text += f" {sign} {abs(offset):g} {self.samples.unit}"
+        return text
 
     @property
     def _unit(self) -> str:
         """Of the horizons as they are given."""
         return "ms" if self.samples.in_time and self.cube is None else "m"
 
-    def describe(self, horizon: str, offset: float) -> str:
-        level = not _layer(horizon) and not Path(horizon).expanduser().is_file()
-        moved = f" {'-+'[offset > 0]} {abs(offset):g} {self.samples.unit}" * bool(offset)
-        return Path(horizon).name + f" {self._unit}" * level + moved
-
-    def _surface(self, text: str) -> xr.DataArray:
-        if not Path(text).expanduser().is_file():
-            try:
-                level = float(text)
-            except ValueError:
-                level = math.nan
-            if not math.isfinite(level):
-                raise InputError(f"the horizon '{text}' is not a file, a number or layer:K")
-            return xr.DataArray(level)
+    @cached_property
+    def _layers(self) -> ModelLayers:
         if self._unit == "ms":
-            log.info("Reading %s as two-way time in ms. If it is in depth, give --cube.", text)
+            raise InputError(
+                f"a layer lies in depth. Give {argument('cube')}, to convert it to two-way time."
+            )
+        return ModelLayers(self.samples, self.cube, self.grid)
+
+    def _top_and_base(self, horizon: Horizon) -> tuple[xr.DataArray, xr.DataArray]:
+        """They differ only for a layer."""
+        if isinstance(horizon, LayerHorizon):
+            return self._layers.span(horizon.layer, horizon.layer)
+        if isinstance(horizon, LevelHorizon):
+            values = xr.DataArray(horizon.level)
+        elif isinstance(horizon, FileHorizon):
+            values = self._from_file(horizon.path)
+        else:
+            values = self._from_array(horizon)
+        return values, values
+
+    def _from_file(self, path: Path) -> xr.DataArray:
+        if self._unit == "ms":
+            hint = f"If it is in depth, give {argument('cube')}."
+            log.info("Reading %s as two-way time in ms. %s", path, hint)
+        return self._sampled(read_surface(path, z=self.z, target=self._unit, ways=_ways_to_say_z()))
+
+    def _from_array(self, horizon: ArrayHorizon) -> xr.DataArray:
+        source = f"the horizon '{horizon.name}'"
+        values = positive_down(
+            horizon.values, source, z=self.z, target=self._unit, ways=_ways_to_say_z()
+        )
+        lone = [dim for dim, size in values.sizes.items() if size == 1]
+        values = values.squeeze([dim for dim in lone if dim not in self.samples.lateral])
+        if not values.ndim:
+            return xr.DataArray(values.item())
+        if (by_column := self._on_own_columns(values)) is not None:
+            return by_column
+        if self.samples.data.attrs.get("rotation") and "easting" in values.coords:
+            # A part of the cube, or of its maps, whose x and y are the cube's own.
+            values.attrs = self.samples.data.attrs | values.attrs
+        return self._sampled(surface_of(values, source))
+
+    def _on_own_columns(self, values: xr.DataArray) -> xr.DataArray | None:
+        """The values in the order of the columns, if there is just one for each."""
+        data, lateral = self.samples.data, self.samples.lateral
+        if dict(values.sizes) != {dim: data.sizes[dim] for dim in lateral}:
+            return None
+        if "rotation" in values.attrs and MapFrame.of(values) != MapFrame.of(data):
+            return None
+        for dim in lateral:
+            if dim in values.coords and dim in data.coords:
+                if set(values[dim].values) != set(data[dim].values):
+                    return None
+                values = values.sel({dim: data[dim].values})
+            elif dim in values.coords or dim in data.coords:
+                return None
+        return xr.DataArray(values.transpose(*lateral).values, dims=lateral)
+
+    def _sampled(self, surface: Surface) -> xr.DataArray:
         east, north = self.samples.positions
-        try:
-            surface = read_surface(Path(text).expanduser(), z=self.z, target=self._unit)
-        except InputError as error:
-            message = re.sub(r"with z: up or z: down.*", "with --z up or --z down.", str(error))
-            raise InputError(message) from None
         placed = np.isfinite(east.values + north.values)
         values = np.full(east.shape, np.nan)
         values[placed] = surface.sample(east.values[placed], north.values[placed])
         return xr.DataArray(values, dims=east.dims)
-
-    def _layers(self, first: int, last: int) -> tuple[xr.DataArray, xr.DataArray]:
-        """The top and base of the active cells in these layers, which count from 1."""
-        if self._unit == "ms":
-            raise InputError("a layer lies in depth. Give --cube, to convert it to two-way time.")
-        model = self._model
-        if "pillars" in model and model is not self.samples.result:
-            _check_layer(last, model.sizes["k"])
-            return _cut(model, self.samples, first, last)
-        if has_cells(model) and model is not self.samples.result:
-            raise InputError(f"{self.grid or 'the model'} has no corner points to find layers by")
-        layered = ColumnSamples(model)
-        _check_layer(last, layered.data.sizes[layered.dim])
-        tops, bases = (
-            a.isel({layered.dim: slice(first - 1, last)}) for a in (layered.tops, layered.bases)
-        )
-        return tops.min(layered.dim), bases.max(layered.dim)
-
-    @cached_property
-    def _model(self) -> xr.Dataset:
-        result = self.samples.result if self.cube is None else self.cube
-        if self.grid is not None:
-            if has_cells(result):
-                raise InputError(f"{name_of(result)} has its own layers, so leave --grid out")
-            return open_grid(self.grid)
-        try:
-            config = YAML(typ="safe").load(str(result.attrs.get("config", "{}")))
-            resampled, given = config.get("cube"), dict(config.get("input") or {})
-        except (YAMLError, AttributeError, TypeError, ValueError):
-            resampled, given = None, {}
-        if not resampled:
-            return result
-        options = {k: given[k] for k in ("grid", "missing_value", "decimal", "segy") if k in given}
-        try:
-            return open_grid(given.get("path") or [], **options)
-        except InputError as error:
-            raise InputError(
-                f"layers need the model that {name_of(result)} was made from ({error}). "
-                "Say where it is with --grid."
-            ) from None
 
     def _in_time(self, cube: xr.Dataset, depths: xr.DataArray) -> xr.DataArray:
         """With the baseline's velocities, so that every date has the same window."""
@@ -134,44 +209,15 @@ class Horizons:
         if "scenario" in cube.dims and "scenario" not in traces.dims:
             own = traces["scenario"].item() if "scenario" in traces.coords else None
             cube = pick_scenario(cube, own)
-        columns = TraceColumns(cube, ["vp"], traces.attrs.get("baseline"), "--cube")
-        for dim in {*columns.lateral, *self.samples.lateral, *({"scenario"} & set(cube.dims))}:
+        columns = TraceColumns(cube, ["vp"], traces.attrs.get("baseline"), argument("cube"))
+        shared_dims = {*columns.lateral, *self.samples.lateral}
+        if "scenario" in cube.dims:
+            shared_dims.add("scenario")
+        for dim in shared_dims:
             if dim not in traces.dims or not np.array_equal(columns.data.get(dim, ()), traces[dim]):
                 raise InputError(f"{self.samples.source} was not made from {name_of(cube)}")
         return columns.times_at(depths) + time_to_top(traces)
 
 
-def _layer(text: str) -> int | None:
-    if not text.lower().startswith("layer:"):
-        return None
-    if not text[6:].strip().isdecimal() or int(text[6:]) < 1:
-        raise InputError(f"the horizon '{text}' must name one layer, counted from 1, as in layer:5")
-    return int(text[6:])
-
-
-def _check_layer(layer: int, count: int) -> None:
-    if layer > count:
-        raise InputError(f"there is no layer {layer}: the model has {count}")
-
-
-def _cut(
-    grid: xr.Dataset, samples: ColumnSamples, first: int, last: int
-) -> tuple[xr.DataArray, xr.DataArray]:
-    """Where the centre line of each column enters and leaves the layers."""
-    if samples.lateral != ["y", "x"]:
-        raise InputError(f"{samples.source} has no x and y axes to find a grid's layers by")
-    axes = {"x": samples.data["x"], "y": samples.data["y"], "z": [0.0]}
-    flat = upright(xr.Dataset(coords=axes, attrs=samples.data.attrs), "a layer")
-    geometry, cells = CubeGeometry.from_dataset(flat, samples.source), CornerPoint(grid)
-    nx, ny, _ = geometry.shape
-    top, base = np.full((2, ny * nx), np.nan)
-    step = max(1, _COLUMNS_AT_ONCE // nx)
-    for row in range(0, ny, step):
-        found = cells.intersect(geometry, Tile(range(row, min(row + step, ny)), range(nx)))
-        column = row * nx + np.repeat(np.arange(len(found.starts) - 1), np.diff(found.starts))
-        layer = found.cells % grid.sizes["k"] + 1
-        wanted = (layer >= first) & (layer <= last)
-        np.fmin.at(top, column[wanted], found.tops[wanted])
-        np.fmax.at(base, column[wanted], found.bases[wanted])
-    upper, lower = (xr.DataArray(each.reshape(ny, nx), dims=("y", "x")) for each in (top, base))
-    return upper, lower
+def _ways_to_say_z() -> str:
+    return f"{argument('z', 'up')} or {argument('z', 'down')}"

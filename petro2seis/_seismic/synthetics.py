@@ -9,63 +9,60 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from petro2seis._base.caller import argument, command
 from petro2seis._base.errors import InputError
 from petro2seis._grid.result import frequency_of, name_of
 from petro2seis._grid.states import date_index, dates_of
 from petro2seis._grid.upright import STATES
 from petro2seis._seismic import gaps
-from petro2seis._seismic.columns import TraceColumns, time_to_top, top_face
-from petro2seis._seismic.products import derived
+from petro2seis._seismic.angles import Stack, middle
+from petro2seis._seismic.columns import TileLayers, TraceColumns, time_to_top, top_face
+from petro2seis._seismic.products import with_provenance
+from petro2seis._seismic.result_file import ResultFile
 from petro2seis._seismic.traces import Recording
 from petro2seis._seismic.wavelets import Wavelet
 
 _MOST_SAMPLES = 10**6
+_AMPLITUDE = {"long_name": "seismic amplitude; a rise in impedance is a peak", "units": "1"}
+_CHANGE = {"long_name": "amplitude minus that of the baseline", "units": "1"}
 
 
 @dataclass(frozen=True)
 class SynthSettings:
-    """Times are in ms."""
+    """The checked arguments of `synth` that shape a trace. Times are in ms."""
 
     wavelet: Wavelet
-    dt: float = 2.0
-    stacks: tuple[tuple[float, ...], ...] = ((0.0,),)
-    attenuation: bool = True
-    window: tuple[float, float] | None = None
-    time_to_top: float | None = None
+    dt: float
+    stacks: tuple[Stack, ...]
+    attenuation: bool
+    window: tuple[float, float] | None
+    time_to_top: float | None
 
 
 def synthesize(
-    result: xr.Dataset, settings: SynthSettings, dates: Sequence[Any] = (), baseline: Any = None
+    result: xr.Dataset,
+    settings: SynthSettings,
+    dates: Sequence[Any],
+    baseline: Any,
+    file: ResultFile | None,
 ) -> xr.Dataset:
-    """`amplitude`, and its change since the baseline where the result has several dates."""
-    oblique = any(any(stack) for stack in settings.stacks)
-    if settings.attenuation and "vp" in result and "qp" not in result:
-        raise InputError(f"{name_of(result)} has no qp. Add it, or give --no-attenuation.")
-    names = ["vp", "rho", *["vs"] * oblique, *["qp"] * settings.attenuation]
+    """`amplitude`, and its change since the baseline where the result has several dates.
+
+    No `dates` means all. `file` is where the result is read from, if that must not stay open.
+    """
+    names = _properties_needed(result, settings)
     settings.wavelet.check_sampling(settings.dt / 1e3)
-    columns = TraceColumns(result, names, baseline, "synth")
+    columns = TraceColumns(result, names, baseline, command("synth"), file)
     picked = sorted({date_index(columns.data, date) for date in dates})
     top = time_to_top(result) if settings.time_to_top is None else settings.time_to_top
     # From every date in the file, so that no trace depends on which dates are picked.
     twt, recording = _sampling(settings, top, columns.longest_time())
 
-    tiles = columns.tiles(len(twt) * len(settings.stacks))
-    sizes = {"angle": len(settings.stacks), "twt": len(twt)}
-    parts = [
-        columns.apply(partial(_traces, replace(recording, frequency=hertz)), part, "f4", **sizes)
-        for part, hertz in _by_frequency(tiles)
-    ]
-    amplitude = (
-        xr.concat(parts, "scenario", coords="minimal", compat="override") if parts[1:] else parts[0]
-    )
-    states = [dim for dim in STATES if dim in amplitude.dims]
-    amplitude = amplitude.transpose(*states, "angle", "twt", *columns.lateral)
-    about = {"long_name": "seismic amplitude; a rise in impedance is a peak", "units": "1"}
-    traces = xr.Dataset({"amplitude": amplitude.assign_attrs(about)}, _axes(settings, twt))
+    amplitude = _amplitude(columns, recording)
+    traces = xr.Dataset({"amplitude": amplitude.assign_attrs(_AMPLITUDE)}, _axes(settings, twt))
     if traces.sizes.get("time", 0) > 1:
         change = amplitude - amplitude.isel(columns.baseline, drop=True)
-        about = {"long_name": "amplitude minus that of the baseline", "units": "1"}
-        traces["d_amplitude"] = change.assign_attrs(about)
+        traces["d_amplitude"] = change.assign_attrs(_CHANGE)
         traces.attrs["baseline"] = dates_of(traces)[columns.baseline["time"]]
     traces.attrs |= {
         "wavelet": settings.wavelet.name,
@@ -73,10 +70,66 @@ def synthesize(
         "top_depth": top_face(columns.data),
         "time_to_top": top,
     }
-    return derived(traces.isel(time=picked) if picked else traces, result, "Synthetic seismic")
+    if picked:
+        traces = traces.isel(time=picked)
+    return with_provenance(traces, result, "Synthetic seismic")
+
+
+def _properties_needed(result: xr.Dataset, settings: SynthSettings) -> list[str]:
+    names = ["vp", "rho"]
+    if any(max(stack) > 0 for stack in settings.stacks):
+        names.append("vs")
+    if settings.attenuation:
+        if "vp" in result and "qp" not in result:
+            raise InputError(
+                f"{name_of(result)} has no qp. Add it, or give {argument('attenuation', False)}."
+            )
+        names.append("qp")
+    return names
+
+
+def _sampling(settings: SynthSettings, top: float, longest: float) -> tuple[np.ndarray, Recording]:
+    """The times of the samples, and how to record them. `top` is in ms, and `longest` in s."""
+    bottom = top + 1e3 * (longest + settings.wavelet.reach)
+    start, end = settings.window or (top, bottom)
+    if start >= bottom or end <= top:
+        raise InputError(
+            f"{argument('window', (start, end))} misses the traces, which run from {top:g} to "
+            f"{bottom:.0f} ms"
+        )
+    if (max(end, bottom) - min(start, top)) / settings.dt > _MOST_SAMPLES:
+        raise InputError(
+            f"{argument('dt', settings.dt)} gives over a million samples a trace. It is in ms."
+        )
+    first, last = math.floor(start / settings.dt + 1e-9), math.ceil(end / settings.dt - 1e-9)
+    twt = settings.dt * np.arange(first, last + 1)
+    recording = Recording(
+        settings.wavelet,
+        settings.stacks,
+        start=(twt[0] - top) / 1e3,
+        dt=settings.dt / 1e3,
+        samples=len(twt),
+        last_event=longest,
+    )
+    return twt, recording
+
+
+def _amplitude(columns: TraceColumns, recording: Recording) -> xr.DataArray:
+    sizes = {"angle": len(recording.stacks), "twt": recording.samples}
+    tiles = columns.tiles(output=math.prod(sizes.values()))
+    parts = []
+    for part, frequency in _by_frequency(tiles):
+        record = partial(_traces, replace(recording, frequency=frequency))
+        parts.append(columns.apply(record, part, "f4", **sizes))
+    amplitude = parts[0]
+    if len(parts) > 1:
+        amplitude = xr.concat(parts, "scenario", coords="minimal", compat="override")
+    states = [dim for dim in STATES if dim in amplitude.dims]
+    return amplitude.transpose(*states, "angle", "twt", *columns.lateral)
 
 
 def _by_frequency(tiles: xr.Dataset) -> list[tuple[xr.Dataset, float]]:
+    """The tiles with the frequency of their velocities; a scenario at a time if those differ."""
     if "qp" not in tiles:  # with no dispersion, any frequency will do
         return [(tiles, 1.0)]
     if "frequency" not in tiles.coords or not tiles["frequency"].ndim:
@@ -85,44 +138,26 @@ def _by_frequency(tiles: xr.Dataset) -> list[tuple[xr.Dataset, float]]:
     return [(tiles.isel(scenario=[n]), frequency_of(tiles.isel(scenario=n))) for n in scenarios]
 
 
-def _sampling(settings: SynthSettings, top: float, longest: float) -> tuple[np.ndarray, Recording]:
-    bottom = top + 1e3 * (longest + settings.wavelet.reach)
-    start, end = settings.window or (top, bottom)
-    if start >= bottom or end <= top:
-        raise InputError(
-            f"--window {start:g},{end:g} misses the traces, which run from {top:g} to "
-            f"{bottom:.0f} ms"
-        )
-    if (max(end, bottom) - min(start, top)) / settings.dt > _MOST_SAMPLES:
-        raise InputError(f"--dt {settings.dt:g} gives over a million samples a trace. It is in ms.")
-    first, last = math.floor(start / settings.dt + 1e-9), math.ceil(end / settings.dt - 1e-9)
-    twt = settings.dt * np.arange(first, last + 1)
-    timing = (twt[0] - top) / 1e3, settings.dt / 1e3, len(twt), longest
-    return twt, Recording(settings.wavelet, settings.stacks, *timing)
-
-
 def _axes(settings: SynthSettings, twt: np.ndarray) -> dict[str, Any]:
     angle = {"long_name": "angle of incidence", "units": "degree"}
     if any(len(stack) > 1 for stack in settings.stacks):
         angle["stacks"] = " ".join(f"{stack[0]:g}-{stack[-1]:g}" for stack in settings.stacks)
     return {
-        "angle": ("angle", [(stack[0] + stack[-1]) / 2 for stack in settings.stacks], angle),
+        "angle": ("angle", [middle(stack) for stack in settings.stacks], angle),
         "twt": ("twt", twt, {"long_name": "two-way time", "units": "ms"}),
     }
 
 
-def _traces(
-    recording: Recording,
-    layers: dict[str, np.ndarray],
-    known: np.ndarray,
-    delay: np.ndarray,
-    depth: np.ndarray,
-) -> np.ndarray:
-    traces = np.full((len(known), len(recording.stacks), recording.samples), np.nan, "f4")
-    live = known.any(axis=1)
-    known, layers = known[live], {name: values[live] for name, values in layers.items()}
-    none = np.zeros(known.shape)
-    loss = np.where(known, 1 / layers["qp"].astype(float), 0) if "qp" in layers else none
-    rock = (gaps.bridge(layers.get(name, none), known, depth) for name in ("vp", "vs", "rho"))
-    traces[live] = recording.traces(delay[live], loss, *rock)
+def _traces(recording: Recording, layers: TileLayers) -> np.ndarray:
+    """(column, stack, sample), with NaN for a column that has no values."""
+    traces = np.full((len(layers.known), len(recording.stacks), recording.samples), np.nan, "f4")
+    live = layers.known.any(axis=1)
+    known = layers.known[live]
+    values = {name: array[live] for name, array in layers.values.items()}
+    zeros = np.zeros(known.shape)
+    loss = np.where(known, 1 / values["qp"].astype(float), 0) if "qp" in values else zeros
+    vp, vs, rho = (
+        gaps.bridge(values.get(name, zeros), known, layers.depth) for name in ("vp", "vs", "rho")
+    )
+    traces[live] = recording.traces(layers.delay[live], loss, vp, vs, rho)
     return traces

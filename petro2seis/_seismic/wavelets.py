@@ -1,92 +1,167 @@
-"""Source wavelets, each given by its spectrum. Times are in seconds here."""
+"""Source wavelets, each given by its spectrum."""
 
 import math
+import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError
 from petro2seis._base.text import read_text
+from petro2seis._base.units import linear
 
 _FORMS = "ricker:30, ormsby:5,10,60,80 or a file of times in ms and amplitudes"
 _ALIASED = 0.05  # of the spectrum's peak
+_IN_MEMORY = "the wavelet in memory"
 
 
 @dataclass(frozen=True)
 class Wavelet:
+    """A source wavelet. Its time zero falls on the reflection."""
+
     name: str
     spectrum: Callable[[np.ndarray], np.ndarray]
-    highest: float  # Hz; the spectrum is negligible above it
-    reach: float  # from time zero to where the wavelet has died away
+    """Of frequencies in Hz."""
+    highest: float
+    """The frequency above which the spectrum is negligible."""
+    reach: float
+    """Seconds from time zero to where the wavelet has died away."""
     file: Path | None = None
 
     def check_sampling(self, dt: float) -> None:
-        f = np.linspace(0, self.highest, 2001)
-        size = np.abs(self.spectrum(f))
-        top = f[size > _ALIASED * size.max()].max()
-        if top > 0.5 / dt:
+        """Refuse a sampling, in seconds, that would alias the wavelet."""
+        frequencies = np.linspace(0, self.highest, 2001)
+        size = np.abs(self.spectrum(frequencies))
+        top = frequencies[size > _ALIASED * size.max()].max()
+        nyquist = 0.5 / dt
+        if top > nyquist:
+            longest_dt = math.floor(5e4 / top) / 100  # half a period in ms, rounded down
             raise InputError(
                 f"the wavelet {self.name} reaches {top:.0f} Hz, but samples {1e3 * dt:g} ms apart "
-                f"hold only {0.5 / dt:.0f} Hz. Use --dt {math.floor(5e4 / top) / 100:g} or less."
+                f"hold only {nyquist:.0f} Hz. Use {argument('dt', longest_dt)} or less."
             )
 
 
-def parse_wavelet(text: str) -> Wavelet:
-    kind, _, numbers = text.partition(":")
-    if kind.lower() not in ("ricker", "ormsby"):
-        if not Path(text).is_file():
-            raise InputError(f"--wavelet {text}: no such file or wavelet. Give {_FORMS}.")
-        return _read(Path(text))
+def wavelet_of(source: Any) -> Wavelet:
+    """From a name such as ricker:30, the path of a file, or samples in memory."""
+    if not isinstance(source, str | os.PathLike):
+        return _from_samples(*_samples_in_memory(source), name="in memory", origin=_IN_MEMORY)
+    text = os.fspath(source)
+    kind = text.partition(":")[0].lower()
+    if kind == "ricker":
+        return _ricker(text)
+    if kind == "ormsby":
+        return _ormsby(text)
+    path = Path(text).expanduser()
+    if not path.is_file():
+        raise InputError(f"{argument('wavelet', text)}: no such file or wavelet. Give {_FORMS}.")
+    wavelet = _from_samples(*_samples_in_file(path), name=path.name, origin=str(path))
+    return replace(wavelet, file=path)
+
+
+def _frequencies(text: str) -> list[float]:
+    """The numbers after the colon; none if any is no number."""
     try:
-        f = [float(word) for word in re.split(r"[,/-]", numbers)]
+        return [float(word) for word in re.split(r"[,/-]", text.partition(":")[2])]
     except ValueError:
-        f = []
-    if kind.lower() == "ricker":
-        if len(f) != 1 or not 0 < f[0] < math.inf:
-            raise InputError(f"--wavelet {text}: give the peak frequency in Hz, as in ricker:30")
-        return Wavelet(text, partial(_ricker, f[0]), 4.6 * f[0], 2 / f[0])
-    if len(f) != 4 or not 0 <= f[0] < f[1] <= f[2] < f[3] < math.inf:
-        raise InputError(
-            f"--wavelet {text}: give four rising corner frequencies in Hz, as in ormsby:5,10,60,80"
-        )
-    return Wavelet(text, partial(_ormsby, f), f[3], min(1 / (f[1] - f[0]), 0.5))
+        return []
 
 
-def _ricker(peak: float, f: np.ndarray) -> np.ndarray:
+def _ricker(text: str) -> Wavelet:
+    match _frequencies(text):
+        case [peak] if 0 < peak < math.inf:
+            spectrum = partial(_ricker_spectrum, peak)
+            return Wavelet(text, spectrum, highest=4.6 * peak, reach=2 / peak)
+    raise InputError(f"{argument('wavelet', text)}: give the peak frequency in Hz, as in ricker:30")
+
+
+def _ricker_spectrum(peak: float, f: np.ndarray) -> np.ndarray:
     return 2 * (f / peak) ** 2 * np.exp(-((f / peak) ** 2)) / (math.sqrt(math.pi) * peak)
 
 
-def _ormsby(corners: list[float], f: np.ndarray) -> np.ndarray:
+def _ormsby(text: str) -> Wavelet:
+    match _frequencies(text):
+        case [f1, f2, f3, f4] as corners if 0 <= f1 < f2 <= f3 < f4 < math.inf:
+            spectrum = partial(_ormsby_spectrum, corners)
+            return Wavelet(text, spectrum, highest=f4, reach=min(1 / (f2 - f1), 0.5))
+    raise InputError(
+        f"{argument('wavelet', text)}: give four rising corner frequencies in Hz, as in "
+        "ormsby:5,10,60,80"
+    )
+
+
+def _ormsby_spectrum(corners: list[float], f: np.ndarray) -> np.ndarray:
     """A trapezium, scaled so that the wavelet's peak is 1."""
-    return np.interp(f, corners, [0, 1, 1, 0]) / (sum(corners[2:]) - sum(corners[:2]))
+    f1, f2, f3, f4 = corners
+    return np.interp(f, corners, [0, 1, 1, 0]) / ((f3 + f4) - (f1 + f2))
 
 
-def _sampled(start: float, step: float, amplitude: np.ndarray, f: np.ndarray) -> np.ndarray:
+def _from_samples(time: np.ndarray, amplitude: np.ndarray, *, name: str, origin: str) -> Wavelet:
+    """`time` is in ms, and `origin` is what a message calls the samples."""
+    if len(time) < 3:
+        raise InputError(
+            f"{origin}: a wavelet needs at least three rows of time in ms and amplitude"
+        )
+    length = time[-1] - time[0]
+    step = length / (len(time) - 1)
+    if step <= 0 or np.abs(np.diff(time) - step).max() > 0.02 * step:
+        raise InputError(f"{origin}: the times, which come first, must rise in equal steps")
+    if length <= 4:
+        raise InputError(
+            f"{origin}: the wavelet is {length:g} ms long, so its times look like seconds. "
+            "Give them in ms."
+        )
+    if not amplitude.any():
+        raise InputError(f"{origin}: every amplitude is zero")
+    spectrum = partial(_sampled_spectrum, time[0] / 1e3, step / 1e3, amplitude)
+    return Wavelet(name, spectrum, highest=500 / step, reach=np.abs(time).max() / 1e3)
+
+
+def _sampled_spectrum(
+    start: float, step: float, amplitude: np.ndarray, f: np.ndarray
+) -> np.ndarray:
+    """step * sum over n of amplitude[n] exp(-2 pi i f (start + n step)), by Horner's rule."""
     turn = -2j * np.pi * f
     return step * np.exp(turn * start) * np.polyval(amplitude[::-1], np.exp(turn * step))
 
 
-def _read(path: Path) -> Wavelet:
-    time, amplitude = _columns(path)
-    step = (time[-1] - time[0]) / (len(time) - 1)
-    if step <= 0 or np.abs(np.diff(time) - step).max() > 0.02 * step:
-        raise InputError(f"{path}: the times in the first column must rise in equal steps")
-    if time[-1] - time[0] <= 4:
+def _samples_in_memory(source: Any) -> np.ndarray:
+    """Two rows: the times in ms, and the amplitudes."""
+    if isinstance(source, pd.Series) and not source.index.equals(pd.RangeIndex(len(source))):
+        source = xr.DataArray(source)
+    if isinstance(source, xr.DataArray) and source.ndim == 1 and source.dims[0] in source.coords:
+        source = (_in_ms(source[source.dims[0]]), source.values)
+    try:
+        samples = np.array(source, float)
+    except (TypeError, ValueError):
+        samples = np.empty(0)
+    if samples.ndim != 2 or 2 not in samples.shape:
         raise InputError(
-            f"{path}: the wavelet is {time[-1] - time[0]:g} ms long, so its times look like "
-            "seconds. Give them in ms."
+            f"{_IN_MEMORY} needs a time in ms for each amplitude. Give wavelet=(times, amplitudes)."
         )
-    if not amplitude.any():
-        raise InputError(f"{path}: every amplitude is zero")
-    spectrum = partial(_sampled, time[0] / 1e3, step / 1e3, amplitude)
-    return Wavelet(path.name, spectrum, 500 / step, np.abs(time).max() / 1e3, path)
+    if not np.isfinite(samples).all():
+        raise InputError(f"{_IN_MEMORY} has a time or an amplitude that is NaN or infinite")
+    return samples if len(samples) == 2 else samples.T
 
 
-def _columns(path: Path) -> np.ndarray:
+def _in_ms(times: xr.DataArray) -> np.ndarray:
+    if times.dtype.kind == "m":
+        return times.values / np.timedelta64(1, "ms")
+    if unit := times.attrs.get("units"):
+        return times.values * linear(str(unit), "ms")[0]
+    return times.values
+
+
+def _samples_in_file(path: Path) -> np.ndarray:
+    """Two rows: the times in ms, and the amplitudes."""
     rows: list[list[float]] = []
     for number, line in enumerate(read_text(path).splitlines(), 1):
         line = line.partition("#")[0].replace('"', "").strip()
@@ -105,6 +180,4 @@ def _columns(path: Path) -> np.ndarray:
                 f"{path}, line {number}: expected a time in ms and an amplitude, not {line[:60]!r}"
             )
         rows.append(row)
-    if len(rows) < 3:
-        raise InputError(f"{path}: a wavelet needs at least three rows of time in ms and amplitude")
-    return np.array(rows).T
+    return np.array(rows).reshape(-1, 2).T

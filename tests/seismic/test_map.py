@@ -8,9 +8,8 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
-from petro2seis._seismic import attributes
-from petro2seis._seismic.attributes import HorizonWindow
 from petro2seis._seismic.samples import ColumnSamples
+from petro2seis._seismic.window import HorizonWindow
 from tests.export.cubes import NX, NY, NZ, cells, cube, on_map, states, value
 
 close = np.testing.assert_allclose
@@ -21,7 +20,7 @@ TOP = value("vp", I, J, 0)  # Vp rises by 100 in each 4 m below it
 @pytest.fixture
 def run_map(cli, tmp_path, monkeypatch):
     """Map a Dataset in many tiles. Returns the maps, the path of another format, or the error."""
-    monkeypatch.setattr(attributes, "TILE", 40)
+    monkeypatch.setattr("petro2seis._seismic.window.TILE", 40)
     monkeypatch.chdir(tmp_path)
     count = itertools.count()
 

@@ -7,9 +7,8 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
+import petro2seis as p2s
 from petro2seis._seismic import columns, synthetics
-from petro2seis._seismic.synthetics import SynthSettings, synthesize
-from petro2seis._seismic.wavelets import parse_wavelet
 from petro2seis._seismic.zoeppritz import reflection
 from tests.conftest import ROOT
 from tests.seismic.reference import reference_trace
@@ -79,8 +78,8 @@ def test_the_compiled_sum_is_the_reference_equation(seed, peak, frequency, least
     depth = np.cumsum(rng.uniform(1, 9, 40))
     vp, rho, qp = rng.uniform([1500, 1000, least_q], [5000, 2700, 3 * least_q], (40, 3)).T
     data = {"vp": ("z", vp), "rho": ("z", rho), "qp": ("z", qp)}
-    survey = SynthSettings(parse_wavelet(f"ricker:{peak}"), window=(0, 798))
-    found = synthesize(xr.Dataset(data, {"z": depth}, {"frequency": frequency}), survey)
+    ds = xr.Dataset(data, {"z": depth}, {"frequency": frequency})
+    found = p2s.synth(ds, wavelet=f"ricker:{peak}", window=(0, 798))
     expected = reference_trace(np.gradient(depth), vp, rho, qp, 400, 0.002, peak, frequency)
     close(found.amplitude[0], expected)
 
@@ -309,7 +308,8 @@ def test_segy_of_one_trace_takes_the_name_given(cli, tmp_path):
         (interface().drop_vars("qp"), "", "--no-attenuation"),
         (interface().drop_vars("vs"), "--angles 10", "needs vs"),
         (interface().isel(z=[0]), "", "at least two depths"),
-        (interface().isel(z=[0, 2, 1]), "", "no axis of depths in order"),
+        (interface().isel(z=[0, 2, 1]), "", "a table (its depths are not in order)"),
+        (field().isel(z=[0, 2, 1]), "", "no axis of depths in order"),
         (interface(qp=0), "", "no rock has"),
         (interface(qp=np.nan), "", "no column with values"),
     ],
