@@ -2,14 +2,18 @@
 
 from importlib.resources import files
 from pathlib import Path
+from typing import NamedTuple
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, log
 from petro2seis._base.target import check_target, replacing
 from petro2seis._config.load import load_config
 from petro2seis._demo.field import make_field
 from petro2seis._demo.picture import draw
 from petro2seis._netcdf.write import write
-from petro2seis._report.report import write_report
+from petro2seis._readers.result import open_result
+from petro2seis._report.report import page_of
+from petro2seis._report.subject import subject_of
 from petro2seis._run.job import RunRequest
 from petro2seis._run.run import RunOptions, execute
 
@@ -22,20 +26,33 @@ CONTENTS = {
 }
 
 
-def make_demo(folder: Path, *, overwrite: bool = False) -> None:
+class DemoFiles(NamedTuple):
+    """The files of the demo, in the order of `CONTENTS`."""
+
+    reservoir: Path
+    config: Path
+    result: Path
+    picture: Path
+    report: Path
+
+
+def make_demo(folder: Path, *, overwrite: bool = False) -> DemoFiles:
     """Fill `folder` with `CONTENTS`."""
-    if taken := [name for name in CONTENTS if (folder / name).exists() and not overwrite]:
+    paths = DemoFiles(*(folder / name for name in CONTENTS))
+    if not overwrite and (taken := [path.name for path in paths if path.exists()]):
         raise InputError(
             f"{folder} already holds {', '.join(taken)}. "
-            "Choose another folder, or replace them with --overwrite."
+            f"Choose another folder, or replace them with {argument('overwrite', True)}."
         )
-    for name in CONTENTS:
-        check_target(folder / name, overwrite=overwrite)
+    for path in paths:
+        check_target(path, overwrite=overwrite)
     log.info("Writing a synthetic field to %s", folder)
-    write(make_field(), folder / "reservoir.nc", overwrite=overwrite)
-    with replacing(folder / "field.yaml") as draft:
+    write(make_field(), paths.reservoir, overwrite=overwrite)
+    with replacing(paths.config) as draft:
         draft.write_bytes(files("petro2seis._demo").joinpath("field.yaml").read_bytes())
-    execute(RunRequest(load_config(folder / "field.yaml")), RunOptions(overwrite=overwrite))
-    with replacing(folder / "field.png") as draft:
-        draw(folder / "field.nc", draft)
-    write_report(folder / "field.nc", folder / "report.html", overwrite=overwrite)
+    execute(RunRequest(load_config(paths.config)), RunOptions(overwrite=overwrite))
+    with replacing(paths.picture) as draft:
+        draw(paths.result, draft)
+    with open_result(paths.result) as cube, replacing(paths.report) as draft:
+        draft.write_bytes(page_of(subject_of(cube, None, None, None), None).html())
+    return paths

@@ -10,12 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from petro2seis._demo.field import CORNER, CREST
+from petro2seis._plots.looks import look_of
 
 _RESERVOIR = (1180, 820)  # m
-_TITLES = {"vp": "Vp (m/s)", "vs": "Vs (m/s)", "rho": "Density (kg/m³)", "qp": "Qp", "qs": "Qs"}
 
 
 def draw(cube_file: Path, picture_file: Path) -> None:
+    """Write a PNG of the five properties and of the change in impedance."""
     with xr.open_dataset(cube_file) as cube:
         section = cube.sel(y=CORNER[1] + CREST[1], method="nearest").load()
     section = section.assign_coords(x=section.x - CORNER[0])
@@ -27,11 +28,13 @@ def draw(cube_file: Path, picture_file: Path) -> None:
     axes = figure.subplot_mosaic(layout)
     _panel(axes["all"], section.vp[-1], "Vp (m/s), from the sea surface down", "viridis")
     for name in ("vp", "vs", "rho"):
-        _panel(axes[name], close[name][-1], _TITLES[name], "viridis")
+        _panel(axes[name], close[name][-1], look_of(name, close[name].attrs).label, "viridis")
     q = close[["qp", "qs"]].to_array()
     for name in ("qp", "qs"):
         scale = LogNorm(float(q.min()), float(q.max()))
-        bar = _panel(axes[name], close[name][-1], _TITLES[name], "magma", scale)
+        bar = _panel(
+            axes[name], close[name][-1], look_of(name, close[name].attrs).label, "magma", scale
+        )
         bar.set_ticks([tick for tick in (5, 10, 20, 50, 100, 200) if q.min() <= tick <= q.max()])
         bar.minorticks_off()
         bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

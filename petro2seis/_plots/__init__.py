@@ -1,1 +1,1 @@
-"""Pictures of results, synthetics and maps."""
+"""Maps, sections and logs of results, synthetics and horizon maps. The report draws with these."""

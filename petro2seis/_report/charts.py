@@ -5,41 +5,36 @@ from math import ceil
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex
 from matplotlib.patches import Patch
 
-from petro2seis._report.quantities import DrawnQuantity, Look
-from petro2seis._report.scan import Scan
-from petro2seis._report.sheet import (
+from petro2seis._plots.looks import Look
+from petro2seis._plots.sheet import (
     HALO,
     INK,
     PALE,
     WIDTH,
     Picture,
     Sheet,
+    colour,
     legend_height,
     limits,
     log_ticks,
     short,
 )
+from petro2seis._report.quantities import DrawnQuantity
+from petro2seis._report.scan import Scan
 
-# Okabe and Ito's colours, which most colour-blind readers can tell apart, and then others.
-_COLOURS = ["#e69f00", "#0072b2", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#555555"]
-_COLOURS += [to_hex(colormaps["tab20b"](7 * n % 20)) for n in range(20)]
 _POINTS = 8000  # in a crossplot, shared between the facies
 
 
 class Crossplot(NamedTuple):
+    """One panel of `crossplots`."""
+
     title: str
     x: DrawnQuantity
     y: DrawnQuantity
     over: DrawnQuantity | None = None  # what y is divided by
-
-
-def colour(position: int) -> str:
-    return _COLOURS[position % len(_COLOURS)]
 
 
 def _with_legend(scan: Scan, title: str, height: float) -> Sheet:
@@ -57,14 +52,16 @@ def _plain(axes: Axes) -> None:
 
 
 def histograms(scan: Scan, layers: Sequence[DrawnQuantity]) -> Picture:
+    """A panel for each quantity, with a curve for each facies."""
     across = 3 if len(layers) > 4 or len(layers) == 3 else 2
-    title = f"Histograms{' by facies' * bool(scan.facies)}{scan.subject.when}"
-    sheet = _with_legend(scan, title, 0.55 + 2.6 * ceil(len(layers) / across))
+    title = "Histograms by facies" if scan.facies else "Histograms"
+    sheet = _with_legend(scan, title + scan.subject.when, 0.55 + 2.6 * ceil(len(layers) / across))
     pitch = (WIDTH - 0.1) / across
     for n, layer in enumerate(layers):
         axes = sheet.axes(0.8 + n % across * pitch, 0.6 + n // across * 2.6, pitch - 0.85, 1.95)
         _histogram(axes, scan, layer, layer.look(scan.subject))
-        axes.set_ylabel("" if n % across else "% of the facies" if scan.facies else "% of all")
+        if n % across == 0:
+            axes.set_ylabel("% of the facies" if scan.facies else "% of all")
     return sheet.finish()
 
 
@@ -102,6 +99,7 @@ def _cut_spikes(axes: Axes, shares: list[np.ndarray], edges: np.ndarray) -> None
 
 
 def crossplots(scan: Scan, plots: Sequence[Crossplot]) -> Picture:
+    """Side by side, with a colour for each facies."""
     sheet = _with_legend(scan, f"Crossplots{scan.subject.when}", 4.9)
     pitch = (WIDTH - 0.1) / max(len(plots), 2)
     for n, plot in enumerate(plots):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from petro2seis._base.caller import command
 from petro2seis._base.flags import Flag
 from petro2seis._base.wording import counted as in_words
 from petro2seis._cells.counts import Finding
@@ -31,13 +32,14 @@ _MOST_STATES = 40
 
 
 def flags(page: Page, scan: Scan, origin: Origin, views: Views | None) -> None:
+    """A table and maps of the flags, and their counts by date and by scenario."""
     subject, units = scan.subject, units_of(scan.subject)
     if "flags" not in subject.result:
         return
     page.chapter("Flags")
-    ever = " at any date" * (len(subject.dates) > 1)
+    ever = " at any date" if len(subject.dates) > 1 else ""
     if not scan.flagged:
-        within = f" in the scenario {subject.scenario}" * bool(subject.scenarios)
+        within = f" in the scenario {subject.scenario}" if subject.scenarios else ""
         page.text(f"Nothing was flagged{ever}{within}.")
     else:
         _table(page, scan, origin.causes(), f"{units.capitalize()}{ever}")
@@ -45,11 +47,15 @@ def flags(page: Page, scan: Scan, origin: Origin, views: Views | None) -> None:
         size = scan.steps[0] * scan.steps[1]
         tiles = [
             SmallMap(
-                str(flag.name), np.where(found.columns > 0, found.columns / size, np.nan), COUNTS
+                str(flag.name),
+                np.where(flagged.columns > 0, flagged.columns / size, np.nan),
+                COUNTS,
             )
-            for flag, found in sorted(scan.flagged.items())
+            for flag, flagged in sorted(scan.flagged.items())
         ]
-        title = f"Flagged {units} in each column{',' * bool(ever)}{ever}"
+        title = f"Flagged {units} in each column"
+        if ever:
+            title += f",{ever}"
         page.picture(views.tiles(title, tiles, alike=False), "Grey columns have none.")
     now = subject.shown
     dates = {text: StateIndex(n, now.scenario) for n, text in enumerate(subject.dates)}
@@ -68,22 +74,24 @@ def _table(page: Page, scan: Scan, causes: list[Finding], counted: str) -> None:
         (
             [
                 str(flag.name),
-                f"{found.count:,}",
-                span(found.depths),
-                found.first,
+                f"{flagged.count:,}",
+                span(flagged.depths),
+                flagged.first,
                 TableCell(
                     MEANINGS[flag], [_cause(e) for e in causes if e.flag == flag], None, True
                 ),
             ]
-            for flag, found in sorted(scan.flagged.items())
+            for flag, flagged in sorted(scan.flagged.items())
         ),
     )
-    page.text(
-        "The small print counts the model's own cells, added up over the dates." * bool(causes),
-        "The command petro2seis explain takes the model's cells, not these voxels."
-        if units_of(scan.subject) == "voxels"
-        else "The command petro2seis explain shows any one of them step by step.",
-    )
+    sentences = []
+    if causes:
+        sentences.append("The small print counts the model's own cells, added up over the dates.")
+    if units_of(scan.subject) == "voxels":
+        sentences.append(f"{command('explain')} takes the model's cells, not these voxels.")
+    else:
+        sentences.append(f"{command('explain')} shows any one of them step by step.")
+    page.text(*sentences)
 
 
 def _cause(event: Finding) -> str:

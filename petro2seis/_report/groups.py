@@ -20,6 +20,7 @@ class Range:
     high: float = -np.inf
 
     def add(self, values: np.ndarray) -> None:
+        """Take in more values."""
         finite = np.isfinite(values)
         values = values if finite.all() else values[finite]
         if values.size:
@@ -30,11 +31,14 @@ class Range:
 
     @property
     def mean(self) -> float:
+        """NaN if there are none."""
         return self.total / self.count if self.count else np.nan
 
 
 @dataclass
 class FaciesGroup:
+    """The cells of one facies."""
+
     name: str
     count: int = 0
     ranges: dict[DrawnQuantity, Range] = field(default_factory=dict)
@@ -43,6 +47,7 @@ class FaciesGroup:
     _random: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
 
     def measure(self, columns: Mapping[DrawnQuantity, np.ndarray]) -> None:
+        """Add cells to the count and to the ranges."""
         self.count += len(next(iter(columns.values())))
         for layer, values in columns.items():
             self.ranges.setdefault(layer, Range()).add(values)

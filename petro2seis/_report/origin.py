@@ -24,6 +24,7 @@ from petro2seis._config.scenarios import Overrides, read_scenarios
 from petro2seis._config.yaml_text import parse_yaml
 from petro2seis._dask import CHUNK_CELLS
 from petro2seis._grid.axes import time_dimension
+from petro2seis._grid.kind import geometry_of
 from petro2seis._readers.open import read_grid
 from petro2seis._report.subject import Subject
 from petro2seis._results.provenance import file_facts, fingerprint
@@ -38,6 +39,8 @@ _MOST_SURVEYED = 30_000_000
 
 
 class InputFile(NamedTuple):
+    """A file that the result was made from, and whether it is still the same."""
+
     path: Path
     size: int
     fingerprint: str
@@ -45,6 +48,8 @@ class InputFile(NamedTuple):
 
 
 class FaciesCodes(NamedTuple):
+    """Each cell's facies, their names, and a sentence on where they come from."""
+
     codes: xr.Variable
     """In the state shown."""
     names: dict[float, str]
@@ -52,6 +57,8 @@ class FaciesCodes(NamedTuple):
 
 
 class Origin:
+    """The way back from a result to its inputs and its configuration."""
+
     def __init__(self, subject: Subject) -> None:
         self.subject, self.result = subject, subject.result
         self.files = _input_files(self.result)
@@ -149,9 +156,10 @@ class Origin:
         if not self._has_cells_of(again):
             raise InputError("the result no longer has the cells of its input")
         first = Path(self.grid.attrs["source_files"].splitlines()[0])
-        doubt = ", and take no account of changes made to the grid in Python"
-        source = f"Facies are worked out again from {first.name}{doubt * (not self.is_from_run)}."
-        return FaciesCodes(again.variables["facies"], names, source)
+        source = f"Facies are worked out again from {first.name}"
+        if not self.is_from_run:
+            source += ", and take no account of changes made to the grid in Python"
+        return FaciesCodes(again.variables["facies"], names, source + ".")
 
     def _position_in(self, dates: xr.DataArray) -> int:
         """Of the date shown."""
@@ -184,7 +192,7 @@ class Origin:
             grid = self.grid
         except InputError:
             return None
-        return grid if "corner_depth" in grid.coords and self._has_cells_of(grid) else None
+        return grid if geometry_of(grid).has_corners and self._has_cells_of(grid) else None
 
     def causes(self) -> list[Finding]:
         """What the run said about each flag; nothing if its cells cannot be converted again."""

@@ -6,7 +6,7 @@ from importlib.resources import files
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from petro2seis._report.sheet import Picture
+from petro2seis._plots.sheet import Picture
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
@@ -27,6 +27,8 @@ def _add(parent: Element, tag: str, text: str = "", style: str = "", **attribute
 
 
 class Page:
+    """The report. Each method adds to its last chapter."""
+
     def __init__(self, title: str, subtitle: str) -> None:
         self._root = Element("html", lang="en")
         head = _add(self._root, "head")
@@ -51,16 +53,20 @@ class Page:
         _add(self._section, "h2", title)
 
     def text(self, *sentences: str) -> None:
+        """A paragraph, unless every sentence is empty."""
         if joined := " ".join(filter(None, sentences)):
             _add(self._section, "p", joined)
 
     def note(self, text: str) -> None:
+        """A paragraph that stands out."""
         _add(self._section, "p", text, "note")
 
     def code(self, text: str) -> None:
+        """Text with its own line breaks."""
         _add(self._section, "pre", text)
 
     def facts(self, facts: Mapping[str, str]) -> None:
+        """Named values, side by side."""
         listed = _add(self._section, "dl")
         for name, value in facts.items():
             item = _add(listed, "div")
@@ -68,14 +74,15 @@ class Page:
             _add(item, "dd", value)
 
     def table(self, heads: Sequence[str], rows: Iterable[Sequence[str | TableCell]]) -> None:
+        """A table that scrolls if it is too wide."""
         table = _add(_add(self._section, "div", style="scroll"), "table")
         head, body = _add(_add(table, "thead"), "tr"), _add(table, "tbody")
         titles = [_add(head, "th", text) for text in heads]
         for row in rows:
             line = _add(body, "tr")
-            for title, each in zip(titles, row, strict=True):
-                entry = TableCell(each) if isinstance(each, str) else each
-                cell = _add(line, "td", entry.text, "prose" * entry.is_prose)
+            for title, content in zip(titles, row, strict=True):
+                entry = TableCell(content) if isinstance(content, str) else content
+                cell = _add(line, "td", entry.text, "prose" if entry.is_prose else "")
                 if entry.is_prose:
                     title.set("class", "prose")
                 if entry.colour:
@@ -84,6 +91,7 @@ class Page:
                     _add(cell, "small", text)
 
     def picture(self, picture: Picture | None, caption: str = "") -> None:
+        """A picture, if there is one, held in the page itself."""
         if picture is None:
             return
         figure, (width, height) = _add(self._section, "figure"), map(str, picture.size)
@@ -93,5 +101,6 @@ class Page:
             _add(figure, "figcaption", caption)
 
     def html(self) -> bytes:
+        """The finished page, in UTF-8."""
         text = "<!DOCTYPE html>\n" + tostring(self._root, "unicode", method="html") + "\n"
         return text.encode("utf-8", "replace")

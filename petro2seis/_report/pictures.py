@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from petro2seis._plots.looks import is_q
 from petro2seis._report import charts
 from petro2seis._report.contents import Contents
 from petro2seis._report.logs import tracks
@@ -17,6 +18,7 @@ _TRACKS = 6
 
 
 def logs(page: Page, scan: Scan, contents: Contents) -> None:
+    """Tracks, with the baseline and the other scenarios underneath."""
     subject = scan.subject
     others: dict[str, StateIndex] = {}
     if subject.baseline:
@@ -29,14 +31,16 @@ def logs(page: Page, scan: Scan, contents: Contents) -> None:
 
 
 def properties(page: Page, views: Views, contents: Contents) -> None:
+    """A map and sections of each variable."""
     scan, space = views.scan, views.space
     page.chapter("Maps and sections")
-    page.text(
-        "Colour scales span about 99% of the values in each picture.",
-        "Maps and scales leave out the background; in the sections a line parts it from the "
-        "reservoir." * bool(scan.background.count),
-        space.note,
-    )
+    sentences = ["Colour scales span about 99% of the values in each picture."]
+    if scan.background.count:
+        sentences.append(
+            "Maps and scales leave out the background; in the sections a line parts it from the "
+            "reservoir."
+        )
+    page.text(*sentences, space.note)
     for layer in [*contents.properties, *contents.extras]:
         page.picture(views.overview(layer, scan.subject.when))
     if scan.background.count:
@@ -44,16 +48,17 @@ def properties(page: Page, views: Views, contents: Contents) -> None:
 
 
 def time_lapse(page: Page, views: Views, contents: Contents) -> None:
+    """The changes since the baseline, if there are several dates."""
     subject = views.subject
     if not subject.baseline or not contents.changes:
         return
     start = subject.dates[subject.baseline.date]
     when = f", {start} to {subject.when[2:]}"
     page.chapter("Time-lapse")
-    page.text(
-        "Blue is an increase and red a decrease.",
-        "For the loss 1000/Q, red is more loss." * any(e.name[0] == "q" for e in contents.changes),
-    )
+    sentences = ["Blue is an increase and red a decrease."]
+    if any(is_q(change.name) for change in contents.changes):
+        sentences.append("For the loss 1000/Q, red is more loss.")
+    page.text(*sentences)
     in_full = _IN_FULL if views.space.map else len(contents.changes)
     for layer in contents.changes[:in_full]:
         page.picture(views.overview(layer, when))
@@ -66,15 +71,17 @@ def time_lapse(page: Page, views: Views, contents: Contents) -> None:
 
 
 def scenarios(page: Page, views: Views, contents: Contents) -> None:
+    """How the scenarios differ, if there are several."""
     subject = views.subject
     if not contents.between_scenarios:
         return
     page.chapter("Scenarios")
     date = subject.dates[subject.shown.date] if subject.dates else ""
     start = subject.dates[subject.baseline.date] if subject.baseline else ""
+    on_date = f", {date}" if date else ""
     for layers, what in (
         (contents.by_scenario, f", {start} to {date}"),
-        (contents.between_scenarios, f" from the scenario {subject.scenario}{date and ', '}{date}"),
+        (contents.between_scenarios, f" from the scenario {subject.scenario}{on_date}"),
     ):
         names = [subject.scenarios[layer.state.scenario] for layer in layers]
         _series(page, views, layers, names, what)
@@ -101,13 +108,15 @@ def _series(
 
 
 def distributions(page: Page, scan: Scan, contents: Contents) -> None:
+    """Histograms and crossplots."""
     subject = scan.subject
     page.chapter("Histograms and crossplots")
-    page.text(
-        f"From a random sample of the {units_of(subject)}."
-        * any(g.weight > 1 for g in scan.groups.values()),
-        "The background is left out." * bool(scan.background.count),
-    )
+    sentences = []
+    if any(group.weight > 1 for group in scan.groups.values()):
+        sentences.append(f"From a random sample of the {units_of(subject)}.")
+    if scan.background.count:
+        sentences.append("The background is left out.")
+    page.text(*sentences)
     layers = list(dict.fromkeys([*contents.properties, *contents.ratios[::-1]]))[:6]
     page.picture(charts.histograms(scan, layers))
     now = {layer.name: layer for layer in [*contents.properties, *contents.ratios]}

@@ -1,51 +1,16 @@
 """What can be drawn: a variable or one that follows from others, and its change between states."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from petro2seis._base.outputs import split_output
+from petro2seis._base.outputs import output_attributes
+from petro2seis._base.quantities import OUTPUTS, PROPERTIES
+from petro2seis._plots import looks
+from petro2seis._plots.looks import DIVERGING, REVERSED, Look, look_of
 from petro2seis._report.subject import Read, StateIndex, Subject
 
-_DIVERGING = "RdBu"  # blue is harder, as is usual in time-lapse work
-_IMPEDANCE = "km/s · g/cm³"
-_UNITS = {
-    "1": "",
-    "kg m-3": "kg/m³",
-    "kg/m3": "kg/m³",
-    "m s-1": "m/s",
-    "percent": "%",
-    "degC": "°C",
-}
-_FROM = {"ai": ("vp", "rho"), "vp_vs": ("vp", "vs")}
-
-
-class Look(NamedTuple):
-    title: str
-    unit: str = ""
-    colours: str = "viridis"
-    log: bool = False
-    least: float = 0.0  # a change's scale reaches this far, so that a trifle stays pale
-
-    @property
-    def label(self) -> str:
-        return f"{self.title} ({self.unit})" if self.unit else self.title
-
-    @property
-    def is_change(self) -> bool:
-        return self.colours.startswith(_DIVERGING)
-
-
-_LOOKS = {
-    "vp": Look("Vp", "m/s"),
-    "vs": Look("Vs", "m/s"),
-    "rho": Look("Density", "kg/m³", "cividis"),
-    "qp": Look("Qp", "", "magma", log=True),
-    "qs": Look("Qs", "", "magma", log=True),
-    "ai": Look("Acoustic impedance", _IMPEDANCE),
-    "vp_vs": Look("Vp/Vs"),
-}
+_IN_PERCENT = (*PROPERTIES, "ai", "vp_vs")  # how their changes are drawn, except those of Q
 
 
 @dataclass(frozen=True)
@@ -58,64 +23,59 @@ class DrawnQuantity:
 
     @property
     def is_q(self) -> bool:
-        return self.name in ("qp", "qs") and self.reference is None
+        """Whether its mean is the harmonic one."""
+        return looks.is_q(self.name) and self.reference is None
 
     @property
     def is_cumulative(self) -> bool:
         """Whether it adds up on the way down, so that a map shows its last value."""
-        return split_output(self.name)[1] in ("twt", "time_shift")
+        return looks.is_cumulative(self.name)
 
     def values(self, subject: Subject, read: Read) -> np.ndarray:
+        """In the window that `read` reads, in the unit of `look`."""
         with np.errstate(all="ignore"):
             now = _value(subject, read, self.name, self.state)
             if self.reference is None:
                 return now
             before = _value(subject, read, self.name, self.reference)
-            if self.name in ("qp", "qs"):
+            if looks.is_q(self.name):
                 return 1000 / now - 1000 / before
-            if self.name in _LOOKS:
+            if self.name in _IN_PERCENT:
                 return np.where(now == before, 0, 100 * (now - before) / before)
             return now - before
 
     def look(self, subject: Subject) -> Look:
-        own = _LOOKS.get(self.name) or _stored_look(subject, self.name)
+        """Its title, unit and colours."""
+        own = _own_look(subject, self.name)
         if self.reference is None:
             return own
-        if self.name in ("qp", "qs"):  # red is more loss
-            return Look(f"Change in 1000/{own.title}", "", _DIVERGING + "_r", least=0.1)
-        title = (
-            own.title
-            if own.title.startswith(("V", "P-", "S-", "Poisson"))
-            else own.title[0].lower() + own.title[1:]
-        )
-        unit, least = ("%", 0.1) if self.name in _LOOKS else (own.unit, 0.0)
-        return Look(f"Change in {title}", unit, _DIVERGING, least=least)
+        if looks.is_q(self.name):
+            return Look(f"Change in 1000/{own.title}", "", REVERSED, least=0.1)
+        if self.name in _IN_PERCENT:
+            return Look(f"Change in {own.in_sentence}", "%", DIVERGING, least=0.1)
+        return Look(f"Change in {own.in_sentence}", own.unit, DIVERGING)
 
 
 def available(subject: Subject, *names: str) -> list[str]:
     """Those of these quantities that the result holds, or that follow from what it holds."""
     held = set(subject.names)
-    return [name for name in names if name in held or set(_FROM.get(name, [name])) <= held]
+    return [
+        name for name in names if name in held or set(OUTPUTS[name].derived_from or [name]) <= held
+    ]
 
 
 def _value(subject: Subject, read: Read, name: str, state: StateIndex) -> np.ndarray:
     if name in subject.names:
-        stored = read(name, state)
-        return stored * np.float32(1e-6) if _is_impedance(subject, name) else stored
-    first, second = (read(each, state) for each in _FROM[name])
-    return first * second * np.float32(1e-6) if name == "ai" else first / second
+        values = read(name, state)
+    else:
+        quantity = OUTPUTS[name]
+        assert quantity.formula
+        values = quantity.formula(*(read(source, state) for source in quantity.derived_from))
+    factor = _own_look(subject, name).factor
+    return values if factor == 1 else values * np.float32(factor)
 
 
-def _is_impedance(subject: Subject, name: str) -> bool:
-    return subject.result.variables[name].attrs.get("units") == "kg m-2 s-1"
-
-
-def _stored_look(subject: Subject, name: str) -> Look:
-    attributes = subject.result.variables[name].attrs
-    title, unit = str(attributes.get("long_name") or name)[:70], str(attributes.get("units", ""))
-    unit = _IMPEDANCE if _is_impedance(subject, name) else _UNITS.get(unit, unit[:20])
-    prefix = split_output(name)[0]
-    colours = "YlOrBr" if prefix == "std" or name.endswith("_std") else "viridis"
-    if prefix in ("d", "pct") or name == "time_shift":
-        colours = _DIVERGING + "_r" * (split_output(name)[1] in ("twt", "time_shift"))
-    return Look(title[0].upper() + title[1:], unit, colours)
+def _own_look(subject: Subject, name: str) -> Look:
+    if name in subject.names:
+        return look_of(name, subject.result.variables[name].attrs)
+    return look_of(name, output_attributes(name))

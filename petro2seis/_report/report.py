@@ -1,21 +1,16 @@
-"""From a result file to its report."""
+"""From a result to the page of its report."""
 
 from pathlib import Path
-from typing import Any
 
-from petro2seis._base.errors import InputError
-from petro2seis._base.target import AnyPath, check_target, replacing
-from petro2seis._grid.result import files_behind
-from petro2seis._readers.result import open_result
+from petro2seis._plots.sheet import house_style
 from petro2seis._report import pictures
 from petro2seis._report.contents import Contents, contents_of
 from petro2seis._report.flags import flags
 from petro2seis._report.origin import Origin
 from petro2seis._report.page import Page
 from petro2seis._report.scan import Rule, Scan
-from petro2seis._report.sheet import house_style
 from petro2seis._report.space import Space
-from petro2seis._report.subject import Subject, subject_of
+from petro2seis._report.subject import Subject
 from petro2seis._report.summary import configuration, summary
 from petro2seis._report.views import Views
 
@@ -26,35 +21,19 @@ _RULES: dict[Rule, str] = {
 }
 
 
-def write_report(
-    file: AnyPath,
-    output: AnyPath | None = None,
-    *,
-    date: Any = None,
-    baseline: Any = None,
-    scenario: str | None = None,
-    through: tuple[float, float] | None = None,
-    overwrite: bool = False,
-) -> Path:
-    """Write the report on `file`, by default beside it, and return its path."""
-    with open_result(file) as result:
-        target = output or Path(file).with_suffix(".html")
-        path = check_target(target, overwrite=overwrite, inputs=files_behind(result))
-        subject = subject_of(result, date, baseline, scenario)
-        if through and subject.shape.is_log:
-            raise InputError(f"{file} has no map to place sections on. Leave out --through.")
-        page = Page(str(result.attrs.get("title") or "Seismic properties"), _subtitle(subject))
-        with house_style():
-            _fill(page, subject, through)
-    with replacing(path) as draft:
-        draft.write_bytes(page.html())
-    return path
+def page_of(subject: Subject, through: tuple[float, float] | None) -> Page:
+    """The whole report. `through` is the map point where its sections cross."""
+    title = str(subject.result.attrs.get("title") or "Seismic properties")
+    page = Page(title, _subtitle(subject))
+    with house_style():
+        _fill(page, subject, through)
+    return page
 
 
 def _subtitle(subject: Subject) -> str:
     attrs = subject.result.attrs
     history = str(attrs.get("history", "")).partition("\n")[0]
-    return " · ".join(filter(None, [Path(attrs["result_file"]).name, history]))
+    return " · ".join(filter(None, [Path(attrs.get("result_file", "")).name, history]))
 
 
 def _fill(page: Page, subject: Subject, through: tuple[float, float] | None) -> None:
@@ -83,6 +62,7 @@ def scan_of(subject: Subject, origin: Origin, contents: Contents) -> Scan:
             continue
         scan = Scan(subject, facies, contents.mapped, contents.sampled, rule).run()
         if scan.count or not scan.background.count:
-            subject.notes += [note] if note else []
+            if note:
+                subject.notes.append(note)
             break
     return scan

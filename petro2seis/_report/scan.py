@@ -9,10 +9,10 @@ from typing import Literal
 import numpy as np
 
 from petro2seis._base.flags import Flag
+from petro2seis._plots.shape import Window, centres
 from petro2seis._report.groups import FaciesGroup, Range
 from petro2seis._report.origin import FaciesCodes
 from petro2seis._report.quantities import DrawnQuantity
-from petro2seis._report.shape import Window, centres
 from petro2seis._report.subject import Read, StateIndex, Subject
 
 MAP_SIDE = 400  # columns; a wider model is binned
@@ -34,6 +34,8 @@ class Flagged:
 
 
 class Scan:
+    """Maps of the `mapped` quantities, statistics of the `sampled` ones, and the flags."""
+
     def __init__(
         self,
         subject: Subject,
@@ -58,6 +60,7 @@ class Scan:
         self._sums: dict[object, np.ndarray] = defaultdict(lambda: np.zeros((2, *self.bins)))
 
     def run(self) -> "Scan":
+        """Read the result, and return this scan filled in."""
         chunks = self.facies.codes.chunksizes if self.facies else {}
         for window in self.subject.shape.windows({dim: own[0] for dim, own in chunks.items()}):
             read = self.subject.reader(window)
@@ -84,6 +87,7 @@ class Scan:
         return self._sums["thickness"][1]
 
     def is_reservoir(self, window: Window, read: Read) -> np.ndarray:
+        """Which cells of the window have a value, and count as reservoir by the rule."""
         inside = np.isfinite(read(self.subject.names[0], self.subject.shown))
         if self.rule == "pure":
             return inside & (read("flags", self.subject.shown) & Flag.background.value == 0)
@@ -185,11 +189,11 @@ class Scan:
         if flag not in self.flagged:
             first = np.add(np.unravel_index(cells.argmax(), cells.shape), [s.start for s in window])
             self.flagged[flag] = Flagged(np.zeros(self.bins), shape.describe(first))
-        found = self.flagged[flag]
-        found.count += int(np.count_nonzero(cells))
-        self._bin(found.columns, window, cells.sum(axis=0))
+        flagged = self.flagged[flag]
+        flagged.count += int(np.count_nonzero(cells))
+        self._bin(flagged.columns, window, cells.sum(axis=0))
         if shape.vertical:
-            found.depths.add(shape.read(shape.vertical.depth.variable, window)[cells])
+            flagged.depths.add(shape.read(shape.vertical.depth.variable, window)[cells])
 
 
 def _set_in(flags: np.ndarray) -> list[Flag]:

@@ -4,19 +4,22 @@ from math import ceil
 
 import numpy as np
 
+from petro2seis._base.caller import for_caller
 from petro2seis._base.errors import InputError
-from petro2seis._report.axes_space import AxesSpace
-from petro2seis._report.cell_space import CellSpace
-from petro2seis._report.mesh import MAP_LABELS, Cut
+from petro2seis._plots.axes_space import AxesSpace
+from petro2seis._plots.cell_space import NO_CORNERS, CellSpace
+from petro2seis._plots.mesh import MAP_LABELS, Cut
+from petro2seis._plots.shape import centres
 from petro2seis._report.origin import Origin
 from petro2seis._report.quantities import DrawnQuantity
 from petro2seis._report.scan import Scan
-from petro2seis._report.shape import centres
 
 _MOST_LEVELS, _MOST_TRACES = 500, 800  # in a section; beyond these, every n-th is drawn
 
 
 class Space:
+    """The outlines of the map, and two sections that cross at `through` or where most happens."""
+
     def __init__(
         self,
         scan: Scan,
@@ -25,10 +28,16 @@ class Space:
         through: tuple[float, float] | None,
     ) -> None:
         self.scan, self.shape = scan, scan.subject.shape
-        by_cell = centres(scan.subject.result, self.shape)
-        self._own = CellSpace(scan, origin.corners()) if by_cell else AxesSpace(scan)
-        self.note = self._own.note
-        self.map = self._own.map if min(self.shape.sizes[1:]) > 1 else None
+        result = scan.subject.result
+        self._own: CellSpace | AxesSpace
+        if centres(result, self.shape):
+            self._own = CellSpace(result, self.shape, origin.corners())
+            self._columns = self._own.map(scan.map("x"), scan.map("y"), scan.map("depth"))
+            self.note = NO_CORNERS if self._own.corners is None else ""
+        else:
+            self._own = AxesSpace(result, self.shape)
+            self._columns, self.note = self._own.map(scan.steps), ""
+        self.map = self._columns if min(self.shape.sizes[1:]) > 1 else None
         self.footprint = scan.thickness > 0
         self._bin = self._nearest(through) if through else self._most_telling(change)
         has_depth = self.shape.sizes[0] > 1 or not self.map
@@ -48,14 +57,18 @@ class Space:
         return _peak(interest.sum(axis=1)), _peak(interest.sum(axis=0))
 
     def _nearest(self, point: tuple[float, float]) -> tuple[int, ...]:
-        mesh = self._own.map
+        mesh = self._columns
         unit = 1000 if mesh.labels == MAP_LABELS else 1
         bounds = mesh.bounds(self.footprint) * unit
         if not ((bounds[:, 0] <= point) & (point <= bounds[:, 1])).all():
             x, y = (f"{low:.8g} to {high:.8g}" for low, high in bounds)
+            east, north = (f"{number:.10g}" for number in point)
+            through = for_caller(
+                python=f"through=({east}, {north})", command_line=f"--through {east} {north}"
+            )
             raise InputError(
-                f"--through {point[0]:.10g} {point[1]:.10g} misses the reservoir, which spans "
-                f"x {x} and y {y}. Give a point on the map inside that."
+                f"{through} misses the reservoir, which spans x {x} and y {y}. "
+                "Give a point on the map inside that."
             )
         x, y = (mesh.corners(nodes).mean(axis=0) * unit for nodes in (mesh.x, mesh.y))
         apart = np.where(self.footprint, np.hypot(x - point[0], y - point[1]), np.inf)
@@ -72,7 +85,10 @@ class Space:
         if not whole:  # the reservoir spans less depth along one line than over the field
             rough = (_span(scan.levels, 0, sizes[0]), *sideways)
             levels[rough[0]] = scan.is_reservoir(rough, scan.subject.reader(rough)).any(axis=(1, 2))
-        return self._own.cut((_span(levels, 2 * margin, _MOST_LEVELS), *sideways), along)
+        window = (_span(levels, 2 * margin, _MOST_LEVELS), *sideways)
+        if isinstance(self._own, AxesSpace):
+            return self._own.cut(window, along)
+        return self._own.cut(window, along, scan.is_reservoir(window, scan.subject.reader(window)))
 
 
 def _peak(interest: np.ndarray) -> int:
@@ -84,7 +100,7 @@ def _peak(interest: np.ndarray) -> int:
 
 def _span(held: np.ndarray, margin: float, most: int) -> slice:
     """From the first to the last that holds something, and a share of that beyond."""
-    found = np.flatnonzero(held if held.any() else ~held)
-    extra = ceil(margin * (found[-1] - found[0] + 1))
-    start, stop = max(int(found[0]) - extra, 0), min(int(found[-1]) + 1 + extra, len(held))
+    filled = np.flatnonzero(held if held.any() else ~held)
+    extra = ceil(margin * (filled[-1] - filled[0] + 1))
+    start, stop = max(int(filled[0]) - extra, 0), min(int(filled[-1]) + 1 + extra, len(held))
     return slice(start, stop, ceil((stop - start) / most))

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from petro2seis._base.caller import command
 from petro2seis._base.errors import InputError
 from petro2seis._base.outputs import split_output
 from petro2seis._base.quantities import OUTPUTS, PROPERTIES
 from petro2seis._grid import states
 from petro2seis._grid.axes import time_dimension
 from petro2seis._grid.result import name_of
-from petro2seis._report.shape import Shape, Window, shape_of
+from petro2seis._plots.shape import Shape, Window, shape_of
 
 
 class StateIndex(NamedTuple):
@@ -29,6 +30,8 @@ Read = Callable[[str, StateIndex], np.ndarray]
 
 @dataclass
 class Subject:
+    """A result, with the state to show and the one that changes start from."""
+
     result: xr.Dataset
     shape: Shape
     names: list[str]
@@ -41,6 +44,7 @@ class Subject:
     """What the reader has to know about the report itself."""
 
     def at(self, variable: xr.Variable, state: StateIndex) -> xr.Variable:
+        """A variable in one state."""
         where = {time_dimension(self.result): state.date, "scenario": state.scenario}
         return variable.isel({dim: n for dim, n in where.items() if dim in variable.dims})
 
@@ -60,6 +64,7 @@ class Subject:
 
     @property
     def scenario(self) -> str | None:
+        """The name of the one shown."""
         if "scenario" in self.result.coords:
             return str(np.ravel(self.result["scenario"])[self.shown.scenario])
         stored = self.result.attrs.get("scenario")
@@ -72,7 +77,8 @@ class Subject:
         return "".join(f", {part}" for part in parts if part)
 
 
-def subject_of(result: xr.Dataset, date: Any, baseline: Any, scenario: str | None) -> Subject:
+def subject_of(result: xr.Dataset, date: Any, baseline: Any, scenario: str | int | None) -> Subject:
+    """Refuses what is not a result, and a date or a scenario that it lacks."""
     names = _variables(result)
     template = result[names[0]]
     dims = [str(dim) for dim in template.dims if dim not in (time_dimension(result), "scenario")]
@@ -82,9 +88,11 @@ def subject_of(result: xr.Dataset, date: Any, baseline: Any, scenario: str | Non
     scenarios = (
         [str(name) for name in result["scenario"].values] if "scenario" in result.dims else []
     )
-    chosen = states.scenario_index(result, scenario) if scenarios and scenario else 0
+    chosen = 0
     if not scenarios:
-        states.pick_scenario(result, scenario)
+        states.pick_scenario(result, scenario)  # refuses one that the result is not
+    elif scenario is not None:
+        chosen = states.scenario_index(result, scenario)
     now, before = _dates(result, date, baseline)
     stated = result.attrs.get("baseline")
     if before != now and baseline is None and stated and stated not in dates:
@@ -111,7 +119,7 @@ def _variables(result: xr.Dataset) -> list[str]:
     if "format_version" not in result.attrs or not known:
         raise InputError(
             f"{name_of(result)} is not the result of a conversion. "
-            "Give the output of `petro2seis run`."
+            f"Give the output of `{command('run')}`."
         )
     names = [name for name in PROPERTIES if name in known]
     names += [name for name in known if name not in (*names, "facies")]

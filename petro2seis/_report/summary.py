@@ -4,36 +4,39 @@ from math import prod
 
 import numpy as np
 
-from petro2seis._base.wording import in_bytes
-from petro2seis._report.charts import colour
+from petro2seis._base.wording import counted, in_bytes
+from petro2seis._plots.sheet import PALE, colour
 from petro2seis._report.contents import Contents
 from petro2seis._report.groups import Range
 from petro2seis._report.origin import Origin
 from petro2seis._report.page import Page, TableCell
 from petro2seis._report.scan import Scan
-from petro2seis._report.sheet import PALE
 from petro2seis._report.subject import Subject
 
 TIMES = " \N{MULTIPLICATION SIGN} "
 
 
 def number(value: float) -> str:
+    """To three digits, or whole if it has more."""
     if not np.isfinite(value):
         return "\N{EN DASH}"
     return f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
-def span(found: Range) -> str:
-    return " to ".join(dict.fromkeys([number(found.low), number(found.high)]))
+def span(values: Range) -> str:
+    """'2500 to 2600', or one number if the ends are alike."""
+    return " to ".join(dict.fromkeys([number(values.low), number(values.high)]))
 
 
 def units_of(subject: Subject) -> str:
     """What the result is made of."""
-    is_cube = "spacing" in subject.result.attrs and not subject.shape.is_log
-    return "voxels" if is_cube else "samples" if subject.shape.is_log else "cells"
+    if subject.shape.is_log:
+        return "samples"
+    return "voxels" if "spacing" in subject.result.attrs else "cells"
 
 
 def summary(page: Page, scan: Scan, contents: Contents) -> None:
+    """The chapter of facts, notes and the table by facies."""
     subject, units = scan.subject, units_of(scan.subject)
     page.chapter("Summary")
     page.facts(_facts(scan))
@@ -43,7 +46,8 @@ def summary(page: Page, scan: Scan, contents: Contents) -> None:
         return
     layers = contents.properties
     rows = [(group, colour(n)) for n, group in enumerate(scan.groups.values())]
-    rows += [(scan.background, PALE)] if scan.background.count else []
+    if scan.background.count:
+        rows.append((scan.background, PALE))
     page.table(
         ["Facies", units.capitalize(), *(layer.look(subject).label for layer in layers)],
         (
@@ -55,16 +59,16 @@ def summary(page: Page, scan: Scan, contents: Contents) -> None:
             for group, key in rows
         ),
     )
-    page.text(
-        f"The mean and the whole range over the {units}{subject.when}.",
-        "A voxel with any background in it counts as background."
-        * bool(scan.background.count and scan.rule == "pure"),
-        scan.facies.source if scan.facies else "",
-    )
+    sentences = [f"The mean and the whole range over the {units}{subject.when}."]
+    if scan.background.count and scan.rule == "pure":
+        sentences.append("A voxel with any background in it counts as background.")
+    if scan.facies:
+        sentences.append(scan.facies.source)
+    page.text(*sentences)
 
 
-def _mean_and_span(found: Range) -> TableCell:
-    return TableCell(number(found.mean), [span(found)] if found.high > found.low else [])
+def _mean_and_span(values: Range) -> TableCell:
+    return TableCell(number(values.mean), [span(values)] if values.high > values.low else [])
 
 
 def _facts(scan: Scan) -> dict[str, str]:
@@ -91,7 +95,7 @@ def _facts(scan: Scan) -> dict[str, str]:
     if isinstance(frequency, int | float | np.number):
         facts["Frequency"] = f"{frequency:g} Hz"
     kinds, none = len(scan.flagged), "none" if "flags" in subject.result else "not in the file"
-    facts["Flags"] = f"{kinds} kind{'s' * (kinds > 1)}" if kinds else none
+    facts["Flags"] = counted(kinds, "kind") if kinds else none
     return facts
 
 
@@ -112,6 +116,7 @@ def _gaps(scan: Scan) -> list[str]:
 
 
 def configuration(page: Page, origin: Origin) -> None:
+    """The chapter of the input files and the configuration."""
     text = origin.result.attrs.get("config")
     if not text and not origin.files:
         return

@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
 
-from petro2seis._report.mesh import MAP_LABELS, Cut, Outlines
-from petro2seis._report.quantities import DrawnQuantity, Look
-from petro2seis._report.sheet import (
-    ENDS,
+from petro2seis._plots.drawing import draw_cells, exaggeration, frame_map, frame_section, outline
+from petro2seis._plots.looks import Look
+from petro2seis._plots.mesh import MAP_LABELS, Cut
+from petro2seis._plots.sheet import (
     HALO,
     INK,
     PALE,
@@ -23,14 +22,15 @@ from petro2seis._report.sheet import (
     Scale,
     Sheet,
     count_scale,
+    scale_between,
     scale_for,
     short,
 )
+from petro2seis._report.quantities import DrawnQuantity
 from petro2seis._report.space import Space
 
 COUNTS = Look("Count")
 _GREY = Scale(ScalarMappable(Normalize(0, 1), ListedColormap([PALE])), "neither")
-_BEHIND = "#cfd5dc"  # under a change, so that its white is not taken for a gap
 
 
 class SmallMap(NamedTuple):
@@ -42,6 +42,8 @@ class SmallMap(NamedTuple):
 
 
 class Views:
+    """The report's pictures of a result that has more than one column."""
+
     def __init__(self, space: Space) -> None:
         self.space, self.scan, self.subject = space, space.scan, space.scan.subject
         self._readers = [self.subject.reader(cut.window) for cut in space.cuts]
@@ -84,18 +86,18 @@ class Views:
         inside = [values[held] for values, held in zip(sections, self._reservoir, strict=True)]
         scale = scale_for(look, np.concatenate(inside))
         if self.scan.background.count:
-            beyond = scale_for(look, np.concatenate([values.ravel() for values in sections]), 0)
-            scale = scale._replace(extend=_extended(scale, beyond))
+            everything = np.concatenate([values.ravel() for values in sections])
+            scale = scale_between(look, *scale.colours.get_clim(), everything)
         alike = len({cut.mesh.labels for cut in cuts}) == 1
         gap = 0.62 if alike else 0.85
-        each = (height - gap * (len(cuts) - 1)) / len(cuts)
+        panel = (height - gap * (len(cuts) - 1)) / len(cuts)
         for n, (cut, values) in enumerate(zip(cuts, sections, strict=True)):
-            axes = sheet.axes(left, 0.8 + n * (each + gap), width, each)
+            axes = sheet.axes(left, 0.8 + n * (panel + gap), width, panel)
             _draw_section(axes, cut, values, scale, look)
             axes.set_title(self._cut_title(n, cut))
-            axes.set_title(_exaggeration(axes, cut.mesh, width / each), loc="right", size=9.5)
+            axes.set_title(exaggeration(axes, cut.mesh), loc="right", size=9.5)
             if self.scan.background.count:
-                _outline(axes, cut.mesh, self._reservoir[n])
+                outline(axes, cut.mesh, self._reservoir[n])
             if alike and n < len(cuts) - 1:
                 axes.set_xlabel("")
         sheet.colour_bar(scale, look.unit, left + width + 0.2, 0.8, height)
@@ -124,8 +126,7 @@ class Views:
 
     def tiles(self, title: str, tiles: Sequence[SmallMap], *, alike: bool) -> Picture:
         """Small maps in rows. If `alike` they share one colour scale."""
-        across = 2 if len(tiles) == 4 and self._aspect < 0.8 else max(2, min(len(tiles), 4))
-        across = 3 if len(tiles) in (5, 6) else across
+        across = self._tiles_in_a_row(len(tiles))
         bar = 0.15 if alike else 0.85
         pitch = (WIDTH - 0.9 - (0.95 if alike else 0)) / across
         height = float(np.clip((pitch - bar - 0.1) * self._aspect, 1.5, 4.2))
@@ -146,15 +147,23 @@ class Views:
             if n + across < len(tiles):
                 axes.set(xlabel="", xticklabels=[])
             if not alike or n == min(len(tiles), across) - 1:
-                sheet.colour_bar(scale, tile.look.unit * alike, left + width + 0.1, top, height)
+                unit = tile.look.unit if alike else ""  # or else it is in the title
+                sheet.colour_bar(scale, unit, left + width + 0.1, top, height)
         return sheet.finish()
+
+    def _tiles_in_a_row(self, count: int) -> int:
+        if count in (5, 6):
+            return 3
+        if count == 4 and self._aspect < 0.8:
+            return 2
+        return max(2, min(count, 4))
 
     @cached_property
     def _bounds(self) -> np.ndarray:
         assert self.space.map
         shown = self.space.footprint.copy()
-        for found in self.scan.flagged.values():
-            shown |= found.columns > 0
+        for flagged in self.scan.flagged.values():
+            shown |= flagged.columns > 0
         bounds = self.space.map.bounds(shown)
         return bounds + np.maximum(np.diff(bounds), 1e-6) * [-0.05, 0.05]  # type: ignore[no-any-return]
 
@@ -170,13 +179,9 @@ class Views:
         mesh, bounds = self.space.map, self._bounds
         assert mesh
         if (gaps := self.space.footprint & np.isnan(values)).any():
-            _draw(axes, mesh, np.where(gaps, 0.5, np.nan), _GREY)
-        _draw(axes, mesh, values, scale)
-        if mesh.labels == MAP_LABELS:  # widen one range, so that a kilometre is as long both ways
-            box = np.array([axes.bbox.width, axes.bbox.height])
-            half = box * (np.diff(bounds)[:, 0] / box).max() / 2
-            bounds = bounds.mean(axis=1)[:, None] + half[:, None] * [-1, 1]
-        axes.set(xlim=bounds[0], ylim=bounds[1], facecolor=_behind(look))
+            draw_cells(axes, mesh, np.where(gaps, 0.5, np.nan), _GREY)
+        draw_cells(axes, mesh, values, scale)
+        frame_map(axes, mesh, bounds, look)
 
     def _ring_few(self, axes: Axes, columns: np.ndarray) -> None:
         """A lone column can be smaller than a pixel."""
@@ -200,40 +205,6 @@ def _own_scale(tile: SmallMap) -> Scale:
     return count_scale(tile.values) if tile.look is COUNTS else scale_for(tile.look, tile.values)
 
 
-def _behind(look: Look) -> str:
-    return _BEHIND if look.is_change else "white"
-
-
-def _extended(scale: Scale, wider: Scale) -> str:
-    own, other = scale.colours.get_clim(), wider.colours.get_clim()
-    return ENDS[int(other[0] < own[0]) + 2 * int(other[1] > own[1])]
-
-
-def _draw(axes: Axes, mesh: Outlines, values: np.ndarray, scale: Scale) -> None:
-    if np.isfinite(values).any():
-        x, y = (np.where(np.isfinite(v), v, np.nanmin(v)) for v in (mesh.x, mesh.y))
-        drawn = axes.pcolormesh(x, y, mesh.quads(values), cmap=scale.colours.cmap)
-        drawn.set_norm(scale.colours.norm)
-    axes.set(xlabel=short(mesh.labels[0], 40), ylabel=short(mesh.labels[1], 30))
-
-
 def _draw_section(axes: Axes, cut: Cut, values: np.ndarray, scale: Scale, look: Look) -> None:
-    _draw(axes, cut.mesh, values, scale)
-    along, down = cut.mesh.bounds(np.isfinite(values))
-    margin = 0 if cut.mesh.shared else 0.04 * (down[1] - down[0])
-    if along[1] > along[0] and down[1] > down[0]:
-        axes.set(xlim=along, ylim=(down[1] + margin, down[0] - margin), facecolor=_behind(look))
-
-
-def _exaggeration(axes: Axes, mesh: Outlines, shape: float) -> str:
-    times = abs(np.diff(axes.get_xlim()) / np.diff(axes.get_ylim()))[0] / shape
-    return f"vertical \N{MULTIPLICATION SIGN} {float(f'{times:.2g}'):g}" if mesh.to_scale else ""
-
-
-def _outline(axes: Axes, mesh: Outlines, inside: np.ndarray) -> None:
-    """The faces between the reservoir's voxels and the others."""
-    nodes = np.stack([mesh.x, mesh.y], axis=-1)
-    level = np.stack([nodes[1:-1, :-1], nodes[1:-1, 1:]], axis=2)[inside[1:] != inside[:-1]]
-    upright = np.stack([nodes[:-1, 1:-1], nodes[1:, 1:-1]], axis=2)[inside[:, 1:] != inside[:, :-1]]
-    faces = LineCollection([*level, *upright], colors=INK, linewidths=0.4, alpha=0.7)
-    axes.add_collection(faces, autolim=False)
+    draw_cells(axes, cut.mesh, values, scale)
+    frame_section(axes, cut.mesh, np.isfinite(values), look)

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
+import petro2seis as p2s
 from petro2seis._base.flags import Flag
-from petro2seis._demo.demo import make_demo
 from petro2seis._demo.field import CORNER, CREST, make_field
 
 pytestmark = pytest.mark.filterwarnings("error::petro2seis.InputWarning")
@@ -14,13 +14,17 @@ AT_CREST = {"x": CORNER[0] + CREST[0], "y": CORNER[1] + CREST[1], "method": "nea
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    make_demo(folder := tmp_path_factory.mktemp("demo"))
-    return folder
+    return tmp_path_factory.mktemp("demo")
 
 
 @pytest.fixture(scope="module")
-def cube(folder):
-    return xr.load_dataset(folder / "field.nc")
+def files(folder):
+    return p2s.demo(folder)
+
+
+@pytest.fixture(scope="module")
+def cube(files):
+    return xr.load_dataset(files.result)
 
 
 def test_the_field_has_gas_over_oil_and_water_moves_in():
@@ -46,8 +50,8 @@ def test_gas_sand_has_low_qp_and_ordinary_qs(cube):
     assert gas.qp.median() < 20 and gas.qs.min() > 50
 
 
-def test_the_gas_cap_dims_the_marker_below_it(cli, folder, tmp_path):
-    assert cli("synth", folder / "field.nc", "-o", tmp_path / "synth.nc").status == 0
+def test_the_gas_cap_dims_the_marker_below_it(cli, files, tmp_path):
+    assert cli("synth", files.result, "-o", tmp_path / "synth.nc").status == 0
     traces = xr.load_dataset(tmp_path / "synth.nc").amplitude.isel(time=0, angle=0)
     marker = traces.sel(twt=slice(1170, None)).max("twt")
     assert marker.sel(**AT_CREST) < 0.7 * marker.isel(x=0, y=0)
@@ -60,12 +64,19 @@ def test_the_flood_raises_impedance_in_the_oil_leg_alone(cube):
     assert not change.sel(z=slice(0, 850)).any()
 
 
-def test_the_picture_is_drawn(folder):
-    picture = matplotlib.image.imread(folder / "field.png")
+def test_the_picture_is_drawn(files):
+    picture = matplotlib.image.imread(files.picture)
     assert len(np.unique(picture.reshape(-1, 4)[::7], axis=0)) > 300
 
 
-def test_files_are_replaced_only_on_request(cli, tmp_path, monkeypatch):
+def test_the_function_names_its_files_and_its_keyword(files, folder):
+    assert sorted(files) == sorted(folder.iterdir())
+    assert [path.suffix for path in files] == [".nc", ".yaml", ".nc", ".png", ".html"]
+    with pytest.raises(p2s.InputError, match="overwrite=True"):
+        p2s.demo(str(folder))
+
+
+def test_files_are_replaced_only_on_request(cli, cube, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (folder := tmp_path / "petro2seis-demo").mkdir()
     (folder / "field.yaml").write_text("mine")
@@ -75,6 +86,7 @@ def test_files_are_replaced_only_on_request(cli, tmp_path, monkeypatch):
     done = cli("demo", "--overwrite")
     assert done.status == 0 and "field.png" in done.out and "warning" not in done.err
     assert sorted(path.name for path in folder.iterdir()) == FILES
+    xr.testing.assert_equal(xr.load_dataset(folder / "field.nc"), cube)
 
 
 def test_a_file_is_not_taken_for_the_folder(cli, tmp_path):

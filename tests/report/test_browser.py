@@ -3,7 +3,7 @@
 import netCDF4
 import pytest
 
-from petro2seis._report.report import write_report
+import petro2seis as p2s
 from tests.report.browser import PROGRAM, Browser
 from tests.report.fields import convert, rock
 
@@ -41,7 +41,7 @@ def page(tmp_path_factory):
         file.title = file.history = file["poisson"].long_name = MARKUP
         file["poisson"].units = NAMES[1]
         file["scenario"][1] = MARKUP
-    return write_report(path)
+    return p2s.report(path)
 
 
 def test_the_browser_notices_errors_and_requests(browser, tmp_path):

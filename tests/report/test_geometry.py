@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.image import imread
 
 import petro2seis as p2s
-from petro2seis._report.sheet import house_style
+from petro2seis._plots.sheet import house_style
 from petro2seis._report.views import Views
 from tests.report.fields import Inside, convert, layer_cake, rock
 

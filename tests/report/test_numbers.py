@@ -12,7 +12,8 @@ from ruamel.yaml import YAML
 
 import petro2seis as p2s
 from petro2seis._base.flags import Flag
-from petro2seis._report import groups, scan, shape
+from petro2seis._plots import shape
+from petro2seis._report import groups, scan
 from petro2seis._report.flags import MEANINGS
 from petro2seis._report.quantities import DrawnQuantity
 from petro2seis._report.subject import StateIndex

@@ -27,6 +27,6 @@ def command(file: Path, output: Path | None, **options: Any) -> None:
     It has maps and sections, time-lapse changes, histograms by facies, crossplots, the flagged
     cells and the configuration.
     """
-    from petro2seis._report.report import write_report
+    from petro2seis._api.report import report
 
-    click.echo(f"Wrote {write_report(file, output, **options)}")
+    click.echo(f"Wrote {report(file, output, **options)}")

@@ -8,12 +8,13 @@ import xarray as xr
 from petro2seis._base.errors import InputError
 from petro2seis._base.units import linear
 from petro2seis._grid.regular import MapFrame, is_monotonic
-from petro2seis._report.mesh import MAP_LABELS, SECTION_LABELS, Cut, Outlines
-from petro2seis._report.scan import Scan
-from petro2seis._report.shape import Shape, Window, horizontal
+from petro2seis._plots.mesh import MAP_LABELS, SECTION_LABELS, Cut, Outlines
+from petro2seis._plots.shape import Shape, Window, horizontal
 
 
 class Axis(NamedTuple):
+    """One dimension of a result, as it is drawn."""
+
     name: str
     label: str
     centres: np.ndarray
@@ -23,9 +24,10 @@ class Axis(NamedTuple):
         """Around the cells of `part`, each as wide as its step."""
         at = self.centres
         inner = (at[1:] + at[:-1]) / 2
-        first, last = (
-            (2 * at[[0, -1]] - inner[[0, -1]]) if inner.size else (at[0] - 0.5, at[0] + 0.5)
-        )
+        if inner.size:
+            first, last = 2 * at[0] - inner[0], 2 * at[-1] - inner[-1]
+        else:
+            first, last = at[0] - 0.5, at[0] + 0.5
         every = np.concatenate([[first], inner, [last]])
         return np.append(every[:-1][part], every[part.stop])
 
@@ -40,6 +42,8 @@ def axis_of(result: xr.Dataset, shape: Shape, n: int) -> Axis:
     if own is None or own.dtype.kind not in "iuf" or not is_monotonic(own.values):
         return Axis(dim, f"{dim}, counted from 1", np.arange(1.0, shape.sizes[n] + 1))
     unit, values = str(own.attrs.get("units", "")), own.values.astype(np.float64)
+    if dim == "twt":
+        return Axis(dim, f"Two-way time ({unit or 'ms'})", values)
     try:
         if name:
             return Axis(name, f"{name} (m)", values * linear(unit or "m", "m")[0], True)
@@ -49,20 +53,22 @@ def axis_of(result: xr.Dataset, shape: Shape, n: int) -> Axis:
 
 
 class AxesSpace:
-    note = ""
+    """The map and the sections of a result whose cells lie along three axes."""
 
-    def __init__(self, scan: Scan) -> None:
-        result, shape = scan.subject.result, scan.subject.shape
+    def __init__(self, result: xr.Dataset, shape: Shape) -> None:
         self.axes = [axis_of(result, shape, n) for n in range(3)]
         self.on_map = self.axes[1].in_metres and self.axes[2].in_metres
-        self.frame = MapFrame.of(result)
+        self.frame = _frame(result) if self.on_map else MapFrame()
+
+    def map(self, steps: tuple[int, ...] = (1, 1)) -> Outlines:
+        """The outlines of the columns, or of bins of this many rows and columns."""
         y, x = (
-            axis.edges(slice(0, size, step))
-            for axis, size, step in zip(self.axes[1:], shape.sizes[1:], scan.steps, strict=True)
+            axis.edges(slice(0, len(axis.centres), step))
+            for axis, step in zip(self.axes[1:], steps, strict=True)
         )
         labels = MAP_LABELS if self.on_map else (self.axes[2].label, self.axes[1].label)
         east, north = self._place(*np.meshgrid(x, y))
-        self.map = Outlines(east, north, labels)
+        return Outlines(east, north, labels)
 
     def _place(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if not self.on_map:
@@ -80,7 +86,23 @@ class AxesSpace:
         distance = abs(edges - edges[0]) if line.in_metres else edges
         x, y = np.meshgrid(distance, down.edges(window[0]))
         mesh = Outlines(x, y, (label, down.label))
-        title = (
-            f"{fixed.name} = {round(at, 1 if fixed.in_metres else 4):.10g}{' m' * fixed.in_metres}"
-        )
+        title = f"{fixed.name} = {round(at, 4):.10g}"
+        if fixed.in_metres:
+            title = f"{fixed.name} = {round(at, 1):.10g} m"
         return Cut(title if len(fixed.centres) > 1 else "", window, mesh, trace)
+
+
+def _frame(result: xr.Dataset) -> MapFrame:
+    """A variable taken out of a rotated cube has lost the attributes, but has its eastings."""
+    positions = [result.coords.get(name) for name in ("easting", "northing")]
+    if "rotation" in result.attrs or any(p is None or {*p.dims} != {"x", "y"} for p in positions):
+        return MapFrame.of(result)
+    ends = result.coords.to_dataset().isel(x=[0, -1], y=[0, -1]).compute()
+    local = (ends["x"] + 1j * ends["y"]).transpose("y", "x").values.ravel()
+    on_map = (ends["easting"] + 1j * ends["northing"]).transpose("y", "x").values.ravel()
+    if local[0] == local[-1]:
+        return MapFrame()
+    # As complex numbers, on_map = origin + turn * local.
+    turn = (on_map[-1] - on_map[0]) / (local[-1] - local[0])
+    origin = on_map[0] - turn * local[0]
+    return MapFrame(origin.real, origin.imag, float(np.angle(turn, deg=True)))

@@ -22,6 +22,8 @@ _ABSENT = ("(down)", "(rows)", "(columns)")
 
 @dataclass(frozen=True)
 class Shape:
+    """The names and sizes of the three dimensions, and the depths along the first."""
+
     dims: tuple[str, ...]
     sizes: tuple[int, ...]
     vertical: Vertical | None
@@ -29,16 +31,20 @@ class Shape:
 
     @property
     def whole(self) -> Window:
+        """The window of all cells."""
         return tuple(slice(0, size) for size in self.sizes)
 
     @property
     def is_log(self) -> bool:
+        """Whether there is only one column."""
         return self.sizes[1:] == (1, 1)
 
     def has(self, axis: int) -> bool:
+        """Whether the result has this dimension itself."""
         return self.dims[axis] != _ABSENT[axis]
 
     def extent(self, window: Window) -> tuple[int, ...]:
+        """The size of a window along each dimension."""
         return tuple(len(range(size)[part]) for size, part in zip(self.sizes, window, strict=True))
 
     def read(self, variable: xr.Variable, window: Window) -> np.ndarray:
@@ -50,8 +56,8 @@ class Shape:
 
     def windows(self, chunks: Mapping[Any, int] | None = None) -> Iterator[Window]:
         """Blocks that cover the result, each within one of `chunks` or of the file's own."""
-        given = chunks or self.stored_chunks
-        steps = [given.get(dim, size) for dim, size in zip(self.dims, self.sizes, strict=True)]
+        chunks = chunks or self.stored_chunks
+        steps = [chunks.get(dim, size) for dim, size in zip(self.dims, self.sizes, strict=True)]
         if prod(steps) > 2 * BLOCK_CELLS or prod(steps) < BLOCK_CELLS // 64:
             steps = list(slab(self.sizes, BLOCK_CELLS))
         spans = [
@@ -60,11 +66,39 @@ class Shape:
         ]
         return product(*spans)
 
+    def read_columns(
+        self, variable: xr.Variable, levels: slice, rows: np.ndarray, columns: np.ndarray
+    ) -> np.ndarray:
+        """As (level, column). Only the blocks that hold some of these columns are read."""
+        values = np.full((levels.stop - levels.start, len(rows)), np.nan)
+        for down, across, along in self.windows_of(variable, levels):
+            held = (across.start <= rows) & (rows < across.stop)
+            held &= (along.start <= columns) & (columns < along.stop)
+            if held.any():
+                j, i = rows[held], columns[held]
+                box = self.read(variable, (down, span_of(j), span_of(i)))
+                own_levels = slice(down.start - levels.start, down.stop - levels.start)
+                values[own_levels, held] = box[:, j - j.min(), i - i.min()]
+        return values
+
+    def windows_of(self, variable: xr.Variable, levels: slice) -> Iterator[Window]:
+        """Blocks that cover these levels, each within a chunk of the variable."""
+        chunks = {dim: sizes[0] for dim, sizes in variable.chunksizes.items()}
+        for down, *sideways in self.windows(chunks):
+            top, base = max(down.start, levels.start), min(down.stop, levels.stop)
+            if top < base:
+                yield (slice(top, base), *sideways)
+
     def describe(self, cell: np.ndarray) -> str:
         """'i,j,k = 5,7,2', counted from 1 as `explain` takes it."""
         axes = [axis for axis in (2, 1, 0) if self.has(axis)]
         names, at = (",".join(str(each[n]) for n in axes) for each in (self.dims, np.add(cell, 1)))
         return f"{names} = {at}" if axes else "the only cell"
+
+
+def span_of(indices: np.ndarray) -> slice:
+    """From the least of these indices to the greatest."""
+    return slice(int(indices.min()), int(indices.max()) + 1)
 
 
 def shape_of(
@@ -79,8 +113,10 @@ def shape_of(
         roles[0] = dims[0]
     else:
         by_name = next((dim for dim in dims if dim.lower() in _DOWN), None)
-        found = [(vertical and vertical.dim) or by_name, *(_along(result, axis) for axis in "yx")]
-        roles = [d if d in dims and d not in found[:n] else None for n, d in enumerate(found)]
+        down = vertical.dim if vertical and vertical.dim else by_name
+        for axis, dim in enumerate([down, _along(result, "y"), _along(result, "x")]):
+            if dim in dims and dim not in roles:
+                roles[axis] = dim
     spare = [dim for dim in dims if dim not in roles]
     for axis in (2, 1, 0):
         # Beside two known axes of a map, a further dimension is depth only if depth runs along it.
@@ -104,8 +140,10 @@ def centres(result: xr.Dataset, shape: Shape) -> dict[str, xr.Variable]:
     if axes and depth.ndim > 1:
         x, y = xr.Variable(axes.x_dim, axes.x), xr.Variable(axes.y_dim, axes.y)
         return {"x": x, "y": y, "depth": depth}
-    found = {name: result.coords.variables.get(name) for name in "xy"}
-    in_metres = {n: v for n, v in found.items() if v is not None and v.attrs.get("units") == "m"}
+    positions = {name: result.coords.variables.get(name) for name in "xy"}
+    in_metres = {
+        n: v for n, v in positions.items() if v is not None and v.attrs.get("units") == "m"
+    }
     if axes or len(in_metres) < 2 or any(each.ndim < 2 for each in in_metres.values()):
         return {}
     return in_metres | {"depth": depth}
@@ -121,7 +159,9 @@ def horizontal(result: xr.Dataset, axis: str) -> str | None:
 
 def _along(result: xr.Dataset, axis: str) -> str | None:
     name = horizontal(result, axis)
-    return str(result[name].dims[0]) if name else axis if axis in result.dims else None
+    if name:
+        return str(result[name].dims[0])
+    return axis if axis in result.dims else None
 
 
 def _vertical(result: xr.Dataset) -> Vertical | None:

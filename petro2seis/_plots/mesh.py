@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from petro2seis._report.shape import Window
+from petro2seis._plots.shape import Window
 
 MAP_LABELS = ("Easting (km)", "Northing (km)")
 SECTION_LABELS = ("Distance (m)", "Depth (m)")
@@ -18,10 +18,6 @@ class Outlines(NamedTuple):
     labels: tuple[str, str]
     shared: bool = True
 
-    @property
-    def to_scale(self) -> bool:
-        return self.labels in (MAP_LABELS, SECTION_LABELS)
-
     def corners(self, nodes: np.ndarray) -> np.ndarray:
         """Of `x` or `y`, as (4, n, m)."""
         ends = (
@@ -32,9 +28,7 @@ class Outlines(NamedTuple):
     def bounds(self, cells: np.ndarray) -> np.ndarray:
         """Of the chosen cells, or else of all, as (x or y, low or high)."""
         chosen = cells if cells.any() else ~cells
-        found = np.array([self.corners(nodes)[:, chosen].ravel() for nodes in (self.x, self.y)])
-        found = found[:, np.isfinite(found).all(axis=0)]
-        return np.stack([found.min(1), found.max(1)], 1) if found.size else np.array([[0, 1]] * 2)
+        return _bounds(np.array([self.corners(xy)[:, chosen].ravel() for xy in (self.x, self.y)]))
 
     def quads(self, values: np.ndarray) -> np.ndarray:
         """A value for each quadrilateral between the corners; NaN between separate cells."""
@@ -46,6 +40,27 @@ class Outlines(NamedTuple):
         return spread
 
 
+class CutFaces(NamedTuple):
+    """The polygons in which a plane cuts cells. One with fewer vertices repeats its last."""
+
+    vertices: np.ndarray  # (cell, vertex, x or y)
+    labels: tuple[str, str]
+
+    def bounds(self, cells: np.ndarray) -> np.ndarray:
+        """Of the chosen cells, as (x or y, low or high)."""
+        return _bounds(self.vertices[cells].reshape(-1, 2).T)
+
+
+CellMesh = Outlines | CutFaces
+
+
+def _bounds(points: np.ndarray) -> np.ndarray:
+    points = points[:, np.isfinite(points).all(axis=0)]
+    if not points.size:
+        return np.array([[0, 1], [0, 1]])
+    return np.stack([points.min(axis=1), points.max(axis=1)], axis=1)
+
+
 class Cut(NamedTuple):
     """A section: the cells that it shows, their outlines, and its trace on the map."""
 
@@ -55,6 +70,7 @@ class Cut(NamedTuple):
     trace: np.ndarray  # (point, x or y)
 
     def flat(self, values: np.ndarray) -> np.ndarray:
+        """The values in the window, as (level, position along the line)."""
         return values.reshape(len(values), -1)
 
 
@@ -63,8 +79,12 @@ def half_steps(values: np.ndarray, axis: int) -> np.ndarray:
     steps = np.diff(values, axis=axis)
     gap = np.full_like(np.take(values, [0], axis), np.nan)
     before, after = np.concatenate([gap, steps], axis), np.concatenate([steps, gap], axis)
-    found = np.where(
-        np.isnan(before), after, np.where(np.isnan(after), before, (before + after) / 2)
-    )
+    step = finite_mean(np.stack([before, after]), 0)
     usual = np.nanmedian(steps) if np.isfinite(steps).any() else 0.0
-    return np.where(np.isnan(found), usual, found) / 2
+    return np.where(np.isnan(step), usual, step) / 2
+
+
+def finite_mean(values: np.ndarray, axis: int | tuple[int, ...]) -> np.ndarray:
+    """The mean of what is not NaN, with no warning where all is."""
+    with np.errstate(invalid="ignore"):
+        return np.nansum(values, axis) / np.isfinite(values).sum(axis)

@@ -1,0 +1,26 @@
+"""petro2seis.demo"""
+
+from pathlib import Path
+
+from petro2seis._api.arguments import PathLike
+from petro2seis._demo.demo import DemoFiles, make_demo
+
+
+def demo(folder: PathLike = "petro2seis-demo", *, overwrite: bool = False) -> DemoFiles:
+    """Make a synthetic field, convert it and draw it.
+
+    The field is a faulted anticline of channel sands and shale, with a gas cap over oil, at three
+    dates of a waterflood.
+
+    Args:
+        folder: Where its files go. They take about 90 MB.
+        overwrite: Whether to replace the files of an earlier demo.
+
+    Returns:
+        The paths of the files, as `reservoir`, `config`, `result`, `picture` and `report`.
+
+    Example:
+        >>> files = petro2seis.demo("demo")
+        >>> petro2seis.plot(files.result, line="y=6781600")
+    """
+    return make_demo(Path(folder).expanduser(), overwrite=overwrite)

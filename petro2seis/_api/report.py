@@ -1,0 +1,79 @@
+"""petro2seis.report"""
+
+import datetime
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from petro2seis._api.arguments import PathLike, ResultSource, as_result
+from petro2seis._base.caller import argument
+from petro2seis._base.errors import InputError
+from petro2seis._base.target import check_target, replacing
+from petro2seis._grid.result import files_behind, name_of
+from petro2seis._report.report import page_of
+from petro2seis._report.subject import subject_of
+
+
+def report(
+    result: ResultSource,
+    output: PathLike | None = None,
+    *,
+    date: str | float | datetime.date | np.datetime64 | None = None,
+    baseline: str | float | datetime.date | np.datetime64 | None = None,
+    scenario: str | int | None = None,
+    through: Sequence[float] | None = None,
+    overwrite: bool = False,
+) -> Path:
+    """Draw a result as one HTML file that needs no network.
+
+    It has maps and sections, time-lapse changes, histograms by facies, crossplots, the flagged
+    cells and the configuration.
+
+    Args:
+        result: The path of a result, or its Dataset. A lazy one is computed several times over,
+            so write a large one first.
+        output: The HTML file. Default: beside the result's file; a Dataset needs one.
+        date: The date to draw, "first" or "last". Default: the last.
+        baseline: The date that changes start from. Default: as in the run.
+        scenario: A name, or an index from 0. Default: the first.
+        through: The easting and northing where the sections cross. Default: where most changes.
+        overwrite: Whether to replace an existing report.
+
+    Returns:
+        The path of the report.
+
+    Example:
+        >>> petro2seis.report("field.nc", "field.html", through=(452900, 6781600))
+    """
+    point = None if through is None else _map_point(through)
+    with as_result(result) as opened:
+        if output is None:
+            if isinstance(result, xr.Dataset):
+                raise InputError(
+                    "a Dataset has no file to put the report beside. "
+                    f"Give {argument('output', 'report.html')}."
+                )
+            output = Path(result).with_suffix(".html")
+        path = check_target(output, overwrite=overwrite, inputs=files_behind(opened))
+        subject = subject_of(opened, date, baseline, scenario)
+        if point and subject.shape.is_log:
+            raise InputError(
+                f"{name_of(opened)} has no map to place sections on. "
+                f"Leave out {argument('through')}."
+            )
+        page = page_of(subject, point)
+    with replacing(path) as draft:
+        draft.write_bytes(page.html())
+    return path
+
+
+def _map_point(through: Sequence[float]) -> tuple[float, float]:
+    try:
+        east, north = np.array(through, float)
+        return float(east), float(north)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{argument('through', through)} must be two numbers: an easting and a northing"
+        ) from None
