@@ -186,10 +186,8 @@ def scale_between(look: Look, low: float, high: float, values: np.ndarray) -> Sc
     norm = LogNorm(low, high) if look.log else Normalize(low, high)
     slack = 1e-5 * (high - low)
     below, above = (values < low - slack).any(), (values > high + slack).any()
-    if below:
-        extend = "both" if above else "min"
-    else:
-        extend = "max" if above else "neither"
+    pointed = {(True, True): "both", (True, False): "min", (False, True): "max"}
+    extend = pointed.get((below, above), "neither")
     return Scale(ScalarMappable(norm, _colours(look)), extend)
 
 
