@@ -1,107 +1,119 @@
 """Models that work down whole columns. Each is a pass over a chunk, ahead of the recipes."""
 
 from math import nan
-from typing import TYPE_CHECKING, Any
 
 from petro2seis._base.errors import InputError
+from petro2seis._chain.context import BuildContext
 from petro2seis._chain.inputs import DEPTH, THICKNESS, InputField
 from petro2seis._chain.programs import ColumnPass
 from petro2seis._chain.record import BuildRecord, ColumnResult
 from petro2seis._chain.rock import Circular, Rock
+from petro2seis._config.facies import Facies
 from petro2seis._config.model_choice import ModelChoice
 from petro2seis._engine import graph
 from petro2seis._engine.graph import Term
 from petro2seis._engine.maths import weighted_sum
 from petro2seis._engine.program import Program
-from petro2seis.models._declaration import Number
-
-if TYPE_CHECKING:
-    from petro2seis._chain.build import ChainBuilder
+from petro2seis._grid.axes import Vertical
+from petro2seis._grid.kind import Kind, geometry_of
+from petro2seis.models._declaration import Trait
 
 
 class ColumnPasses:
-    def __init__(self, builder: "ChainBuilder") -> None:
-        self.builder = builder
+    """Builds a pass for each column model that a graph asks for, once."""
+
+    def __init__(self, context: BuildContext) -> None:
         self.passes: list[ColumnPass] = []  # each after those that it needs
-        self._known: dict[ColumnResult, ColumnPass | None] = {}
+        self._context = context
+        self._begun: set[ColumnResult] = set()
 
     def collect(self, record: BuildRecord) -> None:
         """Take over the faults of a graph, and build the passes that it asks for."""
-        self.builder.faults += record.faults
+        faults = self._context.faults
+        faults += record.faults
         for column, choice in record.columns.items():
-            if column not in self._known:
-                self._known[column] = None
-                self._known[column] = found = self._pass(column, choice)
-                self.passes += [found] if found else []
-            elif self._known[column] is None and not self.builder.faults:
-                self.builder.faults.append(
+            if column not in self._begun:
+                self._begun.add(column)
+                if vertical := self._vertical(choice):
+                    self.passes.append(self._pass(column, choice, vertical))
+            elif not faults and column not in (done.column for done in self.passes):
+                faults.append(
                     f"{choice.place}: {choice.model.name} needs a density that itself "
                     "depends on the pressure. Use mass_balance, or give the overburden directly."
                 )
 
-    def _pass(self, column: ColumnResult, choice: ModelChoice) -> ColumnPass | None:
-        model, vertical = (
-            choice.model,
-            None if self.builder.only else self.builder.inputs.vertical,
+    def _vertical(self, choice: ModelChoice) -> Vertical | None:
+        """The axis of the columns. Where there are none, that is a fault."""
+        inputs = self._context.inputs
+        if self._context.is_background:
+            problem = "the background has none"
+        elif (geometry := geometry_of(inputs.grid)).kind is Kind.cell_list:
+            problem = f"{inputs.title} has none, as it is {geometry.title}"
+        elif (vertical := inputs.vertical) and vertical.dim and vertical.thickness is not None:
+            return vertical
+        else:
+            problem = f"{inputs.title} has none"
+        self._context.faults.append(
+            f"{choice.place}: {choice.model.name} works down the columns of a model with depths, "
+            f"and {problem}. Use a value that needs no neighbours."
         )
-        if vertical is None or vertical.dim is None or vertical.thickness is None:
-            where = "the background" if self.builder.only else self.builder.inputs.title
-            self.builder.faults.append(
-                f"{choice.place}: {model.name} works down the columns of a model with depths, "
-                f"and {where} has none. Use a value that needs no neighbours."
-            )
-            return None
-        programs = []
-        for facies in filter(lambda each: each.sound, self.builder.facies):
-            record = BuildRecord()
-            variables = self.builder.variables(facies, record, column.baseline)
-            rock = Rock(variables)
-            given = {n: self._input(rock, n) for n in model.inputs if n != "thickness"}
-            record.faults = [
-                f"{fault} ({model.name} needs it in every facies.)" for fault in record.faults
-            ]
-            self.collect(record)
-            programs.append(Program(given, list(record.checks.values()), list(given.values())))
+        return None
+
+    def _pass(self, column: ColumnResult, choice: ModelChoice, vertical: Vertical) -> ColumnPass:
+        context = self._context
+        programs = [
+            self._inputs_program(facies, column, choice) for facies in context.facies if facies.sound
+        ]
         record = BuildRecord()
-        variables = self.builder.variables(None, record, column.baseline)
+        variables = context.variables(None, record, column.baseline)
         shared: dict[str, Term] = {
-            "thickness": self.builder.inputs.node(THICKNESS),
-            "depth": self.builder.inputs.node(DEPTH),
+            "thickness": context.inputs.node(THICKNESS),
+            "depth": context.inputs.node(DEPTH),
         }
-        for name, kind in model.parameters.items():
-            assert isinstance(kind, Number)
+        for name in choice.model.parameters:
             shared[name] = nan if choice[name] is None else variables.value(choice[name])
-        self._check_top_stress(choice, shared.get("top_stress", 0.0), vertical.dim)
-        self.collect(record)
-        self.builder.records[choice.place] = record
-        return ColumnPass(
-            column, model, choice.place, programs, Program(shared), vertical.top_first
-        )
-
-    def _input(self, rock: Rock, name: str) -> Any:
-        try:
-            if name != "rho":
-                return rock[name]
-            given = rock.facies.stages["density"].model.name == "constant"
-            plain = given or rock.facies.stages["elastic"].model.name == "constant"
-            rho = rock["rho" if plain else "rho_in_place"]
-            if filling := self.builder.config.facies.get(rock.facies.non_net or ""):
-                share = rock["net_to_gross"]
-                other = Rock(
-                    self.builder.variables(
-                        filling, rock.variables.record, rock.variables.at_baseline
-                    )
-                )
-                parts = rho, self._input(other, name) if not filling.non_net else rho
-                return graph.call(weighted_sum, (share, 1.0 - share), parts)
-            return rho
-        except (Circular, InputError) as error:
-            return rock.variables.fault("", error)
-
-    def _check_top_stress(self, choice: ModelChoice, stress: Term, dim: str) -> None:
-        fields = [key for key in graph.source_keys([stress]) if isinstance(key, InputField)]
-        if any(dim in self.builder.inputs.variable(each).dims for each in fields):
-            self.builder.faults.append(
+        if self._varies_down(shared.get("top_stress", 0.0), vertical):
+            context.faults.append(
                 f"{choice.place}: top_stress varies with depth, so weight would count twice. "
                 "Give one number, or a map."
             )
+        self.collect(record)
+        context.records[choice.place] = record
+        return ColumnPass(
+            column, choice.model, choice.place, programs, Program(shared), vertical.top_first
+        )
+
+    def _inputs_program(self, facies: Facies, column: ColumnResult, choice: ModelChoice) -> Program:
+        """Gives what the column model needs of the cells of one facies."""
+        model, record = choice.model, BuildRecord()
+        rock = Rock(self._context.variables(facies, record, column.baseline))
+        terms = {name: self._input(rock, name) for name in model.inputs if name != "thickness"}
+        record.faults = [
+            f"{fault} ({model.name} needs it in every facies.)" for fault in record.faults
+        ]
+        self.collect(record)
+        return Program(terms, list(record.checks.values()), list(terms.values()))
+
+    def _input(self, rock: Rock, name: str) -> Term:
+        try:
+            return self._density(rock) if name == "rho" else rock.term(name)
+        except (Circular, InputError) as error:
+            return rock.variables.fault("", error)
+
+    def _density(self, rock: Rock) -> Term:
+        """The whole cell's. One from velocity would need the overburden, so is not used."""
+        stages = rock.facies.stages
+        is_given = any(Trait.constant in stages[s].model.traits for s in ("density", "elastic"))
+        net = rock.term("rho" if is_given else "rho_in_place")
+        filling = self._context.config.facies.get(rock.facies.non_net or "")
+        if filling is None:
+            return net
+        share, non_net = rock["net_to_gross"], net
+        if not filling.non_net:  # a filling with one of its own is a fault, and could never end
+            record, at_baseline = rock.variables.record, rock.variables.at_baseline
+            non_net = self._input(Rock(self._context.variables(filling, record, at_baseline)), "rho")
+        return graph.call(weighted_sum, (share, 1.0 - share), (net, non_net))
+
+    def _varies_down(self, term: Term, vertical: Vertical) -> bool:
+        fields = [key for key in graph.source_keys([term]) if isinstance(key, InputField)]
+        return any(vertical.dim in self._context.inputs.variable(field).dims for field in fields)

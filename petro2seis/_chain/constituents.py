@@ -5,7 +5,7 @@ from typing import Any
 
 from petro2seis._chain import kernels
 from petro2seis._chain.range_checks import ROUND_OFF, both
-from petro2seis._chain.rock import RULES, Rock, gives
+from petro2seis._chain.rock import Rock, gives
 from petro2seis._config.facies import MINERAL_KEYS
 from petro2seis._config.model_choice import ModelChoice
 from petro2seis._config.values import Constant, Expression, Value
@@ -22,13 +22,15 @@ _ATMOSPHERE = 0.101325
 
 @gives("clay", "clay_solid")
 def _clay(rock: Rock) -> dict[str, Any]:
-    return dict(zip(("clay", "clay_solid"), rock.variables.clay(), strict=True))
+    clay = rock.variables.clay()
+    return {"clay": clay.of_bulk, "clay_solid": clay.of_solid}
 
 
 def mineral_property(rock: Rock, mineral: str, part: str) -> Term:
-    given, key = getattr(rock.config.minerals[mineral], part), f"minerals.{mineral}.{part}"
+    """A mineral's bulk_modulus, shear_modulus or density, checked."""
+    stated, key = getattr(rock.config.minerals[mineral], part), f"minerals.{mineral}.{part}"
     unit, allowed = MINERAL_KEYS[part]
-    value = rock.variables.perturbed(key, rock.variables.value(given, perturb=False), unit)
+    value = rock.variables.perturbed(key, rock.variables.value(stated, perturb=False), unit)
     return rock.range_checks.possible(value, key, unit, allowed)
 
 
@@ -38,7 +40,7 @@ def _is_clay(share: Value | None) -> bool:
 
 def _share_of_solid(rock: Rock, share: Value) -> Term:
     if _is_clay(share):
-        return rock["clay_solid"]  # type: ignore[no-any-return]
+        return rock.term("clay_solid")
     value = rock.range_checks.possible(
         rock.variables.value(share), ".".join(share.key), "fraction", (0, 1)
     )
@@ -47,11 +49,14 @@ def _share_of_solid(rock: Rock, share: Value) -> Term:
 
 @gives("fractions", "lithologies")
 def _fractions(rock: Rock) -> dict[str, Any]:
+    """Each mineral's share of the solid, and each lithology's."""
     listed = rock.facies.minerals
     shares = {name: _share_of_solid(rock, share) for name, share in listed.items() if share}
     total: Term = sum(shares.values(), 0.0)
     has_rest = len(shares) < len(listed)
-    if not has_rest or len(shares) > 1 or not all(_is_clay(listed[name]) for name in shares):
+    # The clay has been checked against the solid already.
+    only_clay = len(shares) <= 1 and all(_is_clay(listed[name]) for name in shares)
+    if not (has_rest and only_clay):
         rock.range_checks.impossible(
             "the minerals do not add up to the solid (they are fractions of the bulk rock unless "
             "they say `basis: solid`, and one may be `rest`); their share of it",
@@ -62,11 +67,11 @@ def _fractions(rock: Rock) -> dict[str, Any]:
         shares = {name: graph.divide(share, divisor) for name, share in shares.items()}
         total = graph.minimum(total, 1.0)
     fractions = {name: shares[name] if name in shares else 1.0 - total for name in listed}
-    kinds = {name: rock.config.minerals[name].lithology for name in listed}
-    lithologies = [
-        sum((x for n, x in fractions.items() if kinds[n] == k), 0.0) for k in LITHOLOGIES
-    ]
-    return {"fractions": tuple(fractions.values()), "lithologies": tuple(lithologies)}
+    lithologies: dict[str, Term] = dict.fromkeys(LITHOLOGIES, 0.0)
+    for name, fraction in fractions.items():
+        if (lithology := rock.config.minerals[name].lithology) in lithologies:
+            lithologies[lithology] = lithologies[lithology] + fraction
+    return {"fractions": tuple(fractions.values()), "lithologies": tuple(lithologies.values())}
 
 
 @gives("k_mineral", "mu_mineral", "rho_mineral")
@@ -80,17 +85,19 @@ def _mineral(rock: Rock) -> dict[str, Any]:
 
 @gives(*SATURATIONS.values())
 def _saturations(rock: Rock) -> dict[str, Any]:
-    given: Any = (
-        rock.variables.variable("water_saturation"),
-        rock.variables.variable("gas_saturation"),
-    )
-    varying = any(isinstance(each, Node) for each in given)
-    parts = graph.calls(kernels.saturations, 3, *given) if varying else kernels.saturations(*given)
+    water: Term = rock.variables.variable("water_saturation")
+    gas = rock.variables.variable("gas_saturation")
+    oil: Term
+    total: Term
+    if isinstance(water, Node) or isinstance(gas, Node):
+        water, oil, total = graph.calls(kernels.saturations, 3, water, gas)
+    else:  # they stay numbers, so that a phase that is absent needs no inputs
+        water, oil, total = kernels.saturations(water, gas)
     text = "water and gas fill more than the pores; water_saturation + gas_saturation"
-    rock.range_checks.impossible(text, Check(parts[2], -inf, 1 + ROUND_OFF), "fraction")
-    found = {"water_saturation": parts[0], "oil_saturation": parts[1], "gas_saturation": given[1]}
-    rock.note("saturations", **found)
-    return found
+    rock.range_checks.impossible(text, Check(total, -inf, 1 + ROUND_OFF), "fraction")
+    saturations = {"water_saturation": water, "oil_saturation": oil, "gas_saturation": gas}
+    rock.note("saturations", **saturations)
+    return saturations
 
 
 @gives("phases")
@@ -115,34 +122,35 @@ def phase_properties(rock: Rock, phase: str, when: Term | None) -> tuple[Term, T
     """Modulus, density and viscosity. Checks apply only where `when` is positive."""
     choice = rock.variables.fluids.get(phase)
     if choice is None or when == 0:
-        return 1.0, 1.0, 1.0
+        return 1.0, 1.0, 1.0  # any numbers will do, as its saturation is 0
     supplied: dict[str, Any] = {}
     if choice.takes("pore_pressure"):
         pressure = rock["pore_pressure"]
         check = Check(pressure, 1e-300, inf)
         rock.range_checks.impossible("a fluid needs a positive pore_pressure", check, "MPa")
-        mends = rock.range_checks.policy in ("clip", "extrapolate")
-        supplied["pore_pressure"] = (
-            graph.where(pressure, pressure, _ATMOSPHERE) if mends else pressure
-        )
+        if rock.range_checks.policy in ("clip", "extrapolate"):
+            pressure = graph.where(pressure, pressure, _ATMOSPHERE)
+        supplied["pore_pressure"] = pressure
     if "reference_density" in choice.given:
-        supplied["api"] = 141500.0 / rock.setting(choice, "reference_density", when) - 131.5  # type: ignore[operator]
+        supplied["api"] = 141500.0 / rock.stated(choice, "reference_density", when) - 131.5
     if "cap_gor" in choice.model.parameters and "cap_gor" not in choice.given:
         supplied["cap_gor"] = _one_ratio(rock, choice, when)
-    found = rock.apply(choice, when, **supplied)
+    fluid = rock.apply(choice, when, **supplied)
     if "density" in choice.given:
         _check_density(rock, choice, phase, when)
     if "viscosity" in choice.given:
-        found["viscosity"] = rock.setting(choice, "viscosity", when)
-    return found["bulk_modulus"], found["density"], found["viscosity"]
+        fluid["viscosity"] = rock.setting(choice, "viscosity", when)
+    return fluid["bulk_modulus"], fluid["density"], fluid["viscosity"]
 
 
 def _check_density(rock: Rock, choice: ModelChoice, phase: str, when: Term | None) -> None:
     """Only a gas that is very soft can be as light as a liquid's density in g/cm3 reads."""
     density, modulus = (rock.setting(choice, n, when) or 0.0 for n in ("density", "bulk_modulus"))
-    least, stiff = (2.0, expression.less(0.005, modulus)) if phase == "gas" else (100.0, None)
+    least = 100.0
+    if phase == "gas":
+        least, when = 2.0, both(when, expression.less(0.005, modulus))
     label = ".".join(choice["density"].key)
-    rock.range_checks.possible(density, label, "kg/m3", (least, inf), both(when, stiff))
+    rock.range_checks.possible(density, label, "kg/m3", (least, inf), when)
 
 
 def _one_ratio(rock: Rock, choice: ModelChoice, when: Term | None) -> bool:
@@ -159,7 +167,7 @@ def _brine(rock: Rock) -> dict[str, Any]:
     return dict(zip(("k_brine", "rho_brine", "viscosity_brine"), values, strict=True))
 
 
-@gives("present", *(f"{p}_{phase}" for p in ("k", "rho", "viscosity") for phase in ("oil", "gas")))
+@gives("present", "k_oil", "rho_oil", "viscosity_oil", "k_gas", "rho_gas", "viscosity_gas")
 def _present(rock: Rock) -> dict[str, Any]:
     """The phases as the mixing rules take them."""
     present = {}
@@ -167,20 +175,22 @@ def _present(rock: Rock) -> dict[str, Any]:
         k, rho, viscosity = phase_properties(rock, phase, saturation)
         present[SATURATIONS[phase]] = saturation
         present |= {f"k_{phase}": k, f"rho_{phase}": rho, f"viscosity_{phase}": viscosity}
-    return {"present": present, **{n: v for n, v in present.items() if RULES.get(n) is _present}}
+    # The brine here is checked only where there is some, so it is not the rock's own k_brine.
+    hydrocarbons = {name: term for name, term in present.items() if name.endswith(("_oil", "_gas"))}
+    return {"present": present, **hydrocarbons}
 
 
 @gives("rho_fluid", "viscosity_fluid")
 def _averages(rock: Rock) -> dict[str, Any]:
     present, shares = rock["present"], tuple(rock["phases"].values())
-    found = {
+    averages = {
         f"{part}_fluid": graph.call(
             weighted_sum, shares, [present[f"{part}_{phase}"] for phase in SATURATIONS]
         )
         for part in ("rho", "viscosity")
     }
-    rock.note("mixed fluid", rho_fluid=found["rho_fluid"])
-    return found
+    rock.note("mixed fluid", rho_fluid=averages["rho_fluid"])
+    return averages
 
 
 @gives("k_wood")

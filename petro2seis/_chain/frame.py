@@ -13,16 +13,27 @@ from petro2seis._chain.constituents import mineral_property
 from petro2seis._chain.rock import Rock, gives
 from petro2seis._engine import graph
 from petro2seis._engine.graph import Term
-from petro2seis.models._declaration import KernelFlag, find
+from petro2seis.models._declaration import KernelFlag, Trait, find
 
 _TOO_STIFF = KernelFlag(Flag.model_limited, "k_dry is held between 0 and (1 - porosity) k_mineral")
 
 
 class DryFrame(NamedTuple):
-    k: Term  # the P-wave modulus instead, if `p_only`
+    """The moduli of the rock with empty pores.
+
+    Where only Vp was measured, the frame is `p_only`: fluids are substituted on the P-wave modulus,
+    k + 4/3 mu, which then stands in `k`.
+    """
+
+    k: Term
     mu: Term
     scale: Term = 1.0  # on the saturated modulus
     p_only: bool = False
+
+    @property
+    def shear_part(self) -> Term:
+        """What `k` holds beyond the bulk modulus."""
+        return self.mu * (4 / 3) if self.p_only else 0.0
 
 
 def _elastic(rock: Rock) -> dict[str, Any]:
@@ -35,20 +46,20 @@ def _elastic(rock: Rock) -> dict[str, Any]:
     if elastic.takes("k_cement"):
         for name, part in (("k_cement", "bulk_modulus"), ("mu_cement", "shear_modulus")):
             supplied[name] = mineral_property(rock, elastic["cement_mineral"], part)
-    found = rock.apply(elastic, **supplied)
+    results = rock.apply(elastic, **supplied)
     if elastic.model.returns == ("vs",):
-        found["vp"] = rock.setting(elastic, "vp")
+        results["vp"] = rock.setting(elastic, "vp")
     if elastic.model.returns == ("vp",):
-        found |= rock.apply(elastic["shear"], vp=found["vp"])
-    return found
+        results |= rock.apply(elastic["shear"], vp=results["vp"])
+    return results
 
 
 @gives("reference_pressure")
 def _reference_pressure(rock: Rock) -> dict[str, Any]:
     stress = rock.facies.stages.get("stress")
-    stated = stress and "reference_pressure" in stress.given
-    value = rock.setting(stress, "reference_pressure") if stress and stated else None
-    return {"reference_pressure": rock.baseline["effective_pressure"] if value is None else value}
+    if stress and "reference_pressure" in stress.given:
+        return {"reference_pressure": rock.stated(stress, "reference_pressure")}
+    return {"reference_pressure": rock.baseline["effective_pressure"]}
 
 
 @gives("rho_dry")
@@ -62,21 +73,27 @@ def _k_mineral(rock: Rock, p_only: bool) -> Term:
 
 
 def _drained(rock: Rock, k: Term, mu: Term, k_fluid: Term, p_only: bool = False) -> DryFrame:
-    found = rock.run(
+    """The frame of a rock that has these moduli when it is filled with this fluid."""
+    dry = rock.run(
         find("elastic", "gassmann_inverse"),
         k_saturated=k,
         k_mineral=_k_mineral(rock, p_only),
         k_fluid=k_fluid,
         porosity=rock["porosity"],
     )
-    return DryFrame(found["k_dry"], mu, found["scale"], p_only)
+    return DryFrame(dry["k_dry"], mu, dry["scale"], p_only)
 
 
 def _gassmann(rock: Rock, frame: DryFrame, k_fluid: Term) -> Term:
     k_mineral = _k_mineral(rock, frame.p_only)
-    model, porosity = find("elastic", "gassmann"), rock["porosity"]
-    found = rock.run(model, k_dry=frame.k, k_mineral=k_mineral, k_fluid=k_fluid, porosity=porosity)
-    return found["k_saturated"]  # type: ignore[no-any-return]
+    saturated: dict[str, Term] = rock.run(
+        find("elastic", "gassmann"),
+        k_dry=frame.k,
+        k_mineral=k_mineral,
+        k_fluid=k_fluid,
+        porosity=rock["porosity"],
+    )
+    return saturated["k_saturated"]
 
 
 def _saturated(rock: Rock, frame: DryFrame) -> Term:
@@ -84,18 +101,21 @@ def _saturated(rock: Rock, frame: DryFrame) -> Term:
     mixing = rock.variables.fluids["mixing"]
     if mixing is None or mixing.model.returns == ("k_fluid",):
         return _gassmann(rock, frame, rock["k_fluid"])
-    shear, k_mineral = 0.0 if frame.p_only else frame.mu, _k_mineral(rock, frame.p_only)
-    found = rock.apply(mixing, **rock["present"], k_dry=frame.k, mu_dry=shear, k_mineral=k_mineral)
-    return found["k_saturated"]  # type: ignore[no-any-return]
+    shear = 0.0 if frame.p_only else frame.mu
+    k_mineral = _k_mineral(rock, frame.p_only)
+    saturated: dict[str, Term] = rock.apply(
+        mixing, **rock["present"], k_dry=frame.k, mu_dry=shear, k_mineral=k_mineral
+    )
+    return saturated["k_saturated"]
 
 
 def _velocities(frame: DryFrame, modulus: Term, rho: Term) -> tuple[Term, ...]:
-    k = modulus * frame.scale - (frame.mu * (4 / 3) if frame.p_only else 0.0)
+    k = modulus * frame.scale - frame.shear_part
     return graph.calls(kernels.to_velocities, 2, k, frame.mu, rho)
 
 
 def _is_measured(rock: Rock) -> bool:
-    return "measured" in rock.facies.stages["elastic"].model.traits
+    return Trait.measured in rock.facies.stages["elastic"].model.traits
 
 
 @gives("measured_frame")
@@ -103,19 +123,21 @@ def _measured(rock: Rock) -> dict[str, Any]:
     """Asked of the rock at the baseline, where the measurements hold."""
     elastic, rho = rock.facies.stages["elastic"], rock["rho_in_place"]
     p_only = "vs" not in elastic.given
-    found = rock.apply(elastic, rho=rho, **({"vs": 0.0} if p_only else {}))
-    frame = _drained(rock, found["k_saturated"], found["mu_dry"], rock["k_fluid"], p_only)
+    # With no shear, the model's bulk modulus is the P-wave modulus.
+    moduli = rock.apply(elastic, rho=rho, vs=0.0) if p_only else rock.apply(elastic, rho=rho)
+    frame = _drained(rock, moduli["k_saturated"], moduli["mu_dry"], rock["k_fluid"], p_only)
     if p_only:
         rho_wet = _with_brine(rock, rho)
         vp_wet, _ = _velocities(frame, _gassmann(rock, frame, rock["k_brine"]), rho_wet)
         vs_wet = rock.apply(elastic["shear"], vp=vp_wet)["vs"]
         frame = frame._replace(mu=rho_wet * vs_wet * vs_wet * 1e-9)
     # Whatever the mixing rule, the baseline then gives the measurement back.
-    return {"measured_frame": frame._replace(scale=found["k_saturated"] / _saturated(rock, frame))}
+    return {"measured_frame": frame._replace(scale=moduli["k_saturated"] / _saturated(rock, frame))}
 
 
 def _with_brine(rock: Rock, rho: Term) -> Term:
-    return rho + rock["porosity"] * (rock["rho_brine"] - rock["rho_fluid"])  # type: ignore[no-any-return]
+    """The density `rho` after brine has taken the place of the rock's own fluids."""
+    return rho + rock.term("porosity") * (rock.term("rho_brine") - rock.term("rho_fluid"))
 
 
 @gives("rho_in_place")
@@ -126,22 +148,23 @@ def _density_in_place(rock: Rock) -> dict[str, Any]:
         model = find("density", "mass_balance")
         return {"rho_in_place": rock.run(model, **{n: rock[n] for n in model.inputs})["rho"]}
     change = 0.0 if base is rock else rock["porosity"] * (rock["rho_fluid"] - base["rho_fluid"])
-    return {"rho_in_place": base.setting(elastic, "rho") + change}  # type: ignore[operator]
+    return {"rho_in_place": base.stated(elastic, "rho") + change}
 
 
 @gives("frame")
 def _frame(rock: Rock) -> dict[str, Any]:
+    """The dry frame at the pressure in place, whatever the elastic model gives."""
     elastic = rock.facies.stages["elastic"]
     if elastic.final:
         k, mu = graph.calls(kernels.to_moduli, 2, rock["vp"], rock["vs"], rock["rho_of_velocities"])
         return {"frame": _drained(rock, k, mu, rock["k_fluid"])}
     if _is_measured(rock):
         frame = rock.baseline["measured_frame"]
-    elif "k_dry" in (found := _elastic(rock)):
-        frame = DryFrame(found["k_dry"], found["mu_dry"])
-    else:
+    elif "k_dry" in (results := _elastic(rock)):
+        frame = DryFrame(results["k_dry"], results["mu_dry"])
+    else:  # velocities of the rock filled with water
         rho_wet = rock["rho_dry"] + rock["porosity"] * WATER_DENSITY
-        k, mu = graph.calls(kernels.to_moduli, 2, found["vp"], found["vs"], rho_wet)
+        k, mu = graph.calls(kernels.to_moduli, 2, results["vp"], results["vs"], rho_wet)
         frame = _drained(rock, k, mu, WATER_MODULUS)
     if "stress" in rock.facies.stages:
         frame = _stressed(rock, frame)
@@ -150,23 +173,26 @@ def _frame(rock: Rock) -> dict[str, Any]:
         kernels.limited_frame, 3, frame.k, frame.mu, bound, rock["porosity"]
     )
     rock.range_checks.mark(_TOO_STIFF, limited, "dry frame", None)
-    rock.note("dry frame", k_dry=k - (mu * (4 / 3) if frame.p_only else 0.0), mu_dry=mu)
-    return {"frame": frame._replace(k=k, mu=mu)}
+    frame = frame._replace(k=k, mu=mu)
+    rock.note("dry frame", k_dry=frame.k - frame.shear_part, mu_dry=frame.mu)
+    return {"frame": frame}
 
 
 def _stressed(rock: Rock, frame: DryFrame) -> DryFrame:
+    """The frame, taken by the stress law from the reference pressure to that in place."""
     stress, rho, shear = rock.facies.stages["stress"], rock["rho_dry"], frame.mu
-    k = frame.k - (shear * (4 / 3) if frame.p_only else 0.0)
+    k = frame.k - frame.shear_part
     vp, vs = graph.calls(kernels.to_velocities, 2, k, shear, rho)
     if frame.p_only:  # from the modulus itself, which may be exactly 0
-        vp = graph.calls(kernels.to_velocities, 2, frame.k, 0.0, rho)[0]
-        vs = graph.calls(kernels.to_velocities, 2, 0.0, shear, rho)[1]
-    found = rock.apply(stress, shear, k_dry=k, mu_dry=shear, vp_dry=vp, vs_dry=vs)
-    if "vp_dry" in found:
-        k, mu = graph.calls(kernels.to_moduli, 2, found["vp_dry"], found["vs_dry"], rho)
+        vp, _ = graph.calls(kernels.to_velocities, 2, frame.k, 0.0, rho)
+        _, vs = graph.calls(kernels.to_velocities, 2, 0.0, shear, rho)
+    loaded = rock.apply(stress, shear, k_dry=k, mu_dry=shear, vp_dry=vp, vs_dry=vs)
+    if "vp_dry" in loaded:
+        k, mu = graph.calls(kernels.to_moduli, 2, loaded["vp_dry"], loaded["vs_dry"], rho)
     else:
-        k, mu = found["k_dry"], found["mu_dry"]
-    k = k + (mu * (4 / 3) if frame.p_only else 0.0)
+        k, mu = loaded["k_dry"], loaded["mu_dry"]
+    if frame.p_only:
+        k = k + mu * (4 / 3)
     # A suspension has no frame to load.
     return frame._replace(k=graph.where(shear, k, frame.k), mu=graph.where(shear, mu, 0.0))
 
@@ -174,7 +200,7 @@ def _stressed(rock: Rock, frame: DryFrame) -> DryFrame:
 @gives("k_dry", "mu_dry")
 def _dry_moduli(rock: Rock) -> dict[str, Any]:
     frame = rock["frame"]
-    k = graph.maximum(frame.k - frame.mu * (4 / 3), 0.0) if frame.p_only else frame.k
+    k = graph.maximum(frame.k - frame.shear_part, 0.0) if frame.p_only else frame.k
     return {"k_dry": k, "mu_dry": frame.mu}
 
 
@@ -183,10 +209,10 @@ def _velocities_in_place(rock: Rock) -> dict[str, Any]:
     if not rock.facies.stages["elastic"].final:
         frame = rock["frame"]
         vp, vs = _velocities(frame, _saturated(rock, frame), rock["rho_in_place"])
-    elif "vp" in (found := _elastic(rock)):
-        return found
+    elif "vp" in (results := _elastic(rock)):
+        return results
     else:
-        moduli = found["k_dry"], found["mu_dry"]
+        moduli = results["k_dry"], results["mu_dry"]
         vp, vs = graph.calls(kernels.to_velocities, 2, *moduli, rock["rho_in_place"])
     rock.note("saturated rock", vp=vp, vs=vs)
     return {"vp": vp, "vs": vs}
@@ -196,8 +222,10 @@ def _velocities_in_place(rock: Rock) -> dict[str, Any]:
 def _density_of_velocities(rock: Rock) -> dict[str, Any]:
     """The density that turns the velocities back into moduli."""
     elastic, density = rock.facies.stages["elastic"], rock.facies.stages["density"]
-    given = elastic.final and "vp" in elastic.model.returns and not density["fluid_correction"]
-    return {"rho_of_velocities": rock["rho" if given else "rho_in_place"]}
+    gives_velocities = elastic.final and "vp" in elastic.model.returns
+    if gives_velocities and not density["fluid_correction"]:
+        return {"rho_of_velocities": rock["rho"]}
+    return {"rho_of_velocities": rock["rho_in_place"]}
 
 
 @gives("vp_wet", "vs_wet")
@@ -216,16 +244,18 @@ def _relaxed(rock: Rock) -> dict[str, Any]:
     if rock.facies.stages["elastic"].final:
         return {"vp_relaxed": rock["vp"]}
     modulus = _gassmann(rock, rock["frame"], rock["k_wood"])
-    return {"vp_relaxed": _velocities(rock["frame"], modulus, rock["rho_in_place"])[0]}
+    vp, _ = _velocities(rock["frame"], modulus, rock["rho_in_place"])
+    return {"vp_relaxed": vp}
 
 
 @gives("rho")
 def _density(rock: Rock) -> dict[str, Any]:
     density, base = rock.facies.stages["density"], rock.baseline
-    if density.model.name == "mass_balance":
+    if Trait.mass_balance in density.model.traits:
         return {"rho": rock["rho_in_place"]}
     if not density["fluid_correction"]:
         return rock.apply(density)
+    # The model holds for the baseline filled with brine; the fluids in place are then weighed in.
     wet = base.apply(density, vp=base["vp_wet"], vs=base["vs_wet"])["rho"]
     rho = wet + rock["porosity"] * (rock["rho_fluid"] - base["rho_brine"])
     rock.note("density with the fluid correction", rho=rho)

@@ -22,11 +22,19 @@ DEPTH, THICKNESS = "(cell depth)", "(cell thickness)"
 
 
 class InputField(NamedTuple):
+    """An array that a program reads: at each chosen date, or at the baseline."""
+
     name: str
     baseline: bool = False
 
 
 class Inputs:
+    """A grid as the chain sees it.
+
+    `whole` has all its dates, `grid` the chosen ones, and `baseline` one. `title` names it in
+    messages, and `faults` and `notes` say what came of picking the dates.
+    """
+
     def __init__(
         self, grid: xr.Dataset, config: Config, title: str | None = None, *, at_well: bool = False
     ) -> None:
@@ -35,17 +43,22 @@ class Inputs:
         self.where_to_define = f"with {argument('at_well')}" if at_well else IN_CONFIG
         self.faults: list[str] = []
         self.notes: list[str] = []
-        files = str(grid.attrs.get("source_files") or grid.encoding.get("source", "")).splitlines()
-        self.title = title or (files[0].rpartition("/")[2] if files else "the input")
+        self.title = title or _title(grid)
         self.time = time_dimension(grid)
         self.whole = self.grid = self.baseline = grid
-        place, wanted = config.document.place, config.input
         if self.time is None:
-            for key in {"dates", "baseline"} & wanted.model_fields_set:
-                if getattr(wanted, key) not in (None, "first", "last", ("first",), ("last",)):
-                    self.faults.append(f"{place(('input', key))}: {self.title} has no dates")
-            return
-        times = grid[self.time].values
+            self._refuse_dates(config)
+        else:
+            self._pick_dates(config, self.time)
+
+    def _refuse_dates(self, config: Config) -> None:
+        for key in ("dates", "baseline"):
+            if getattr(config.input, key) not in (None, "first", "last", ("first",), ("last",)):
+                place = config.document.place(("input", key))
+                self.faults.append(f"{place}: {self.title} has no dates")
+
+    def _pick_dates(self, config: Config, time: str) -> None:
+        place, wanted, times = config.document.place, config.input, self.whole[time].values
         if not times.size:
             raise InputError(f"{self.title} has a time axis with no dates on it")
         if times.dtype.kind in "mMf" and np.isnan(times).any():
@@ -55,29 +68,32 @@ class Inputs:
 
         def position(date: Any, *key: str) -> int:
             try:
-                found = find_date(times, date, wanted.date_tolerance)
+                step = find_date(times, date, wanted.date_tolerance)
             except InputError as error:
                 self.faults.append(f"{place(('input', *key))}: {error}")
                 return 0
-            if wanted.date_tolerance and date not in ("first", "last", date_text(times[found])):
-                self.notes.append(f"{date_text(times[found])} stands for {date}")
-            return found
+            if wanted.date_tolerance and date not in ("first", "last", date_text(times[step])):
+                self.notes.append(f"{date_text(times[step])} stands for {date}")
+            return step
 
-        self.baseline = grid.isel({self.time: [position(wanted.baseline, "baseline")]})
+        self.baseline = self.whole.isel({time: [position(wanted.baseline, "baseline")]})
         if wanted.dates:
             picked = {position(date, "dates", str(n)) for n, date in enumerate(wanted.dates)}
-            self.grid = grid.isel({self.time: sorted(picked)})
+            self.grid = self.whole.isel({time: sorted(picked)})
 
     @property
     def dates(self) -> list[str]:
+        """The chosen dates, as text."""
         return [date_text(date) for date in self.grid[self.time].values] if self.time else []
 
     @property
     def baseline_date(self) -> str | None:
+        """As text; None for a grid without dates."""
         return date_text(self.baseline[self.time].values[0]) if self.time else None
 
     @cached_property
     def vertical(self) -> Vertical | None:
+        """The depths of the cells, at the baseline if they move."""
         return vertical_axis(self.baseline.isel({self.time: 0}) if self.time else self.grid)
 
     @cached_property
@@ -89,11 +105,12 @@ class Inputs:
     @cached_property
     def active(self) -> str | None:
         """The variable that is positive in the cells to convert."""
-        found = self.find("active") or self.find("ACTNUM")
-        return None if found is None or self.is_text(found) else found
+        name = self.find("active") or self.find("ACTNUM")
+        return None if name is None or self.is_text(name) else name
 
     @property
     def names(self) -> list[str]:
+        """Of all the grid's variables."""
         return [str(name) for name in self.grid.variables]
 
     def definition(self, name: str, value: object) -> str:
@@ -103,13 +120,15 @@ class Inputs:
         return f"`{name}: {value}`".replace("'", "")
 
     def find(self, name: str) -> str | None:
+        """The grid's own spelling of a name, if it has that variable."""
         return find_name(name, self.grid.variables, self.where_to_define)
 
     def find_standard(self, variable: str) -> str | None:
-        found = find_standard(variable, self.grid.variables, self.where_to_define)
-        if variable != "depth" or (found and "corner_depth" in self.grid.coords):
-            return found
-        return DEPTH if self.vertical else found
+        """The array that holds a standard variable. Depths come from the geometry if it has any."""
+        name = find_standard(variable, self.grid.variables, self.where_to_define)
+        if variable != "depth" or (name and "corner_depth" in self.grid.coords):
+            return name
+        return DEPTH if self.vertical else name
 
     def node(self, name: str, baseline: bool = False) -> Node:
         """A variable as stored. One that has no dates is the same node at the baseline."""
@@ -117,6 +136,7 @@ class Inputs:
         return source(InputField(name, baseline and dated))
 
     def unit(self, name: str) -> str:
+        """The unit that an array is stored in; empty if the file does not say."""
         if name in (DEPTH, THICKNESS):
             return "m"
         attributes = {str(k).lower(): v for k, v in self.grid.variables[name].attrs.items()}
@@ -128,7 +148,11 @@ class Inputs:
             if name.lower() in (standard, *map(str.lower, variable.aliases)):
                 return variable.unit
         stored = self.unit(name)
-        ours = (our_unit(stored) if stored else None) or ("degC" if stored in ("K", "C") else "")
+        if not stored:
+            return ""
+        ours = our_unit(stored) or ""
+        if not ours and stored in ("K", "C"):
+            ours = "degC"
         if ours == "MPa" and wanted == "GPa" and stored.lower() == "mpa":
             raise InputError(
                 f"{name} is in MPa, so it could be a pressure or a modulus. Say what unit the "
@@ -136,7 +160,7 @@ class Inputs:
             )
         if stored.lower() == "gpa" or (wanted == "GPa" and stored.lower() == "pa"):
             return "MPa" if wanted == "MPa" else "GPa"
-        if stored and not ours and wanted not in ("", "1"):  # F, D or m2: the key tells what it is
+        if not ours and wanted not in ("", "1"):  # F, D or m2: the key tells what it is
             with suppress(InputError):
                 linear(stored, wanted)
                 return wanted
@@ -166,6 +190,7 @@ class Inputs:
         return dict(zip(names, map(float, codes), strict=True)) if len(names) == len(codes) else {}
 
     def variable(self, field: InputField) -> xr.Variable:
+        """The values of a field, still lazy. Names become codes."""
         if field.name in (DEPTH, THICKNESS):
             assert self.vertical is not None
             array = self.vertical.depth if field.name == DEPTH else self.vertical.thickness
@@ -179,10 +204,20 @@ class Inputs:
         return variable.isel({self.time: 0}) if field.baseline else variable
 
     def is_text(self, name: str) -> bool:
+        """Whether an array holds names, not numbers."""
         return name in self.grid.variables and self.grid.variables[name].dtype.kind in "OUST"
 
 
+def _title(grid: xr.Dataset) -> str:
+    files = str(grid.attrs.get("source_files") or grid.encoding.get("source", "")).splitlines()
+    if not files:
+        return "the input"
+    _, _, name = files[0].rpartition("/")
+    return name
+
+
 def in_unit(term: Term, stored: str, unit: str) -> Term:
+    """A term in the unit `stored`, converted to `unit`. A slowness becomes a velocity."""
     if not stored or not unit or unit == "1":
         return term
     if unit == "m/s" and (factor := slowness_factor(stored)):

@@ -7,6 +7,7 @@ from petro2seis._engine.maths import clip, maximum, over_or_zero, times_or_zero
 from petro2seis.models._elasticity import Pair, moduli, velocities
 
 _LEAST_VP_VS = (4 / 3) ** 0.5  # where the bulk modulus is 0
+_ROUNDER = 2.0**52 + 2.0**51  # a float64 this large has no fraction, so adding it rounds
 _TRACE = 1e-6  # less oil than this is the rounding of two float32 saturations
 
 
@@ -21,8 +22,9 @@ def saturations(water: float, gas: float) -> tuple[float, float, float]:
 @kernel
 def has_code(code: float, low: float, high: float) -> float:
     """1 for a whole number in the range. A code that was interpolated matches nothing."""
-    whole = (code + (2.0**52 + 2.0**51)) - (2.0**52 + 2.0**51) == code
-    return code if code != code else 1.0 if whole & (code >= low) & (code <= high) else 0.0
+    is_whole = (code + _ROUNDER) - _ROUNDER == code
+    match = 1.0 if is_whole & (code >= low) & (code <= high) else 0.0
+    return match if code == code else nan
 
 
 @kernel
@@ -45,7 +47,7 @@ def two_fluids(
 def limited_frame(
     k: float, mu: float, k_mineral: float, porosity: float
 ) -> tuple[float, float, bool]:
-    """No frame is stiffer than the Voigt bound of its mineral and empty pores."""
+    """k and mu, and whether k was moved. No frame is stiffer than its Voigt bound."""
     most = (1 - porosity) * k_mineral
     limited = (k < -1e-9) | (k > most * (1 + 1e-9))
     return clip(k, 0.0, most), (maximum(mu, 0.0) if mu > -1e-9 else nan), limited
@@ -53,11 +55,13 @@ def limited_frame(
 
 @kernel
 def to_velocities(k: float, mu: float, rho: float) -> Pair:
+    """Vp and Vs in m/s, from moduli in GPa."""
     return velocities(k, mu, rho)
 
 
 @kernel
 def to_moduli(vp: float, vs: float, rho: float) -> Pair:
+    """The bulk and shear moduli in GPa, from velocities in m/s."""
     return moduli(vp, vs, rho)
 
 

@@ -12,6 +12,8 @@ NO_FACIES, INACTIVE = -1.0, -2.0
 
 
 class FaciesProgram(NamedTuple):
+    """Converts the cells of one facies."""
+
     facies: str
     program: Program
     notes: list[Message]  # one a check
@@ -29,11 +31,13 @@ class FaciesSelector(Program):
         # A gap in one rule's input matters only if no earlier rule has taken the cell.
         checks = [check._replace(required=False) for check in record.checks.values()]
         super().__init__({"index": index, "code": code}, checks)
-        self.notes = [note._replace(facies="selection") for note, _ in record.checks]
+        self.notes = [message._replace(facies="selection") for message in record.messages]
         self.code_names = code_names
 
 
 class ColumnPass(NamedTuple):
+    """A model that runs down whole columns, and the programs that give its arguments."""
+
     column: ColumnResult
     model: Model
     place: str
@@ -54,6 +58,8 @@ class Chain(NamedTuple):
     def keys(self) -> list[Hashable]:
         """Every input of every program."""
         programs = [recipe.program for recipe in self.recipes]
-        programs += [program for each in self.passes for program in (*each.programs, each.shared)]
-        programs += [self.selector] if self.selector else []
+        for column_pass in self.passes:
+            programs += [*column_pass.programs, column_pass.shared]
+        if self.selector:
+            programs.append(self.selector)
         return list(dict.fromkeys(key for program in programs for key in program.inputs))

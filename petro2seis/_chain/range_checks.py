@@ -21,8 +21,10 @@ _HANDLING = {"error": "", "clip": "clipped", "extrapolate": "extrapolated", "mas
 
 def both(first: Term | None, second: Term | None) -> Term | None:
     """Positive where both conditions are; None is always."""
-    if first is None or second is None:
-        return second if first is None else first
+    if first is None:
+        return second
+    if second is None:
+        return first
     return graph.times_or_zero(first, second)
 
 
@@ -42,11 +44,13 @@ class RangeChecks:
     suffix: str = ""
     refuses_constants: bool = True  # no policy covers a number that is impossible as written
 
-    def _note(self, text: str, flag: Flag, *, impossible: bool = False) -> Message:
-        handling = (
-            "clipped" if impossible and self.policy == "extrapolate" else _HANDLING[self.policy]
-        )
-        choices = "clip` or mask" if impossible else "extrapolate`, clip or mask"
+    def _message(self, text: str, flag: Flag, *, impossible: bool = False) -> Message:
+        """On cells that the policy deals with. What is impossible cannot be extrapolated."""
+        handling, choices = _HANDLING[self.policy], "extrapolate`, clip or mask"
+        if impossible:
+            choices = "clip` or mask"
+            if self.policy == "extrapolate":
+                handling = "clipped"
         return Message(
             self.facies,
             text + self.suffix,
@@ -57,9 +61,9 @@ class RangeChecks:
             remedy=f"To go on, set `{self.policy_key}: {choices}",
         )
 
-    def _add(self, note: Message, check: Check) -> None:
-        masks = note.action == "stop" or note.handling == "masked"
-        self.record.check(note, check._replace(masks=masks, when=both(self.when, check.when)))
+    def _add(self, message: Message, check: Check) -> None:
+        masks = message.action == "stop" or message.handling == "masked"
+        self.record.check(message, check._replace(masks=masks, when=both(self.when, check.when)))
 
     def possible(
         self,
@@ -71,35 +75,49 @@ class RangeChecks:
         margin: float = 0,
         required: bool = True,
     ) -> Term:
-        """An input held to what is physically possible. If required, NaN leaves the cell empty."""
+        """An input held to what is physically possible.
+
+        One that strays by no more than `margin` is clipped with no flag. If it is `required`, NaN
+        leaves the cell empty.
+        """
         low, high = allowed
         if isinstance(value, float) and max(low, -LARGEST) <= value <= min(high, LARGEST):
             return value
-        if isinstance(value, float) and when != 0 and not low - margin <= value <= high + margin:
-            other = likely_unit(value, unit, allowed)
-            self.record.faults += [
-                f"{label} is {value:g}, and must be {span(low, high, unit)}."
-                + (f" Is it in {other}? Then write `{value:g} {other}`." if other else "")
-            ] * self.refuses_constants
-        note = self._note(
+        if isinstance(value, float) and not low - margin <= value <= high + margin:
+            self._refuse_constant(value, label, unit, allowed, when)
+        message = self._message(
             f"{label} is impossible (it must be {span(low, high, unit)})",
             Flag.impossible_input,
             impossible=True,
         )
-        margin = margin or (_SLACK if low == 0 else 0)
+        if low == 0 and not margin:
+            margin = _SLACK
         bounds = _widened(max(low, -LARGEST), min(high, LARGEST), margin)
         check = Check(value, *bounds, required=required, when=when)
-        self._add(note._replace(unit=unit, allowed=allowed), check)
+        self._add(message._replace(unit=unit, allowed=allowed), check)
         if not margin and self.policy in ("error", "mask"):
-            return value
+            return value  # no cell that a clip would change has a result
         return graph.clip(value, low, high) if isfinite(low) or isfinite(high) else value
+
+    def _refuse_constant(
+        self, value: float, label: str, unit: str, allowed: tuple[float, float], when: Term | None
+    ) -> None:
+        if when == 0 or not self.refuses_constants:
+            return
+        fault = f"{label} is {value:g}, and must be {span(*allowed, unit)}."
+        if other := likely_unit(value, unit, allowed):
+            fault += f" Is it in {other}? Then write `{value:g} {other}`."
+        self.record.faults.append(fault)
 
     def zero_or_at_least(
         self, value: Term, label: str, unit: str, least: float, when: Term | None
     ) -> Term:
         """For what may be 0, but is in another unit if it is only just above."""
-        where = both(when, value) if isinstance(value, Node) else value and when
-        held = self.possible(value, f"{label}, unless 0,", unit, (least, inf), where)
+        if isinstance(value, Node):
+            when = both(when, value)
+        elif value == 0:
+            when = 0.0
+        held = self.possible(value, f"{label}, unless 0,", unit, (least, inf), when)
         return value if held is value else graph.where(value, held, 0.0)
 
     def doubt(self, text: str, remedy: str, check: Check, unit: str) -> None:
@@ -112,7 +130,7 @@ class RangeChecks:
         self, text: str, check: Check, unit: str, flag: Flag = Flag.impossible_input
     ) -> None:
         """A relation between inputs that no rock has. The caller mends the values."""
-        self._add(self._note(text, flag, impossible=True)._replace(unit=unit), check)
+        self._add(self._message(text, flag, impossible=True)._replace(unit=unit), check)
 
     def in_range(
         self,
@@ -125,14 +143,15 @@ class RangeChecks:
         when: Term | None,
     ) -> Term:
         """An input of a model that has a stated range."""
-        note = self._note(text, flag)._replace(unit=unit)
-        fixed = (-inf if isinstance(low, Node) else low, inf if isinstance(high, Node) else high)
-        self._add(note._replace(allowed=fixed), Check(value, *_widened(*fixed), when=when))
+        message = self._message(text, flag)._replace(unit=unit)
+        fixed_low = -inf if isinstance(low, Node) else low
+        fixed_high = inf if isinstance(high, Node) else high
+        fixed = fixed_low, fixed_high
+        self._add(message._replace(allowed=fixed), Check(value, *_widened(*fixed), when=when))
         for end, sign in ((low, -1.0), (high, 1.0)):
-            if isinstance(end, Node):
-                self._add(
-                    note, Check((value - end) * sign, -inf, _SLACK, when=when, reported=value)
-                )
+            if isinstance(end, Node):  # an end that differs from cell to cell
+                excess = (value - end) * sign
+                self._add(message, Check(excess, -inf, _SLACK, when=when, reported=value))
         return graph.clip(value, low, high) if self.policy == "clip" else value
 
     def flag(self, text: str, flag: Flag, check: Check, unit: str | None = None) -> None:
@@ -142,17 +161,19 @@ class RangeChecks:
     def computed(
         self, value: Term, low: float, high: float, text: str, unit: str, when: Term | None
     ) -> None:
+        """Flag a result that is outside a model's range. No policy applies."""
         self.flag(
             text, Flag.result_out_of_range, Check(value, *_widened(low, high), when=when), unit
         )
 
     def mark(self, mark: KernelFlag, value: Term, title: str, when: Term | None) -> None:
+        """Report the cells where the kernel of the model `title` raised one of its flags."""
         text, check = f"{title}: {mark.text}", Check(value, 0, 0, when=when)
         if mark.out_of_range:
-            note = self._note(text, mark.flag)
-            self._add(
-                note._replace(handling=note.handling.replace("clipped", "extrapolated")), check
-            )
+            message = self._message(text, mark.flag)
+            if self.policy == "clip":  # the kernel has run, so it is too late to clip
+                message = message._replace(handling="extrapolated")
+            self._add(message, check)
         else:
             self.flag(text, mark.flag, check)
 

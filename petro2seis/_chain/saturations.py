@@ -1,53 +1,55 @@
 """The saturations that a file leaves out, and phases that are not what they are called."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from enum import Enum, auto
 
-from petro2seis._base.errors import InputError
 from petro2seis._chain.inputs import Inputs
 from petro2seis._config.config import Config
-from petro2seis._engine.graph import Term
+from petro2seis._config.facies import Fluids
+from petro2seis.models._declaration import Trait
 
-if TYPE_CHECKING:
-    from petro2seis._chain.variables import Variables
+OTHER_SATURATION = {"water_saturation": "gas_saturation", "gas_saturation": "water_saturation"}
+SOLVENT = "SSOLVENT"
 
 
-def derived_saturation(
-    variables: "Variables", name: str, stored: str | None
-) -> tuple[Term, str] | None:
-    """The value and a word on its origin; None where the file's own array serves as it is."""
-    phases, is_gas = variables.inputs.phases, name == "gas_saturation"
-    other = "water_saturation" if is_gas else "gas_saturation"
+class SaturationSource(Enum):
+    """Where the water or the gas saturation comes from, if the configuration does not say."""
 
-    def rest() -> tuple[Term, str]:
-        return 1.0 - variables.variable(other), f"1 - {other}"
+    stored = auto()  # the file's own array, which it is a fault to lack
+    with_solvent = auto()  # the file's gas, plus its solvent
+    remainder = auto()  # 1 minus the other saturation, as there is no oil
+    not_in_run = auto()  # 0, as the simulator run has no such phase
+    not_in_fluids = auto()  # 0, as the configuration has no gas
+    unclear = auto()  # what the water leaves could be oil or gas
 
-    if variables.config.input.phases.oil == "brine" and not is_gas:
-        return rest()
-    if is_gas and stored and (solvent := variables.inputs.find("SSOLVENT")):
-        parts = (
-            variables.inputs.converted(n, "fraction", variables.at_baseline)
-            for n in (stored, solvent)
-        )
-        return sum(parts, 0.0), f"{stored} + {solvent}"
-    if phases is not None:
-        if ("gas" if is_gas else "water") not in phases and not stored:
-            return 0.0, "0, as the run has no such phase"
-        # With no oil, whichever of the two the user sets decides the other.
-        only_other = not stored and variables.has(other)
-        is_set = variables.definitions(other) and not variables.definitions(name)
-        return rest() if "oil" not in phases and (only_other or is_set) else None
-    if stored or not is_gas:
-        return None
-    if "gas" not in variables.fluids:
-        return 0.0, "0, as fluids has no gas"
-    if "oil" not in variables.fluids or variables.raw(other) == 1:
-        return rest()
-    raise InputError(
-        f"{variables.inputs.title} has no gas_saturation (SGAS, SG), and fluids has both oil and "
-        "gas, so it is not clear which fills the pores. Remove one, or give gas_saturation "
-        f"{variables.inputs.where_to_define}."
-    )
+
+def saturation_source(
+    name: str, inputs: Inputs, fluids: Fluids, *, oil_is_brine: bool, defined: set[str]
+) -> SaturationSource:
+    """For water_saturation or gas_saturation. `defined` holds those that the config defines."""
+    phase, other = name.removesuffix("_saturation"), OTHER_SATURATION[name]
+    is_stored = inputs.find_standard(name) is not None
+    if phase == "water" and oil_is_brine:
+        return SaturationSource.remainder
+    if phase == "gas" and is_stored and inputs.find(SOLVENT):
+        return SaturationSource.with_solvent
+
+    if inputs.phases is not None:  # a simulator run, which lists its phases
+        if phase not in inputs.phases and not is_stored:
+            return SaturationSource.not_in_run
+        # With no oil, whichever of the two is known or set by the user decides the other.
+        only_other_known = not is_stored and (other in defined or inputs.find_standard(other))
+        if "oil" not in inputs.phases and (only_other_known or defined == {other}):
+            return SaturationSource.remainder
+        return SaturationSource.stored
+
+    if is_stored or phase == "water":
+        return SaturationSource.stored
+    if "gas" not in fluids:
+        return SaturationSource.not_in_fluids
+    if "oil" not in fluids:
+        return SaturationSource.remainder
+    return SaturationSource.unclear
 
 
 def storage_faults(config: Config, inputs: Inputs) -> Iterator[str]:
@@ -57,7 +59,7 @@ def storage_faults(config: Config, inputs: Inputs) -> Iterator[str]:
     start = f"{inputs.title} is a CO2 storage run"
     if "oil" in (inputs.phases or ()) and "phases" not in config.input.model_fields_set:
         yield f"{start}, whose oil phase is brine. Set `input.phases: {{oil: brine}}`."
-    gases = [facies.fluids.get("gas") for facies in config.selecting]
-    for gas in filter(None, gases):
-        if gas.model.name in ("gas", "condensate"):
+    for facies in config.selecting:
+        gas = facies.fluids.get("gas")
+        if gas and Trait.hydrocarbon in gas.model.traits:
             yield f"{gas.place}: {start}, so its gas is CO2. Use `gas: {{model: co2}}`."

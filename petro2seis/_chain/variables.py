@@ -1,51 +1,70 @@
-"""Values and standard variables, as one facies sees them at each date or at the baseline."""
+"""Values and standard variables, as one facies sees them at each date or at the baseline.
+
+There are three ways in, and each builds on the next:
+
+- `variable("porosity")` is a standard variable, checked and held to what is possible.
+- `raw("porosity")` is that variable as given: by its top definition, or else by the file.
+- `value(...)` is anything that the configuration has where a number goes.
+
+A value may be an expression that names variables, so the last leads back to the first.
+"""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf
-from typing import Any
+from typing import NamedTuple
 
-from petro2seis._base.errors import InputError
+from petro2seis._base.caller import for_caller
+from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.flags import Flag
 from petro2seis._base.quantities import LEAST_PRESSURE, STANDARD, STATE
+from petro2seis._base.units import linear
 from petro2seis._base.wording import LEAST_IF_ANY
-from petro2seis._chain.evaluate import UNKNOWN, Evaluation, Own
-from petro2seis._chain.inputs import DEPTH, InputField, Inputs
+from petro2seis._chain import advice, tables
+from petro2seis._chain.definitions import (
+    FILE_LEVEL,
+    Definition,
+    VariableLevel,
+    definitions_of,
+    is_of_solid,
+    is_shared,
+    level_beneath,
+    states_unit,
+)
+from petro2seis._chain.inputs import Inputs, in_unit
 from petro2seis._chain.range_checks import ROUND_OFF, RangeChecks
-from petro2seis._chain.record import BuildRecord, ChainStep, ColumnResult
-from petro2seis._chain.saturations import derived_saturation
+from petro2seis._chain.record import UNKNOWN, BuildRecord, ChainStep, ColumnResult, Measure
+from petro2seis._chain.saturations import (
+    OTHER_SATURATION,
+    SOLVENT,
+    SaturationSource,
+    saturation_source,
+)
 from petro2seis._config.config import Config
 from petro2seis._config.facies import Facies, Fluids
 from petro2seis._config.model_choice import ModelChoice
-from petro2seis._config.values import Value
-from petro2seis._engine import graph
+from petro2seis._config.values import Constant, Expression, Interpolation, Lookup, Value
+from petro2seis._engine import expression, graph
 from petro2seis._engine.graph import Node, Term
 from petro2seis._engine.program import Check
 
-_MOST_POROSITY = 0.999
-# Few reservoirs pass these, and the unit in which such a number would be ordinary.
-_ORDINARY = {
-    "pore_pressure": (150, "bar"),
-    "confining_pressure": (250, "bar"),
-    "effective_pressure": (150, "bar"),
-    "temperature": (270, "K"),
-}
-_EXAMPLES = {
-    "clay": 0.1,
-    "porosity": 0.2,
-    "temperature": "80 degC",
-    "confining_pressure": "0.0226 * depth",
-    "pore_pressure": "0.0101 * depth",
-    "water_saturation": 1,
-    "gas_saturation": 0,
-    "permeability": "100 mD",
-    "gas_oil_ratio": 100,
-    "net_to_gross": 0.8,
-}
+_MOST_POROSITY = 0.999  # models divide by 1 - porosity
+
+
+class Clay(NamedTuple):
+    """The clay's fraction of the whole rock, and of its solid part."""
+
+    of_bulk: Term
+    of_solid: Term
 
 
 @dataclass
 class Variables:
+    """Builds terms, and notes their checks, sources and faults in `record`.
+
+    Here and in the methods, `when` limits the checks to the cells where it is positive.
+    """
+
     config: Config
     inputs: Inputs
     facies: Facies | None  # None sees only input.variables
@@ -54,233 +73,330 @@ class Variables:
     when: Term | None = None
 
     def __post_init__(self) -> None:
-        self._open: list[tuple[str, int]] = []
-        self._known: dict[tuple[str, int], Term] = {}
-        owner: Any = self.facies or self.config
+        self._built: dict[VariableLevel, Term] = {}
+        self._being_built: list[VariableLevel] = []
         self.range_checks = RangeChecks(
             self.record,
-            self.facies.name if self.facies else "",
-            owner.out_of_range,
-            self.facies.policy_key if self.facies else "out_of_range",
-            self.when,
-            " at the baseline" if self.at_baseline else "",
+            facies=self.facies.name if self.facies else "",
+            policy=(self.facies or self.config).out_of_range,
+            policy_key=self.facies.policy_key if self.facies else "out_of_range",
+            when=self.when,
+            suffix=" at the baseline" if self.at_baseline else "",
             refuses_constants=not self.config.perturbation,
         )
 
-    @cached_property
-    def reference(self) -> Config | None:
-        """For a what-if on an input without dates, the configuration that is its baseline."""
-        return None if self.inputs.time else self.config.base
+    def fault(self, place: str, message: object) -> Node:
+        """Note a fault, and give a stand-in so that building goes on and finds any others."""
+        self.record.faults.append(f"{place}: {message}" if place else str(message))
+        return UNKNOWN
+
+    # What the configuration says, for this facies and this state.
 
     @cached_property
     def baseline(self) -> "Variables":
-        differs = self.inputs.time or self.reference
-        return replace(self, at_baseline=True) if differs and not self.at_baseline else self
+        """The same facies at the baseline: a date, or the state outside a what-if scenario."""
+        if self.at_baseline or not (self.inputs.time or self.config.base):
+            return self
+        return replace(self, at_baseline=True)
 
-    def _owners(self, of_state: bool) -> tuple[Config, Facies | None]:
-        if not (of_state and self.at_baseline and self.reference):
+    def _state_settings(self) -> tuple[Config, Facies | None]:
+        """Where the pressures, saturations and fluids are set.
+
+        On an input without dates, the baseline has those from outside the scenario.
+        """
+        base = self.config.base
+        if base is None or self.inputs.time or not self.at_baseline:
             return self.config, self.facies
-        name = self.facies.name if self.facies else ""
-        return self.reference, self.reference.facies.get(name, self.facies)
+        if self.facies is None:
+            return base, None
+        return base, base.facies.get(self.facies.name, self.facies)
 
     @property
     def fluids(self) -> Fluids:
-        config, facies = self._owners(True)
+        """The model of each phase, and the rule that mixes them."""
+        config, facies = self._state_settings()
         return (facies or config).fluids
 
-    def definitions(self, name: str) -> list[Value | ModelChoice]:
-        """Those of input.variables, then of the facies. Each may build on the one before.
-
-        One that a scenario overrides stays beneath the scenario's own.
-        """
-        config, facies = self._owners(name in STATE)
-        tiers = [(config.variables, config.base.variables if config.base else {})]
-        if facies:
-            before = config.base.facies.get(facies.name) if config.base else None
-            tiers.append((facies.variables, before.variables if before else {}))
-        found: list[Value | ModelChoice] = []
-        for own, base in tiers:
-            if name in own:
-                hidden = name in base and base[name].written != own[name].written
-                found += [base[name], own[name]] if hidden else [own[name]]
-        return found
+    def definitions(self, name: str) -> list[Definition]:
+        """A standard variable's definitions, from level 0 up."""
+        if name in STATE:
+            return definitions_of(name, *self._state_settings())
+        return definitions_of(name, self.config, self.facies)
 
     def has(self, name: str) -> bool:
+        """Whether the configuration or the file gives this standard variable."""
         return bool(self.definitions(name) or self.inputs.find_standard(name))
 
-    def fault(self, place: str, message: object) -> Node:
-        self.record.faults.append(f"{place}: {message}" if place else str(message))
-        return UNKNOWN
+    # Standard variables, checked.
 
     def variable(self, name: str, when: Term | None = None, required: bool = True) -> Term:
         """A standard variable, checked and held to what is possible.
 
-        One that an expression names is not `required`: the expression may deal with its gaps.
+        A gap in one that is `required` leaves the cell empty. One that an expression names is not,
+        since the expression may deal with its gaps.
         """
         if name == "effective_pressure":
             return self._effective_pressure(required)
         if name == "clay":
-            return self.clay(required)[0]
-        return self._possible(name, when, required)
+            return self.clay(required).of_bulk
+        return self._checked(name, when, required)
 
-    def _possible(self, name: str, when: Term | None, required: bool) -> Term:
-        raw = self.raw(name)
-        unit, allowed = STANDARD[name].unit, STANDARD[name].possible
-        allowed = (0, _MOST_POROSITY) if name == "porosity" else allowed
-        margin = ROUND_OFF if name.endswith(("saturation", "gross")) else 0
+    def _checked(self, name: str, when: Term | None, required: bool) -> Term:
+        raw, unit, checks = self.raw(name), STANDARD[name].unit, self.range_checks
         origin = self.record.sources.get(name, name)
         label = name if origin == name else f"{name} (from {origin[:60]})"
-        value = self.range_checks.possible(raw, label, unit, allowed, when, margin, required)
+
+        allowed = (0, _MOST_POROSITY) if name == "porosity" else STANDARD[name].possible
+        may_stray = name.endswith("_saturation") or name == "net_to_gross"
+        margin = ROUND_OFF if may_stray else 0
+        value = checks.possible(raw, label, unit, allowed, when, margin, required)
         if name in LEAST_IF_ANY and required:
-            value = self.range_checks.zero_or_at_least(value, label, unit, LEAST_IF_ANY[name], when)
-        self._doubt(name, label, raw)
-        self.record.step(
-            ChainStep(label + self.range_checks.suffix, {name: (value, unit)}, when, True)
-        )
+            value = checks.zero_or_at_least(value, label, unit, LEAST_IF_ANY[name], when)
+        if not any(map(states_unit, self.definitions(name))):
+            advice.doubt_unit(name, label, raw, self.inputs, checks)
+
+        step = ChainStep(label + checks.suffix, {name: Measure(value, unit)}, when, is_input=True)
+        self.record.step(step)
         return value
 
-    def _doubt(self, name: str, label: str, raw: Term) -> None:
-        """A variable straight from the file, whose unit is missing or seems mislabelled."""
-        keys, unit = graph.source_keys([raw]), STANDARD[name].unit
-        stated = any(getattr(each, "stated_unit", None) for each in self.definitions(name))
-        if len(keys) != 1 or not isinstance(keys[0], InputField) or stated:
-            return
-        stored, fix = self.inputs.unit(keys[0].name), f"say so with {{from: {keys[0].name}, units:"
-        if name in _ORDINARY and not stored and raw is graph.source(keys[0]):
-            most, other = _ORDINARY[name]
-            remedy = f"Is it in {other}? Either way, {fix} ...}}"
-            self.range_checks.doubt(
-                f"{label} is extreme for {unit}", remedy, Check(raw, -inf, most), unit
-            )
-        elif name in ("porosity", "water_saturation") and raw is graph.source(keys[0]) * 0.01:
-            text = f"{label} is labelled as percent, and does not pass 1%"
-            remedy = f"Is it a fraction? Either way, {fix} fraction}} or '%'"
-            self.range_checks.doubt(text, remedy, Check(raw, 0.01001, inf, when=raw), unit)
-
-    def clay(self, required: bool = True) -> tuple[Term, Term]:
-        """Clay as a fraction of the bulk, and of the solid."""
-        share = self._possible("clay", None, required)
-        of_solid = any(getattr(last, "of_solid", False) for last in self.definitions("clay")[-1:])
-        if not (of_solid or required):  # porosity may be absent, or be defined by this clay
-            return share, UNKNOWN
+    def clay(self, required: bool = True) -> Clay:
+        """The clay on both bases, whichever it is given on. With the pores it fills at most all."""
+        share = self._checked("clay", None, required)
+        definitions = self.definitions("clay")
+        given_of_solid = bool(definitions) and is_of_solid(definitions[-1])
+        if not (given_of_solid or required):  # porosity may be absent, or be defined by this clay
+            return Clay(of_bulk=share, of_solid=UNKNOWN)
         solid = 1.0 - self.variable("porosity", required=required)
-        if of_solid:
-            return share * solid, share
+        if given_of_solid:
+            return Clay(of_bulk=share * solid, of_solid=share)
         self.range_checks.impossible(
             "clay and porosity fill more than the rock (for a share of the solid, write "
             "clay: {from: ..., basis: solid}); clay / (1 - porosity)",
             Check(share / solid, -inf, 1 + 1e-5),
             "fraction",
         )
-        return graph.minimum(share, solid), graph.minimum(share / solid, 1.0)
+        return Clay(of_bulk=graph.minimum(share, solid), of_solid=graph.minimum(share / solid, 1.0))
 
     def _effective_pressure(self, required: bool) -> Term:
-        raw = self._possible("effective_pressure", None, required)
+        pressure = self._checked("effective_pressure", None, required)
         self.range_checks.impossible(
             "the pore pressure reaches the overburden (confining_pressure), leaving no "
             "effective_pressure",
-            Check(raw, 1e-300, inf),
+            Check(pressure, 1e-300, inf),
             "MPa",
             Flag.no_effective_pressure,
         )
-        text = f"effective_pressure is raised to {LEAST_PRESSURE} MPa"
         self.range_checks.flag(
-            text, Flag.model_limited, Check(raw, LEAST_PRESSURE - 1e-7, inf, when=raw)
+            f"effective_pressure is raised to {LEAST_PRESSURE} MPa",
+            Flag.model_limited,
+            Check(pressure, LEAST_PRESSURE - 1e-7, inf, when=pressure),
         )
-        return graph.maximum(raw, LEAST_PRESSURE)
+        return graph.maximum(pressure, LEAST_PRESSURE)
+
+    # Standard variables, as given.
 
     def raw(self, name: str, level: int | None = None) -> Term:
-        """A standard variable as given, from its definition at `level`; -1 is the file's."""
-        definitions = self.definitions(name)
-        top = len(definitions) - 1
-        key = name, top if level is None else level
-        if key in self._open:
-            circle = " -> ".join([*dict.fromkeys(each for each, _ in self._open), name])
-            return self.fault("", f"variables are defined in a circle: {circle}")
-        if key not in self._known:
-            self._open.append(key)
-            value = self._resolve(name, key[1], definitions)
-            self._open.pop()
-            if key[1] == top:
-                value = self.perturbed(f"input.variables.{name}", value, STANDARD[name].unit)
-            self._known[key] = value
-        return self._known[key]
+        """A standard variable before any check, at its top level unless another is named."""
+        top = len(self.definitions(name)) - 1
+        wanted = VariableLevel(name, top if level is None else level)
+        if wanted in self._being_built:
+            names = dict.fromkeys(waiting.name for waiting in self._being_built)
+            return self.fault("", f"variables are defined in a circle: {' -> '.join([*names, name])}")
+        if wanted not in self._built:
+            self._being_built.append(wanted)
+            term = self._from_file(name) if wanted.level == FILE_LEVEL else self._defined(wanted)
+            self._being_built.pop()
+            if wanted.level == top:
+                term = self.perturbed(f"input.variables.{name}", term, STANDARD[name].unit)
+            self._built[wanted] = term
+        return self._built[wanted]
 
-    def _resolve(self, name: str, level: int, definitions: list[Value | ModelChoice]) -> Term:
-        if level < 0:
-            try:
-                return self._from_file(name)
-            except InputError as error:
-                return self.fault("", error)
-        definition = definitions[level]
+    def _defined(self, variable: VariableLevel) -> Term:
+        definition = self.definitions(variable.name)[variable.level]
         if isinstance(definition, ModelChoice):
-            self.record.sources[name] = definition.model.name
+            self.record.sources[variable.name] = definition.model.name
             return self.column(definition, baseline=True)
-        value = self.value(definition, own=(name, level), perturb=definition.key[0] != "input")
-        self.record.sources[name] = str(definition.written).replace("'", "")
-        return value
+        # `raw` perturbs the key under input.variables, and that must happen only once.
+        term = self.value(definition, defining=variable, perturb=not is_shared(definition))
+        self.record.sources[variable.name] = str(definition.written).replace("'", "")
+        return term
 
     def column(self, choice: ModelChoice, *, baseline: bool) -> Node:
-        self.record.columns[ColumnResult(choice.key, baseline)] = choice
-        return graph.source(ColumnResult(choice.key, baseline))
+        """The result of a model that works down columns, which a pass of its own will give."""
+        result = ColumnResult(choice.key, baseline)
+        self.record.columns[result] = choice
+        return graph.source(result)
 
     def _from_file(self, name: str) -> Term:
-        found = self.inputs.find_standard(name)
-        if name in ("water_saturation", "gas_saturation") and (
-            derived := derived_saturation(self, name, found)
-        ):
-            value, self.record.sources[name] = derived
-            return value
-        if found:
-            stored = self.inputs.unit(found)
-            depths = "its log" if self.inputs.at_well else "the geometry"
-            origin = depths if found == DEPTH else found
-            other_unit = stored not in ("", "1", STANDARD[name].unit)
-            self.record.sources[name] = f"{origin} in {stored}" if other_unit else origin
-            return self.stored(found, STANDARD[name].unit)
-        if name == "effective_pressure":
-            self.record.sources[name] = "confining_pressure - pore_pressure"
-            load = self.variable("confining_pressure", required=False)
-            return load - self.variable("pore_pressure", required=False)
-        raise InputError(self._missing(name))
+        """A variable that the file stores, or that follows from others."""
+        try:
+            if name in OTHER_SATURATION:
+                return self._saturation(name)
+            if name == "effective_pressure" and not self.inputs.find_standard(name):
+                self.record.sources[name] = "confining_pressure - pore_pressure"
+                load = self.variable("confining_pressure", required=False)
+                return load - self.variable("pore_pressure", required=False)
+            return self._stored_standard(name)
+        except InputError as error:
+            return self.fault("", error)
 
-    def stored(self, name: str, unit: str) -> Term:
-        if self.inputs.is_text(name) and unit not in ("", "1"):
-            raise InputError(f"{name} in {self.inputs.title} holds text, not numbers")
-        return self.inputs.converted(name, unit, self.at_baseline)
+    def _saturation(self, name: str) -> Term:
+        other = OTHER_SATURATION[name]
+        source = saturation_source(
+            name,
+            self.inputs,
+            self.fluids,
+            oil_is_brine=self.config.input.phases.oil == "brine",
+            defined={saturation for saturation in (name, other) if self.definitions(saturation)},
+        )
+        if source is SaturationSource.unclear and self.raw(other) != 1:
+            raise InputError(advice.describe_unclear_gas(self.inputs))
+        match source:
+            case SaturationSource.stored:
+                return self._stored_standard(name)
+            case SaturationSource.with_solvent:
+                gas, solvent = self.inputs.find_standard(name), self.inputs.find(SOLVENT)
+                assert gas and solvent
+                term = self._stored(gas, "fraction") + self._stored(solvent, "fraction")
+                origin = f"{gas} + {solvent}"
+            case SaturationSource.remainder | SaturationSource.unclear:
+                term, origin = 1.0 - self.variable(other), f"1 - {other}"
+            case SaturationSource.not_in_run:
+                term, origin = 0.0, "0, as the run has no such phase"
+            case SaturationSource.not_in_fluids:
+                term, origin = 0.0, "0, as fluids has no gas"
+        self.record.sources[name] = origin
+        return term
 
-    def _missing(self, name: str) -> str:
-        looked = ", ".join([name, *STANDARD[name].aliases])
-        example = self.inputs.definition(name, _EXAMPLES.get(name, "NAME"))
-        advice = f"Give it under input.variables or the facies' variables, as in {example}."
-        if self.inputs.at_well:
-            advice = f"Give it, as in {example}."
-        if name == "clay":
-            shale = self.inputs.find("VSH") or "VSH"
-            of_bulk = self.inputs.definition("clay", shale)
-            of_solid = self.inputs.definition("clay", {"from": shale, "basis": "solid"})
-            advice += (
-                f" To use a shale volume, say which it is: {of_bulk} for a fraction of the "
-                f"bulk rock, or {of_solid}."
-            )
-        if name == "gas_oil_ratio":
-            advice += " For oil with no gas, choose `oil: dead_oil`."
-        return f"{name} is needed, but {self.inputs.title} has none of {looked}. {advice}"
+    def _stored_standard(self, name: str) -> Term:
+        stored_name = self.inputs.find_standard(name)
+        if stored_name is None:
+            raise InputError(advice.describe_missing(name, self.inputs))
+        self.record.sources[name] = advice.describe_origin(name, stored_name, self.inputs)
+        return self._stored(stored_name, STANDARD[name].unit)
 
-    def perturbed(self, key: str, value: Term, unit: str) -> Term:
-        """The value, moved if an uncertainty or a sensitivity is being worked out for this key."""
-        self.record.keys.setdefault(key, (value, unit))
-        factor, addend = self.config.perturbation.get(key, (1.0, 0.0))
-        return value * factor + addend
+    def _stored(self, stored_name: str, unit: str) -> Term:
+        if self.inputs.is_text(stored_name) and unit not in ("", "1"):
+            raise InputError(f"{stored_name} in {self.inputs.title} holds text, not numbers")
+        return self.inputs.converted(stored_name, unit, self.at_baseline)
+
+    # Values of the configuration.
 
     def value(
-        self, value: Value | float, when: Term | None = None, own: Own = None, perturb: bool = True
+        self,
+        value: Value | float,
+        when: Term | None = None,
+        defining: VariableLevel | None = None,
+        perturb: bool = True,
     ) -> Term:
-        """Any form of value, in the unit that its key takes."""
+        """Any form of value, in the unit that its key takes.
+
+        If the value is `defining` a variable, that variable's name in it means the level beneath.
+        """
         if not isinstance(value, Value):
             return float(value)
         try:
-            term = Evaluation(self, when, own).term(value)
+            term = self._evaluate(value, when, defining)
         except InputError as error:
             return self.fault(value.place, error)
         return self.perturbed(".".join(value.key), term, value.unit) if perturb else term
+
+    def perturbed(self, key: str, term: Term, unit: str) -> Term:
+        """The term, moved if an uncertainty or a sensitivity is being worked out for this key."""
+        self.record.keys.setdefault(key, Measure(term, unit))
+        factor, addend = self.config.perturbation.get(key, (1.0, 0.0))
+        return term * factor + addend
+
+    def _evaluate(self, value: Value, when: Term | None, defining: VariableLevel | None) -> Term:
+        entry_term = partial(self.value, when=when, defining=defining)
+        match value:
+            case Constant():
+                return value.number
+            case Expression():
+                return self._expression(value, when, defining)
+            case Lookup():
+                if isinstance(value.by, Expression) and value.by.text == "facies":
+                    codes = self.raw("facies")
+                else:
+                    codes = self._evaluate(value.by, when, defining)
+                return tables.look_up(value, codes, entry_term, self.inputs, self.range_checks, when)
+            case Interpolation():
+                position = self._evaluate(value.along, when, defining)
+                return tables.interpolate(value, position, entry_term, self.range_checks, when)
+        return UNKNOWN  # a value with a fault, which reading the configuration has reported
+
+    # Expressions, and the names in them.
+
+    def _expression(
+        self, value: Expression, when: Term | None, defining: VariableLevel | None
+    ) -> Term:
+        stated_unit = value.stated_unit
+        if array := self._lone_array(value, defining):
+            if stated_unit:
+                return in_unit(self.inputs.node(array, self.at_baseline), stated_unit, value.unit)
+            return self._stored(array, value.unit or self.inputs.natural_unit(array, ""))
+
+        def term_of(name: str, at_baseline: bool) -> Term:
+            state = self.baseline if at_baseline else self
+            if defining and state._standard_spelling(name) == defining.name:
+                own, target = self.definitions(defining.name), state.definitions(defining.name)
+                term, unit = state._at_level(defining.name, level_beneath(defining.level, own, target))
+            else:
+                wanted_unit = "" if stated_unit else value.unit
+                term, unit = state._named(name, wanted_unit, when, may_be_model=defining is None)
+            is_converted = unit == value.unit and unit != "fraction"
+            if stated_unit and is_converted and linear(stated_unit, unit) != (1, 0):
+                raise InputError(
+                    f"{name} enters the expression in {unit} already, so `units: {stated_unit}` "
+                    "would convert it twice. Remove it."
+                )
+            return term
+
+        result = expression.evaluate(value.text.strip(), term_of)
+        return in_unit(result, stated_unit or "", value.unit)
+
+    def _lone_array(self, value: Expression, defining: VariableLevel | None) -> str | None:
+        """The file's array, if the expression is no more than its name."""
+        name = value.text.strip()
+        if name not in STANDARD:
+            return self.inputs.find(name)
+        # With a stated unit, a standard name that nothing has redefined is the file's array too.
+        if defining and name == defining.name:
+            is_redefined = defining.level > 0
+        else:
+            is_redefined = bool(self.definitions(name))
+        if value.stated_unit and not is_redefined:
+            return self.inputs.find_standard(name)
+        return None
+
+    def _standard_spelling(self, name: str) -> str:
+        """`Porosity` means porosity, unless the file has an array of that name."""
+        return name if name in STANDARD or self.inputs.find(name) else name.lower()
+
+    def _at_level(self, name: str, level: int) -> Measure:
+        """A variable as the definition above it sees it. The unit is empty if it is unknown."""
+        term, unit = self.raw(name, level), STANDARD[name].unit
+        if level == FILE_LEVEL:
+            stored_name = self.inputs.find_standard(name)
+            if stored_name and not self.inputs.unit(stored_name):
+                unit = ""
+        elif is_of_solid(self.definitions(name)[level]):
+            term = term * (1.0 - self.variable("porosity"))
+        return Measure(term, unit)
+
+    def _named(self, name: str, wanted_unit: str, when: Term | None, may_be_model: bool) -> Measure:
+        """Any other name in an expression. The unit is empty if it is unknown."""
+        standard = self._standard_spelling(name)
+        if standard in STANDARD:
+            return Measure(self.variable(standard, when, required=False), STANDARD[standard].unit)
+        if array := self.inputs.find(name):
+            unit = self.inputs.natural_unit(array, wanted_unit)
+            return Measure(self._stored(array, unit), unit if self.inputs.unit(array) else "")
+        if name == "oil_saturation":
+            oil = 1.0 - self.variable("water_saturation") - self.variable("gas_saturation")
+            return Measure(graph.maximum(oil, 0.0), "fraction")
+        hint = suggest(name, [*self.inputs.names, *STANDARD])
+        if may_be_model and wanted_unit in ("1", "kg/m3"):  # qp, qs and density take either
+            models = for_caller(python="help(petro2seis.models)", command_line="petro2seis models")
+            hint += f" For a model's name, see `{models}`."
+        raise InputError(f"{self.inputs.title} has no variable '{name}'. {hint}")

@@ -122,7 +122,7 @@ def _inputs_and_steps(
     for step in record.steps.values():
         if step.when in numbers and numbers[step.when] <= 0:
             continue
-        if any(term not in numbers for term, _ in step.values.values()):
+        if any(measure.term not in numbers for measure in step.values.values()):
             continue
         values = {
             name: ExplainedValue(name, numbers[term], unit)
@@ -138,7 +138,7 @@ def _inputs_and_steps(
 
 def _evaluate(steps: list[ChainStep], arrays: Arrays, index: int) -> dict[Term | None, float]:
     """Each term of the steps in one cell, unless it needs an input that no output does."""
-    terms = [term for step in steps for term, _ in step.values.values()]
+    terms = [measure.term for step in steps for measure in step.values.values()]
     terms += [step.when for step in steps if step.when is not None]
     terms = [term for term in terms if set(graph.source_keys([term])) <= set(arrays)]
     numbers = one_cell(Program({str(n): term for n, term in enumerate(terms)}), arrays, index)
