@@ -62,7 +62,9 @@ class ColumnPasses:
     def _pass(self, column: ColumnResult, choice: ModelChoice, vertical: Vertical) -> ColumnPass:
         context = self._context
         programs = [
-            self._inputs_program(facies, column, choice) for facies in context.facies if facies.sound
+            self._inputs_program(facies, column, choice)
+            for facies in context.facies
+            if facies.sound
         ]
         record = BuildRecord()
         variables = context.variables(None, record, column.baseline)
@@ -111,7 +113,9 @@ class ColumnPasses:
         share, non_net = rock["net_to_gross"], net
         if not filling.non_net:  # a filling with one of its own is a fault, and could never end
             record, at_baseline = rock.variables.record, rock.variables.at_baseline
-            non_net = self._input(Rock(self._context.variables(filling, record, at_baseline)), "rho")
+            non_net = self._input(
+                Rock(self._context.variables(filling, record, at_baseline)), "rho"
+            )
         return graph.call(weighted_sum, (share, 1.0 - share), (net, non_net))
 
     def _varies_down(self, term: Term, vertical: Vertical) -> bool:

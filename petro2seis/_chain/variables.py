@@ -201,7 +201,9 @@ class Variables:
         wanted = VariableLevel(name, top if level is None else level)
         if wanted in self._being_built:
             names = dict.fromkeys(waiting.name for waiting in self._being_built)
-            return self.fault("", f"variables are defined in a circle: {' -> '.join([*names, name])}")
+            return self.fault(
+                "", f"variables are defined in a circle: {' -> '.join([*names, name])}"
+            )
         if wanted not in self._built:
             self._being_built.append(wanted)
             term = self._from_file(name) if wanted.level == FILE_LEVEL else self._defined(wanted)
@@ -319,7 +321,9 @@ class Variables:
                     codes = self.raw("facies")
                 else:
                     codes = self._evaluate(value.by, when, defining)
-                return tables.look_up(value, codes, entry_term, self.inputs, self.range_checks, when)
+                return tables.look_up(
+                    value, codes, entry_term, self.inputs, self.range_checks, when
+                )
             case Interpolation():
                 position = self._evaluate(value.along, when, defining)
                 return tables.interpolate(value, position, entry_term, self.range_checks, when)
@@ -340,7 +344,9 @@ class Variables:
             state = self.baseline if at_baseline else self
             if defining and state._standard_spelling(name) == defining.name:
                 own, target = self.definitions(defining.name), state.definitions(defining.name)
-                term, unit = state._at_level(defining.name, level_beneath(defining.level, own, target))
+                term, unit = state._at_level(
+                    defining.name, level_beneath(defining.level, own, target)
+                )
             else:
                 wanted_unit = "" if stated_unit else value.unit
                 term, unit = state._named(name, wanted_unit, when, may_be_model=defining is None)
