@@ -16,6 +16,7 @@ from petro2seis._base.quantities import PROPERTIES, STANDARD
 from petro2seis._base.wording import counted
 from petro2seis._calibrate.forward import Forward, only
 from petro2seis._calibrate.measured import Curve, evaluated, measurements
+from petro2seis._chain.definitions import VariableLevel
 from petro2seis._chain.inputs import InputField, Inputs
 from petro2seis._chain.record import BuildRecord
 from petro2seis._chain.variables import Variables
@@ -201,7 +202,8 @@ def _stand_ins(config: Config, inputs: Inputs, told: AtWell) -> dict[str, Any]:
             if not column or key in told.keys or not isinstance(value, Value):
                 continue
             variables = Variables(config, inputs, facies, BuildRecord())
-            variables.value(value, own=(name, len(variables.definitions(name)) - 1))
+            top = VariableLevel(name, len(variables.definitions(name)) - 1)
+            variables.value(value, defining=top)
             written = str(value.written).replace("'", "")
             if any(fault.startswith(f"{value.place}: ") for fault in variables.record.faults):
                 changes[key] = None

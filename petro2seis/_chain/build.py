@@ -53,7 +53,7 @@ class ChainBuilder:
             if len(reasons) == len(recipes):  # an output may be NaN in some facies, but not in all
                 self.faults += reasons[0]
         selection = select_facies(self._context)
-        self.terms.append((selection.index, selection.codes))
+        self.terms.append((selection.position, selection.codes))
         self.chain = Chain(selection.program, recipes, self._columns.passes, names)
         self._check_dates()
 

@@ -15,7 +15,6 @@ from petro2seis._engine.graph import Term
 from petro2seis._engine.maths import weighted_sum
 from petro2seis._engine.program import Program
 from petro2seis._grid.axes import Vertical
-from petro2seis._grid.kind import Kind, geometry_of
 from petro2seis.models._declaration import Trait
 
 
@@ -47,8 +46,8 @@ class ColumnPasses:
         inputs = self._context.inputs
         if self._context.is_background:
             problem = "the background has none"
-        elif (geometry := geometry_of(inputs.grid)).kind is Kind.cell_list:
-            problem = f"{inputs.title} has none, as it is {geometry.title}"
+        elif not inputs.geometry.has_columns:
+            problem = f"{inputs.title} has none, as it is {inputs.geometry.title}"
         elif (vertical := inputs.vertical) and vertical.dim and vertical.thickness is not None:
             return vertical
         else:

@@ -16,6 +16,7 @@ from petro2seis._config.config import Config
 from petro2seis._engine.graph import Node, Term, source
 from petro2seis._grid.axes import Vertical, date_text, time_dimension, vertical_axis
 from petro2seis._grid.dates import find_date
+from petro2seis._grid.kind import Geometry, geometry_of
 
 # Arrays that are worked out from the geometry. No file's variable has such a name.
 DEPTH, THICKNESS = "(cell depth)", "(cell thickness)"
@@ -92,6 +93,11 @@ class Inputs:
         return date_text(self.baseline[self.time].values[0]) if self.time else None
 
     @cached_property
+    def geometry(self) -> Geometry:
+        """The kind of grid, at the baseline if its cells move."""
+        return geometry_of(self.baseline)
+
+    @cached_property
     def vertical(self) -> Vertical | None:
         """The depths of the cells, at the baseline if they move."""
         return vertical_axis(self.baseline.isel({self.time: 0}) if self.time else self.grid)
@@ -126,7 +132,7 @@ class Inputs:
     def find_standard(self, variable: str) -> str | None:
         """The array that holds a standard variable. Depths come from the geometry if it has any."""
         name = find_standard(variable, self.grid.variables, self.where_to_define)
-        if variable != "depth" or (name and "corner_depth" in self.grid.coords):
+        if variable != "depth" or (name and self.geometry.has_corners):
             return name
         return DEPTH if self.vertical else name
 

@@ -19,7 +19,7 @@ from petro2seis._engine.graph import Term
 class FaciesSelection(NamedTuple):
     """The terms that sort the cells, and their program."""
 
-    index: Term  # the position of the cell's facies in the list, or NO_FACIES or INACTIVE
+    position: Term  # of the cell's facies in the list, or NO_FACIES or INACTIVE
     codes: Term  # NaN if no facies is selected by code
     program: FaciesSelector | None  # None if the first facies takes every cell
 
