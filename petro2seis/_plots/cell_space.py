@@ -40,10 +40,11 @@ class CellSpace:
         x, y, depth = (self.shape.read(centre, window) for centre in self.centres.values())
         layers, rows, columns = depth.shape
         x, y = (_around(centre).reshape(layers, 1, rows, 2, columns, 2) for centre in (x, y))
-        faces = depth[:, None] + self._half_height(window)[:, None] * _SIDES[:, None, None]
+        faces = depth[:, None] + self.half_height(window)[:, None] * _SIDES[:, None, None]
         return list(np.broadcast_arrays(x, y, faces[:, :, :, None, :, None]))
 
-    def _half_height(self, window: Window) -> np.ndarray:
+    def half_height(self, window: Window) -> np.ndarray:
+        """Half the thickness of each cell in a window."""
         vertical = self.shape.vertical
         if vertical and vertical.thickness is not None:
             return self.shape.read(vertical.thickness.variable, window) / 2
@@ -88,7 +89,7 @@ class CellSpace:
 
         x, y, depth = map(read, self.centres.values())
         if window[0].step in (None, 1):
-            half = self._half_height(window).reshape(shown.shape)
+            half = self.half_height(window).reshape(shown.shape)
         else:
             half = half_steps(depth, 0)
         sideways = [(v[..., None] + half_steps(v, 1)[..., None] * _SIDES)[:, None] for v in (x, y)]

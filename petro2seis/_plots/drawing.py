@@ -75,6 +75,8 @@ def log_depths(result: xr.Dataset, shape: Shape) -> tuple[np.ndarray, str, bool]
     if measured and not axis.in_metres and result[measured[0]].dtype.kind in "iuf":
         along = result[measured[0]]
         axis = axis._replace(label=f"MD ({along.attrs.get('units', 'm')})", centres=along.values)
+    elif axis.name == "twt":
+        return axis.centres, axis.label, True
     elif not axis.in_metres:
         return axis.centres, short(axis.label, 60), False
     steps = np.diff(axis.centres[np.isfinite(axis.centres)])

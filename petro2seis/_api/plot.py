@@ -1,0 +1,207 @@
+"""petro2seis.plot"""
+
+import datetime
+from collections.abc import Iterable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from petro2seis._api.arguments import PathLike, ResultSource, as_list, as_result
+from petro2seis._base.caller import argument
+from petro2seis._base.errors import InputError
+from petro2seis._base.target import check_target, replacing
+from petro2seis._grid.kind import geometry_of
+from petro2seis._grid.line import LineSource, parse_line
+from petro2seis._grid.result import files_behind, name_of
+from petro2seis._plots.plan_views import layer_map, level_map, mean_map
+from petro2seis._plots.sections import middle_line, section
+from petro2seis._plots.selection import Plotted, Selection
+from petro2seis._plots.shape import Shape, shape_of
+from petro2seis._plots.view import Ground, Span, View
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_FORMATS = (".png", ".pdf", ".svg")
+
+
+def plot(
+    data: ResultSource | xr.DataArray,
+    output: PathLike | None = None,
+    *,
+    variable: str | Iterable[str] | None = None,
+    line: LineSource | None = None,
+    depth: float | None = None,
+    twt: float | None = None,
+    layer: int | None = None,
+    date: str | float | datetime.date | np.datetime64 | None = None,
+    difference: bool = False,
+    baseline: str | float | datetime.date | np.datetime64 | None = None,
+    scenario: str | int | None = None,
+    angle: float | None = None,
+    window: Sequence[float] | None = None,
+    limits: Sequence[float] | None = None,
+    overwrite: bool = False,
+) -> "Figure":
+    """Draw a map, a section or logs of a result, of synthetics or of a horizon map.
+
+    With none of `line`, `depth`, `twt` and `layer`, a cube or synthetics give the section along
+    their middle row, simulator cells a map of the mean down each column, and a well its logs.
+
+    Parameters
+    ----------
+    data
+        The path of a NetCDF file, a Dataset or a DataArray.
+    output
+        A .png, .pdf or .svg file to save the figure in.
+    variable
+        One name or several. Derived quantities such as "ai", and changes such as "d_ai" and
+        "pct_vp", are worked out if the data lack them. The default is "vp" or else the first
+        variable, and for a well all five properties.
+    line
+        A section: between two map points, as (x1, y1, x2, y2), or at "x=NUMBER", "y=NUMBER",
+        "i=NUMBER" or "j=NUMBER". In a rotated cube, "x=" and "y=" are the cube's own.
+    depth, twt, layer
+        A map: at a depth in m, at a two-way time of synthetics in ms, or of a layer from 1.
+    date
+        A date, "first" or "last". The default is the last, or the first if that is the baseline.
+    difference
+        Whether to draw the date minus the baseline.
+    baseline
+        The date that the difference starts from; it implies `difference`. The default is the
+        run's baseline if the data hold it, or else their first date.
+    scenario
+        A name, or an index from 0. The default is the first.
+    angle
+        Of synthetics, in degrees; a stack goes by its middle. The default is the first.
+    window
+        The top and base of a section or of logs, in the unit of the vertical axis.
+    limits
+        The ends of the colour scale or of the tracks, in the unit that is drawn.
+    overwrite
+        Whether to replace an existing `output`.
+
+    Returns
+    -------
+    A matplotlib Figure, which a notebook displays. pyplot does not hold on to it.
+
+    Examples
+    --------
+    >>> petro2seis.plot("field.nc", variable="ai", line="y=6781600", difference=True)
+    """
+    from petro2seis._plots.figures import draw_logs, draw_view
+    from petro2seis._plots.sheet import house_style
+
+    places = {"line": line, "depth": depth, "twt": twt, "layer": layer}
+    given = [argument(keyword) for keyword, value in places.items() if value is not None]
+    if len(given) > 1:
+        raise InputError(f"{' and '.join(given)} each choose what to draw. Give one of them.")
+    span, ends = _rising_pair("window", window), _rising_pair("limits", limits)
+    names = [name.strip() for text in as_list(variable) for name in str(text).split(",")]
+    if isinstance(data, xr.DataArray):
+        data = data.to_dataset(name="values" if data.name in (None, *data.coords) else data.name)
+
+    with as_result(data) as result, house_style():
+        path = None if output is None else _picture_path(output, result, overwrite)
+        selection = Selection(result, date, scenario, angle)
+        choose = partial(selection.quantity, difference=difference, baseline=baseline)
+        usual = selection.usual_names()
+        quantities = [choose(name) for name in names or usual[:1]]
+        shape = _shape(selection.state, quantities)
+        ground = Ground(selection.state, shape, partial(_corners, selection.state, shape))
+        if given and (shape.is_log or not shape.has(0)):
+            kind = "one column" if shape.is_log else "a map"
+            raise InputError(
+                f"{quantities[0].name} of {ground.name} is {kind}. Leave out {given[0]}."
+            )
+        if shape.is_log:
+            quantities = quantities if names else [choose(name) for name in usual]
+            figure = draw_logs(ground, selection, quantities, span, ends)
+        else:
+            view = _view(ground, line, depth, twt, layer, span)
+            if span and view.is_map:
+                raise InputError(
+                    f"{argument('window')} is for sections and logs, and this is a map. "
+                    f"Leave it out, or give {argument('line')}."
+                )
+            figure = draw_view(view, selection, quantities, span, ends)
+        if path:
+            with replacing(path) as draft:
+                figure.savefig(draft, format=path.suffix[1:].lower())
+    return figure
+
+
+def _view(
+    ground: Ground,
+    line: LineSource | None,
+    depth: float | None,
+    twt: float | None,
+    layer: int | None,
+    window: Span | None,
+) -> View:
+    if line is not None:
+        return section(ground, parse_line(line, "xyij"), window)
+    if depth is not None:
+        return level_map(ground, "depth", depth)
+    if twt is not None:
+        return level_map(ground, "twt", twt)
+    if layer is not None:
+        return layer_map(ground, layer)
+    layers, rows, columns = ground.shape.sizes
+    if layers == 1:
+        return layer_map(ground, 1)
+    if ground.cells and min(rows, columns) > 1:
+        return mean_map(ground, ground.cells)
+    return section(ground, middle_line(ground), window)
+
+
+def _shape(state: xr.Dataset, quantities: list[Plotted]) -> Shape:
+    """Of the cells, which all the quantities must share."""
+    first = quantities[0]
+    dims = [str(dim) for dim in first.template.dims]
+    for other in quantities:
+        if set(other.template.dims) != set(dims):
+            raise InputError(
+                f"{first.name} and {other.name} lie on different cells. Draw each alone."
+            )
+    if not first.template.size:
+        raise InputError(f"{name_of(state)} has no cells")
+    shape, spare = shape_of(state, dims, first.template.encoding.get("preferred_chunks", {}))
+    if spare:
+        raise InputError(
+            f"{first.name} also varies along {', '.join(spare)}, which a picture has no room for. "
+            f"Pick one position in Python, as with .isel({spare[0]}=0)."
+        )
+    return shape
+
+
+def _corners(state: xr.Dataset, shape: Shape) -> xr.Dataset | None:
+    """A result on cells stores only their centres, so corners come from its unchanged input."""
+    from petro2seis._report.origin import Origin
+    from petro2seis._report.subject import StateIndex, Subject
+
+    if geometry_of(state).has_corners and state.sizes["i_pillar"] == shape.sizes[2] + 1:
+        return state if state.sizes["j_pillar"] == shape.sizes[1] + 1 else None
+    return Origin(Subject(state, shape, [], [], [], StateIndex(), None)).corners()
+
+
+def _picture_path(output: PathLike, result: xr.Dataset, overwrite: bool) -> Path:
+    path = check_target(output, overwrite=overwrite, inputs=files_behind(result))
+    if path.suffix.lower() not in _FORMATS:
+        raise InputError(f"the output {path} must end in one of {', '.join(_FORMATS)}")
+    return path
+
+
+def _rising_pair(keyword: str, pair: Sequence[float] | None) -> Span | None:
+    if pair is None:
+        return None
+    try:
+        low, high = map(float, np.array(pair, float))
+    except (TypeError, ValueError):
+        low = high = np.nan
+    if not -np.inf < low < high < np.inf:
+        raise InputError(f"{argument(keyword, pair)} must be two numbers, the smaller first")
+    return low, high

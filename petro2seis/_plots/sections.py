@@ -1,0 +1,174 @@
+"""Vertical sections: along a grid's own axis, or between any two points on the map."""
+
+from functools import partial
+
+import numpy as np
+
+from petro2seis._base.caller import argument
+from petro2seis._base.errors import InputError
+from petro2seis._grid.line import AxisLine, MapLine
+from petro2seis._plots.axes_space import Axis
+from petro2seis._plots.cell_space import CellSpace
+from petro2seis._plots.mesh import SECTION_LABELS, CutFaces, Outlines
+from petro2seis._plots.selection import Plotted
+from petro2seis._plots.slicing import cut_cells
+from petro2seis._plots.view import Ground, Span, View
+
+_MAP_AXES = {"x": "Easting (m)", "y": "Northing (m)"}
+
+
+def section(ground: Ground, line: AxisLine | MapLine, window: Span | None) -> View:
+    """Where levels are flat, those beyond `window` are not read."""
+    if isinstance(line, AxisLine) and (line.axis in "ij" or not (ground.cells or ground.columns)):
+        return _along_grid(ground, line, window)
+    if ground.cells:
+        return _through_cells(ground, ground.cells, line)
+    return _through_columns(ground, line, window)
+
+
+def middle_line(ground: Ground) -> AxisLine:
+    """Through the middle row, or along the only column."""
+    _, rows, columns = ground.shape.sizes
+    return AxisLine("i", 1) if columns == 1 else AxisLine("j", rows // 2 + 1)
+
+
+def levels_within(centres: np.ndarray, window: Span | None, source: str) -> slice:
+    """The levels whose centres lie in a window, and the next on each side."""
+    if window is None:
+        return slice(0, len(centres))
+    inside = np.flatnonzero((window[0] <= centres) & (centres <= window[1]))
+    if not inside.size:
+        raise InputError(
+            f"{argument('window', window)} holds no sample of {source}, whose samples run from "
+            f"{np.nanmin(centres):.6g} to {np.nanmax(centres):.6g}"
+        )
+    return slice(max(int(inside[0]) - 1, 0), min(int(inside[-1]) + 2, len(centres)))
+
+
+def _along_grid(ground: Ground, line: AxisLine, span: Span | None) -> View:
+    """One row or one column."""
+    across = 2 if line.axis in "xi" else 1
+    along, window = 3 - across, list(ground.shape.whole)
+    positions = np.arange(1.0, ground.shape.sizes[across] + 1)
+    if line.axis in "xy":
+        positions = ground.axes.axes[across].centres
+    index = line.nearest(positions, ground.name)
+    window[across] = slice(index, index + 1)
+    if ground.cells:
+        active = ground.state.coords.variables.get("active", ground.cells.centres["depth"])
+        shown = np.nan_to_num(ground.shape.read(active, tuple(window))) != 0
+        cut = ground.cells.cut(tuple(window), along, shown)
+        mesh = cut.mesh
+    else:
+        down, own = ground.axes.axes[0], ground.axes.axes[along]
+        window[0] = levels_within(down.centres, span, ground.name)
+        cut = ground.axes.cut(tuple(window), along)
+        is_on_map = ground.axes.on_map and not ground.axes.frame.rotation
+        label = _MAP_AXES["yx"[along - 1]] if is_on_map else own.label
+        mesh = _upright(own.edges(window[along]), label, down, window[0])
+
+    def values(quantity: Plotted) -> np.ndarray:
+        return cut.flat(ground.read(quantity, cut.window))
+
+    title = f"Section at {cut.title}" if cut.title else "Section"
+    return View(title, mesh, values, is_map=False, note=ground.note)
+
+
+def _upright(edges: np.ndarray, label: str, down: Axis, levels: slice) -> Outlines:
+    x, y = np.meshgrid(edges, down.edges(levels))
+    return Outlines(x, y, (label, down.label))
+
+
+def _through_columns(ground: Ground, line: AxisLine | MapLine, window: Span | None) -> View:
+    """Each column is as wide as the line's way through it. Nothing is interpolated."""
+    down, y, x = ground.axes.axes
+    if ground.columns:
+        plan = ground.columns
+        rows, columns, distances = _irregular_crossings(plan, _on_map(line))
+    elif ground.axes.on_map:
+        plan = ground.axes.map()
+        edges = x.edges(ground.shape.whole[2]), y.edges(ground.shape.whole[1])
+        rows, columns, distances = _on_map(line).in_frame(ground.axes.frame).crossings(*edges)
+    else:
+        raise InputError(
+            f"{ground.name} has no eastings and northings to place the line {line} by. "
+            f"Give a row or a column, as in {argument('line', 'j=1')}."
+        )
+    if not rows.size:
+        raise _missed(ground, line, 1000 * plan.x, 1000 * plan.y)
+    levels = levels_within(down.centres, window, ground.name)
+    start, label = _abscissa(line)
+    values = partial(ground.read_columns, levels=levels, rows=rows, columns=columns)
+    if ground.columns:  # each has two sides of its own
+        depths = np.repeat(down.edges(levels), 2)[1:-1]
+        x_nodes, y_nodes = np.meshgrid(start + distances, depths)
+        mesh = Outlines(x_nodes, y_nodes, (label, down.label), shared=False)
+    else:
+        mesh = _upright(start + distances, label, down, levels)
+    return View(_title(line), mesh, values, is_map=False)
+
+
+def _irregular_crossings(plan: Outlines, line: MapLine) -> tuple[np.ndarray, ...]:
+    """The rows and columns that a line passes through, and where it enters and leaves each."""
+    shape = (1, 1, len(plan.x) // 2, 2, -1, 2)
+    x, y = (1000 * nodes.reshape(shape) for nodes in (plan.x, plan.y))
+    unit_depth = np.arange(2.0).reshape(1, 2, 1, 1, 1, 1)
+    cut = cut_cells(line, *np.broadcast_arrays(x, y, unit_depth))
+    distances = cut.vertices[..., 0].clip(0, line.length)
+    order = np.argsort(distances.min(axis=1) + distances.max(axis=1))
+    near, far = distances.min(axis=1)[order], distances.max(axis=1)[order]
+    _, rows, columns = cut.cells[order].T
+    # Outlines that are guessed from centres leave slits between neighbours.
+    touch = (abs(np.diff(rows)) <= 1) & (abs(np.diff(columns)) <= 1)
+    near[1:][touch] = far[:-1][touch] = (near[1:] + far[:-1])[touch] / 2
+    return rows, columns, np.stack([near, far], axis=-1).ravel()
+
+
+def _through_cells(ground: Ground, cells: CellSpace, line: AxisLine | MapLine) -> View:
+    cuts = []
+    for levels, *_ in ground.slabs():
+        cut = cut_cells(_on_map(line), *cells.cell_corners(levels))
+        cut.cells[:, 0] += levels.start
+        cuts.append(cut)
+    indices, vertices = (np.concatenate(parts) for parts in zip(*cuts, strict=True))
+    if not indices.size:
+        x, y, _ = cells.cell_corners(slice(0, 1))
+        raise _missed(ground, line, x, y)
+    start, label = _abscissa(line)
+    vertices[..., 0] += start
+    mesh = CutFaces(vertices, (label, SECTION_LABELS[1]))
+    values, ends = partial(ground.read_cells, cells=indices), (start, start + _on_map(line).length)
+    return View(_title(line), mesh, values, is_map=False, ends=ends, note=ground.note)
+
+
+def _on_map(line: AxisLine | MapLine) -> MapLine:
+    """A line of constant easting or northing reaches further than any map does."""
+    if isinstance(line, MapLine):
+        return line
+    if line.axis == "x":
+        return MapLine((line.position, -1e8), (line.position, 1e8))
+    return MapLine((-1e8, line.position), (1e8, line.position))
+
+
+def _abscissa(line: AxisLine | MapLine) -> tuple[float, str]:
+    """What the horizontal axis reads at the line's start, and its label."""
+    if isinstance(line, MapLine):
+        return 0.0, SECTION_LABELS[0]
+    if line.axis == "x":
+        return _on_map(line).start[1], _MAP_AXES["y"]
+    return _on_map(line).start[0], _MAP_AXES["x"]
+
+
+def _title(line: AxisLine | MapLine) -> str:
+    if isinstance(line, AxisLine):
+        return f"Section at {line.axis} = {line.position:.10g} m"
+    start, end = (f"({east:.10g}, {north:.10g})" for east, north in line)
+    return f"Section from {start} to {end}"
+
+
+def _missed(ground: Ground, line: AxisLine | MapLine, x: np.ndarray, y: np.ndarray) -> InputError:
+    east, north = (f"{np.nanmin(each):.0f} to {np.nanmax(each):.0f}" for each in (x, y))
+    return InputError(
+        f"the line {line} misses {ground.name}, which lies within the eastings {east} and the "
+        f"northings {north}. Give a line that crosses it."
+    )
