@@ -105,7 +105,8 @@ class Forward:
         arrays = {key: flat(array, self.block.shape) for key, array in self._arrays(keys).items()}
         if set(keys) - set(arrays):  # results of column models
             inputs = self._arrays(self.builder.fields)
-            arrays |= ChunkTask(self.builder.chain).prepare(self.block, inputs, CellCounts())[0]
+            task = ChunkTask(self.builder.chain)
+            arrays |= task.sort_cells(self.block, inputs, CellCounts()).arrays
         return Program(terms).evaluate(arrays, prod(self.block.shape))
 
     def facies(self) -> np.ndarray:

@@ -1,6 +1,7 @@
 """The dimensions and chunks of a result, and where in it a cell lies."""
 
 from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate, combinations, pairwise, product
 from math import prod
@@ -15,12 +16,15 @@ from petro2seis._base.quantities import STANDARD
 from petro2seis._chain.inputs import InputField, Inputs
 from petro2seis._dask import chunk_sizes, lazy_array, slab
 from petro2seis._grid.axes import horizontal_axes
+from petro2seis._grid.corner_point import CELL_DIMS
 
 Chunks = tuple[tuple[int, ...], ...]
 
 
 @dataclass(frozen=True)
 class ChunkLayout:
+    """How the converted cells are arranged, and cut into the blocks that tasks take."""
+
     dims: tuple[Hashable, ...]
     chunks: Chunks
     time: str | None
@@ -29,6 +33,7 @@ class ChunkLayout:
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """Of all the cells."""
         return tuple(map(sum, self.chunks))
 
     @property
@@ -66,19 +71,24 @@ class _Slices:
 
 
 class CellBlock(NamedTuple):
+    """The cells of one task."""
+
     layout: ChunkLayout
     slices: tuple[slice, ...]
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """Along the layout's dimensions."""
         return tuple(part.stop - part.start for part in self.slices)
 
     @property
     def is_all(self) -> bool:
+        """Whether there is no other block."""
         return self.shape == self.layout.shape
 
     @property
     def vertical_axis(self) -> int:
+        """The axis of the columns, in a layout that keeps them whole."""
         return self.layout.dims.index(self.layout.vertical)
 
     def expanded(self, array: Any, dims: tuple[Hashable, ...]) -> np.ndarray:
@@ -88,8 +98,10 @@ class CellBlock(NamedTuple):
 
     def describe(self, flat_index: int) -> str:
         """'cell i,j,k = 5,7,2 on 2001-08-01', counted from 1 as `explain` takes it."""
-        inside, layout = np.unravel_index(flat_index, self.shape), self.layout
-        at = {d: s.start + int(n) for d, s, n in zip(layout.dims, self.slices, inside, strict=True)}
+        layout = self.layout
+        offsets = np.unravel_index(flat_index, self.shape)
+        within = zip(layout.dims, self.slices, offsets, strict=True)
+        at = {dim: part.start + int(offset) for dim, part, offset in within}
         names = ",".join(map(str, layout.cell_dims))
         cell = f"cell {names} = {','.join(str(at[dim] + 1) for dim in layout.cell_dims)}"
         date = f" on {layout.dates[at[layout.time]]}" if layout.time in at else ""
@@ -99,21 +111,22 @@ class CellBlock(NamedTuple):
 def lay_out(
     inputs: Inputs, fields: list[InputField], *, dated: bool, columns: bool, chunk_cells: int
 ) -> ChunkLayout:
+    """The layout for a chain that reads these fields. With `columns`, blocks hold whole ones."""
     variables = [inputs.variable(field) for field in fields]
     dims = _dimensions(inputs, fields, variables, dated)
     shape = [inputs.grid.sizes[dim] for dim in dims]
     if 0 in shape:
         raise InputError(f"{inputs.title} has no cells: its {dims[shape.index(0)]} is empty")
     vertical = inputs.vertical.dim if columns and inputs.vertical else None
-    own: dict[Hashable, tuple[int, ...]] = {}
-    for variable in sorted(variables, key=lambda each: each.size):
-        own |= variable.chunksizes
+    stored: dict[Hashable, tuple[int, ...]] = {}  # the input's own chunks; the largest array leads
+    for variable in sorted(variables, key=lambda variable: variable.size):
+        stored |= variable.chunksizes
     if vertical:
         unit = [size if dim == vertical else 1 for dim, size in zip(dims, shape, strict=True)]
         chunks = chunk_sizes(slab(shape, chunk_cells, unit), shape)
     else:
-        whole = [own.get(dim, (size,)) for dim, size in zip(dims, shape, strict=True)]
-        chunks = _split(whole, chunk_cells if not own else 2 * chunk_cells, chunk_cells)
+        whole = [stored.get(dim, (size,)) for dim, size in zip(dims, shape, strict=True)]
+        chunks = _split(whole, 2 * chunk_cells if stored else chunk_cells, chunk_cells)
     return ChunkLayout(dims, chunks, inputs.time, inputs.dates, vertical)
 
 
@@ -132,30 +145,45 @@ def _dimensions(
     inputs: Inputs, fields: list[InputField], variables: list[xr.Variable], dated: bool
 ) -> tuple[Hashable, ...]:
     """Those of the variables in use, and the grid's axes even where nothing varies along them."""
-    grid = inputs.grid
-    arrays = sorted(grid.data_vars.variables.values(), key=lambda each: -each.size)
-    largest = arrays[0].dims if arrays else tuple(grid.dims)
-    if "corner_depth" in grid.variables and (not arrays or "k_side" in largest):
-        largest = ("k", "j", "i")
-    dims = dict.fromkeys(d for v in sorted(variables, key=lambda v: -v.ndim) for d in v.dims)
     _refuse_unrelated(inputs, fields, variables)
-    in_use = any(field.name in grid.data_vars for field in fields)
-    standard = {word.lower() for name, each in STANDARD.items() for word in (name, *each.aliases)}
-    cells = [
-        each.dims
-        for name, each in grid.data_vars.variables.items()
-        if str(name).lower() in standard
-    ]
-    wider = {dim for each in cells if set(dims) - {inputs.time} <= set(each) for dim in each}
-    dims |= dict.fromkeys(d for d in largest if not in_use or d in wider or d in _axes(inputs))
-    ordered = set(dims) - {inputs.time} <= set(largest)
-    if ordered:
-        dims = dict.fromkeys(dim for dim in (*largest, *dims) if dim in dims)
-    if not (dated and inputs.time):
-        return tuple(dim for dim in dims if dim != inputs.time)
-    if ordered and inputs.time in largest and inputs.time in dims:
+    time, of_grid = inputs.time, _grid_dimensions(inputs)
+    widest_first = sorted(variables, key=lambda variable: -variable.ndim)
+    dims = dict.fromkeys(dim for variable in widest_first for dim in variable.dims)
+    if any(field.name in inputs.grid.data_vars for field in fields):
+        kept = _standard_dimensions(inputs.grid, set(dims) - {time})
+        dims |= dict.fromkeys(dim for dim in of_grid if dim in kept or dim in _axes(inputs))
+    else:
+        dims |= dict.fromkeys(of_grid)
+
+    takes_grid_order = set(dims) - {time} <= set(of_grid)
+    if takes_grid_order:
+        dims = dict.fromkeys(dim for dim in (*of_grid, *dims) if dim in dims)
+    in_space = tuple(dim for dim in dims if dim != time)
+    if not (dated and time):
+        return in_space
+    if takes_grid_order and time in of_grid and time in dims:
         return tuple(dims)
-    return inputs.time, *(dim for dim in dims if dim != inputs.time)
+    return time, *in_space
+
+
+def _grid_dimensions(inputs: Inputs) -> tuple[Hashable, ...]:
+    """Those of the largest array, unless that holds the cells' corners."""
+    arrays = inputs.grid.data_vars.variables.values()
+    largest = max(arrays, key=lambda array: array.size, default=None)
+    if inputs.geometry.has_corners and (largest is None or "k_side" in largest.dims):
+        return CELL_DIMS
+    return tuple(inputs.grid.dims) if largest is None else largest.dims
+
+
+def _standard_dimensions(grid: xr.Dataset, spanned: set[Hashable]) -> set[Hashable]:
+    """Those of the standard variables, used or not, that span at least these."""
+    names = {word.lower() for name, row in STANDARD.items() for word in (name, *row.aliases)}
+    return {
+        dim
+        for name, array in grid.data_vars.variables.items()
+        if str(name).lower() in names and spanned <= set(array.dims)
+        for dim in array.dims
+    }
 
 
 def _refuse_unrelated(
@@ -173,9 +201,11 @@ def _refuse_unrelated(
 
 
 def _axes(inputs: Inputs) -> set[Hashable]:
-    found: set[Hashable] = {"i", "j", "k", "x", "y", "z"}
-    try:
-        found |= set((horizontal_axes(inputs.grid) or ())[:2])
-        return found | {inputs.vertical.dim} if inputs.vertical else found
-    except InputError:  # an ambiguous axis is a fault only for what needs it
-        return found
+    """The dimensions that are directions in space."""
+    axes: set[Hashable] = {*CELL_DIMS, "x", "y", "z"}
+    with suppress(InputError):  # an ambiguous axis is a fault only for what needs it
+        if horizontal := horizontal_axes(inputs.grid):
+            axes |= {horizontal.x_dim, horizontal.y_dim}
+        if inputs.vertical:
+            axes.add(inputs.vertical.dim)
+    return axes

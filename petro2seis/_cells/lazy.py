@@ -1,11 +1,13 @@
 """A grid's own cells, converted lazily: one task a chunk."""
 
 from collections.abc import Hashable
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import dask.array as da
 import numpy as np
 import xarray as xr
+from numpy.typing import DTypeLike
 
 from petro2seis._base.errors import raise_all, warn
 from petro2seis._base.flags import FLAG_TYPE, flag_attributes
@@ -16,45 +18,51 @@ from petro2seis._chain.build import ChainBuilder
 from petro2seis._chain.inputs import InputField, Inputs
 from petro2seis._dask import SharedTasks
 
-_TALLY = "(tally)"
+_COUNTS = "(counts)"  # no output has such a name
 
 
 class LazyCells(NamedTuple):
+    """A chain's outputs and flags on the grid's own cells."""
+
     dataset: xr.Dataset
-    block_counts: da.Array  # one a block
+    block_counts: da.Array  # one `CellCounts` a block
     layout: ChunkLayout
 
 
+@dataclass(eq=False)
 class _SharedWork:
     """What all the tasks of a conversion share."""
 
-    def __init__(
-        self,
-        task: ChunkTask,
-        layout: ChunkLayout,
-        dims: dict[InputField, Any],  # of the inputs that come from other tasks
-        unshared: dict[InputField, xr.Variable],  # the inputs that each task reads for itself
-        **options: Any,
-    ) -> None:
-        self.task, self.layout, self.options = task, layout, options
-        self.dims, self.unshared = dims, unshared
-        self.warned: set[str] = set()
+    task: ChunkTask
+    layout: ChunkLayout
+    passed_dims: dict[InputField, tuple[Hashable, ...]]  # of the inputs that other tasks give
+    read_here: dict[InputField, xr.Variable]  # the inputs that each task reads for itself
+    dtype: DTypeLike
+    strict: bool
+    ranges: bool
+    warned: set[str] = field(default_factory=set)
 
 
-def _convert_block(job: _SharedWork, slices: Any, *arrays: np.ndarray) -> dict[str, np.ndarray]:
-    block = CellBlock(job.layout, tuple(slices))
-    pairs = zip(job.dims.items(), arrays, strict=True)
-    given = {field: block.expanded(array, dims) for (field, dims), array in pairs}
-    given |= {field: variable[block.slices].values for field, variable in job.unshared.items()}
-    results, counts = job.task.convert(block, given, **job.options)
-    for entry in [] if job.options["ranges"] else counts.findings:  # or else a run's summary warns
-        if entry.action == "warn" and entry.text not in job.warned:
-            job.warned.add(entry.text)
-            warn(entry.text)
-    return results | {_TALLY: np.full((1,) * len(block.shape), counts, object)}
+def _convert_block(
+    work: _SharedWork, slices: list[slice], *passed: np.ndarray
+) -> dict[str, np.ndarray]:
+    block = CellBlock(work.layout, tuple(slices))
+    pairs = zip(work.passed_dims.items(), passed, strict=True)
+    inputs = {key: block.expanded(array, dims) for (key, dims), array in pairs}
+    inputs |= {key: variable[block.slices].values for key, variable in work.read_here.items()}
+    results, counts = work.task.convert(
+        block, inputs, work.dtype, strict=work.strict, ranges=work.ranges
+    )
+    if not work.ranges:  # with them, this is a run, whose summary warns
+        for finding in counts.findings:
+            if finding.action == "warn" and finding.text not in work.warned:
+                work.warned.add(finding.text)
+                warn(finding.text)
+    return results | {_COUNTS: np.full((1,) * len(block.shape), counts, object)}
 
 
 def layout_of(builder: ChainBuilder, chunk_cells: int) -> ChunkLayout:
+    """The dimensions and blocks of a chain's cells. It raises the chain's faults."""
     raise_all(builder.faults)
     return lay_out(
         builder.inputs,
@@ -68,37 +76,42 @@ def layout_of(builder: ChainBuilder, chunk_cells: int) -> ChunkLayout:
 def convert_cells(
     builder: ChainBuilder,
     *,
-    dtype: Any,
+    dtype: DTypeLike,
     chunk_cells: int,
     strict: bool = True,
     ranges: bool = False,
 ) -> LazyCells:
-    """With `strict`, a task raises on cells that stop a run; `ranges` adds extremes to tallies."""
+    """With `strict`, a task raises on cells that stop a run; `ranges` counts extremes too."""
     layout, inputs = layout_of(builder, chunk_cells), builder.inputs
-    variables = {field: inputs.variable(field) for field in builder.fields}
-    unshared = {f: v for f, v in variables.items() if v.chunks is None and v.dims == layout.dims}
-    arrays = {f: layout.aligned(v) for f, v in variables.items() if f not in unshared}
-    dims = {field: variables[field].dims for field in arrays}
-    job = _SharedWork(
-        ChunkTask(builder.chain), layout, dims, unshared, dtype=dtype, strict=strict, ranges=ranges
+    read_here, passed, passed_dims = {}, {}, {}
+    for key in builder.fields:
+        variable = inputs.variable(key)
+        if variable.chunks is None and variable.dims == layout.dims:
+            read_here[key] = variable
+        else:
+            passed[key], passed_dims[key] = layout.aligned(variable), variable.dims
+    work = _SharedWork(
+        ChunkTask(builder.chain), layout, passed_dims, read_here, dtype, strict, ranges
     )
 
     arguments = {}
     for position, slices in layout.blocks():
-        at = dict(zip(layout.dims, position, strict=True))
-        keys = [(arrays[f].name, *(n for d, n in at.items() if d in dims[f])) for f in arrays]
-        arguments[position] = (list(slices), *keys)
-    tasks = SharedTasks("convert", _convert_block, job, arguments, list(arrays.values()))
+        along = list(zip(layout.dims, position, strict=True))
+        chunk_keys = [
+            (array.name, *(n for dim, n in along if dim in passed_dims[key]))
+            for key, array in passed.items()
+        ]
+        arguments[position] = (list(slices), *chunk_keys)
+    tasks = SharedTasks("convert", _convert_block, work, arguments, list(passed.values()))
 
-    def pick(variable: str, kind: Any, chunks: Any) -> da.Array:
-        return tasks.array(variable.strip("()"), variable, kind, chunks)
+    def variable_of(name: str, dtype: DTypeLike, attributes: dict[str, Any]) -> xr.Variable:
+        return xr.Variable(layout.dims, tasks.array(name, name, dtype, layout.chunks), attributes)
 
-    results = {
-        n: (layout.dims, pick(n, dtype, layout.chunks), output_attributes(n)) for n in builder.names
-    }
-    results["flags"] = (layout.dims, pick("flags", FLAG_TYPE, layout.chunks), flag_attributes())
+    results = {name: variable_of(name, dtype, output_attributes(name)) for name in builder.names}
+    results["flags"] = variable_of("flags", FLAG_TYPE, flag_attributes())
     coordinates = _coordinates(inputs, layout.dims, set(results))
-    block_counts = pick(_TALLY, object, tuple((1,) * len(sizes) for sizes in layout.chunks))
+    one_a_block = tuple((1,) * len(sizes) for sizes in layout.chunks)
+    block_counts = tasks.array("counts", _COUNTS, object, one_a_block)
     return LazyCells(xr.Dataset(results, coordinates), block_counts, layout)
 
 
@@ -107,16 +120,16 @@ def _coordinates(
 ) -> dict[Hashable, Any]:
     """The input's own, with their cell bounds and map projection."""
     grid = inputs.grid
-    found = {
+    coordinates = {
         name: variable
         for name, variable in grid.variables.items()
         if (name in grid.coords or "grid_mapping_name" in variable.attrs)
         and set(variable.dims) <= set(dims)
         and name not in taken
     }
-    if inputs.time in found and found[inputs.time].dtype.kind == "M":
+    if inputs.time in coordinates and coordinates[inputs.time].dtype.kind == "M":
         named = {"standard_name": "time", "long_name": "date", "axis": "T"}
-        found[inputs.time] = dates = found[inputs.time].copy(deep=False)
+        coordinates[inputs.time] = dates = coordinates[inputs.time].copy(deep=False)
         dates.attrs = named | dates.attrs
-    bounds = (variable.attrs.get("bounds") for variable in list(found.values()))
-    return found | {name: grid.variables[name] for name in bounds if name in grid.variables}
+    bounds = [variable.attrs.get("bounds") for variable in coordinates.values()]
+    return coordinates | {name: grid.variables[name] for name in bounds if name in grid.variables}

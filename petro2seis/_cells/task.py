@@ -6,6 +6,7 @@ from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.flags import FLAG_TYPE, Flag
@@ -26,10 +27,13 @@ from petro2seis._engine.program import FoundCells, Program, flat
 from petro2seis.models._ufunc import down_columns
 
 Arrays = dict[Hashable, np.ndarray]
+_MOST_CODES = 50  # that a block lists as unmatched
 
 
 class SortedCells(NamedTuple):
-    arrays: Arrays  # the flat inputs, with those of the column models
+    """A block's cells, ready for the program of each facies."""
+
+    arrays: Arrays  # the flat inputs, with the results of the column models
     groups: list[np.ndarray | None]  # the cells of each facies; None is all
     flags: np.ndarray | None  # from sorting them
 
@@ -43,104 +47,109 @@ class ChunkTask:
     def convert(
         self,
         block: CellBlock,
-        given: Mapping[Any, Any],
-        dtype: Any,
+        inputs: Mapping[Any, np.ndarray],
+        dtype: DTypeLike,
         *,
         strict: bool,
         ranges: bool,
     ) -> tuple[dict[str, np.ndarray], CellCounts]:
-        """The outputs and flags of a block.
+        """The outputs and flags of a block, and what became of its cells.
 
-        With `strict`, cells that stop a run raise.
+        With `strict`, cells that stop a run raise. With `ranges`, the counts hold the extremes.
         """
         size = prod(block.shape)
         counts = CellCounts()
-        arrays, groups, sorting_flags = self.prepare(block, given, counts)
-        whole = any(cells is None for cells in groups)
+        arrays, groups, sorting_flags = self.sort_cells(block, inputs, counts)
+        outputs = {name: allocate(size, dtype) for name in self.chain.names}
+        flags = allocate(size, FLAG_TYPE)
+        if all(cells is not None for cells in groups):  # some cells may be in no facies
+            flags.fill(0)
+            for values in outputs.values():
+                values.fill(np.nan)
 
-        def room(name: str, kind: Any, blank: float) -> np.ndarray:
-            array = allocate(size, kind)
-            if not whole:
-                array.fill(blank)
-            return array
-
-        outputs = {name: room(name, dtype, np.nan) for name in self.chain.names}
-        flags = room("flags", FLAG_TYPE, 0)
         for recipe, cells in zip(self.chain.recipes, groups, strict=True):
             count = size if cells is None else cells.size
             if not count:
                 continue
-            *found, missing, invalid = recipe.program.run(arrays, outputs, flags, cells)
-            hits = list(zip(recipe.notes, found, strict=True))
+            *of_checks, missing, invalid = recipe.program.run(arrays, outputs, flags, cells)
+            hits = list(zip(recipe.messages, of_checks, strict=True))
             if invalid.cells:
                 hits.append((_invalid(recipe, arrays, invalid), invalid))
             present = count - missing.cells
             counts.findings += [
-                finding_of(note, hit, block, present) for note, hit in hits if hit.cells
+                finding_of(message, hit, block, present) for message, hit in hits if hit.cells
             ]
             extremes = _extremes(outputs, cells) if ranges else {}
             counts.facies[recipe.facies] = FaciesCounts(count, missing.cells, extremes)
+
         if sorting_flags is not None:
             flags |= sorting_flags
-        counts.findings = [entry for entry in counts.findings if entry.action != "doubt"]
+        counts.findings = [finding for finding in counts.findings if finding.action != "doubt"]
         if strict:
             stop_if_faulty(counts, partial=not block.is_all)
         results = {**outputs, "flags": flags}
         return {name: array.reshape(block.shape) for name, array in results.items()}, counts
 
-    def prepare(
-        self, block: CellBlock, given: Mapping[Any, Any], counts: CellCounts
+    def sort_cells(
+        self, block: CellBlock, inputs: Mapping[Any, np.ndarray], counts: CellCounts
     ) -> SortedCells:
-        arrays = {key: flat(array, block.shape) for key, array in given.items()}
+        """Sort the cells into facies, with findings in `counts`, and run the column models."""
+        arrays = {key: flat(array, block.shape) for key, array in inputs.items()}
         if self.chain.selector is None:
-            found = SortedCells(
-                arrays, [None, *(np.empty(0, np.int64) for _ in self.chain.recipes[1:])], None
-            )
+            no_cells = [np.empty(0, np.int64) for _ in self.chain.recipes[1:]]
+            cells = SortedCells(arrays, [None, *no_cells], None)
         else:
-            found = self._sort(self.chain.selector, arrays, block, counts)
-        for each in self.chain.passes:
-            arrays[each.column] = _down_columns(each, arrays, found.groups, block)
-        return found
+            cells = self._select(self.chain.selector, arrays, block, counts)
+        for column_pass in self.chain.passes:
+            arrays[column_pass.column] = _down_columns(column_pass, arrays, cells.groups, block)
+        return cells
 
-    def _sort(
+    def _select(
         self, selector: FaciesSelector, arrays: Arrays, block: CellBlock, counts: CellCounts
     ) -> SortedCells:
         size = prod(block.shape)
-        index, code, flags = np.empty(size, np.float32), np.empty(size), np.empty(size, FLAG_TYPE)
-        found = selector.run(arrays, {"index": index, "code": code}, flags)
-        hits = [pair for pair in zip(selector.notes, found, strict=False) if pair[1].cells]
+        index, codes, flags = np.empty(size, np.float32), np.empty(size), np.empty(size, FLAG_TYPE)
+        *of_checks, _, _ = selector.run(arrays, {"index": index, "code": codes}, flags)
+        pairs = zip(selector.messages, of_checks, strict=True)
+        hits = [(message, hit) for message, hit in pairs if hit.cells]
         active = int(np.count_nonzero(index != INACTIVE)) if hits else size
-        counts.findings = [finding_of(note, hit, block, active) for note, hit in hits]
-        codes, sizes = np.unique(code[index == NO_FACIES], return_counts=True)
-        for each, count in zip(codes[:50].tolist(), sizes.tolist(), strict=False):
-            name = f" ({selector.code_names[each]})" if each in selector.code_names else ""
-            counts.unmatched[f"{each:g}{name}"] = count
+        counts.findings = [finding_of(message, hit, block, active) for message, hit in hits]
+
+        unmatched, sizes = np.unique(codes[index == NO_FACIES], return_counts=True)
+        for code, count in zip(unmatched[:_MOST_CODES].tolist(), sizes.tolist(), strict=False):
+            name = f" ({selector.code_names[code]})" if code in selector.code_names else ""
+            counts.unmatched[f"{code:g}{name}"] = count
         counts.undefined = int(np.count_nonzero(np.isnan(index) & (flags == 0)))
-        groups = [np.flatnonzero(index == n) for n in range(len(self.chain.recipes))]
-        return SortedCells(
-            arrays, [None if g.size == size else g for g in groups], flags if hits else None
-        )
+
+        members = [np.flatnonzero(index == n) for n in range(len(self.chain.recipes))]
+        groups = [None if cells.size == size else cells for cells in members]
+        return SortedCells(arrays, groups, flags if hits else None)
 
 
 def _extremes(outputs: dict[str, np.ndarray], cells: np.ndarray | None) -> dict[str, Extremes]:
-    parts = {n: a if cells is None else a[cells] for n, a in outputs.items() if n in PROPERTIES}
-    return {n: (float(np.fmin.reduce(a)), float(np.fmax.reduce(a))) for n, a in parts.items()}
+    extremes = {}
+    for name, everywhere in outputs.items():
+        if name in PROPERTIES:
+            values = everywhere if cells is None else everywhere[cells]
+            extremes[name] = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
+    return extremes
 
 
 def one_cell(program: Program, arrays: Arrays, cell: int) -> dict[str, float]:
+    """A program's outputs in one cell. An array of one value stands for all cells."""
     single = {key: arrays[key][cell % arrays[key].size :][:1] for key in program.inputs}
     return {name: float(value[0]) for name, value in program.evaluate(single, 1).items()}
 
 
-def _invalid(recipe: FaciesProgram, arrays: Arrays, found: FoundCells) -> Message:
-    """The note on cells with no physical result. One that stops the run names the step."""
+def _invalid(recipe: FaciesProgram, arrays: Arrays, invalid: FoundCells) -> Message:
+    """The message on cells with no physical result. One that stops the run names the step."""
     if recipe.policy != "error":
         return Message(
             recipe.facies, "there is no physical result", int(Flag.invalid), handling="masked"
         )
-    trail = list(one_cell(recipe.program.tracer(), arrays, found.first).values())
-    steps = zip(recipe.steps, trail[::2], trail[1::2], strict=True)
-    failed = (name for name, value, when in steps if when > 0 and not np.isfinite(value))
+    traced = list(one_cell(recipe.program.tracer(), arrays, invalid.first).values())
+    steps = zip(recipe.steps, traced[::2], traced[1::2], strict=True)
+    failed = (title for title, value, when in steps if when > 0 and not np.isfinite(value))
     step = next(failed, "the chain").removeprefix(f"{recipe.facies}: ")
     remedy = (
         "`petro2seis explain` shows that cell step by step. To leave such cells empty, set "
@@ -152,29 +161,30 @@ def _invalid(recipe: FaciesProgram, arrays: Arrays, found: FoundCells) -> Messag
 
 
 def _down_columns(
-    work: ColumnPass, arrays: Arrays, groups: list[np.ndarray | None], block: CellBlock
+    column_pass: ColumnPass, arrays: Arrays, groups: list[np.ndarray | None], block: CellBlock
 ) -> np.ndarray:
-    size = prod(block.shape)
-    given = {name: np.full(size, np.nan) for name in work.model.inputs if name != "thickness"}
-    for program, cells in zip(work.programs, groups, strict=True):
+    """The flat result of a column model."""
+    model, place, size = column_pass.model, column_pass.place, prod(block.shape)
+    arguments = {name: np.full(size, np.nan) for name in model.inputs if name != "thickness"}
+    for program, cells in zip(column_pass.programs, groups, strict=True):
         if cells is None or cells.size:
-            program.run(arrays, given, np.empty(size, FLAG_TYPE), cells)
-    known = np.isfinite(next(iter(given.values())))
-    given |= work.shared.evaluate(arrays, size)
+            program.run(arrays, arguments, np.empty(size, FLAG_TYPE), cells)
+    has_rock = np.isfinite(next(iter(arguments.values())))
+    arguments |= column_pass.shared.evaluate(arrays, size)
+
     axis = block.vertical_axis
-    order = (*[slice(None)] * axis, slice(None, None, 1 if work.top_first else -1))
-    shaped = {name: array.reshape(block.shape)[order] for name, array in given.items()}
-    depth = np.where(known.reshape(block.shape)[order], shaped.pop("depth"), np.nan)
+    downward = (*[slice(None)] * axis, slice(None, None, 1 if column_pass.top_first else -1))
+    columns = {name: array.reshape(block.shape)[downward] for name, array in arguments.items()}
+    depth = np.where(has_rock.reshape(block.shape)[downward], columns.pop("depth"), np.nan)
     steps = np.diff(depth, axis=axis)
     if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
+        raise InputError(f"{place}: the layers of the input go up, not down. Reverse their order.")
+
+    result = down_columns(model, columns, np.zeros(block.shape, bool), axis)[downward].reshape(-1)
+    if (lost := np.flatnonzero(has_rock & np.isnan(result))).size:
+        remedy = " Give it a fill_density." if "fill_density" in model.parameters else ""
         raise InputError(
-            f"{work.place}: the layers of the input go up, not down. Reverse their order."
-        )
-    result = down_columns(work.model, shaped, np.zeros(block.shape, bool), axis)[order].reshape(-1)
-    if (lost := np.flatnonzero(known & np.isnan(result))).size:
-        remedy = " Give it a fill_density." if "fill_density" in work.model.parameters else ""
-        raise InputError(
-            f"{work.place}: {work.model.name} has no value at {block.describe(int(lost[0]))}, as "
+            f"{place}: {model.name} has no value at {block.describe(int(lost[0]))}, as "
             f"cells of that column are inactive or lack an input.{remedy}"
         )
     return np.ascontiguousarray(result)

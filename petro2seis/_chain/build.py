@@ -88,7 +88,7 @@ class ChainBuilder:
         return FaciesProgram(
             facies=facies.name,
             program=Program(outputs, list(record.checks.values()), must_be_finite, traced),
-            notes=record.messages,
+            messages=record.messages,
             steps=titles,
             policy=facies.out_of_range,
             policy_key=facies.policy_key,

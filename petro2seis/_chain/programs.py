@@ -16,7 +16,7 @@ class FaciesProgram(NamedTuple):
 
     facies: str
     program: Program
-    notes: list[Message]  # one a check
+    messages: list[Message]  # one a check
     steps: list[str]  # the program traces the value of each, then whether it matters in the cell
     policy: str
     policy_key: str
@@ -31,7 +31,7 @@ class FaciesSelector(Program):
         # A gap in one rule's input matters only if no earlier rule has taken the cell.
         checks = [check._replace(required=False) for check in record.checks.values()]
         super().__init__({"index": index, "code": code}, checks)
-        self.notes = [message._replace(facies="selection") for message in record.messages]
+        self.messages = [message._replace(facies="selection") for message in record.messages]
         self.code_names = code_names
 
 

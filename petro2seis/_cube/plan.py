@@ -1,7 +1,6 @@
 """Everything about a cube that does not depend on the cells' values."""
 
 import uuid
-from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
 from math import prod
@@ -17,7 +16,7 @@ from petro2seis._cube.intervals import Intervals, IntervalStore, Tile
 from petro2seis._cube.placement import count_samples, place_cube
 from petro2seis._cube.sources.protocol import CubeSource, ModelWindow
 from petro2seis._grid.regular import CubeGeometry, MapFrame
-from petro2seis.models._layering import Upscaling, medium_for
+from petro2seis.models._layering import VISCOELASTIC, Medium, Upscaling
 
 # A block with fewer levels has longer runs in the file, but visits each column more often.
 _LEVELS = 32
@@ -64,11 +63,8 @@ class CubePlan:
         first = ", ".join(f"{value:.10g}" for value in np.round(geometry.origin, 2))
         return f"{shape} voxels of {steps} m, the first at ({first}){turned}"
 
-    def check_background(
-        self, background: Recipes, *, with_q: bool = True, outputs: Iterable[str] = ()
-    ) -> None:
-        """Raise what `resample` would raise about the background of a cube of these outputs."""
-        medium = medium_for([*outputs, "qp"] if with_q else outputs)
+    def check_background(self, background: Recipes, medium: Medium = VISCOELASTIC) -> None:
+        """Raise what `resample` would raise about the background of a cube of this medium."""
         self.background.profiles(background, medium)
 
     def ranges(self, axis: str) -> list[range]:

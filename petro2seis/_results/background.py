@@ -1,45 +1,42 @@
 """The recipes of a cube's background, which vary with depth alone."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
-from petro2seis._base.wording import span
 from petro2seis._cells.lazy import convert_cells
 from petro2seis._chain.build import ChainBuilder
 from petro2seis._chain.inputs import Inputs
 from petro2seis._config.config import Config
-from petro2seis.models._layering import medium_for
+from petro2seis.models._layering import Medium
 
 
-def layer_builder(
-    config: Config, with_q: bool, static: bool, facies: str, points: xr.Dataset
-) -> ChainBuilder:
-    """The chain of one facies, for the properties of the cube's medium at the depths of `points`.
+@dataclass(frozen=True)
+class BackgroundRecipes:
+    """Gives the cube the properties of the facies that its background names."""
 
-    A what-if on a `static` model changes the reservoir, and leaves this rock as it was.
-    """
-    undated = config.input.model_copy(update={"dates": None, "baseline": "first"})
-    config = replace(config, input=undated)
-    recipe = config.facies[facies]
-    inputs = Inputs(points, config, f"the background ({facies}), which knows only depth,")
-    names = medium_for(config.output.variables).properties
-    if not (with_q and recipe.qp):  # a recipe may leave Q to the regional model beside it
-        names = tuple(name for name in names if name not in ("qp", "qs"))
-    return ChainBuilder(config, inputs, names, at_baseline=static, only=recipe)
+    config: Config
+    medium: Medium
+    is_static: bool  # a what-if on a model without dates leaves the background as it was
 
+    def __call__(self, facies: str, points: xr.Dataset) -> xr.Dataset:
+        """A facies' properties at the depths of `points`."""
+        cells = convert_cells(self.builder(facies, points), dtype=np.float64, chunk_cells=2**30)
+        try:
+            return cells.dataset.compute(scheduler="synchronous")
+        except InputError as error:
+            depths = points["depth"].values
+            span = f"{depths.min():g} to {depths.max():g} m"
+            raise InputError(f"in the background, at depths of {span}: {error}") from None
 
-def background(
-    config: Config, with_q: bool, static: bool, facies: str, points: xr.Dataset
-) -> xr.Dataset:
-    """A facies' properties at the depths of `points`."""
-    builder = layer_builder(config, with_q, static, facies, points)
-    cells = convert_cells(builder, dtype=np.float64, chunk_cells=2**30)
-    try:
-        return cells.dataset.compute(scheduler="synchronous")
-    except InputError as error:
-        depths = points["depth"].values
-        where = span(depths.min(), depths.max(), "m")
-        raise InputError(f"in the background, at depths of {where}: {error}") from None
+    def builder(self, facies: str, points: xr.Dataset) -> ChainBuilder:
+        """The chain in which this facies takes every point."""
+        undated = self.config.input.model_copy(update={"dates": None, "baseline": "first"})
+        config, recipe = replace(self.config, input=undated), self.config.facies[facies]
+        inputs = Inputs(points, config, f"the background ({facies}), which knows only depth,")
+        names = self.medium.properties
+        if not recipe.qp:  # its layer may have Q from a file
+            names = tuple(name for name in names if name not in ("qp", "qs"))
+        return ChainBuilder(config, inputs, names, at_baseline=self.is_static, only=recipe)

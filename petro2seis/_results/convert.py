@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import TypeAlias
 
 import dask.array as da
 import numpy as np
@@ -22,7 +23,9 @@ from petro2seis._results.provenance import attributes, files_read
 from petro2seis._results.scenario import CubePlans, Scenario
 from petro2seis._results.warnings import warn_of
 
-GridSource = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | xr.Dataset | pd.DataFrame
+GridSource: TypeAlias = (
+    str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | xr.Dataset | pd.DataFrame
+)
 
 
 def convert(grid: GridSource, config: ConfigSource) -> xr.Dataset:

@@ -6,37 +6,82 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.outputs import split_output
-from petro2seis._base.quantities import OUTPUTS, PROPERTIES, ratio
+from petro2seis._base.quantities import OUTPUTS, ratio
+from petro2seis._chain.inputs import Inputs
 from petro2seis._config.config import Config
 from petro2seis._grid.axes import Vertical, vertical_axis
 from petro2seis._grid.derived import derive
 from petro2seis._seismic.travel_time import time_shift, two_way_time
+from petro2seis.models._layering import medium_for
+
+_TRAVEL_TIMES = ("twt", "time_shift")
 
 
 def cell_variables(outputs: Iterable[str], *, resampled: bool) -> tuple[str, ...]:
     """What has to be computed in each cell to give these outputs."""
-    bases = [split_output(name)[1] for name in outputs]
+    bases = [base for _, base in map(split_output, outputs)]
     names = [name for base in bases for name in OUTPUTS[base].derived_from or (base,)]
     if resampled:  # averaging takes the properties together
-        names += PROPERTIES if {"qp", "qs"} & set(names) else PROPERTIES[:3]
+        names += medium_for(names).properties
     return tuple(dict.fromkeys(names))
 
 
 def needs_baseline(output: str) -> bool:
-    return split_output(output)[0] in ("d", "pct") or output == "time_shift"
+    """Whether an output is a change since the baseline."""
+    prefix, _ = split_output(output)
+    return prefix in ("d", "pct") or output == "time_shift"
+
+
+def is_standard_error(output: str) -> bool:
+    """Whether an output is a std_NAME."""
+    prefix, _ = split_output(output)
+    return prefix == "std"
+
+
+def is_of_one_state(output: str) -> bool:
+    """Whether an output follows from others in the same state, as ai and twt do."""
+    return output in OUTPUTS and bool(OUTPUTS[output].derived_from) and not needs_baseline(output)
+
+
+def is_travel_time(output: str) -> bool:
+    """Whether an output is summed down columns."""
+    _, base = split_output(output)
+    return base in _TRAVEL_TIMES
+
+
+def travel_time_faults(outputs: Iterable[str], inputs: Inputs) -> list[str]:
+    """The fault of asking for a travel time on a grid's own cells, if they cannot give one."""
+    name, geometry = next(filter(is_travel_time, outputs), None), inputs.geometry
+    if name is None:
+        return []
+    if geometry.is_corner_point:
+        return [_needs_cube(name)]
+    if not geometry.has_columns:
+        return [
+            f"output {name} needs a regular cube or a well, with columns to sum down, and "
+            f"{inputs.title} is {geometry.title}. Leave it out of output.variables."
+        ]
+    return []
+
+
+def _needs_cube(output: str) -> str:
+    return (
+        f"output {output} needs a regular cube, with a coordinate of depths. For simulator "
+        "cells, add a `cube` section to the config."
+    )
 
 
 def _divide(top: xr.DataArray, bottom: xr.DataArray) -> xr.DataArray:
-    return xr.apply_ufunc(ratio, top, bottom, dask="parallelized", output_dtypes=[float])  # type: ignore[no-any-return]
+    quotient: xr.DataArray = xr.apply_ufunc(
+        ratio, top, bottom, dask="parallelized", output_dtypes=[float]
+    )
+    return quotient
 
 
 def _vertical(state: xr.Dataset, name: str) -> Vertical:
     vertical = vertical_axis(state.drop_vars(list(state.data_vars)))
-    if vertical is None or {"k", "j", "i"} <= set(state.dims):
-        raise InputError(
-            f"output {name} needs a regular cube, with a coordinate of depths. For simulator "
-            "cells, add a `cube` section to the config."
-        )
+    if vertical is None:
+        raise InputError(_needs_cube(name))
     return vertical
 
 

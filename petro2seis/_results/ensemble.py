@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
+from petro2seis._base.quantities import OUTPUTS, Average
 
 _WORDS = {"mean": "mean", "std": "standard deviation"}
 _ONE_EACH = "Put {scenario} in output.path, for one file each"
@@ -67,19 +68,19 @@ def _difference(first: xr.Dataset, second: xr.Dataset) -> str | None:
 def _reduce(values: np.ndarray, statistics: Sequence[str]) -> np.ndarray:
     values = values.astype(np.float64)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        found = {"mean": values.mean(axis=0), "std": values.std(axis=0, ddof=1)}
-        if levels := [name for name in statistics if name not in found]:
-            found |= zip(
-                levels, np.percentile(values, [int(n[1:]) for n in levels], 0), strict=True
-            )
-    return np.stack([found[name] for name in statistics]).astype(np.float32)
+        reduced = {"mean": values.mean(axis=0), "std": values.std(axis=0, ddof=1)}
+        if levels := [name for name in statistics if name not in reduced]:
+            percents = [int(level.removeprefix("p")) for level in levels]
+            reduced |= zip(levels, np.percentile(values, percents, axis=0), strict=True)
+    return np.stack([reduced[name] for name in statistics]).astype(np.float32)
 
 
 def statistics(stacked: xr.Dataset, wanted: Sequence[str]) -> dict[str, xr.Variable]:
     """vp_mean, vp_p10 and so on. A cell that is NaN in any scenario is NaN in these."""
-    found = {}
+    variables = {}
     for name, variable in stacked.data_vars.variables.items():
-        if name in ("flags", "facies") or not wanted:
+        is_code = name in OUTPUTS and OUTPUTS[str(name)].average is Average.thickest
+        if name == "flags" or is_code or not wanted:
             continue
         data = variable.data.rechunk({0: -1})
         chunks = ((len(wanted),), *data.chunks[1:])
@@ -90,7 +91,7 @@ def statistics(stacked: xr.Dataset, wanted: Sequence[str]) -> dict[str, xr.Varia
             text = f"{word} over the scenarios of {variable.attrs.get('long_name', name)}"
             attributes = {"long_name": text, "units": variable.attrs.get("units", "1")}
             mapping = {k: v for k, v in variable.encoding.items() if k == "grid_mapping"}
-            found[f"{name}_{statistic}"] = xr.Variable(
+            variables[f"{name}_{statistic}"] = xr.Variable(
                 variable.dims[1:], reduced[n], attributes, mapping
             )
-    return found
+    return variables

@@ -34,7 +34,7 @@ def explain_cell(scenario: Scenario, cell: Sequence[int], date: DateLike | None)
     block, index = _block_around(layout, position)
 
     counts = CellCounts()
-    arrays, groups, _ = ChunkTask(builder.chain).prepare(block, _read(scenario, block), counts)
+    arrays, groups, _ = ChunkTask(builder.chain).sort_cells(block, _read(scenario, block), counts)
     pairs = zip(builder.chain.recipes, groups, strict=True)
     recipe = next((recipe for recipe, cells in pairs if cells is None or index in cells), None)
     if recipe is None:
@@ -55,7 +55,7 @@ def explain_cell(scenario: Scenario, cell: Sequence[int], date: DateLike | None)
         steps=steps,
         result={name: float(values[index]) for name, values in outputs.items()},
         flags=int(flags[index]),
-        notes=_notes(recipe.notes, hits),
+        notes=_notes(recipe.messages, hits),
     )
 
 

@@ -18,6 +18,7 @@ _OF_THE_GRID = ("origin_x", "origin_y", "rotation", "crs_wkt")
 
 
 def files_read(grids: list[xr.Dataset], configs: list[Config]) -> list[Path]:
+    """The files behind these grids, and those that the configurations name."""
     listed = [str(g.attrs.get("source_files") or g.encoding.get("source", "")) for g in grids]
     paths = [Path(line) for text in listed for line in text.splitlines()]
     paths += [path for config in configs for path in config.files()]
@@ -47,10 +48,11 @@ def fingerprint(path: Path, size: int, _modified: int) -> str:
 
 
 def attributes(config: Config, files: list[Path]) -> dict[str, Any]:
+    """The global attributes of a result that was made from these files."""
     facts = {path: file_facts(path) for path in files}
     listed = [
-        {"path": str(path), "bytes": fact[0], "fingerprint": fingerprint(path, *fact)}
-        for path, fact in facts.items()
+        {"path": str(path), "bytes": size, "fingerprint": fingerprint(path, size, modified)}
+        for path, (size, modified) in facts.items()
     ]
     now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
     return {
@@ -68,7 +70,10 @@ def attributes(config: Config, files: list[Path]) -> dict[str, Any]:
 
 def state_attributes(grid: xr.Dataset, config: Config, baseline: str | None) -> dict[str, Any]:
     """What a reader of one scenario's values has to know."""
-    found = {name: grid.attrs[name] for name in _OF_THE_GRID if name in grid.attrs}
-    found |= {"frequency": config.frequency, "frequency_units": "Hz"}
-    found |= {"baseline": baseline} if baseline else {}
-    return found | ({"time_to_top": config.time_to_top} if config.time_to_top else {})
+    facts = {name: grid.attrs[name] for name in _OF_THE_GRID if name in grid.attrs}
+    facts |= {"frequency": config.frequency, "frequency_units": "Hz"}
+    if baseline:
+        facts["baseline"] = baseline
+    if config.time_to_top:
+        facts["time_to_top"] = config.time_to_top
+    return facts

@@ -7,48 +7,43 @@ from petro2seis._chain.inputs import Inputs
 from petro2seis._config.config import Config
 from petro2seis._config.facies import Facies
 from petro2seis._config.model_choice import ModelChoice
-from petro2seis._results.derived import needs_baseline
+from petro2seis._results.derived import is_standard_error, is_travel_time, needs_baseline
 from petro2seis._results.scenario import Scenario
 from petro2seis._results.uncertainty import perturbations
+from petro2seis.models._declaration import Trait
+
+_MOST_WARNINGS = 30
 
 
 def warn_of(scenarios: Mapping[str, Scenario]) -> None:
     """Each scenario's cautions, and overrides that turn out to change nothing."""
     texts = [
         text
-        for each in scenarios.values()
-        for text in (*_cautions(each.config, each.inputs), *_without_uncertainty(each))
+        for scenario in scenarios.values()
+        for text in (*_cautions(scenario.config, scenario.inputs), *_without_uncertainty(scenario))
     ]
     first: dict[str, str] = {}
-    for name, each in scenarios.items():
-        if (twin := first.setdefault(_signature(each), name)) != name:
+    for name, scenario in scenarios.items():
+        if (twin := first.setdefault(_signature(scenario), name)) != name:
             texts.append(
                 f"the scenarios {twin} and {name} give the same result: what sets them apart is "
                 "not used, or a facies or fluid overrides it."
             )
-    for text in list(dict.fromkeys(texts))[:30]:
+    for text in list(dict.fromkeys(texts))[:_MOST_WARNINGS]:
         warn(text)
 
 
 def _signature(scenario: Scenario) -> str:
     """Equal for two scenarios only if their results are."""
-    config, layers = (
-        scenario.config,
-        scenario.config.cube.background if scenario.config.cube else [],
-    )
+    config = scenario.config
+    layers = config.cube.background if config.cube else []
+    rocks = [config.facies[layer.facies] for layer in layers if layer.facies in config.facies]
     # The graph does not show what the background and the column models depend on.
     unseen = (
-        scenario.builder.chain.passes
-        or config.uncertainty
-        or any(
-            config.facies[layer.facies].stages["elastic"].model.name != "constant"
-            for layer in layers
-            if layer.facies in config.facies
-        )
+        scenario.builder.chain.passes or config.uncertainty or not all(map(_is_constant, rocks))
     )
-    rocks = [config.facies.get(layer.facies or "") for layer in layers]
-    written = [[each.written for each in (*r.stages.values(), *r.qp)] for r in rocks if r]
-    policies = [each.out_of_range for each in config.selecting]
+    written = [[choice.written for choice in (*rock.stages.values(), *rock.qp)] for rock in rocks]
+    policies = [facies.out_of_range for facies in config.selecting]
     facts = (
         id(scenario.grid),
         scenario.inputs.dates,
@@ -59,8 +54,12 @@ def _signature(scenario: Scenario) -> str:
     return repr((facts, rest, unseen and config.name))
 
 
+def _is_constant(facies: Facies) -> bool:
+    return Trait.constant in facies.stages["elastic"].model.traits
+
+
 def _without_uncertainty(scenario: Scenario) -> Iterator[str]:
-    if not any(name.startswith("std_") for name in scenario.outputs) or scenario.faults():
+    if not any(map(is_standard_error, scenario.outputs)) or scenario.faults():
         return
     moved = {key for up, _ in perturbations(scenario.config, scenario.keys) for key in up}
     for facies in scenario.config.selecting:
@@ -80,7 +79,7 @@ def _cautions(config: Config, inputs: Inputs) -> Iterator[str]:
     overrides = config.origin.scenarios[config.name or ""] if config.origin else {}
     loads = what_if and any(key.endswith("_pressure") for key in overrides)
     fillings = [config.facies[f.non_net] for f in config.selecting if f.non_net in config.facies]
-    for facies in filter(lambda each: each.sound, [*config.selecting, *fillings]):
+    for facies in filter(lambda facies: facies.sound, [*config.selecting, *fillings]):
         if compares or loads:
             yield from (f"facies {facies.name}: {text}" for text in _time_lapse(facies))
         stress = facies.stages.get("stress")
@@ -97,9 +96,8 @@ def _cautions(config: Config, inputs: Inputs) -> Iterator[str]:
                 "a scenario changes pore_pressure, but effective_pressure is given apart. Unless "
                 "that is written in terms of pore_pressure, the frame will not feel the change."
             )
-    for facies in filter(lambda each: each.sound and not each.selects, fillings):
-        is_given = facies.stages["elastic"].model.name == "constant"
-        if not is_given and "water_saturation" not in facies.variables:
+    for facies in filter(lambda facies: facies.sound and not facies.selects, fillings):
+        if not _is_constant(facies) and "water_saturation" not in facies.variables:
             yield (
                 f"facies {facies.name} is non-net rock, yet takes the oil and gas of the net rock. "
                 "Give it `variables: {water_saturation: 1, gas_saturation: 0}` if it is all brine."
@@ -110,10 +108,10 @@ def _cautions(config: Config, inputs: Inputs) -> Iterator[str]:
 
 
 def _geometry(config: Config) -> Iterator[str]:
-    down_columns = any(isinstance(each, ModelChoice) for each in config.variables.values()) or any(
-        "column" in loss.model.traits for facies in config.selecting for loss in facies.qp
-    )
-    timed = any(name.endswith(("twt", "time_shift")) for name in config.output.variables)
+    choices = [value for value in config.variables.values() if isinstance(value, ModelChoice)]
+    choices += [loss for facies in config.selecting for loss in facies.qp]
+    down_columns = any(Trait.column in choice.model.traits for choice in choices)
+    timed = any(map(is_travel_time, config.output.variables))
     if "depth" in config.variables and (config.cube or down_columns or timed):
         yield (
             "input.variables.depth serves expressions only. The cube, travel times and column "
@@ -131,7 +129,7 @@ def _time_lapse(facies: Facies) -> Iterator[str]:
             "`saturation: published` invents a time-lapse signal, because its fits for dry, partly "
             "and fully saturated rock do not join. Use `saturation: gassmann`."
         )
-    if elastic.model.name == "constant":
+    if _is_constant(facies):
         return
     if "stress" not in facies.stages and not elastic.takes("effective_pressure"):
         remedy = "" if elastic.final else " Add a stress law, such as `stress: green`."

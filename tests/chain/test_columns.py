@@ -56,3 +56,39 @@ def test_simulator_cells_from_the_bottom_up_are_refused():
     depth = (2000 - 3.0 * xr.DataArray(np.arange(4), dims="k")).broadcast_like(grid.clay)
     with pytest.raises(p2s.InputError, match="go up"):
         converted(grid.assign_coords(z=depth), WEIGHT)
+
+
+def flat_list(columns):
+    """Five layers of 2 m in each of columns x columns, layer after layer."""
+    k, j, i = np.indices((5, columns, columns)).reshape(3, -1)
+    positions = {"x": 50.0 * i, "y": 50.0 * j, "depth": 1001.0 + 2 * k}
+    return xr.Dataset(
+        {"thickness": ("cell", np.full(k.size, 2.0), {"units": "m"})},
+        {name: ("cell", values, {"units": "m"}) for name, values in positions.items()},
+    )
+
+
+def down_a_list(cells, output):
+    overburden = {"model": "column_weight", "top_stress": 20}
+    rock = {"elastic": {"model": "constant", "vp": 4000, "vs": 1500}, "density": 2300}
+    config = {
+        "input": {"variables": {"confining_pressure": overburden}},
+        "facies": {"rock": rock},
+        "output": {"variables": [output]},
+    }
+    return p2s.convert(cells, config)[output]
+
+
+@pytest.mark.parametrize("output", ["confining_pressure", "twt"])
+def test_a_list_of_cells_is_not_one_column(output):
+    cells = flat_list(10)
+    for variant in (cells, cells.reset_coords(["x", "y"]), cells.drop_vars(["x", "y"])):
+        with pytest.raises(p2s.InputError, match=r"columns.* a list of cells"):
+            down_a_list(variant, output)
+
+
+def test_the_cells_of_one_column_are_a_well():
+    well, below_top = flat_list(1), np.array([1, 3, 5, 7, 9])
+    overburden = 20 + 2300 * 9.80665e-6 * below_top
+    np.testing.assert_allclose(down_a_list(well, "confining_pressure"), overburden, rtol=1e-6)
+    np.testing.assert_allclose(down_a_list(well, "twt"), [1, 2, 3, 4, 5], rtol=1e-6)
