@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import ceil
+from textwrap import wrap
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -62,9 +63,12 @@ def draw_view(
         )
     across, width, height = _layout(view, bounds, len(panels))
     pitch, drop = _LEFT + width + _BAR, height + _BELOW + 0.35
-    total_height = _TOP + ceil(len(panels) / across) * drop - 0.35 + (0.2 if view.note else 0)
-    place = view.title or str(selection.state.attrs.get("window", "Map"))
-    sheet = Sheet(place[:1].upper() + place[1:], total_height, across * pitch)
+    remarks = dict.fromkeys([view.note, *map(_remark, quantities, panels)])
+    notes = [line for text in remarks for line in wrap(text, int(across * pitch * 15))]
+    total_height = _TOP + ceil(len(panels) / across) * drop - 0.35 + 0.17 * len(notes)
+    between = selection.state.attrs.get("window")
+    title = view.title or (f"Map from {between}" if between else "Map")
+    sheet = Sheet(title, total_height, across * pitch)
     for n, (quantity, values) in enumerate(zip(quantities, panels, strict=True)):
         left, top = _LEFT + n % across * pitch, _TOP + n // across * drop
         axes, look = sheet.axes(left, top, width, height), _fitting_look(quantity, values)
@@ -82,8 +86,21 @@ def draw_view(
         )
         if scale.names:
             axes.set_title(", ".join(filter(None, [look.title, caption])))
-    sheet.figure.text(0.15 / sheet.width, 0.08 / sheet.height, view.note, size=8.5)
+    sheet.figure.text(0.15 / sheet.width, 0.08 / sheet.height, "\n".join(notes), size=8.5)
     return sheet.figure
+
+
+def _remark(quantity: Plotted, values: np.ndarray) -> str:
+    """What the colour bar alone does not say."""
+    attrs = quantity.template.attrs
+    if quantity.name == "amplitude" and not quantity.since:
+        return "A rise in impedance is a peak, and blue."
+    if "flag_masks" not in attrs:
+        return ""
+    raised = np.bitwise_or.reduce(np.nan_to_num(values).astype(int), axis=None)
+    masks, meanings = np.atleast_1d(attrs["flag_masks"]), str(attrs.get("flag_meanings")).split()
+    flags = [f"{mask} {name}" for mask, name in zip(masks, meanings, strict=False) if mask & raised]
+    return f"Each number is a sum of flags: {', '.join(flags)}." if flags else ""
 
 
 def _layout(view: View, bounds: np.ndarray, count: int) -> tuple[int, float, float]:

@@ -77,9 +77,11 @@ def _cells_at_depth(ground: Ground, cells: CellSpace, depth: float) -> View:
 
 
 def mean_map(ground: Ground, cells: CellSpace) -> View:
-    """Each cell counts by its thickness."""
+    """Of simulator cells."""
     title = "Mean down each column"
-    return View(title, _outlines(ground, cells), partial(_column_mean, ground, cells), is_map=True)
+    note = "Cells count by their thickness. The mean of Q is the harmonic one."
+    values = partial(_column_mean, ground, cells)
+    return View(title, _outlines(ground, cells), values, is_map=True, note=note)
 
 
 def _column_mean(ground: Ground, cells: CellSpace, quantity: Plotted) -> np.ndarray:

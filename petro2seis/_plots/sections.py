@@ -19,10 +19,11 @@ _MAP_AXES = {"x": "Easting (m)", "y": "Northing (m)"}
 
 def section(ground: Ground, line: AxisLine | MapLine, window: Span | None) -> View:
     """Where levels are flat, those beyond `window` are not read."""
-    if isinstance(line, AxisLine) and (line.axis in "ij" or not (ground.cells or ground.columns)):
-        return _along_grid(ground, line, window)
-    if ground.cells:
+    follows_grid = isinstance(line, AxisLine) and line.axis in "ij"
+    if ground.cells and not follows_grid:
         return _through_cells(ground, ground.cells, line)
+    if isinstance(line, AxisLine):
+        return _along_grid(ground, line, window)
     return _through_columns(ground, line, window)
 
 
@@ -51,6 +52,11 @@ def _along_grid(ground: Ground, line: AxisLine, span: Span | None) -> View:
     along, window = 3 - across, list(ground.shape.whole)
     positions = np.arange(1.0, ground.shape.sizes[across] + 1)
     if line.axis in "xy":
+        if ground.axes.axes[across].name in ("i", "j"):
+            raise InputError(
+                f"{ground.name} has no {line.axis} to place the line {line} by. "
+                f"Give a row or a column, as in {argument('line', 'j=1')}."
+            )
         positions = ground.axes.axes[across].centres
     index = line.nearest(positions, ground.name)
     window[across] = slice(index, index + 1)
@@ -79,49 +85,23 @@ def _upright(edges: np.ndarray, label: str, down: Axis, levels: slice) -> Outlin
     return Outlines(x, y, (label, down.label))
 
 
-def _through_columns(ground: Ground, line: AxisLine | MapLine, window: Span | None) -> View:
+def _through_columns(ground: Ground, line: MapLine, window: Span | None) -> View:
     """Each column is as wide as the line's way through it. Nothing is interpolated."""
-    down, y, x = ground.axes.axes
-    if ground.columns:
-        plan = ground.columns
-        rows, columns, distances = _irregular_crossings(plan, _on_map(line))
-    elif ground.axes.on_map:
-        plan = ground.axes.map()
-        edges = x.edges(ground.shape.whole[2]), y.edges(ground.shape.whole[1])
-        rows, columns, distances = _on_map(line).in_frame(ground.axes.frame).crossings(*edges)
-    else:
+    if not ground.axes.on_map:
         raise InputError(
             f"{ground.name} has no eastings and northings to place the line {line} by. "
             f"Give a row or a column, as in {argument('line', 'j=1')}."
         )
+    down, y, x = ground.axes.axes
+    edges = x.edges(ground.shape.whole[2]), y.edges(ground.shape.whole[1])
+    rows, columns, distances = line.in_frame(ground.axes.frame).crossings(*edges)
     if not rows.size:
+        plan = ground.axes.map()
         raise _missed(ground, line, 1000 * plan.x, 1000 * plan.y)
     levels = levels_within(down.centres, window, ground.name)
-    start, label = _abscissa(line)
     values = partial(ground.read_columns, levels=levels, rows=rows, columns=columns)
-    if ground.columns:  # each has two sides of its own
-        depths = np.repeat(down.edges(levels), 2)[1:-1]
-        x_nodes, y_nodes = np.meshgrid(start + distances, depths)
-        mesh = Outlines(x_nodes, y_nodes, (label, down.label), shared=False)
-    else:
-        mesh = _upright(start + distances, label, down, levels)
+    mesh = _upright(distances, SECTION_LABELS[0], down, levels)
     return View(_title(line), mesh, values, is_map=False)
-
-
-def _irregular_crossings(plan: Outlines, line: MapLine) -> tuple[np.ndarray, ...]:
-    """The rows and columns that a line passes through, and where it enters and leaves each."""
-    shape = (1, 1, len(plan.x) // 2, 2, -1, 2)
-    x, y = (1000 * nodes.reshape(shape) for nodes in (plan.x, plan.y))
-    unit_depth = np.arange(2.0).reshape(1, 2, 1, 1, 1, 1)
-    cut = cut_cells(line, *np.broadcast_arrays(x, y, unit_depth))
-    distances = cut.vertices[..., 0].clip(0, line.length)
-    order = np.argsort(distances.min(axis=1) + distances.max(axis=1))
-    near, far = distances.min(axis=1)[order], distances.max(axis=1)[order]
-    _, rows, columns = cut.cells[order].T
-    # Outlines that are guessed from centres leave slits between neighbours.
-    touch = (abs(np.diff(rows)) <= 1) & (abs(np.diff(columns)) <= 1)
-    near[1:][touch] = far[:-1][touch] = (near[1:] + far[:-1])[touch] / 2
-    return rows, columns, np.stack([near, far], axis=-1).ravel()
 
 
 def _through_cells(ground: Ground, cells: CellSpace, line: AxisLine | MapLine) -> View:

@@ -105,7 +105,7 @@ class Sheet:
         axes = self.axes(left, top, 0.14, height)
         ticks = _ticks(min(height / 0.4, 8), integer=scale.counts)
         self.figure.colorbar(scale.colours, axes, extend=scale.extend, label=label, ticks=ticks)
-        axes.yaxis.set_label_coords(4.7, 0.5)
+        axes.yaxis.set_label_coords(5.2, 0.5)
         if isinstance(norm := scale.colours.norm, LogNorm):
             log_ticks(axes.yaxis, norm.vmin, norm.vmax)
         if scale.names:

@@ -52,7 +52,7 @@ class Ground:
 
     @cached_property
     def columns(self) -> Outlines | None:
-        """The map of a product of cells, whose columns each have an easting and a northing."""
+        """The outlines in a horizon map of cells, from its eastings and northings."""
         east, north = (self.state.coords.variables.get(name) for name in ("easting", "northing"))
         if self.axes.on_map or east is None or north is None:
             return None

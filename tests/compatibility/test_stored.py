@@ -34,6 +34,17 @@ USES = {
     "cells_map.nc": ["report"],
     "synthetics_map.nc": [],
 }
+PLOTS = {
+    "cells.nc": ["", "--variable ai --layer 2 --difference", "--line j=2"],
+    "cube.nc": ["", "--variable vp_vs --depth 2010 --scenario softer --difference"],
+    "ensemble.nc": ["", "--variable vp_mean,std_vp"],
+    "well.nc": ["", "--variable ai"],
+    "synthetics.nc": ["", "--difference"],
+    "well_synthetics.nc": ["", "--angle 25"],
+    "map.nc": ["", "--difference"],
+    "cells_map.nc": [""],
+    "synthetics_map.nc": [""],
+}
 OUTPUTS = {"export": "folder", "synth": "new.nc", "map": "new.nc", "report": "new.html"}
 
 
@@ -109,6 +120,13 @@ def test_a_result_serves_the_commands(stored, use, alone):
     output = OUTPUTS[use.split()[0]]
     petro2seis(f"{use} {alone} -o {output}")
     assert Path(output).exists()
+
+
+@pytest.mark.parametrize("stored", RESULTS, ids=title)
+def test_a_result_is_plotted(stored, alone):
+    for n, options in enumerate(PLOTS[stored.name]):
+        petro2seis(f"plot {alone} {options} -o {n}.png")
+        assert Path(f"{n}.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize("stored", sorted(STORED.glob("*/cube.nc")), ids=title)
