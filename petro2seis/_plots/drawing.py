@@ -1,5 +1,7 @@
 """One map, section or track on its axes."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -17,7 +19,8 @@ _LEAST_FOR_A_CURVE = 30  # samples; fewer are drawn as dots
 
 def draw_cells(axes: Axes, mesh: CellMesh, values: np.ndarray, scale: Scale) -> None:
     """Colour each cell that has a value, and label the axes."""
-    colours = {"cmap": scale.colours.cmap, "norm": scale.colours.norm, "rasterized": True}
+    colours: dict[str, Any] = {"cmap": scale.colours.cmap, "norm": scale.colours.norm}
+    colours["rasterized"] = True  # or else a PDF holds a shape for every cell
     if isinstance(mesh, CutFaces):
         faces = PolyCollection(list(mesh.vertices), array=values, lw=0, aa=False, **colours)
         axes.add_collection(faces)
@@ -91,6 +94,6 @@ def frame_track(axes: Axes, look: Look, span: tuple[float, float], width: float)
         log_ticks(axes.xaxis, *axes.get_xlim())
     top, base = span
     margin = 0.01 * (base - top)
-    axes.set(ylim=(base + margin, top - margin), title=short(look.label, int(width * 12)))
+    axes.set(ylim=(base + margin, top - margin), title=look.folded(int(width * 11)))
     axes.grid(color=PALE, linewidth=0.6)
     axes.set_axisbelow(True)

@@ -35,7 +35,7 @@ from petro2seis._plots.sheet import (
 )
 from petro2seis._plots.view import Ground, Span, View
 
-_LEFT, _TOP, _BAR, _BELOW = 0.95, 0.85, 1.35, 0.65  # margins about a panel, in inches
+_LEFT, _TOP, _BAR, _BELOW = 0.95, 0.9, 1.45, 0.65  # margins about a panel, in inches
 _SECTION_WIDTH, _TRACK_HEIGHT = 9.0, 6.5
 
 
@@ -81,9 +81,7 @@ def draw_view(
             _frame_section(axes, view, shown, look, window)
         caption = selection.caption(quantity)
         axes.set_title(short(caption, int((width + _BAR) * 12)))
-        sheet.colour_bar(
-            scale, short(look.label, int(height * 14)), left + width + 0.15, top, height
-        )
+        sheet.colour_bar(scale, look.folded(int(height * 13)), left + width + 0.15, top, height)
         if scale.names:
             axes.set_title(", ".join(filter(None, [look.title, caption])))
     sheet.figure.text(0.15 / sheet.width, 0.08 / sheet.height, "\n".join(notes), size=8.5)

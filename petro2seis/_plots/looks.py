@@ -1,6 +1,7 @@
 """How each quantity is shown: its title, its unit and its colours."""
 
 from collections.abc import Mapping
+from textwrap import shorten, wrap
 from typing import Any, NamedTuple
 
 from petro2seis._base.outputs import split_output
@@ -52,6 +53,15 @@ class Look(NamedTuple):
         """The title with the unit."""
         return f"{self.title} ({self.unit})" if self.unit else self.title
 
+    def folded(self, letters: int) -> str:
+        """The label on at most two lines of this length. The unit is never cut off."""
+        if len(self.label) <= letters:
+            return self.label
+        first, *rest = wrap(self.title, letters)
+        unit = f" ({self.unit})" if self.unit else ""
+        second = shorten(" ".join(rest), max(letters - len(unit), 1), placeholder="…")
+        return f"{first}\n{(second + unit).strip()}"
+
     @property
     def is_signed(self) -> bool:
         """Whether the scale is symmetric, and white at zero."""
@@ -60,7 +70,8 @@ class Look(NamedTuple):
     @property
     def in_sentence(self) -> str:
         """The title after other words. A symbol or a name keeps its capital."""
-        if self.title.startswith(("Vp", "Vs", "Qp", "Qs", "P-", "S-", "Poisson", "RMS", "NRMS")):
+        is_symbol = self.title.startswith(("Vp", "Vs", "Qp", "Qs", "P-", "S-", "Poisson"))
+        if is_symbol or self.title[:2].isupper():
             return self.title
         return self.title[0].lower() + self.title[1:]
 

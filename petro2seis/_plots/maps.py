@@ -29,6 +29,7 @@ def _outlines(maps: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
 
 
 def draw_map(maps: xr.Dataset, values: xr.DataArray, path: Path) -> None:
+    """Save `values`, one variable of `maps`, as a PNG with one colour scale for all panels."""
     from matplotlib.figure import Figure
 
     east, north = _outlines(maps)

@@ -77,6 +77,8 @@ def _along_grid(ground: Ground, line: AxisLine, span: Span | None) -> View:
         return cut.flat(ground.read(quantity, cut.window))
 
     title = f"Section at {cut.title}" if cut.title else "Section"
+    if not ground.cells and ground.axes.frame.rotation:
+        title += " of the rotated cube"
     return View(title, mesh, values, is_map=False, note=ground.note)
 
 

@@ -187,7 +187,7 @@ def scale_between(look: Look, low: float, high: float, values: np.ndarray) -> Sc
     slack = 1e-5 * (high - low)
     below, above = (values < low - slack).any(), (values > high + slack).any()
     pointed = {(True, True): "both", (True, False): "min", (False, True): "max"}
-    extend = pointed.get((below, above), "neither")
+    extend = pointed.get((bool(below), bool(above)), "neither")
     return Scale(ScalarMappable(norm, _colours(look)), extend)
 
 

@@ -2,7 +2,6 @@ import subprocess
 import sys
 
 import numpy as np
-import psutil
 import pytest
 import xarray as xr
 from matplotlib.figure import Figure
@@ -30,6 +29,7 @@ def test_it_gives_the_command_s_picture_from_a_path_and_from_memory(cli, path, t
 
 
 def test_the_figure_shows_in_a_notebook_and_needs_its_file_no_more(path):
+    psutil = pytest.importorskip("psutil")
     figure = p2s.plot(path)
     assert str(path) not in [file.path for file in psutil.Process().open_files()]
     path.unlink()

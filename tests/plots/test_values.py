@@ -185,3 +185,10 @@ def test_lines_that_miss_the_cells(faulted):
         p2s.plot(faulted, line=(400, 50, 500, 50))
     with pytest.raises(p2s.InputError, match="depth=900 misses"):
         p2s.plot(faulted, depth=900)
+
+
+def test_a_long_name_does_not_push_out_the_unit():
+    data = cube().vp.rename("SPEED").assign_attrs(long_name="RMS " + "very " * 12 + "long name")
+    said = words(p2s.plot(data, variable="SPEED,d_SPEED"))
+    assert said.count("(m/s)") == 2
+    assert "Change in RMS very" in said
