@@ -67,6 +67,13 @@ def test_only_public_names_are_imported(path):
 
 
 @each_notebook
+def test_no_command_line_is_called(path):
+    lines = [line for cell in code_cells(path) for line in "".join(cell["source"]).splitlines()]
+    assert [line for line in lines if line.startswith(("!", "%%")) or "os.system" in line] == []
+    assert "subprocess" not in imports(path)
+
+
+@each_notebook
 def test_it_runs_and_draws(path, tmp_path):
     if any(name.split(".")[0] == "devito" for name in imports(path)) and not find_spec("devito"):
         pytest.skip("needs the devito extra")

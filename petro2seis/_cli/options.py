@@ -1,14 +1,10 @@
 """Arguments that the commands on a configuration share."""
 
-import os
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import click
-
-if TYPE_CHECKING:
-    from petro2seis._config.config import Config
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -31,18 +27,6 @@ def with_config(command: F) -> F:
         help="The reservoir model, in place of input.path. Repeat it to merge files.",
     )(command)
     return click.argument("config")(command)
-
-
-def read_config(
-    config: str, inputs: tuple[str, ...], settings: tuple[str, ...], output: str | None = None
-) -> "Config":
-    """The configuration with the command line's overrides. Its faults are listed, not raised."""
-    from petro2seis._config.load import draft_config
-
-    overrides = dict(map(_parse, settings))
-    overrides |= {"input.path": [os.path.abspath(path) for path in inputs]} if inputs else {}
-    overrides |= {"output.path": os.path.abspath(output)} if output else {}
-    return draft_config(config, overrides, "the command line")
 
 
 def read_settings(settings: tuple[str, ...]) -> dict[str, Any]:
