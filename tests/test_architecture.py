@@ -115,7 +115,11 @@ def test_the_insides_of_a_library_are_used_in_one_module(home):
     users = {
         name: used
         for name, tree in MODULES.items()
-        if (used := [dotted for dotted in dotted_names_used(tree) if re.match(INSIDES[home], dotted)])
+        if (
+            used := [
+                dotted for dotted in dotted_names_used(tree) if re.match(INSIDES[home], dotted)
+            ]
+        )
     }
     assert set(users) == {home}, users
 
