@@ -50,6 +50,7 @@ class CatalogueEntry(NamedTuple):
 
 
 def describe(model: Model) -> CatalogueEntry:
+    """A model's equation, arguments, range and source, as the catalogue shows them."""
     summary, *rest = model.description.split("\n\n")
     equations = [part for part in rest if "=" in part and not part.endswith(".")]
     notes = [" ".join(part.split()) for part in rest if part not in equations]
@@ -142,6 +143,7 @@ def _span(low: float | str, high: float | str) -> str:
 
 
 def mineral_rows() -> list[tuple[str, ...]]:
+    """The built-in minerals, as the rows of a table."""
     return [(name, *map(_word, mineral)) for name, mineral in MINERALS.items()]
 
 

@@ -63,6 +63,8 @@ class SlurmSection(Section):
 
 
 class ExecutionSection(Section):
+    """Where and in what pieces a run computes. None of it changes the result."""
+
     scheduler: Annotated[str, AfterValidator(check_scheduler)] = "threads"
     """threads, processes, mpi, slurm, or the address of a running dask scheduler."""
     workers: Count | None = None

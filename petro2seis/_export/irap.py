@@ -13,6 +13,7 @@ _UNDEFINED = 9999900.0
 
 
 def write_irap(maps: xr.Dataset, values: xr.DataArray, path: Path) -> None:
+    """Write one map as Irap classic text."""
     axes = xr.Dataset(coords={"x": maps["x"], "y": maps["y"], "z": [0.0]}, attrs=maps.attrs)
     geometry = CubeGeometry.from_dataset(axes, "the map")
     (x, y, _), (dx, dy, _), (nx, ny, _) = geometry.origin, geometry.spacing, geometry.shape

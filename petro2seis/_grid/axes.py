@@ -23,6 +23,8 @@ _TIME_UNITS = {"ms", "msec", "s", "sec", "second", "seconds", "millisecond", "mi
 
 
 class Vertical(NamedTuple):
+    """The depths of a grid's cells, and the dimension that runs down them."""
+
     dim: str | None
     """None if only an array of depths is known."""
     depth: xr.DataArray
@@ -34,6 +36,8 @@ class Vertical(NamedTuple):
 
 
 class Horizontal(NamedTuple):
+    """A regular grid's two map dimensions, and their coordinates in metres."""
+
     x_dim: str
     y_dim: str
     x: np.ndarray
@@ -49,6 +53,7 @@ def date_text(date: Any) -> str:
 
 
 def absent_at(source: object, name: Hashable, date: str) -> str:
+    """The message for an array that one date lacks."""
     return f"{source} has no {name} at {date}. Leave that date out with input.dates."
 
 
@@ -72,6 +77,7 @@ def check_dates(ds: xr.Dataset, names: Iterable[Hashable]) -> None:
 
 
 def holds_dates(values: xr.DataArray | xr.Variable) -> bool:
+    """Whether the values are dates, of numpy or of another calendar."""
     if values.dtype == object and values.size and values.chunks is None:
         return hasattr(values.values.flat[0], "calendar")
     return values.dtype.kind == "M"

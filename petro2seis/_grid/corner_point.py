@@ -28,6 +28,8 @@ _MEASURES = {
 
 @dataclass(frozen=True)
 class PillarGeometry:
+    """The shapes of corner-point cells, with the corner depths still unread."""
+
     shape: tuple[int, int, int]
     pillars: np.ndarray
     """(ny + 1, nx + 1, 2, 3), in map metres."""

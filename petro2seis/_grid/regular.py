@@ -170,6 +170,7 @@ def as_cube(ds: xr.Dataset, source: object = "the input") -> xr.Dataset:
 
 
 def is_monotonic(values: np.ndarray) -> bool:
+    """Whether the values are finite, and only rise or only fall."""
     steps = np.diff(values)
     in_order = (steps > 0).all() or (steps < 0).all()
     return bool(len(values) and np.isfinite(values).all() and in_order)
@@ -208,6 +209,7 @@ _AXES = {
 
 
 def axis_coordinate(name: str, metres: np.ndarray) -> xr.Variable:
+    """The coordinate x, y or z, with its CF attributes."""
     return xr.Variable(name, metres, _AXES[name] | {"units": "m"})
 
 

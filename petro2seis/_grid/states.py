@@ -13,6 +13,7 @@ from petro2seis._grid.result import name_of
 
 
 def dates_of(result: xr.Dataset) -> list[str]:
+    """A result's dates as text; none if it has no time."""
     time = time_dimension(result)
     return [date_text(date) for date in result[time].values] if time else []
 

@@ -38,6 +38,7 @@ def standard_names(grid: xr.Dataset) -> dict[str, str]:
 
 
 def depth_statistics(grid: xr.Dataset) -> Statistics | None:
+    """The range of the cells' depths; None if the grid has none."""
     try:
         vertical = vertical_axis(grid)
     except InputError as error:
@@ -105,6 +106,7 @@ def grid_size(grid: xr.Dataset) -> dict[str, int]:
 
 
 def contents(grid: xr.Dataset) -> dict[str, Any]:
+    """All that `inspect` finds in a grid, in the layout of its JSON."""
     time, size, standard = time_dimension(grid), grid_size(grid), standard_names(grid)
     roles = {name: role for role, name in standard.items()}
     names = [name for name in grid.variables if name in roles or name in grid.data_vars]

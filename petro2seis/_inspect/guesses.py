@@ -28,12 +28,15 @@ _LIKELY_UNITS = {
 
 
 class Line(NamedTuple):
+    """One line of a starting configuration."""
+
     key: str
     value: object = ""
     comment: str = ""
 
 
 def guess(key: str, value: object, why: str) -> Line:
+    """A line that is marked GUESS, with the reason."""
     return Line(key, value, f"GUESS: {why}")
 
 
@@ -48,6 +51,8 @@ def quoted(text: str) -> str:
 
 
 class Guesses:
+    """What a grid tells about its rock and fluids, and typical values for the rest."""
+
     def __init__(self, grid: xr.Dataset) -> None:
         self.grid = grid
         self.found = standard_names(grid)

@@ -14,6 +14,8 @@ _MOST_CODES = 100
 
 
 class Statistics(NamedTuple):
+    """A summary of the defined values of one array."""
+
     defined: int
     low: float
     high: float

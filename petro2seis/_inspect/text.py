@@ -79,6 +79,7 @@ def _codes(variables: dict[str, Any]) -> Iterator[str]:
 
 
 def as_text(found: dict[str, Any]) -> str:
+    """What `contents` found, as the command prints it."""
     variables = found["variables"]
     lines = [*_overview(found), "", *(_table(found) if variables else ["no variables"])]
     lines += _codes(variables)

@@ -15,11 +15,14 @@ _BACKWARDS = slice(None, None, -1)
 
 
 class InputPart(NamedTuple):
+    """One of several files that are merged, with its name for messages."""
+
     name: str
     ds: xr.Dataset
 
 
 def has_cells(ds: xr.Dataset) -> bool:
+    """Whether the file counts its cells by (k, j, i)."""
     return set(CELL_DIMS) <= set(ds.dims)
 
 

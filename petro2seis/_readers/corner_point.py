@@ -20,6 +20,7 @@ from petro2seis._readers.values import beside_coordinates
 
 
 def metres_in(unit: str, path: Path) -> float:
+    """The length in metres of a unit that a file names."""
     try:
         return linear(unit, "m")[0]
     except InputError as error:

@@ -39,6 +39,7 @@ class _GslibHeader(NamedTuple):
 
 
 def is_gslib(head: bytes) -> bool:
+    """Whether a file starts with a title, a count of variables and a name."""
     match = _HEADER.match(head[:2000])
     name = _LINE.match(head, match.end()) if match else None
     return bool(name and name[1] and not _NUMBERS.fullmatch(name[1]) and b"/" not in name[1][-2:])

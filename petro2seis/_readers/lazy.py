@@ -16,6 +16,7 @@ from petro2seis._dask import Slices, lazy_array
 
 
 def source_files(paths: Iterable[Path]) -> str:
+    """The attribute `source_files`: absolute paths, one a line."""
     return "\n".join(dict.fromkeys(os.path.abspath(path) for path in paths))
 
 

@@ -17,6 +17,7 @@ MAX_COLUMNS = 10_000
 
 
 def size_text(size: Sequence[int]) -> str:
+    """A grid's size, as in 46 x 112 x 22."""
     return " x ".join(str(count) for count in size)
 
 
@@ -34,6 +35,7 @@ def checked_shape(size: Sequence[int], path: Path, limit: int = MAX_CELLS) -> tu
 
 
 def wrong_count(where: object, name: str, found: int, expected: int, why: str = "") -> InputError:
+    """The error for an array of the wrong length."""
     return InputError(f"{where}: {name} has {found} values, but {expected} are expected{why}")
 
 

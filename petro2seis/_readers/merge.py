@@ -154,6 +154,7 @@ def _attributes(parts: list[InputPart], base: InputPart) -> dict[Hashable, Any]:
 
 
 def merge(parts: list[InputPart], options: ReadOptions) -> xr.Dataset:
+    """Several files as one grid, on the coordinates of the one that knows most about them."""
     if len(parts) == 1:
         return parts[0].ds
     base = max(parts, key=_rank)

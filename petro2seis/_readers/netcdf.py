@@ -59,6 +59,7 @@ def _direct_readers(path: Path, stored: xr.Dataset) -> dict[str, Reader]:
 
 
 def read_netcdf(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
+    """A NetCDF file as a lazy grid."""
     try:
         stored = xr.open_dataset(path.absolute(), engine="netcdf4", decode_cf=False, cache=False)
     except (OSError, RuntimeError, ValueError, AttributeError) as error:

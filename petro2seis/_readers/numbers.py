@@ -34,6 +34,7 @@ def _number(word: bytes, where: str) -> float:
 
 
 def words_to_numbers(words: list[bytes], where: str) -> np.ndarray:
+    """Numbers from text, or an error that names the first bad word."""
     if b"_" not in b"".join(words):
         try:
             return np.array(words, dtype=np.float64)

@@ -129,6 +129,7 @@ def read_grid(
 
 
 def checked_options(given: dict[str, Any]) -> "InputOptions | None":
+    """The reader options of a Python caller, checked as a configuration's are."""
     if not given:
         return None  # without the import of the validator
     from pydantic import ValidationError

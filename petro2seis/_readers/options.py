@@ -28,6 +28,8 @@ class Placement(NamedTuple):
 
 
 class ReadOptions(NamedTuple):
+    """What the user says about a file that the file itself leaves unsaid."""
+
     grid: Placement = Placement()
     missing_value: float | None = None
     decimal: str | None = None

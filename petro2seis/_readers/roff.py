@@ -83,6 +83,7 @@ def _parameter(tag: Tag, shape: Shape, path: Path) -> tuple[np.ndarray, dict[str
 
 
 def read_roff(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
+    """A ROFF grid or property file as a lazy grid."""
     listed = list(read_tags(path))
     tags = dict(listed)
     size = _numbers(tags.get("dimensions", {}), ["nX", "nY", "nZ"], None, path)

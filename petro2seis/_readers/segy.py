@@ -37,6 +37,7 @@ def _endian(head: bytes) -> Any:
 
 
 def is_segy(head: bytes) -> bool:
+    """Whether a file starts with SEG-Y's text and binary headers."""
     return head[:1] in (b"C", b"\xc3") and _endian(head) is not None
 
 
@@ -201,6 +202,7 @@ def _sample_unit(path: Path) -> dict[str, str]:
 
 
 def read_segy(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
+    """A SEG-Y volume in depth as a lazy grid with one variable."""
     grid = options.grid
     with _open(path) as file:
         unit = length_unit({1: "m", 2: "ft"}.get(file.bin[3255]), path, options)

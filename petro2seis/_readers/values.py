@@ -27,6 +27,7 @@ def code_attributes(names: Mapping[int, str]) -> dict[str, Any]:
 
 
 def code_names(attrs: Mapping[Any, Any]) -> dict[int, str]:
+    """The name of each code, from CF's `flag_values` and `flag_meanings`."""
     codes, words = np.atleast_1d(attrs.get("flag_values", [])), attrs.get("flag_meanings", "")
     if codes.dtype.kind not in "iuf" or len(codes) != len(str(words).split()):
         return {}

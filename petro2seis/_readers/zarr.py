@@ -13,6 +13,7 @@ from petro2seis._readers.options import ReadOptions, apply_read_options
 
 
 def is_zarr(path: Path) -> bool:
+    """Whether a folder is a Zarr group."""
     return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
 
 
@@ -24,6 +25,7 @@ def _read_block(path: Path, name: str, stored: xr.Variable, block: Slices) -> np
 
 
 def read_zarr(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
+    """A Zarr group as a lazy grid."""
     require("zarr", "zarr", "Reading Zarr")
     try:
         stored = xr.open_dataset(

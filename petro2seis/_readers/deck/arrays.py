@@ -33,6 +33,7 @@ class _Unknowable(Exception):
 
 
 def number(item: str | None, where: str) -> float:
+    """One item of a record, which must be a finite number."""
     value = float(words_to_numbers([(item or "nan").encode()], where)[0])
     if not np.isfinite(value):
         raise InputError(f"{where}: a number is missing")
@@ -40,6 +41,8 @@ def number(item: str | None, where: str) -> float:
 
 
 class Arrays:
+    """A deck's cell arrays, as the keywords so far have left them."""
+
     def __init__(self, shape: tuple[int, int, int], default_region: str) -> None:
         self.shape, self.default_region = shape, default_region
         self.whole: Box = (slice(0, shape[0]), slice(0, shape[1]), slice(0, shape[2]))

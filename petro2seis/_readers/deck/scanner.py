@@ -61,6 +61,8 @@ def _runs_in(piece: bytes, where: str) -> tuple[np.ndarray, np.ndarray | None]:
 
 
 class Scanner:
+    """A position in the text of one deck file."""
+
     def __init__(self, path: Path) -> None:
         self.path, self.text = path, read_plain(path)
         self.at, self.line, self._counted = 0, 1, 0

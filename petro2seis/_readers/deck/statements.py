@@ -35,6 +35,8 @@ _REFINEMENTS = {"CARFIN", "RADFIN", "RADFIN4", "REFINE"}
 
 
 class Statement(NamedTuple):
+    """One keyword with its data, and its place for messages."""
+
     name: str
     where: str
     records: list[Items]

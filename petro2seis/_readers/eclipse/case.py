@@ -152,6 +152,7 @@ def _surface_densities(init: dict[str, Record], system: str | None) -> dict[str,
 
 
 def read_case(files: CaseFiles, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
+    """A run's grid, initial arrays and restart steps, as one lazy grid."""
     init = by_name(global_records(index(files.init))) if files.init else {}
     steps = read_steps(files.restarts)
     headers = [(files.init, read_header(init, files.init))] if files.init else []

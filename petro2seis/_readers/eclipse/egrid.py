@@ -16,6 +16,8 @@ from petro2seis._readers.options import ReadOptions
 
 
 class Egrid(NamedTuple):
+    """What an EGRID file says about the global grid."""
+
     geometry: PillarGeometry
     actnum: np.ndarray
     dual_porosity: bool
@@ -56,6 +58,7 @@ def check_orientation(words: list[str], path: Path) -> None:
 
 
 def read_egrid(path: Path, system: str | None, options: ReadOptions) -> Egrid:
+    """Read the global grid. `system` is the run's unit system, if another file gives it."""
     named = _global_part(path)
 
     def words(name: str) -> list[str]:

@@ -17,6 +17,8 @@ _SUFFIX = re.compile(
 
 
 class CaseFiles(NamedTuple):
+    """The files of one simulator run."""
+
     egrid: Path | None
     init: Path | None
     restarts: list[Path]

@@ -39,6 +39,7 @@ def unit_of(keyword: str, system: str | None) -> str | None:
 
 
 def is_fraction(keyword: str) -> bool:
+    """Whether a keyword's values are fractions in every unit system."""
     return bool(_FRACTIONS.fullmatch(keyword))
 
 

@@ -26,6 +26,8 @@ _TEXT_HEADER = re.compile(rb"'([^'\n]{8})' +(\d{1,10}) +'(INTE|REAL|DOUB|LOGI|CH
 
 @dataclass(frozen=True, slots=True)
 class Record:
+    """Where one named array lies in a simulator's file."""
+
     file: OpenedFile
     name: str
     length: int
@@ -87,6 +89,7 @@ class Record:
 
 
 def cut_short(path: Path, where: str) -> InputError:
+    """The error for a file that ends too early."""
     return InputError(
         f"{path} is truncated: it ends {where}. Copy it again, or wait for the simulator to finish."
     )
@@ -128,6 +131,7 @@ def _index_formatted(file: OpenedFile) -> list[Record]:
 
 
 def is_eclipse(head: bytes) -> bool:
+    """Whether a file starts with a record's header, binary or formatted."""
     binary = head[:4] == head[20:24] == b"\0\0\0\x10"
     return binary or bool(_TEXT_HEADER.match(head.lstrip()))
 

@@ -13,6 +13,8 @@ from petro2seis._readers.eclipse.records import Record, by_name, cut_short, glob
 
 
 class ReportStep(NamedTuple):
+    """One date of a restart file, with its arrays still unread."""
+
     path: Path
     date: np.datetime64
     header: np.ndarray

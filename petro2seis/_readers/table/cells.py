@@ -19,14 +19,17 @@ _NUMBER = {
 
 
 def tidy(cell: str) -> str:
+    """A cell without its outer blanks, and with typographic signs made plain."""
     return (cell if cell.isascii() else cell.translate(_TYPOGRAPHY)).strip()
 
 
 def is_gap(cell: str) -> bool:
+    """Whether a cell is empty, or spells a missing value."""
     return cell.lower() in _GAPS
 
 
 def is_number(cell: str) -> bool:
+    """Whether a cell is a number, with either decimal mark."""
     return any(pattern.fullmatch(cell) for pattern in _NUMBER.values())
 
 

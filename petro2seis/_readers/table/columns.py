@@ -33,12 +33,15 @@ _SUFFIXES_AFTER = {
 
 
 class TableColumn(NamedTuple):
+    """One column of a table, with its unit and codes as attributes."""
+
     name: str
     values: np.ndarray
     attrs: dict[str, Any]
 
 
 def is_standard(name: str) -> bool:
+    """Whether a heading is a standard variable's name or alias."""
     return name.lower() in _STANDARD_NAMES
 
 

@@ -29,6 +29,7 @@ class _Item(NamedTuple):
 
 
 def is_las(head: bytes) -> bool:
+    """Whether a file's first line, comments aside, opens a LAS section."""
     return bool(re.match(rb"(?:\s+|#.*)*+~[A-Za-z]", head))
 
 
@@ -88,6 +89,7 @@ def _table(
 
 
 def read_las(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
+    """A LAS log as a grid of one dimension."""
     sections = _sections(read_text(path))
     for letter, what in (("C", "curves (~C)"), ("A", "data (~A)")):
         if not sections.get(letter):

@@ -27,11 +27,15 @@ _OTHER_UNITS = re.compile(r"[(\[].*[)\]]|g?api|ohm.?m|in(ch(es)?)?|mv|b/e|m?s|hz
 
 
 class Row(NamedTuple):
+    """The cells of one row, with its line number for messages."""
+
     line: int
     cells: list[str]
 
 
 class TableLayout(NamedTuple):
+    """How a text table is delimited, and where its headings and units are."""
+
     delimiter: str
     header: Row
     units: Row | None
@@ -53,6 +57,7 @@ def split_rows(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def is_comment(row: Row) -> bool:
+    """Whether a row is a comment, and does not just start with a cell such as #N/A."""
     first = row.cells[0]
     is_cell = is_gap(first) or _SPREADSHEET_ERROR.fullmatch(first)
     return first.startswith(("#", "//")) and not is_cell
@@ -66,6 +71,7 @@ def _uncommented(row: Row, delimiter: str) -> Row:
 
 
 def is_unit(cell: str) -> bool:
+    """Whether a cell names a unit."""
     known = our_unit(cell) or slowness_factor(cell) or _OTHER_UNITS.fullmatch(cell)
     return bool(known) and not is_number(cell) and not is_gap(cell)
 
@@ -124,6 +130,7 @@ def _layout(rows: list[Row], delimiter: str) -> TableLayout | None:
 
 
 def find_layout(text: str, path: Path) -> TableLayout:
+    """Work out a table's layout from its first rows."""
     for delimiter in _DELIMITERS:
         try:
             rows = list(islice(split_rows(text[: 1 << 20], delimiter), _SAMPLE))
