@@ -12,15 +12,20 @@ def demo(folder: PathLike = "petro2seis-demo", *, overwrite: bool = False) -> De
     The field is a faulted anticline of channel sands and shale, with a gas cap over oil, at three
     dates of a waterflood.
 
-    Args:
-        folder: Where its files go. They take about 90 MB.
-        overwrite: Whether to replace the files of an earlier demo.
+    Parameters
+    ----------
+    folder
+        Where its files go. They take about 90 MB.
+    overwrite
+        Whether to replace the files of an earlier demo.
 
-    Returns:
-        The paths of the files, as `reservoir`, `config`, `result`, `picture` and `report`.
+    Returns
+    -------
+    The paths of the files, as `reservoir`, `config`, `result`, `picture` and `report`.
 
-    Example:
-        >>> files = petro2seis.demo("demo")
-        >>> petro2seis.plot(files.result, line="y=6781600")
+    Examples
+    --------
+    >>> files = petro2seis.demo("demo")
+    >>> petro2seis.plot(files.result, line="y=6781600")
     """
     return make_demo(Path(folder).expanduser(), overwrite=overwrite)

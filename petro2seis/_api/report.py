@@ -31,21 +31,31 @@ def report(
     It has maps and sections, time-lapse changes, histograms by facies, crossplots, the flagged
     cells and the configuration.
 
-    Args:
-        result: The path of a result, or its Dataset. A lazy one is computed several times over,
-            so write a large one first.
-        output: The HTML file. Default: beside the result's file; a Dataset needs one.
-        date: The date to draw, "first" or "last". Default: the last.
-        baseline: The date that changes start from. Default: as in the run.
-        scenario: A name, or an index from 0. Default: the first.
-        through: The easting and northing where the sections cross. Default: where most changes.
-        overwrite: Whether to replace an existing report.
+    Parameters
+    ----------
+    result
+        The path of a result, or its Dataset. A lazy one is computed several times over,
+        so write a large one first.
+    output
+        The HTML file. Default: beside the result's file; a Dataset needs one.
+    date
+        The date to draw, "first" or "last". Default: the last.
+    baseline
+        The date that changes start from. Default: as in the run.
+    scenario
+        A name, or an index from 0. Default: the first.
+    through
+        The easting and northing where the sections cross. Default: where most changes.
+    overwrite
+        Whether to replace an existing report.
 
-    Returns:
-        The path of the report.
+    Returns
+    -------
+    The path of the report.
 
-    Example:
-        >>> petro2seis.report("field.nc", "field.html", through=(452900, 6781600))
+    Examples
+    --------
+    >>> petro2seis.report("field.nc", "field.html", through=(452900, 6781600))
     """
     point = None if through is None else _map_point(through)
     with as_result(result) as opened:
