@@ -11,7 +11,8 @@ from numpy.polynomial import Polynomial
 from numpy.polynomial.chebyshev import chebpts1
 
 from petro2seis._engine.cache import kernel
-from petro2seis._engine.maths import ROUNDER, bits, from_bits, polynomial
+from petro2seis._engine.llvm import bits, from_bits, polynomial
+from petro2seis._engine.maths import ROUNDER
 
 Coefficients = tuple[float, ...]
 

@@ -22,12 +22,12 @@ from functools import cache, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar
 
-import llvmlite.binding
 import numba
 import numpy as np
 from numba.extending import register_jitable
 
 from petro2seis._base.errors import log
+from petro2seis._engine.llvm import COMPILE_ERRORS, INTERPRETED, host_cpu
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -56,6 +56,9 @@ class compiled:
         self._by_kind: dict[Any, Any] = {}
 
     def __call__(self, *args: Any) -> Any:
+        if INTERPRETED:
+            with np.errstate(all="ignore"):  # compiled code gives NaN and infinity in silence
+                return self._function(*args)
         kinds = _kind(args)
         if (entry := self._by_kind.get(kinds)) is None:
             entry = self._by_kind[kinds] = self._entry(tuple(map(numba.typeof, args)))
@@ -103,7 +106,7 @@ def build(text: str, function: Callable[..., Any], compiler: Callable[..., Any])
     # A user's function may depend on anything, so it is never cached.
     name = f"{stem}_{uuid.uuid4().hex if None in facts else key}"
     with _LOCK, _without_collection():
-        path = None if None in facts else _store(name, text)
+        path = None if INTERPRETED or None in facts else _store(name, text)
         module = sys.modules.setdefault(name, types.ModuleType(name))
         module.__dict__["function"] = function
         exec(compile(text, str(path or name), "exec"), module.__dict__)
@@ -111,7 +114,7 @@ def build(text: str, function: Callable[..., Any], compiler: Callable[..., Any])
             for _attempt in range(2):
                 try:
                     return compiler(module.entry, cache=True, error_model="numpy")
-                except numba.core.errors.NumbaError:
+                except COMPILE_ERRORS:
                     raise
                 except Exception:  # a damaged cache file, or a disk that is full or read-only
                     _forget(name, path)
@@ -131,6 +134,7 @@ def _without_collection() -> Iterator[None]:
 
 
 def cache_folder() -> Path:
+    """Where compiled code is kept between runs."""
     if chosen := os.environ.get("PETRO2SEIS_CACHE"):
         return Path(chosen)
     if chosen := os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME"):
@@ -215,10 +219,9 @@ def _say(message: str) -> None:
 
 @cache
 def _platform() -> str:
-    cpu = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
     settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
     settings = [item for item in settings if not item[0].endswith(("CACHE_DIR", "NUM_THREADS"))]
-    return str((cpu, settings, sys.version, numba.__version__, np.__version__))
+    return str((host_cpu(), settings, sys.version, numba.__version__, np.__version__))
 
 
 @cache

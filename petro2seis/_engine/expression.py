@@ -23,7 +23,8 @@ Lookup = Callable[[str, bool], Term]
 @kernel
 def _truth(value: bool, a: float, b: float) -> float:
     """A comparison with a missing value is itself missing."""
-    return nan if (a != a) | (b != b) else 1.0 if value else 0.0
+    truth = 1.0 if value else 0.0
+    return nan if (a != a) | (b != b) else truth
 
 
 @kernel
@@ -67,10 +68,12 @@ missing, _log = operation(_missing), operation(maths.log, np.log)
 
 
 def negate(a: Term) -> Term:
+    """1 where a is 0, and 0 where it is any other number."""
     return equal(a, 0.0)
 
 
 def either(a: Term, b: Term) -> Term:
+    """1 where a or b is true, even if the other is missing."""
     return negate(both(negate(a), negate(b)))
 
 
@@ -125,6 +128,7 @@ def _parse(text: str) -> ast.expr:
 
 
 def evaluate(text: str, lookup: Lookup) -> Term:
+    """The term that an expression stands for, with its variables from `lookup`."""
     return _term(_parse(text), lookup, False, 0)
 
 

@@ -68,6 +68,7 @@ def _node(*parts: Any) -> Node:
 
 
 def source(key: Hashable) -> Node:
+    """The input that a program is given under this key."""
     return _node(key, None, (), WHOLE)
 
 
@@ -109,6 +110,7 @@ def walk(terms: Iterable[Any]) -> list[Node]:
 
 
 def source_keys(terms: Iterable[Any]) -> list[Any]:
+    """The keys of the inputs behind these terms."""
     return [node.key for node in walk(terms) if node.function is None]
 
 
@@ -151,14 +153,19 @@ def _where(condition: float, a: float, b: float) -> float:
 
 
 def add(a: Term, b: Term) -> Term:
-    return a if b == 0 else b if a == 0 else operation(_add)(a, b)
+    """a + b, with no loop for adding 0."""
+    if b == 0:
+        return a
+    return b if a == 0 else operation(_add)(a, b)
 
 
 def subtract(a: Term, b: Term) -> Term:
+    """a - b, with no loop for subtracting 0."""
     return a if b == 0 else operation(_subtract)(a, b)
 
 
 def multiply(a: Term, b: Term) -> Term:
+    """a * b, with no loop where b is 1."""
     return a if b == 1 else operation(_multiply)(a, b)
 
 

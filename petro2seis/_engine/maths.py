@@ -4,15 +4,10 @@ They keep IEEE behaviour for NaN, zero and infinity, and are accurate to about 1
 """
 
 from math import inf, nan
-from typing import Any
-
-from llvmlite import ir
-from numba import extending, types
-from numba.core import cgutils
 
 from petro2seis._engine.cache import kernel
-
-intrinsic: Any = extending.intrinsic  # its hints count the typing context as an argument
+from petro2seis._engine.llvm import bits, from_bits, multiply_add, polynomial
+from petro2seis._engine.llvm import sqrt as sqrt  # kernels take all their functions from here
 
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
 ROUNDER = 1.5 * 2.0**52 + 1023  # adding it leaves the nearest integer, as an exponent's bits
@@ -31,54 +26,12 @@ _LOG = (  # 2, and a Chebyshev fit of (2 artanh(r) / r - 2) / r^2 in r^2 for |r|
 # fmt: on
 
 
-def _llvm(name: str, count: int) -> Any:
-    double = ir.DoubleType()
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = ir.FunctionType(double, [double] * count)
-        return builder.call(builder.module.declare_intrinsic(name, [double], kind), args)
-
-    return types.float64(*[types.float64] * count), emit
-
-
-@intrinsic
-def sqrt(typing: Any, x: Any) -> Any:
-    return _llvm("llvm.sqrt", 1)
-
-
-@intrinsic
-def _fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
-    return _llvm("llvm.fmuladd", 3)
-
-
-@intrinsic
-def polynomial(typing: Any, x: Any, coefficients: Any) -> Any:
-    """Horner's rule on a tuple of floats, the constant first."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        *lower, y = cgutils.unpack_tuple(builder, args[1])
-        for coefficient in reversed(lower):
-            y = _llvm("llvm.fmuladd", 3)[1](context, builder, None, [y, args[0], coefficient])
-        return y
-
-    return types.float64(types.float64, types.UniTuple(types.float64, len(coefficients))), emit
-
-
-@intrinsic
-def bits(typing: Any, x: Any) -> Any:
-    return types.int64(types.float64), lambda _, b, __, args: b.bitcast(args[0], ir.IntType(64))
-
-
-@intrinsic
-def from_bits(typing: Any, x: Any) -> Any:
-    return types.float64(types.int64), lambda _, b, __, args: b.bitcast(args[0], ir.DoubleType())
-
-
 @kernel
 def exp(x: float) -> float:
-    shifted = _fma(x, 1.4426950408889634, ROUNDER)
+    """e to the x, as 2^k exp(r) with k the integer nearest to x / ln 2."""
+    shifted = multiply_add(x, 1.4426950408889634, ROUNDER)
     k = shifted - ROUNDER
-    r = _fma(k, -_LN2_LOW, _fma(k, -_LN2_HIGH, x))
+    r = multiply_add(k, -_LN2_LOW, multiply_add(k, -_LN2_HIGH, x))
     y = polynomial(r, _EXP) * from_bits(bits(shifted) << 52)
     y = 0.0 if x < -708.0 else y
     return inf if x > 709.0 else y
@@ -94,9 +47,10 @@ def _split(x: float) -> tuple[float, float]:
 
 @kernel
 def log(x: float) -> float:
+    """The natural logarithm, as k ln 2 + 2 artanh((m - 1) / (m + 1)) for x = 2^k m."""
     k, m = _split(x)
     r = (m - 1.0) / (m + 1.0)
-    y = _fma(k, 0.6931471805599453, r * polynomial(r * r, _LOG))
+    y = multiply_add(k, 0.6931471805599453, r * polynomial(r * r, _LOG))
     y = y if x < inf else x
     y = nan if x < 0.0 else y
     return -inf if x == 0.0 else y
@@ -123,6 +77,7 @@ def minimum(a: float, b: float) -> float:
 
 @kernel
 def clip(x: float, low: float, high: float) -> float:
+    """x held between two bounds; NaN if any of the three is."""
     return minimum(maximum(x, low), high)
 
 
@@ -135,9 +90,10 @@ def times_or_zero(weight: float, value: float) -> float:
 
 @kernel
 def weighted_sum(weights: tuple[float, ...], values: tuple[float, ...]) -> float:
+    """The sum of weight * value over the constituents that are present."""
     total = times_or_zero(weights[0], values[0])
     for n in range(1, len(weights)):
-        more = _fma(weights[n], values[n], total)
+        more = multiply_add(weights[n], values[n], total)
         total = total if weights[n] == 0.0 else more
     return total
 

@@ -9,8 +9,20 @@ import numpy as np
 
 from petro2seis._base.flags import FLAG_TYPE, Flag
 from petro2seis._engine import maths
-from petro2seis._engine.driver import LARGEST, drive
+from petro2seis._engine.driver import ALL_CELLS, LARGEST, drive, workspace_size
 from petro2seis._engine.graph import Node, Option, Table, Term, walk
+from petro2seis._engine.layouts import (
+    NO_ROW,
+    ArrayEntry,
+    CheckEntry,
+    Entries,
+    FoundEntry,
+    RowEntry,
+    ScreenEntry,
+    StepEntry,
+    pack,
+)
+from petro2seis._engine.llvm import record_type
 from petro2seis._engine.loops import ROW, loop, pattern
 
 Span = tuple[float, float]
@@ -31,6 +43,8 @@ class Check(NamedTuple):
 
 
 class FoundCells(NamedTuple):
+    """The cells that one check found, and the extremes of what it reports."""
+
     cells: int
     first: int  # flat index in the chunk
     least: float
@@ -42,7 +56,25 @@ class _Step(NamedTuple):
     patterns: tuple[Any, ...]
     wanted: tuple[int, ...]
     rows: list[int]  # where the results go, then each argument
-    unchanged: Span | None  # for a clip, the values that it passes through
+    unchanged: Span | None  # for a clip, the values for which it is skipped
+
+
+class _Screen(NamedTuple):
+    """A `ScreenEntry`, with rows by number."""
+
+    row: int
+    span: Span
+    clip_result: int | None
+    clip_input: int | None
+
+
+class _PlacedCheck(NamedTuple):
+    """A check, and the rows of its terms by number."""
+
+    check: Check
+    tested: int
+    reported: int
+    when: int | None
 
 
 def _unchanged(node: Node) -> Span | None:
@@ -71,73 +103,78 @@ class Program:
     ) -> None:
         watched = [term for c in checks for term in (c.value, c.when, c.reported)]
         wanted = [*outputs.values(), *results, *watched, *traced]
-        nodes = walk(wanted)
         self.inputs: dict[Hashable, int] = {}
-        self._constants: dict[int, float] = {}
-        self._tables: dict[int, Table] = {}
+        self._rows: dict[Term | Table, int] = {}
         self._steps: list[_Step] = []
-        self._size = 0
-        rows: dict[Any, int] = {}
-        siblings: dict[Hashable, list[Node]] = {}
+        self._add_steps(walk(wanted))
+        self._outputs = {name: self._row(term) for name, term in outputs.items()}
+        self._traced = [self._row(term) for term in traced]
+        self._results = [self._row(term) for term in results]
+        self._checks = [self._place(check) for check in checks]
+        self._screens = self._plan_screens()
+        self._tables = {row: term for term, row in self._rows.items() if isinstance(term, Table)}
+        self._constants = {
+            row: term for term, row in self._rows.items() if not isinstance(term, Node | Table)
+        }
+        # A loop reads only the first cell of a constant.
+        self._read_whole = {self._rows[term] for term in wanted if term is not None}
+        self._size = len(self._rows)
+        del self._rows  # a program goes to the workers without its graph
+
+    def _row(self, term: Term | Table) -> int:
+        """The number of a term's row. A new term takes the next."""
+        return self._rows.setdefault(term, len(self._rows))
+
+    def _add_steps(self, nodes: Sequence[Node]) -> None:
+        """One step for each call of a kernel, whose results get consecutive rows."""
+        by_call: dict[Hashable, list[Node]] = {}
         for node in nodes:
-            siblings.setdefault((node.key, node.function, node.args), []).append(node)
-
-        def row(term: Term | Table) -> int:
-            if term not in rows:
-                rows[term], self._size = self._size, self._size + 1
-                if isinstance(term, Table):
-                    self._tables[rows[term]] = term
-                elif not isinstance(term, Node):
-                    self._constants[rows[term]] = term
-            return rows[term]
-
-        for first, *others in siblings.values():
-            if first.function is None:
-                self.inputs[first.key] = row(first)
+            by_call.setdefault((node.key, node.function, node.args), []).append(node)
+        for siblings in by_call.values():
+            siblings.sort(key=lambda node: node.index)
+            call = siblings[0]
+            first_result, *_ = [self._row(node) for node in siblings]
+            if call.function is None:
+                self.inputs[call.key] = first_result
                 continue
-            group = sorted([first, *others], key=lambda node: node.index)
-            target, *_ = [row(node) for node in group]
-            places = [row(arg) for arg in first.leaves if not isinstance(arg, Option)]
-            indices = tuple(node.index for node in group)
+            arguments = [self._row(arg) for arg in call.leaves if not isinstance(arg, Option)]
             self._steps.append(
                 _Step(
-                    first.function,
-                    pattern(first.args),
-                    indices,
-                    [target, *places],
-                    _unchanged(first),
+                    function=call.function,
+                    patterns=pattern(call.args),
+                    wanted=tuple(node.index for node in siblings),
+                    rows=[first_result, *arguments],
+                    unchanged=_unchanged(call),
                 )
             )
 
-        self._outputs = {name: row(term) for name, term in outputs.items()}
-        self._traced = [row(term) for term in traced]
-        self._results = [row(term) for term in results]
-        screens = dict.fromkeys(self._results, (-LARGEST, LARGEST))
-        for c in checks:
-            screens[row(c.value)] = _overlap(screens.get(row(c.value), _ANY), (c.low, c.high))
-        # One pass over a clip's input tells whether it can be skipped, and screens both its rows.
-        clips = {n: step.rows[:2] for step in self._steps if step.unchanged for n in step.rows[:2]}
-        self._screens = [(n, *clips.get(n, (None, None))) for n in screens]
-        passes = [
-            _overlap(step.unchanged, *(screens.get(n, _ANY) for n in step.rows[:2]))
-            if step.unchanged
-            else _ANY
-            for step in self._steps
-        ]
-        self._bounds = np.array(
-            [*passes, *screens.values(), *((c.low, c.high) for c in checks)], float
+    def _place(self, check: Check) -> _PlacedCheck:
+        return _PlacedCheck(
+            # Only its numbers are needed from here on.
+            check._replace(value=0.0, when=None, reported=None),
+            tested=self._row(check.value),
+            reported=self._row(check.value if check.reported is None else check.reported),
+            when=None if check.when is None else self._row(check.when),
         )
-        self._checks = [
-            (
-                row(c.value),
-                row(c.value if c.reported is None else c.reported),
-                None if c.when is None else row(c.when),
-                (int(c.flag), c.masks, c.required),
-            )
-            for c in checks
-        ]
-        # A loop reads only the first cell of a constant.
-        self._read_whole = {rows[term] for term in wanted if term is not None}
+
+    def _plan_screens(self) -> list[_Screen]:
+        """One screen for each row that is a result or is checked.
+
+        A clip is narrowed to the screens of its input and its result. One pass over the input then
+        tells that the clip can be skipped, and that both rows pass.
+        """
+        spans = dict.fromkeys(self._results, (-LARGEST, LARGEST))
+        for placed in self._checks:
+            span = placed.check.low, placed.check.high
+            spans[placed.tested] = _overlap(spans.get(placed.tested, _ANY), span)
+        clips: dict[int, tuple[int, int]] = {}
+        for n, step in enumerate(self._steps):
+            if step.unchanged:
+                result, clipped, *_ = step.rows
+                clips[result] = clips[clipped] = result, clipped
+                span = _overlap(step.unchanged, spans.get(result, _ANY), spans.get(clipped, _ANY))
+                self._steps[n] = step._replace(unchanged=span)
+        return [_Screen(row, span, *clips.get(row, (None, None))) for row, span in spans.items()]
 
     def evaluate(self, arrays: Mapping[Any, np.ndarray], size: int) -> dict[str, np.ndarray]:
         """Every output, in float64, for `size` cells."""
@@ -163,60 +200,89 @@ class Program:
 
         Returns what each check found, then the missing cells, then the invalid ones.
         """
-        memory = np.empty(self._size * ROW + 8)
-        scratch = memory[-memory.ctypes.data % 64 // 8 :][: self._size * ROW].reshape(-1, ROW)
-        for constant, value in self._constants.items():
-            scratch[constant, : ROW if constant in self._read_whole else 1] = value
-        places = (scratch.ctypes.data + 8 * ROW * np.arange(self._size, dtype=np.int64)).repeat(2)
-        for place, table in self._tables.items():
-            places[2 * place] = table.load().ctypes.data
-        base = places.ctypes.data
+        scratch = _Scratch(self._size)
+        for row, value in self._constants.items():
+            scratch.values[row, : ROW if row in self._read_whole else 1] = value
+        for row, table in self._tables.items():
+            scratch.rows["values"][row] = table.load().ctypes.data
 
-        def address(place: int | None) -> int:
-            return 0 if place is None else base + 16 * place
-
-        def describe(array: np.ndarray, place: int) -> tuple[int, int, int, int]:
-            # The driver works on raw addresses, so this is its only guard.
-            usable = array.dtype in (np.float32, np.float64) and array.flags.c_contiguous
-            if not usable or array.size not in (1, flags.size):
-                raise TypeError(f"cannot run on {array.size} of {array.dtype}")
-            return array.ctypes.data, array.itemsize, int(array.size > 1), address(place)
-
-        arguments = [np.array([*map(address, step.rows)], np.int64) for step in self._steps]
-        steps = [
-            (loop(*step[:3]).address, rows.ctypes.data, rows.size, bool(step.unchanged))
-            for step, rows in zip(self._steps, arguments, strict=True)
-        ]
-        found = np.tile([0.0, 0.0, inf, -inf], (len(self._checks) + 2, 1))
-        listed = None if cells is None else np.ascontiguousarray(cells, np.int64)
+        # The driver gets only addresses, so each array here keeps its name until the run is over.
+        row_lists = [scratch.addresses(step.rows) for step in self._steps]
+        sources = [scratch.array(arrays[key], row, flags.size) for key, row in self.inputs.items()]
+        sinks = [scratch.array(outputs[key], row, flags.size) for key, row in self._outputs.items()]
         tables = [
-            np.array(rows, np.int64)
-            for rows in (
-                [describe(arrays[key], place) for key, place in self.inputs.items()],
-                steps,
-                [[*map(address, screen)] for screen in self._screens],
-                [(*map(address, check[:3]), *check[3]) for check in self._checks],
-                [*map(address, self._results)],
-                [describe(outputs[name], place) for name, place in self._outputs.items()],
-            )
+            pack(ArrayEntry, sources),
+            pack(StepEntry, list(map(_step_entry, self._steps, row_lists))),
+            pack(ScreenEntry, list(map(scratch.screen, self._screens))),
+            pack(CheckEntry, list(map(scratch.check, self._checks))),
+            scratch.addresses(self._results),
+            pack(ArrayEntry, sinks),
         ]
-        spare = np.empty(2 * ROW + max(map(len, arguments), default=0))
+        found = pack(FoundEntry, [FoundEntry()]).repeat(len(self._checks) + 2)
+        listed = None if cells is None else np.ascontiguousarray(cells, np.int64)
+        workspace = np.empty(workspace_size(max(map(len, row_lists), default=0)))
         drive(
             flags.size if listed is None else listed.size,
-            0 if listed is None else listed.ctypes.data,
-            *((table.ctypes.data, len(table)) for table in tables),
-            self._bounds.ctypes.data,
+            ALL_CELLS if listed is None else listed.ctypes.data,
+            *(Entries(table.ctypes.data, len(table)) for table in tables),
             found.ctypes.data,
             flags.ctypes.data,
             int(Flag.invalid),
-            spare.ctypes.data,
+            workspace.ctypes.data,
         )
-        return [
-            FoundCells(
-                int(n), int(first if cells is None or not n else cells[int(first)]), low, high
-            )
-            for n, first, low, high in found.tolist()
-        ]
+        if listed is not None:  # from a position in the list to a cell of the chunk
+            hit = found["cells"] > 0
+            found["first"][hit] = listed[found["first"][hit]]
+        return [FoundCells(*entry) for entry in found.tolist()]
+
+
+def _step_entry(step: _Step, rows: np.ndarray) -> StepEntry:
+    address = loop(step.function, step.patterns, step.wanted).address
+    low, high = step.unchanged or _ANY
+    return StepEntry(address, rows.ctypes.data, rows.size, step.unchanged is not None, low, high)
+
+
+class _Scratch:
+    """The rows of one run. It turns their numbers into the addresses that the driver takes."""
+
+    def __init__(self, size: int) -> None:
+        memory = np.empty(size * ROW + 8)
+        to_cache_line = -memory.ctypes.data % 64 // 8
+        self.values = memory[to_cache_line:][: size * ROW].reshape(-1, ROW)
+        self.rows = np.empty(size, record_type(RowEntry))
+        rooms = self.values.ctypes.data + 8 * ROW * np.arange(size, dtype=np.int64)
+        self.rows["values"] = self.rows["room"] = rooms
+        self._first, self._stride = self.rows.ctypes.data, self.rows.itemsize
+
+    def address(self, row: int | None) -> int:
+        return NO_ROW if row is None else self._first + self._stride * row
+
+    def addresses(self, rows: Sequence[int]) -> np.ndarray:
+        return np.array([*map(self.address, rows)], np.int64)
+
+    def array(self, array: np.ndarray, row: int, cells: int) -> ArrayEntry:
+        # The driver works on raw addresses, so this is its only guard.
+        usable = array.dtype in (np.float32, np.float64) and array.flags.c_contiguous
+        if not usable or array.size not in (1, cells):
+            raise TypeError(f"cannot run on {array.size} of {array.dtype}")
+        return ArrayEntry(array.ctypes.data, array.itemsize, array.size > 1, self.address(row))
+
+    def screen(self, screen: _Screen) -> ScreenEntry:
+        low, high = screen.span
+        clip_result, clip_input = self.address(screen.clip_result), self.address(screen.clip_input)
+        return ScreenEntry(self.address(screen.row), clip_result, clip_input, low, high)
+
+    def check(self, placed: _PlacedCheck) -> CheckEntry:
+        return CheckEntry(
+            tested=self.address(placed.tested),
+            reported=self.address(placed.reported),
+            when=self.address(placed.when),
+            flag=int(placed.check.flag),
+            masks=placed.check.masks,
+            required=placed.check.required,
+            low=placed.check.low,
+            high=placed.check.high,
+        )
 
 
 def flat(array: Any, shape: tuple[int, ...]) -> np.ndarray:

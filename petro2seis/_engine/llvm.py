@@ -1,0 +1,305 @@
+"""What kernels need from LLVM itself. No other module uses llvmlite or the insides of numba.
+
+Each intrinsic is a plain function, and beside it the instructions that replace it in compiled
+code. With NUMBA_DISABLE_JIT=1 the plain functions run, so a debugger can step through a kernel.
+tests/engine/test_llvm.py says which assumption fails when numba or llvmlite changes.
+"""
+
+import ctypes
+import dataclasses
+import struct
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple, TypeVar
+
+import numba
+import numpy as np
+from llvmlite import binding, ir
+from numba import types
+from numba.core import cgutils, config, errors
+from numba.extending import intrinsic
+
+F = TypeVar("F", bound=Callable[..., Any])
+Layout = TypeVar("Layout")
+
+INTERPRETED = bool(config.DISABLE_JIT)  # type: ignore[attr-defined]
+COMPILE_ERRORS = (errors.NumbaError, errors.UnsupportedBytecodeError)
+
+
+def host_cpu() -> tuple[str, str]:
+    """The name and the features of the processor that code is compiled for."""
+    return binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+
+
+def _compiled_as(lowering: Callable[..., Any]) -> Callable[[F], F]:
+    """Replace a plain function, unless compilation is off.
+
+    `lowering` takes the types of the arguments. It returns a signature, and a function that emits
+    the instructions.
+    """
+
+    def choose(plain: F) -> Any:
+        return plain if INTERPRETED else intrinsic(lowering)
+
+    return choose
+
+
+# Arithmetic. The plain functions return numpy's floats, which divide by zero as compiled code does.
+
+
+def _call_on_doubles(builder: Any, name: str, args: Any) -> Any:
+    double = ir.DoubleType()
+    kind = ir.FunctionType(double, [double] * len(args))
+    return builder.call(builder.module.declare_intrinsic(name, [double], kind), args)
+
+
+def _lower_sqrt(typing: Any, x: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _call_on_doubles(builder, "llvm.sqrt", args)
+
+    return types.float64(types.float64), emit
+
+
+@_compiled_as(_lower_sqrt)
+def sqrt(x: float) -> float:
+    """The square root, and NaN below 0."""
+    return np.sqrt(np.float64(x))
+
+
+def _lower_multiply_add(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _call_on_doubles(builder, "llvm.fmuladd", args)
+
+    return types.float64(types.float64, types.float64, types.float64), emit
+
+
+@_compiled_as(_lower_multiply_add)
+def multiply_add(a: float, b: float, c: float) -> float:
+    """a b + c, in one instruction where the processor has it."""
+    return np.float64(a * b + c)
+
+
+def _lower_polynomial(typing: Any, x: Any, coefficients: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        *lower, y = cgutils.unpack_tuple(builder, args[1])
+        for coefficient in reversed(lower):
+            y = _call_on_doubles(builder, "llvm.fmuladd", [y, args[0], coefficient])
+        return y
+
+    return types.float64(types.float64, types.UniTuple(types.float64, len(coefficients))), emit
+
+
+@_compiled_as(_lower_polynomial)
+def polynomial(x: float, coefficients: tuple[float, ...]) -> float:
+    """Horner's rule on a tuple of floats, the constant first."""
+    *lower, y = coefficients
+    for coefficient in reversed(lower):
+        y = y * x + coefficient
+    return np.float64(y)
+
+
+def _lower_bits(typing: Any, x: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(args[0], ir.IntType(64))
+
+    return types.int64(types.float64), emit
+
+
+@_compiled_as(_lower_bits)
+def bits(x: float) -> int:
+    """The 64 bits of a float, as a signed integer."""
+    return struct.unpack("q", struct.pack("d", x))[0]
+
+
+def _lower_from_bits(typing: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(args[0], ir.DoubleType())
+
+    return types.float64(types.int64), emit
+
+
+@_compiled_as(_lower_from_bits)
+def from_bits(word: int) -> float:
+    """The float that has the lowest 64 bits of an integer."""
+    return np.float64(struct.unpack("d", struct.pack("Q", word % 2**64))[0])
+
+
+# Memory, by address. Nothing here checks a bound.
+
+
+class _PlainFloats:
+    """A pointer whose items are numpy's floats."""
+
+    def __init__(self, address: int, item: Any) -> None:
+        self._pointer = ctypes.cast(address, ctypes.POINTER(item))
+
+    def __getitem__(self, index: int) -> float:
+        return np.float64(self._pointer[index])
+
+    def __setitem__(self, index: int, value: float) -> None:
+        self._pointer[index] = value
+
+
+def _lower_pointer(item: Any) -> Callable[..., Any]:
+    def pointer(typing: Any, address: Any) -> Any:
+        kind = types.CPointer(item)
+
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return builder.inttoptr(args[0], context.get_value_type(kind))
+
+        return kind(types.int64), emit
+
+    return pointer
+
+
+@_compiled_as(_lower_pointer(types.float64))
+def doubles(address: int) -> Any:
+    """A pointer to the float64 values at an address."""
+    return _PlainFloats(address, ctypes.c_double)
+
+
+@_compiled_as(_lower_pointer(types.float32))
+def singles(address: int) -> Any:
+    """A pointer to the float32 values at an address."""
+    return _PlainFloats(address, ctypes.c_float)
+
+
+@_compiled_as(_lower_pointer(types.int64))
+def integers(address: int) -> Any:
+    """A pointer to the int64 values at an address."""
+    return ctypes.cast(address, ctypes.POINTER(ctypes.c_int64))
+
+
+@_compiled_as(_lower_pointer(types.uint16))
+def shorts(address: int) -> Any:
+    """A pointer to the uint16 values at an address."""
+    return ctypes.cast(address, ctypes.POINTER(ctypes.c_uint16))
+
+
+@cache
+def record_type(layout: Any) -> np.dtype:
+    """A dataclass of integers, truth values and floats as a numpy record, eight bytes a field."""
+    fields = dataclasses.fields(layout)
+    return np.dtype([(f.name, "f8" if f.type is float else "i8") for f in fields], align=True)
+
+
+def record_reader(layout: type[Layout]) -> Callable[[int, int], Layout]:
+    """A function of an address and an index that gives that record of a table, in place."""
+    dtype = record_type(layout)
+    record, size = numba.from_dtype(dtype), dtype.itemsize
+    structure = np.ctypeslib.as_ctypes_type(dtype)
+
+    def lower_record(typing: Any, address: Any, index: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            offset = builder.mul(args[1], ir.IntType(64)(size))
+            return builder.inttoptr(builder.add(args[0], offset), context.get_value_type(record))
+
+        return record(types.int64, types.int64), emit
+
+    @_compiled_as(lower_record)
+    def record_at(address: int, index: int) -> Any:
+        return structure.from_address(address + index * size)
+
+    return record_at
+
+
+def _lower_prefetch(typing: Any, address: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+        hint = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+        for_reading, second_level, data_cache = word(0), word(2), word(1)
+        builder.call(hint, [builder.inttoptr(args[0], byte), for_reading, second_level, data_cache])
+        return context.get_dummy_value()
+
+    return types.void(types.int64), emit
+
+
+@_compiled_as(_lower_prefetch)
+def prefetch(address: int) -> None:
+    """Ask for the cache line at an address. It is only a hint, so any address is safe."""
+
+
+# Loops over cells, with the C signature `void(n, addresses)`.
+
+
+class _PlainLoop(NamedTuple):
+    address: int
+
+
+_PLAIN_LOOPS: dict[int, Callable[..., None]] = {}
+
+
+def as_loop(entry: Callable[..., None], **options: Any) -> Any:
+    """Compile `entry(n, addresses)`. The result has the `address` that `call_loop` takes."""
+    if INTERPRETED:
+        _PLAIN_LOOPS[id(entry)] = entry
+        return _PlainLoop(id(entry))
+    signature = types.void(types.int64, types.CPointer(types.int64))
+    return numba.cfunc(signature, fastmath={"contract"}, **options)(entry)
+
+
+def optimised_code(loop: Any) -> str:
+    """The LLVM text of a compiled loop, also where it came from the cache."""
+    return str(loop._library._get_module_for_linking())
+
+
+def _lower_call_loop(typing: Any, address: Any, n: Any, addresses: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(ir.VoidType(), [ir.IntType(64)] * 2)
+        builder.call(builder.inttoptr(args[0], kind.as_pointer()), args[1:])
+        return context.get_dummy_value()
+
+    return types.void(types.int64, types.int64, types.int64), emit
+
+
+@_compiled_as(_lower_call_loop)
+def call_loop(address: int, n: int, addresses: int) -> None:
+    """Run the loop at an address on n cells of the rows that are listed at `addresses`."""
+    _PLAIN_LOOPS[address](n, integers(addresses))
+
+
+def vector_width() -> int:
+    """The cells that four vector registers hold."""
+    features = binding.get_host_cpu_features()
+    if features.get("avx512f"):
+        return 32
+    return 16 if features.get("avx") else 8
+
+
+class _LoopIdentity(ir.values.MDValue):
+    """LLVM wants a loop's hints in a node whose first operand is the node itself."""
+
+    def __init__(self, module: Any, hints: list[Any]) -> None:
+        super().__init__(module, [], name=str(len(module.metadata)))
+        self.operands = (self, *hints)
+
+    __hash__, __eq__ = object.__hash__, object.__eq__
+
+
+def _lower_each_cell(typing: Any, body: Any, n: Any, args: Any) -> Any:
+    inner = body.get_call_type(typing, (types.int64, *args), {})
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        _, count, packed = values
+        run, module = context.get_function(body, inner), builder.module
+        arguments = cgutils.unpack_tuple(builder, packed)
+        with cgutils.for_range(builder, count) as cells:
+            run(builder, [cells.index, *arguments])
+            latch = builder.block
+        width = module.add_metadata(["llvm.loop.vectorize.width", ir.IntType(32)(vector_width())])
+        latch.terminator.set_metadata("llvm.loop", _LoopIdentity(module, [width]))
+        return context.get_dummy_value()
+
+    return types.void(body, types.int64, args), emit
+
+
+@_compiled_as(_lower_each_cell)
+def each_cell(body: Callable[..., None], n: int, args: tuple[Any, ...]) -> None:
+    """Call `body(i, *args)` for i below n, in vectors several registers wide.
+
+    A kernel is one long chain of dependent operations, so one register at a time leaves the
+    processor waiting. numba has no other way to ask for the width.
+    """
+    for i in range(n):
+        body(i, *args)
