@@ -2,13 +2,13 @@
 
 import textwrap
 from collections.abc import Iterable, Sequence
-from math import isfinite
 from typing import Any, NamedTuple
 
 import petro2seis.models  # noqa: F401  (registers the built-in models)
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.quantities import QUANTITIES, STANDARD
-from petro2seis.models._declaration import REGISTRY, REQUIRED, Choice, Model, Number, Terms
+from petro2seis.models._declaration import REGISTRY, REQUIRED, Choice, Model, Terms
+from petro2seis.models._help import as_word, errors_in_words, ranges_in_words, shown_unit
 from petro2seis.models._mineral_table import MINERALS
 from petro2seis.models._settings import settings
 
@@ -41,6 +41,8 @@ _WIDTH = 100
 
 
 class CatalogueEntry(NamedTuple):
+    """One model's entry. The two tables have the columns of PARAMETER_HEADS."""
+
     summary: str
     equations: list[str]
     notes: list[str]
@@ -50,20 +52,16 @@ class CatalogueEntry(NamedTuple):
 
 
 def describe(model: Model) -> CatalogueEntry:
-    """A model's equation, arguments, range and source, as the catalogue shows them."""
+    """A model's docstring and declaration, in the parts that the catalogue shows."""
     summary, *rest = model.description.split("\n\n")
     equations = [part for part in rest if "=" in part and not part.endswith(".")]
     notes = [" ".join(part.split()) for part in rest if part not in equations]
-    unit_of = {name: kind.unit for name, kind in {**QUANTITIES, **_numbers(model)}.items()}
-    errors = [
-        f"{n} {size:g} {_unit(unit_of[n])}".strip() for n, size in model.standard_error.items()
-    ]
     facts = [
         ("Inputs", _with_units(model.inputs) or "none"),
         ("Results", _with_units(model.returns)),
-        *_ranges(model, unit_of),
+        *ranges_in_words(model),
         ("Flags", "; ".join(f"{mark.text} ({mark.flag.name})" for mark in model.marks)),
-        ("Standard error", ", ".join(errors) or "none stated"),
+        ("Standard error", errors_in_words(model)),
         ("Source", model.source),
     ]
     if _is_step(model):
@@ -73,7 +71,7 @@ def describe(model: Model) -> CatalogueEntry:
         equations,
         notes,
         [_row(name, kind, _default(model, name)) for name, kind in model.parameters.items()],
-        [_row(name, s.kind, _word(s.default)) for name, s in settings(model).items()],
+        [_row(name, s.kind, as_word(s.default)) for name, s in settings(model).items()],
         [fact for fact in facts if fact[1]],
     )
 
@@ -82,69 +80,33 @@ def _is_step(model: Model) -> bool:
     return "step" in model.traits and "column" not in model.traits
 
 
-def _numbers(model: Model) -> dict[str, Any]:
-    return {name: kind for name, kind in model.parameters.items() if isinstance(kind, Number)}
-
-
-def _unit(unit: str) -> str:
-    return "" if unit in ("1", "fraction") else unit
-
-
 def _with_units(names: Iterable[str]) -> str:
-    units = {name: _unit(QUANTITIES[name].unit) for name in names}
+    units = {name: shown_unit(QUANTITIES[name].unit) for name in names}
     return ", ".join(f"{name} ({unit})" if unit else name for name, unit in units.items())
-
-
-def _word(value: Any) -> str:
-    if value is None or value != value:
-        return "unset"
-    return f"{value:.7g}" if isinstance(value, float) else str(value).lower()
 
 
 def _default(model: Model, name: str) -> str:
     default = model.defaults[name]
     if name in STANDARD:
-        return "the input's" + ("" if default is REQUIRED else f", or {_word(default)}")
+        return "the input's" + ("" if default is REQUIRED else f", or {as_word(default)}")
     if name == "vaporised_oil_ratio":
         return "the input's"
     if "measured" in model.traits and name != "vp":
         return "unset"
-    return "required" if default is REQUIRED else _word(default)
+    return "required" if default is REQUIRED else as_word(default)
 
 
 def _row(name: str, kind: Any, default: str) -> tuple[str, ...]:
     text = kind.text
     if isinstance(kind, Choice):
-        text = f"{' or '.join(map(_word, kind.values))}: {text}".removesuffix(": ")
+        text = f"{' or '.join(map(as_word, kind.values))}: {text}".removesuffix(": ")
     unit = "m/s" if isinstance(kind, Terms) else getattr(kind, "unit", "")
     return name, "" if unit == "1" else unit, default, text
 
 
-def _ranges(model: Model, unit_of: dict[str, str]) -> list[tuple[str, str]]:
-    """Those of the default options, then of each option that has others."""
-
-    def text(options: Any) -> str:
-        ranges = model.ranges_for({**model.default_options, **options}).items()
-        spans = [f"{n} {_span(*ends)} {_unit(unit_of.get(n, '1'))}".strip() for n, ends in ranges]
-        return "; ".join(spans) or "none stated"
-
-    found = [("Range", text({}))]
-    for name, kind in model.parameters.items():
-        for value in kind.values if isinstance(kind, Choice) else ():
-            if text({name: value}) != found[0][1]:
-                found.append((f"Range ({_word(value)})", text({name: value})))
-    return found
-
-
-def _span(low: float | str, high: float | str) -> str:
-    if not isinstance(high, str) and not isfinite(high):
-        return f"from {_word(low)}"
-    return f"{_word(low)} to {_word(high)}"
-
-
 def mineral_rows() -> list[tuple[str, ...]]:
-    """The built-in minerals, as the rows of a table."""
-    return [(name, *map(_word, mineral)) for name, mineral in MINERALS.items()]
+    """The built-in minerals, in the columns of MINERAL_HEADS."""
+    return [(name, *map(as_word, mineral)) for name, mineral in MINERALS.items()]
 
 
 def _columns(rows: Sequence[Sequence[str]]) -> str:
@@ -161,7 +123,10 @@ def _columns(rows: Sequence[Sequence[str]]) -> str:
 
 def _listing(stage: str) -> str:
     models = sorted(REGISTRY[stage].items(), key=lambda item: (_is_step(item[1]), item[0]))
-    rows = [(n, "(Python only) " * _is_step(m) + describe(m).summary) for n, m in models]
+    rows = []
+    for name, model in models:
+        note = "(Python only) " if _is_step(model) else ""
+        rows.append((name, note + describe(model).summary))
     return f"{stage}. {STAGES[stage]}\n{_columns(rows)}"
 
 

@@ -1,4 +1,9 @@
-"""Brine, oil and hydrocarbon gas after Batzle and Wang. Densities are in g/cm3 inside."""
+"""Brine, oil and hydrocarbon gas after Batzle and Wang.
+
+Inside, t is the temperature in degC, p the pressure in MPa, s the weight fraction of salt, and
+densities are in g/cm3. Nearly every run spends its time here, so some kernels are folded for
+speed. The docstring of each gives the plain equation.
+"""
 
 from math import inf, nan
 from math import log as ln
@@ -14,6 +19,7 @@ Fluid = tuple[float, float, float]
 
 _SOURCE = "Batzle and Wang (1992)"
 _LN10, _LOG2_E = ln(10), 1 / ln(2)
+_GAS_CONSTANT = 8.314462618  # J/(mol K)
 _SOLUBILITY, _SWELLING = exponent(1.205), exponent(1.175)
 _LIQUID = {"temperature": (0, 150), "pore_pressure": (0, 100)}
 _API = Number("1", "API gravity of the stock-tank oil", (6, 100))
@@ -21,8 +27,40 @@ _GRAVITY = Number("1", "density of the gas relative to air", (0.05, 3))
 
 
 @kernel
+def _brine_density(t: float, p: float, s: float) -> float:
+    """The density of water, and what salt adds to it.
+
+    r_water = 1 + 1e-6 (-80 T - 3.3 T^2 + 0.00175 T^3 + 489 P - 2 T P + 0.016 T^2 P
+                        - 1.3e-5 T^3 P - 0.333 P^2 - 0.002 T P^2)
+    r = r_water + S (0.668 + 0.44 S
+                     + 1e-6 (300 P - 2400 P S + T (80 + 3 T - 3300 S - 13 P + 47 P S)))
+
+    The terms are gathered by their factor: T alone, T P, and P.
+    """
+    by_t = (-80 + s * (80 - 3300 * s)) + t * ((-3.3 + 3 * s) + 0.00175 * t)
+    by_tp = (-2 + s * (47 * s - 13)) + t * (0.016 - 1.3e-5 * t) - 0.002 * p
+    by_p = (489 + s * (300 - 2400 * s)) + t * by_tp - 0.333 * p
+    return (1 + s * (0.668 + 0.44 * s)) + 1e-6 * (t * by_t + p * by_p)
+
+
+@kernel
+def _brine_viscosity(t: float, s: float) -> float:
+    """In cP."""
+    decay = (0.42 * (power(s, 0.8) - 0.17) ** 2 + 0.045) * power(t, 0.8)
+    return 0.1 + 0.333 * s + (1.65 + 91.9 * s**3) * exp(-decay)
+
+
+@kernel
 def _brine_speed(t: float, p: float, s: float) -> float:
-    """Pure water's polynomial with the salt's terms in its coefficients, which seldom vary."""
+    """The speed of sound in m/s.
+
+    v = sum(w_ij T^i P^j)
+        + S (1170 - 9.6 T + 0.055 T^2 - 8.5e-5 T^3 + 2.6 P - 0.0029 T P - 0.0476 P^2)
+        + S^1.5 (780 - 10 P + 0.16 P^2) - 820 S^2
+
+    The sum is pure water's, for i up to 4 and j up to 3. The salinity seldom varies, so its terms
+    are folded into the w_ij. Below, w0 to w4 are the factors of T^0 to T^4.
+    """
     s15 = s * sqrt(s)
     w00 = 1402.85 + 1170 * s + 780 * s15 - 820 * s * s
     w01, w02 = 1.524 + 2.6 * s - 10 * s15, 3.437e-3 - 0.0476 * s + 0.16 * s15
@@ -36,6 +74,7 @@ def _brine_speed(t: float, p: float, s: float) -> float:
 
 @kernel
 def _liquid(density: float, speed: float) -> tuple[float, float]:
+    """K = rho v^2 in GPa, and the density in kg/m3. Both are NaN where the fits break down."""
     valid = (density > 0) & (speed > 0)
     return (1e-6 * density * speed * speed if valid else nan), (1000 * density if valid else nan)
 
@@ -57,13 +96,8 @@ def brine(temperature: float, pore_pressure: float, salinity: float = 50000) -> 
     in density and 14% in viscosity. The last velocity term is -820 S^2; some printings have -1820.
     """
     t, p, s = temperature, pore_pressure, 1e-6 * salinity
-    heat = (-80 + s * (80 - 3300 * s)) + t * ((-3.3 + 3 * s) + 0.00175 * t)
-    cross = (-2 + s * (47 * s - 13)) + t * (0.016 - 1.3e-5 * t) - 0.002 * p
-    squeeze = (489 + s * (300 - 2400 * s)) + t * cross - 0.333 * p
-    density = (1 + s * (0.668 + 0.44 * s)) + 1e-6 * (t * heat + p * squeeze)
-    decay = (0.42 * (power(s, 0.8) - 0.17) ** 2 + 0.045) * power(t, 0.8)
-    k, rho = _liquid(density, _brine_speed(t, p, s))
-    return k, rho, 0.1 + 0.333 * s + (1.65 + 91.9 * s**3) * exp(-decay)
+    k, rho = _liquid(_brine_density(t, p, s), _brine_speed(t, p, s))
+    return k, rho, _brine_viscosity(t, s)
 
 
 @kernel
@@ -73,23 +107,34 @@ def _stock_tank_density(api: float) -> float:
 
 @kernel
 def _compress(density: float, p: float) -> float:
+    """An oil's density at pressure p, from that at the surface."""
     return density + (0.00277 * p - 1.71e-7 * p**3) * (density - 1.15) ** 2 + 3.49e-4 * p
 
 
 @kernel
 def _oil_speed(volume: float, t: float, p: float) -> float:
-    """`volume` is 1 / density."""
-    cross = 0.0115 * 4.12 * sqrt(1.08 * volume - 1) - 0.0115
-    return 2096 * inverse_sqrt(2.6 * volume - 1) + (4.64 * p + t * (cross * p - 3.7))
+    """The speed of sound in m/s, for oil of density r.
+
+    v = 2096 sqrt(r / (2.6 - r)) - 3.7 T + 4.64 P + 0.0115 (4.12 sqrt(1.08 / r - 1) - 1) T P
+
+    It takes the `volume` 1 / r, which leaves no division to do.
+    """
+    by_tp = 0.0115 * 4.12 * sqrt(1.08 * volume - 1) - 0.0115
+    return 2096 * inverse_sqrt(2.6 * volume - 1) + (4.64 * p + t * (by_tp * p - 3.7))
 
 
 @kernel
 def _oil_viscosity(density: float, t: float, p: float) -> float:
-    thick = 0.505 * exp(_LN10 * (5.693 - 2.863 / density)) * power(17.8 + t, -1.163)
-    surface = exp(_LN10 * thick) - 1
+    """In cP, for dead oil of stock-tank density r0.
+
+    log10(eta0 + 1) = 0.505 y (17.8 + T)^-1.163,  log10(y) = 5.693 - 2.863 / r0
+    eta = eta0 + 0.145 P I,  log10(I) = 18.6 (0.1 log10(eta0) + (log10(eta0) + 2)^-0.1 - 0.985)
+    """
+    log_surface = 0.505 * exp(_LN10 * (5.693 - 2.863 / density)) * power(17.8 + t, -1.163)
+    surface = exp(_LN10 * log_surface) - 1
     decades = log(surface) / _LN10
-    thickening = 18.6 * (0.1 * decades + power(decades + 2, -0.1) - 0.985)
-    return surface + 0.145 * p * exp(_LN10 * thickening)
+    log_slope = 18.6 * (0.1 * decades + power(decades + 2, -0.1) - 0.985)
+    return surface + 0.145 * p * exp(_LN10 * log_slope)
 
 
 @model(
@@ -114,6 +159,18 @@ def dead_oil(temperature: float, pore_pressure: float, api: float = 32) -> Fluid
     density = _compress(r0, p) / (0.972 + 3.81e-4 * power(t + 17.78, 1.175))
     k, rho = _liquid(density, _oil_speed(1 / r0, t, p))
     return k, rho, _oil_viscosity(r0, t, p)
+
+
+@kernel
+def _bubble_point_ratio(r0: float, gravity: float, t: float, p: float) -> float:
+    """The most gas that oil can hold.
+
+    R = 0.02123 g (P exp(4.072 / r0 - 0.00377 T))^1.205
+
+    The exponential enters `raised` as a power of 2, so that one evaluation serves both.
+    """
+    doublings = 1.205 * _LOG2_E * 4.072 / r0 - 1.205 * _LOG2_E * 0.00377 * t
+    return 0.02123 * gravity * raised(p, _SOLUBILITY, doublings)
 
 
 @model(
@@ -157,40 +214,71 @@ def live_oil(
     t, p, r0 = temperature, pore_pressure, _stock_tank_density(api)
     ratio = gas_oil_ratio
     if cap_gor:
-        doublings = 1.205 * _LOG2_E * 4.072 / r0 - 1.205 * _LOG2_E * 0.00377 * t
-        ratio = minimum(ratio, 0.02123 * gas_gravity * raised(p, _SOLUBILITY, doublings))
+        ratio = minimum(ratio, _bubble_point_ratio(r0, gas_gravity, t, p))
     expansion = 2.4 * sqrt(gas_gravity / r0) * ratio + t + 17.8
-    swell = 0.972 + 0.00038 * raised(expansion, _SWELLING, 0.0)
-    density = (r0 + 0.0012 * gas_gravity * ratio) / swell
+    volume_factor = 0.972 + 0.00038 * raised(expansion, _SWELLING, 0.0)  # B0
+    density = (r0 + 0.0012 * gas_gravity * ratio) / volume_factor
     if pressure_correction:
         density = _compress(density, p)
-    k, rho = _liquid(density, _oil_speed(swell * (1 / r0 + 0.001 / r0 * ratio), t, p))
+    pseudo_volume = volume_factor * (1 / r0 + 0.001 / r0 * ratio)  # B0 (1 + 0.001 R) / r0
+    k, rho = _liquid(density, _oil_speed(pseudo_volume, t, p))
     return k, rho, _oil_viscosity(r0, t, p), ratio < gas_oil_ratio
 
 
 @kernel
 def _gas_viscosity(g: float, pr: float, tr: float) -> float:
+    """In cP, from the gravity and the pseudo-reduced pressure and temperature."""
     surface = 1e-4 * (tr * (28 + 48 * g - 5 * g * g) - 6.47 / (g * g) + 35 / g + 1.14 * g - 15.55)
     dense = (796 * sqrt(pr) - 704) / (power(tr - 1, 0.7) * (pr + 1)) - 3.24 * tr - 38
     return maximum(1e-3 * surface * (1057 - 8.08 * tr + pr * dense), 0.005)
 
 
 @kernel
+def _compressibility(pr: float, tr: float, inverse_tr: float) -> tuple[float, float]:
+    """The compressibility factor Z, and Z - Pr dZ/dPr.
+
+    Z = (0.03 + 0.00527 (3.5 - Tr)^3) Pr + 0.642 Tr - 0.007 Tr^4 - 0.52 + E
+    E = 0.109 (3.85 - Tr)^2 exp(-D),  D = (0.45 + 8 (0.56 - 1 / Tr)^2) Pr^1.2 / Tr
+
+    In the second result the term that is linear in Pr cancels, and Pr dE/dPr = -1.2 D E.
+    """
+    d = pr * fifth_root(pr) * (0.45 + 8 * (0.56 - inverse_tr) ** 2) * inverse_tr
+    e = 0.109 * (3.85 - tr) ** 2 * exp2(-_LOG2_E * minimum(d, 600.0))
+    not_linear = tr * (0.642 - 0.007 * tr**3) - 0.52 + e
+    return (0.03 + 0.00527 * (3.5 - tr) ** 3) * pr + not_linear, not_linear + 1.2 * d * e
+
+
+@kernel
+def _heat_capacity_ratio(pr: float) -> tuple[float, float]:
+    """y / 1000 as a numerator and a denominator, so that the modulus takes one division.
+
+    y = 0.85 + 5.6 / (Pr + 2) + 27.1 / (Pr + 3.5)^2 - 8.7 exp(-0.65 (Pr + 1))
+
+    The 1000 turns MPa into GPa.
+    """
+    square = (pr + 3.5) ** 2
+    undivided = 0.85e-3 - 8.7e-3 * exp2(-0.65 * _LOG2_E * pr - 0.65 * _LOG2_E)
+    return (undivided * square + 27.1e-3) * (pr + 2) + 5.6e-3 * square, square * (pr + 2)
+
+
+@kernel
 def _gas(t: float, p: float, g: float) -> Fluid:
+    """Gas of gravity g, at the absolute temperature Ta.
+
+    Pr = P / (4.892 - 0.4048 g),  Tr = Ta / (94.72 + 170.75 g)
+    rho = 28.8 g P / (Z R Ta),  K = y P Z / (Z - Pr dZ/dPr)
+
+    The gravity seldom varies, so a division by a term in g is done once, outside the loop.
+    """
     per_kelvin = 1 / (94.72 + 170.75 * g)
     pr, tr = p * (1 / (4.892 - 0.4048 * g)), t * per_kelvin + 273.15 * per_kelvin
-    cold = 1 / tr
-    decay = pr * fifth_root(pr) * (0.45 + 8 * (0.56 - cold) ** 2) * cold
-    tail = 0.109 * (3.85 - tr) ** 2 * exp2(-_LOG2_E * minimum(decay, 600.0))
-    rest = tr * (0.642 - 0.007 * tr**3) - 0.52 + tail
-    z = (0.03 + 0.00527 * (3.5 - tr) ** 3) * pr + rest
-    rho = 28800 / 8.314462618 * g * per_kelvin * p * cold / z
-    # The heat-capacity ratio is 1000 heat / (square (pr + 2)), so that K takes one division.
-    square = (pr + 3.5) ** 2
-    heat = 0.85e-3 - 8.7e-3 * exp2(-0.65 * _LOG2_E * pr - 0.65 * _LOG2_E)
-    heat = (heat * square + 27.1e-3) * (pr + 2) + 5.6e-3 * square
-    k = heat * p * z / (square * (pr + 2) * (rest + 1.2 * decay * tail))
-    blank = 0.0 if (z if z < k else k) > (0.0 if tr > 1 else inf) else nan
+    inverse_tr = 1 / tr
+    z, z_less_slope = _compressibility(pr, tr, inverse_tr)
+    rho = 28800 / _GAS_CONSTANT * g * per_kelvin * p * inverse_tr / z
+    y_above, y_below = _heat_capacity_ratio(pr)
+    k = y_above * p * z / (y_below * z_less_slope)
+    valid = (z > 0) & (k > 0) & (tr > 1)
+    blank = 0.0 if valid else nan
     return k + blank, rho + blank, _gas_viscosity(g, pr, tr) + blank
 
 
@@ -252,9 +340,5 @@ def condensate(
     oil = _stock_tank_density(api) * vaporised_oil_ratio / 5.615
     stream = (gravity + 4584 * oil) / (1 + 132800 * oil * (api - 5.9) / 6084)
     k, rho, viscosity = _gas(temperature, pore_pressure, stream)
-    return (
-        k,
-        rho,
-        viscosity,
-        (stream > 1.8) | (temperature + 273.15 < 1.2 * (94.72 + 170.75 * stream)),
-    )
+    too_cold = temperature + 273.15 < 1.2 * (94.72 + 170.75 * stream)
+    return k, rho, viscosity, (stream > 1.8) | too_cold

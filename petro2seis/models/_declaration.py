@@ -1,189 +1,66 @@
-"""One declaration a model. Config checks, flags, ufuncs and docs all derive from it."""
+"""One declaration a model. Config checks, flags, ufuncs and docs all derive from it.
 
-import inspect
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from enum import StrEnum, auto
-from functools import cached_property
-from math import inf, nan
-from typing import Any, NamedTuple
+A model's module finds here all that it needs to declare one.
+"""
 
-from petro2seis._base.errors import InputError, suggest
-from petro2seis._base.flags import Flag
-from petro2seis._base.quantities import CHAIN_QUANTITIES
+from collections.abc import Callable
+from typing import Any
+
 from petro2seis._engine.cache import kernel
-from petro2seis._engine.graph import Node, Option, Table, calls
+from petro2seis.models._help import help_text
+from petro2seis.models._spec import (
+    POSITIVE,
+    REQUIRED,
+    Choice,
+    KernelFlag,
+    ModelSpec,
+    Number,
+    Options,
+    Parameter,
+    Ranges,
+    Terms,
+    Trait,
+)
+from petro2seis.models._ufunc import apply
+
+__all__ = [
+    "POSITIVE",
+    "REGISTRY",
+    "REQUIRED",
+    "STAGES",
+    "Choice",
+    "KernelFlag",
+    "Model",
+    "Number",
+    "Options",
+    "Parameter",
+    "Ranges",
+    "Terms",
+    "Trait",
+    "find",
+    "model",
+]
 
 STAGES = ("minerals", "fluids", "mixing", "elastic", "stress", "density", "qp", "qs", "dispersion")
-REQUIRED: Any = inspect.Parameter.empty
-POSITIVE = (1e-12, inf)
-
-Options = Mapping[str, Any]
-# A bound is a number, or an expression over the model's arguments.
-Ranges = Mapping[str, tuple[float | str, float | str]]
 
 
-class Trait(StrEnum):
-    """What other code must know about a model. It asks for these, and never for a model's name."""
-
-    # Any stage.
-    constant = auto()  # it hands on values that the user gives, and responds to nothing
-    column = auto()  # it works on whole columns, not cell by cell
-    step = auto()  # the chain uses it itself, and a config cannot choose it for its stage
-    all_or_none = auto()  # its parameters are given together
-    # Fluids and their mixing.
-    brine = auto()  # it can be the brine
-    oil = auto()  # it can be the oil
-    gas = auto()  # it can be the gas
-    hydrocarbon = auto()  # a gas model for hydrocarbons only, which is wrong for CO2
-    finely_mixed = auto()  # the fluids share one pressure, so the rock is relaxed
-    # Velocity and density.
-    measured = auto()  # its values hold at the baseline's fluid and pressure
-    mass_balance = auto()  # its density is that of the minerals and fluids in place
-    # Attenuation.
-    patches = auto()  # a loss from partial saturation
-    peak = auto()  # the loss at its relaxation frequency
-    relaxed = auto()  # it takes the low-frequency Vp
-    total = auto()  # a Qs/Qp that applies to all the P loss
-
-
-class Number(NamedTuple):
-    """A numeric parameter. A default of None reaches the kernel as NaN."""
-
-    unit: str
-    text: str
-    possible: tuple[float, float] = (-inf, inf)
-    typical: float | None = None  # an example, and where a fit starts if there is no default
-
-
-class Choice(NamedTuple):
-    """A parameter with named values. The kernel gets a word's position, anything else as is."""
-
-    values: tuple[Any, ...]
-    text: str
-
-
-class Terms(NamedTuple):
-    """The terms of a polynomial: each a coefficient, then one exponent for each of `variables`."""
-
-    variables: tuple[str, ...]
-    text: str
-
-
-class KernelFlag(NamedTuple):
-    """A condition that a kernel reports, as one more result after the named ones."""
-
-    flag: Flag
-    text: str
-    out_of_range: bool = False  # follows the policy, where other marks only set their flag
-
-
-Parameter = Number | Choice | Terms
-
-
-def _accepts(kind: Any) -> str:
-    if isinstance(kind, Choice):
-        return " or ".join(map(repr, kind.values))
-    if isinstance(kind, Terms):
-        return f"list of [coefficient, {', '.join(kind.variables)}]"
-    return "number" if kind.unit == "1" else str(kind.unit)
-
-
-@dataclass(eq=False)
-class Model:
-    """A kernel and what is known about it. Calling it applies the kernel to arrays.
-
-    A field that may be a function takes the chosen options.
-    """
-
-    stage: str
-    function: Callable[..., Any]
-    returns: tuple[str, ...]
-    source: str
-    parameters: Mapping[str, Parameter] = field(default_factory=dict)
-    # On an argument that is a standard variable or a parameter, a range follows the policy.
-    # On anything else (an expression over arguments and results) it only sets a flag.
-    ranges: Ranges | Callable[[Options], Ranges] = field(default_factory=dict)
-    standard_error: Mapping[str, float] = field(default_factory=dict)
-    marks: tuple[KernelFlag, ...] = ()
-    unused: Callable[[Options], set[str]] = lambda options: set()
-    final: bool | Callable[[Options], bool] = False  # velocities in place, not those of wet rock
-    traits: tuple[Trait, ...] = ()
-    tables: Mapping[str, Callable[[], Any]] = field(default_factory=dict)  # loaders, cached
-    name: str = ""
+class Model(ModelSpec):
+    """A model that can be called, on scalars or on numpy, xarray or dask arrays."""
 
     def __post_init__(self) -> None:
-        self.name = self.__name__ = self.name or self.function.__name__
-        self.description = inspect.getdoc(self.function) or ""
-        everything = inspect.signature(self.function).parameters
-        self._order = list(everything)
-        shown = [
-            p.replace(annotation=REQUIRED) for n, p in everything.items() if n not in self.tables
-        ]
-        self.__signature__ = inspect.Signature(shown)
-        self.defaults = {p.name: p.default for p in shown}
-        self.inputs = tuple(name for name in self.defaults if name not in self.parameters)
-        for name in (*self.inputs, *self.returns):
-            if name not in CHAIN_QUANTITIES:
-                hint = suggest(name, CHAIN_QUANTITIES)
-                raise InputError(f"model {self.title}: '{name}' is no known quantity. {hint}")
-        self.__doc__ = self._help()
-
-    def _help(self) -> str:
-        def lines(names: Any, kinds: Mapping[str, Any]) -> str:
-            return "".join(f"\n{n} : {_accepts(kinds[n])}\n    {kinds[n].text}" for n in names)
-
-        arguments = lines(self.defaults, {**CHAIN_QUANTITIES, **self.parameters})
-        if "column" in self.traits:
-            arguments += "\naxis : number or dimension\n    the vertical, top first"
-        return (
-            f"{self.description}\n\nParameters\n----------{arguments}"
-            f"\n\nReturns\n-------{lines(self.returns, CHAIN_QUANTITIES)}"
-        )
+        super().__post_init__()
+        self.__doc__ = help_text(self)
 
     def __repr__(self) -> str:
         return f"<model {self.title}>"
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        from petro2seis.models._ufunc import apply
-
         return apply(self, args, kwargs)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         if self.function.__module__.startswith("petro2seis."):
             return find, (self.stage, self.name)
         return super().__reduce_ex__(protocol)
-
-    @property
-    def title(self) -> str:
-        return f"{self.stage}.{self.name}"
-
-    @cached_property
-    def default_options(self) -> Options:
-        return {n: self.defaults[n] for n, p in self.parameters.items() if isinstance(p, Choice)}
-
-    def ranges_for(self, options: Options) -> Ranges:
-        return self.ranges(options) if callable(self.ranges) else self.ranges
-
-    def is_final(self, options: Options) -> bool:
-        return self.final(options) if callable(self.final) else self.final
-
-    def nodes(self, arguments: Mapping[str, Any]) -> tuple[Node, ...]:
-        """The results, then the marks, as graph nodes."""
-        args = [self._argument(name, arguments.get(name)) for name in self._order]
-        return calls(self.function, len(self.returns) + len(self.marks), *args)
-
-    def _argument(self, name: str, value: Any) -> Any:
-        if name in self.tables:
-            return Table(self.tables[name])
-        parameter = self.parameters.get(name)
-        if not isinstance(parameter, Choice):
-            return nan if value is None else value
-        if value not in parameter.values:
-            hint = suggest(value, parameter.values)
-            raise InputError(f"{self.title} has no {name} {value!r}. {hint}")
-        position = parameter.values.index(value)
-        return Option(position if isinstance(value, str) else parameter.values[position])
 
 
 REGISTRY: dict[str, dict[str, Model]] = {stage: {} for stage in STAGES}
@@ -193,24 +70,19 @@ def model(stage: str, returns: str, **declared: Any) -> Callable[[Callable[..., 
     """Declare and register a kernel. `returns` names its results, separated by blanks."""
 
     def register(function: Callable[..., Any]) -> Model:
-        column = "column" in declared.get("traits", ())
-        found = Model(
+        column = Trait.column in declared.get("traits", ())
+        declaration = Model(
             stage, function if column else kernel(function), tuple(returns.split()), **declared
         )
         if not column and function.__module__.startswith("petro2seis."):
             # The model takes the function's name in its module, so pickle needs another way in.
             function.__qualname__ += ".function"
-        REGISTRY[stage][found.name] = found
-        return found
+        REGISTRY[stage][declaration.name] = declaration
+        return declaration
 
     return register
 
 
 def find(stage: str, name: str) -> Model:
+    """The registered model of that stage and name."""
     return REGISTRY[stage][name]
-
-
-def publish(stage: str, namespace: dict[str, Any]) -> list[str]:
-    """Put a stage's built-in models into its module, and return their names."""
-    namespace.update(REGISTRY[stage])
-    return sorted(REGISTRY[stage])

@@ -1,5 +1,6 @@
 """Peak losses from the difference between a relaxed and an unrelaxed modulus."""
 
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
@@ -56,13 +57,20 @@ def dvorkin_mavko_patchy(
     return 0.0 if (s <= least) | (s >= 1) | (porosity == 0) else loss
 
 
+class LossForm(IntEnum):
+    """The two forms of the loss in `shen_dvorkin`."""
+
+    exact = 0
+    published = 1
+
+
 @model(
     "qp",
     "inverse_qp",
     source="Shen and Dvorkin (2015)",
     parameters={
         **ALPHA_DRY,
-        "form": Choice(("exact", "published"), "the peak loss, or the paper's (r - 1) / 2"),
+        "form": Choice.among(LossForm, "the peak loss, or the paper's (r - 1) / 2"),
     },
     traits=(Trait.patches, Trait.peak, Trait.relaxed),
 )
@@ -75,7 +83,7 @@ def shen_dvorkin(
     k_stiff: float,
     k_soft: float,
     alpha_dry: float = 0.05,
-    form: Any = "exact",
+    form: LossForm = LossForm.exact,
 ) -> float:
     """The patchy loss of gas sand from its low-frequency Vp, with no porosity or dry frame.
 
@@ -92,7 +100,7 @@ def shen_dvorkin(
     c1 = stiff * soft
     c2 = (alpha_dry + k_mix / (mineral - k_mix)) * (s * soft + (1 - s) * stiff)
     ratio = maximum(c1 / (c2 + (c1 - c2) * 1e-9 * rho * vp * vp / mineral), 1.0)
-    loss = (ratio - 1) / 2 if form == 1 else (ratio - 1) / (2 * sqrt(ratio))
+    loss = (ratio - 1) / 2 if form == LossForm.published else (ratio - 1) / (2 * sqrt(ratio))
     return 0.0 if (s <= 0) | (s >= 1) else loss
 
 

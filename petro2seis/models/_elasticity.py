@@ -11,21 +11,25 @@ Pair = tuple[float, float]
 
 @kernel
 def p_modulus(k: float, mu: float) -> float:
+    """The P-wave modulus."""
     return k + 4 / 3 * mu
 
 
 @kernel
 def poisson(k: float, mu: float) -> float:
+    """Poisson's ratio."""
     return (3 * k - 2 * mu) / (6 * k + 2 * mu)
 
 
 @kernel
 def zeta(k: float, mu: float) -> float:
+    """The shift in the Hashin-Shtrikman bound on G: (G/6) (9 K + 8 G) / (K + 2 G)."""
     return over_or_zero(mu * (9 * k + 8 * mu), 6 * (k + 2 * mu))
 
 
 @kernel
 def velocities(k: float, mu: float, rho: float) -> Pair:
+    """Vp = sqrt((K + 4 G/3) / rho) and Vs = sqrt(G / rho), in m/s from GPa and kg/m3."""
     # One root by the divider and one by the multipliers, which work side by side.
     modulus, mass = p_modulus(k, mu), 1e-9 * rho
     return modulus * inverse_sqrt(modulus * mass), sqrt(mu / mass)
@@ -33,6 +37,7 @@ def velocities(k: float, mu: float, rho: float) -> Pair:
 
 @kernel
 def moduli(vp: float, vs: float, rho: float) -> Pair:
+    """K and G in GPa, from velocities in m/s and a density in kg/m3."""
     mu = 1e-9 * rho * vs * vs
     return 1e-9 * rho * vp * vp - 4 / 3 * mu, mu
 
@@ -62,7 +67,10 @@ def hashin_shtrikman_pair(x: float, first: Pair, second: Pair, reference: Pair) 
 
 @kernel
 def saturate(k_dry: float, k_mineral: float, k_fluid: float, porosity: float) -> float:
-    """Gassmann's equation, over one denominator."""
+    """Gassmann's equation, over one denominator.
+
+    Ksat = Kd + b^2 / (phi / Kf + (b - phi) / K0),  b = 1 - Kd / K0
+    """
     gap = k_mineral - k_dry
     below = porosity * k_mineral * (k_mineral - k_fluid) + gap * k_fluid
     return k_dry + over_or_zero(times_or_zero(gap * gap, k_fluid), below)
@@ -89,4 +97,5 @@ def peak(m_low: float, m_high: float) -> float:
 
 @kernel
 def wood_pair(saturation: float, k_first: float, k_second: float) -> float:
+    """The modulus of a fine mix of two fluids, the first of which has this saturation."""
     return 1 / (over_or_zero(saturation, k_first) + over_or_zero(1 - saturation, k_second))

@@ -26,7 +26,7 @@ _ROOM_FOR_CEMENT = {**BELOW_CRITICAL, "cement": (0, "min(critical_porosity - 0.0
 def _pack(
     mineral: Pair, pressure: float, critical: float, contacts: float, friction: float
 ) -> Pair:
-    # Poisson's ratio is written out in the moduli, which saves a division.
+    """The equations of `hertz_mindlin`, with Poisson's ratio written out to save a division."""
     k0, mu0 = mineral
     stiffness = mu0 * (k0 + 1 / 3 * mu0) / p_modulus(k0, mu0)  # G0 / (2 (1 - nu))
     shear_ratio = (0.6 + 0.6 * friction) * k0 + (0.4 + 0.8 * friction) * mu0

@@ -126,7 +126,8 @@ def _round_grains(mineral: Pair, porosity: float, shape: Pair, k_pore: float) ->
             return k - share * (k - k_last), mu - share * (mu - mu_last)
         trial = r - share * (r - r_last) if n else r * (0.9 if gap > 0 else 1.1)
         r_last, k_last, mu_last, gap_last = r, k, mu, gap
-        r = trial if low < trial < high else (low + high) / 2 if low > 0 else high / 16
+        bisected = (low + high) / 2 if low > 0 else high / 16
+        r = trial if low < trial < high else bisected
     return k, mu
 
 

@@ -1,5 +1,6 @@
 """The sandstone regressions of Koesoemadinata and McMechan, for four stages."""
 
+from enum import IntEnum
 from math import inf
 from math import log as ln
 from typing import Any
@@ -46,6 +47,20 @@ def _between(liquid: float, dry: float, partial: float, slope: float, wet: float
     return middle + to_dry * (dry - middle) + to_wet * (wet - middle)
 
 
+class SaturationRows(IntEnum):
+    """How the velocities come to depend on the saturation."""
+
+    gassmann = 0
+    published = 1
+
+
+class ShearFit(IntEnum):
+    """The regression that gives Vs."""
+
+    vs = 0
+    ratio = 1
+
+
 def _velocity_ranges(options: Options) -> Ranges:
     if options["shear"] == "ratio":
         return {"porosity": (0.04, 0.27), "clay": (0, 0.44), "effective_pressure": (0.1, 60)}
@@ -61,10 +76,10 @@ def _published(options: Options) -> bool:
     "vp vs",
     **_SHARED,
     parameters={
-        "saturation": Choice(
-            ("gassmann", "published"), "the wet rows and Gassmann, or the paper's own rows"
+        "saturation": Choice.among(
+            SaturationRows, "the wet rows and Gassmann, or the paper's own rows"
         ),
-        "shear": Choice(("vs", "ratio"), "the fit for Vs, or that for Vp/Vs"),
+        "shear": Choice.among(ShearFit, "the fit for Vs, or that for Vp/Vs"),
         **coefficients(*_FACTORS),
     },
     ranges=_velocity_ranges,
@@ -80,8 +95,8 @@ def velocity(
     water_saturation: float = 1,
     oil_saturation: float = 0,
     frequency: float = 30,
-    saturation: Any = "gassmann",
-    shear: Any = "vs",
+    saturation: SaturationRows = SaturationRows.gassmann,
+    shear: ShearFit = ShearFit.vs,
     vp_intercept: float = 4.705,
     vp_porosity: float = -7.155,
     vp_clay: float = -2.140,
@@ -106,7 +121,7 @@ def velocity(
     vp = vp_intercept + vp_porosity * phi + vp_clay * clay + vp_pressure * p + vp_frequency * f
     vs = vs_intercept + vs_porosity * phi + vs_clay * clay + vs_pressure * p + vs_frequency * f
     ratio = 1.778 + 1.193 * phi + 0.394 * clay - 0.073 * p - 0.093 * f
-    if saturation == 1:
+    if saturation == SaturationRows.published:
         liquid = water_saturation + oil_saturation
         dry = 3.661 - 5.552 * phi - 0.689 * clay + 0.364 * p
         partial = 4.492 - 10.994 * phi - 1.138 * clay + 0.211 * p + 0.423 * f
@@ -116,8 +131,8 @@ def velocity(
         vs = _between(liquid, dry, partial, -0.230, vs)
         dry = 1.480 + 0.044 * p - 0.071 * f
         ratio = _between(liquid, dry, dry, 0.118, ratio)
-    vp, vs = solid(1000 * vp, 1000 * (vp / ratio if shear == 1 else vs))
-    return vp, vs, (saturation == 1) & (oil_saturation > 0)
+    vp, vs = solid(1000 * vp, 1000 * (vp / ratio if shear == ShearFit.ratio else vs))
+    return vp, vs, (saturation == SaturationRows.published) & (oil_saturation > 0)
 
 
 @model(

@@ -1,5 +1,6 @@
 """Empirical velocities of water-saturated rock. The equations are in km/s."""
 
+from enum import IntEnum
 from math import nan
 from typing import Any
 
@@ -200,15 +201,22 @@ def mudrock(vp: float, slope: float = 1.16, intercept: float = 1360) -> float:
     return solid(vp, (vp - intercept) / slope)[1]
 
 
+class PolynomialFluid(IntEnum):
+    """The fluid in the rock that `polynomial` describes."""
+
+    water = 0
+    in_situ = 1
+
+
 _POWERS = ("porosity", "clay", "effective_pressure", "water_saturation")
 
 
 @kernel
 def _sum_terms(terms: Any, phi: float, clay: float, pressure: float, water: float) -> float:
     total = 0.0
-    for term in terms:
-        rock = power(phi, term[1]) * power(clay, term[2])
-        total += term[0] * rock * power(pressure, term[3]) * power(water, term[4])
+    for coefficient, of_phi, of_clay, of_pressure, of_water in terms:
+        rock = power(phi, of_phi) * power(clay, of_clay)
+        total += coefficient * rock * power(pressure, of_pressure) * power(water, of_water)
     return total
 
 
@@ -229,7 +237,7 @@ def _any(exponent: Any) -> bool:
     parameters={
         "vp": Terms(_POWERS, "terms of Vp in m/s"),
         "vs": Terms(_POWERS, "terms of Vs in m/s"),
-        "fluid": Choice(("water", "in_situ"), "wet rock for Gassmann, or final velocities"),
+        "fluid": Choice.among(PolynomialFluid, "wet rock for Gassmann, or final velocities"),
     },
     unused=_without_power,
     final=lambda options: options["fluid"] == "in_situ",
@@ -241,7 +249,7 @@ def polynomial(
     clay: float = 0,
     effective_pressure: float = 1,
     water_saturation: float = 1,
-    fluid: Any = "water",
+    fluid: PolynomialFluid = PolynomialFluid.water,
 ) -> Pair:
     """A local calibration.
 
@@ -250,7 +258,7 @@ def polynomial(
     A term is [c, j, k, l, m], with trailing zeros left out, or in a config a mapping such as
     {coefficient: -1800, clay: 0.5}. With `fluid: water` it is evaluated at Sw = 1.
     """
-    water = water_saturation if fluid == 1 else 1.0
+    water = water_saturation if fluid == PolynomialFluid.in_situ else 1.0
     return solid(
         _sum_terms(vp, porosity, clay, effective_pressure, water),
         _sum_terms(vs, porosity, clay, effective_pressure, water),

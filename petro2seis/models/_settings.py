@@ -15,12 +15,15 @@ class Other(NamedTuple):
 
 
 class Setting(NamedTuple):
+    """What a key accepts, and its default."""
+
     kind: Number | Choice | Other
     default: object = None
 
 
 @cache
 def settings(model: Model) -> Mapping[str, Setting]:
+    """The keys that a configuration may give a model beside its parameters."""
     inputs, found = set(model.inputs), {}
     if "k_cement" in inputs:
         found["cement_mineral"] = Setting(Other("mineral", "the mineral of the cement"), "quartz")

@@ -18,6 +18,7 @@ def arctan(x: float) -> float:
 
 @kernel
 def magnitude(z: complex) -> float:
+    """|z|"""
     return sqrt(z.real * z.real + z.imag * z.imag)
 
 

@@ -13,14 +13,15 @@ from petro2seis._base.quantities import LEAST_PRESSURE, QUANTITIES
 from petro2seis._base.units import linear
 from petro2seis._engine.graph import source
 from petro2seis._engine.program import Program, flat
-from petro2seis.models._declaration import Choice, Model, Number, Terms
+from petro2seis.models._spec import Choice, ModelSpec, Number, Terms, Trait
 
 _ROUND_OFF = 1e-6
 _PER_MINERAL = ("fractions", "bulk_modulus", "shear_modulus", "density")
 
 
-def apply(model: Model, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
-    column = "column" in model.traits
+def apply(model: ModelSpec, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+    """Check a user's call, and give the model's result, or a named tuple of several."""
+    column = Trait.column in model.traits
     axis = kwargs.pop("axis", None) if column else None
     bound = model.__signature__.bind(*args, **kwargs)
     bound.apply_defaults()
@@ -33,12 +34,12 @@ def apply(model: Model, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
     return results[0] if len(results) == 1 else _result(model.returns, *results)
 
 
-def _check_call(model: Model, given: Mapping[str, Any], layout: Mapping[str, Any]) -> None:
+def _check_call(model: ModelSpec, given: Mapping[str, Any], layout: Mapping[str, Any]) -> None:
     if len({len(v) for n, v in layout.items() if n in _PER_MINERAL and isinstance(v, tuple)}) > 1:
         raise InputError(f"{model.title} needs one fraction and one of each property a mineral")
     if "lithologies" in layout and len(layout["lithologies"]) != 4:
         raise InputError(f"{model.title} needs four lithologies: {QUANTITIES['lithologies'].text}")
-    if "all_or_none" in model.traits and len({given[n] is None for n in model.parameters}) > 1:
+    if Trait.all_or_none in model.traits and len({given[n] is None for n in model.parameters}) > 1:
         raise InputError(f"{model.title} needs all of {', '.join(model.parameters)}, or none")
     for name, default in model.defaults.items():
         left_out = default != default and given[name] is default
@@ -46,7 +47,7 @@ def _check_call(model: Model, given: Mapping[str, Any], layout: Mapping[str, Any
             raise InputError(f"with these options {model.title} needs {name}")
 
 
-def _vertical(model: Model, arrays: list[Any], axis: Any) -> int:
+def _vertical(model: ModelSpec, arrays: list[Any], axis: Any) -> int:
     """The position of the vertical axis among those of the broadcast arrays."""
     dims = list(dict.fromkeys(dim for array in arrays for dim in getattr(array, "dims", ())))
     count = max(len(dims), *map(np.ndim, arrays), 1)
@@ -60,7 +61,7 @@ def _vertical(model: Model, arrays: list[Any], axis: Any) -> int:
     return int(axis) % count
 
 
-def _place(model: Model, name: str, value: Any, arrays: list[Any]) -> Any:
+def _place(model: ModelSpec, name: str, value: Any, arrays: list[Any]) -> Any:
     """Move an argument's arrays to the list, and return their positions in its shape."""
     parameter = model.parameters.get(name)
     if isinstance(parameter, Choice) or value is None:
@@ -106,7 +107,7 @@ def _any_is(arrays: list[Any], module: str, kind: str) -> bool:
     return loaded is not None and any(isinstance(a, getattr(loaded, kind)) for a in arrays)
 
 
-def _dispatch(model: Model, layout: Any, arrays: list[Any], axis: Any) -> tuple[Any, ...]:
+def _dispatch(model: ModelSpec, layout: Any, arrays: list[Any], axis: Any) -> tuple[Any, ...]:
     if _any_is(arrays, "xarray", "DataArray"):
         return _on_xarray(model, layout, arrays, axis)
     if _any_is(arrays, "dask.array", "Array"):
@@ -114,7 +115,7 @@ def _dispatch(model: Model, layout: Any, arrays: list[Any], axis: Any) -> tuple[
     return tuple(result[()] for result in _on_numpy(model, layout, axis, *arrays))
 
 
-def _on_xarray(model: Model, layout: Any, arrays: list[Any], axis: Any) -> tuple[Any, ...]:
+def _on_xarray(model: ModelSpec, layout: Any, arrays: list[Any], axis: Any) -> tuple[Any, ...]:
     import xarray as xr
 
     single = len(model.returns) == 1
@@ -133,7 +134,7 @@ def _on_xarray(model: Model, layout: Any, arrays: list[Any], axis: Any) -> tuple
     )
 
 
-def _on_dask(model: Model, layout: Any, arrays: list[Any], axis: Any) -> tuple[Any, ...]:
+def _on_dask(model: ModelSpec, layout: Any, arrays: list[Any], axis: Any) -> tuple[Any, ...]:
     import dask.array as da
 
     arrays = list(da.broadcast_arrays(*map(da.asarray, arrays)))
@@ -150,11 +151,11 @@ def _on_dask(model: Model, layout: Any, arrays: list[Any], axis: Any) -> tuple[A
     return tuple(stacked[n] for n in range(len(model.returns)))
 
 
-def _stacked(model: Model, layout: Any, axis: Any, *arrays: Any) -> np.ndarray:
+def _stacked(model: ModelSpec, layout: Any, axis: Any, *arrays: Any) -> np.ndarray:
     return np.stack(_on_numpy(model, layout, axis, *arrays))
 
 
-def _fill(model: Model, layout: Mapping[str, Any], value: Any) -> dict[str, Any]:
+def _fill(model: ModelSpec, layout: Mapping[str, Any], value: Any) -> dict[str, Any]:
     """The arguments, with `value(position)` in the place of each position."""
 
     def fill(place: Any) -> Any:
@@ -166,7 +167,7 @@ def _fill(model: Model, layout: Mapping[str, Any], value: Any) -> dict[str, Any]
     }
 
 
-def _on_numpy(model: Model, layout: Any, axis: Any, *given: Any) -> list[np.ndarray]:
+def _on_numpy(model: ModelSpec, layout: Any, axis: Any, *given: Any) -> list[np.ndarray]:
     arrays = [np.asarray(array, float) for array in given]
     shape = np.broadcast_shapes(*(array.shape for array in arrays))
     for name in {"effective_pressure", "reference_pressure"} & set(layout):
@@ -185,7 +186,7 @@ def _on_numpy(model: Model, layout: Any, axis: Any, *given: Any) -> list[np.ndar
     return results
 
 
-def down_columns(model: Model, arguments: Mapping[str, Any], undefined: Any, axis: int) -> Any:
+def down_columns(model: ModelSpec, arguments: Mapping[str, Any], undefined: Any, axis: int) -> Any:
     """Run a column model, whose function takes (columns, cells from the top) arrays."""
     shape = np.shape(undefined) or (1,)
     moved = np.moveaxis(np.broadcast_to(0, shape), axis, -1).shape
@@ -199,7 +200,7 @@ def down_columns(model: Model, arguments: Mapping[str, Any], undefined: Any, axi
     return np.moveaxis(result.reshape(moved), -1, axis).reshape(np.shape(undefined))
 
 
-def _undefined(model: Model, arguments: Mapping[str, Any]) -> Any:
+def _undefined(model: ModelSpec, arguments: Mapping[str, Any]) -> Any:
     """Where an input is missing or impossible."""
     unused = model.unused({**arguments})
     used = {name: v for name, v in arguments.items() if name not in unused and v is not None}

@@ -58,7 +58,9 @@ def register_model(
     if stage not in _RESULTS:
         raise InputError(f"there is no stage '{stage}'. {suggest(stage, _RESULTS)}")
     kinds = _RESULTS[stage]
-    results = returns if isinstance(returns, str) else " ".join(returns or kinds[: len(kinds) == 1])
+    if not returns:
+        returns = kinds[0] if len(kinds) == 1 else ""
+    results = returns if isinstance(returns, str) else " ".join(returns)
     if results not in kinds:
         listed = " or ".join(str(tuple(kind.split())) for kind in kinds)
         raise InputError(f"a model of the stage {stage} needs returns={listed}")

@@ -1,25 +1,77 @@
 """Bulk density. The laws from velocity describe water-saturated rock."""
 
+from enum import IntEnum
 from math import nan
-from typing import Any
+from typing import Any, NamedTuple
 
 from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import or_default, power, times_or_zero
-from petro2seis.models import _koesoemadinata  # noqa: F401
-from petro2seis.models._declaration import POSITIVE, Choice, Number, Options, Trait, model, publish
+from petro2seis.models._declaration import POSITIVE, Choice, Number, Options, Trait, model
+from petro2seis.models._koesoemadinata import density as koesoemadinata_mcmechan
 
-# Each lithology's a, b and range of Vp.
-_GARDNER = {
-    "generic": (310 * 1000**0.25, 0.25, 1500, 6100),
-    "shale": (1750.0, 0.265, 1500, 5000),
-    "sandstone": (1660.0, 0.261, 1500, 6000),
-    "limestone": (1359.0, 0.386, 3500, 6400),
-    "dolomite": (1740.0, 0.252, 4500, 7100),
-    "anhydrite": (2190.0, 0.160, 4600, 7400),
+__all__ = [
+    "constant",
+    "gardner",
+    "koesoemadinata_mcmechan",
+    "lindseth",
+    "mass_balance",
+    "miller_stewart",
+]
+
+
+class GardnerLithology(IntEnum):
+    """The fits of `gardner`."""
+
+    generic = 0
+    shale = 1
+    sandstone = 2
+    limestone = 3
+    dolomite = 4
+    anhydrite = 5
+
+
+class MillerLithology(IntEnum):
+    """The fits of `miller_stewart`."""
+
+    sandstone = 0
+    limestone = 1
+
+
+class MillerSource(IntEnum):
+    """The velocity from which `miller_stewart` takes the density."""
+
+    vp = 0
+    vs = 1
+    both = 2
+
+
+class _Law(NamedTuple):
+    """rho = factor velocity^exponent"""
+
+    factor: float
+    exponent: float
+
+
+# In the order of GardnerLithology.
+_GARDNER_LAWS = (
+    _Law(310 * 1000**0.25, 0.25),
+    _Law(1750.0, 0.265),
+    _Law(1660.0, 0.261),
+    _Law(1359.0, 0.386),
+    _Law(1740.0, 0.252),
+    _Law(2190.0, 0.160),
+)
+_GARDNER_RANGES = {
+    "generic": (1500, 6100),
+    "shale": (1500, 5000),
+    "sandstone": (1500, 6000),
+    "limestone": (3500, 6400),
+    "dolomite": (4500, 7100),
+    "anhydrite": (4600, 7400),
 }
-_GARDNER_FITS = tuple(row[:2] for row in _GARDNER.values())
-# Sandstone, then limestone; from Vp, then from Vs.
-_MILLER_FITS = (((19.0, 0.58), (49.0, 0.50)), ((26.0, 0.54), (12.0, 0.68)))
+# In the order of MillerLithology.
+_MILLER_FROM_VP = (_Law(19.0, 0.58), _Law(26.0, 0.54))
+_MILLER_FROM_VS = (_Law(49.0, 0.50), _Law(12.0, 0.68))
 
 
 @kernel
@@ -53,13 +105,15 @@ def constant(rho: float) -> float:
     "rho",
     source="Gardner et al. (1974); lithology fits of Castagna et al. (1993)",
     parameters={
-        "lithology": Choice(tuple(_GARDNER), "which fit"),
+        "lithology": Choice.among(GardnerLithology, "which fit"),
         "a": Number("kg/m3", "replaces the fit's density at 1 km/s", (100, 8000), 1743),
         "b": Number("1", "replaces the fit's exponent", (0, 2), 0.25),
     },
-    ranges=lambda options: {"vp": _GARDNER[options["lithology"]][2:]},
+    ranges=lambda options: {"vp": _GARDNER_RANGES[options["lithology"]]},
 )
-def gardner(vp: float, lithology: Any = "generic", a: Any = None, b: Any = None) -> float:
+def gardner(
+    vp: float, lithology: GardnerLithology = GardnerLithology.generic, a: Any = None, b: Any = None
+) -> float:
     """Density from Vp.
 
     rho = a (Vp / 1000)^b
@@ -69,8 +123,8 @@ def gardner(vp: float, lithology: Any = "generic", a: Any = None, b: Any = None)
     The generic law, 310 Vp^0.25, overstates porous sandstone by up to 10%, and does not hold for
     evaporites or coal.
     """
-    fit = _GARDNER_FITS[lithology]
-    return _positive(or_default(a, fit[0]) * power(vp / 1000, or_default(b, fit[1])))
+    law = _GARDNER_LAWS[lithology.value]
+    return _positive(or_default(a, law.factor) * power(vp / 1000, or_default(b, law.exponent)))
 
 
 @model(
@@ -100,8 +154,8 @@ def _miller_unused(options: Options) -> set[str]:
     "rho",
     source="Miller and Stewart (1991)",
     parameters={
-        "lithology": Choice(("sandstone", "limestone"), "which fit"),
-        "source": Choice(("vp", "vs", "both"), "which velocity gives the density"),
+        "lithology": Choice.among(MillerLithology, "which fit"),
+        "source": Choice.among(MillerSource, "which velocity gives the density"),
         "a": Number("1", "replaces the fit's factor", POSITIVE, 19),
         "b": Number("1", "replaces the fit's exponent", (0, 2), 0.58),
         "c": Number("1", "required with source: both", typical=1.19),
@@ -113,8 +167,8 @@ def _miller_unused(options: Options) -> set[str]:
 def miller_stewart(
     vp: float,
     vs: float = nan,
-    lithology: Any = "sandstone",
-    source: Any = "vp",
+    lithology: MillerLithology = MillerLithology.sandstone,
+    source: MillerSource = MillerSource.vp,
     a: Any = None,
     b: Any = None,
     c: float = nan,
@@ -129,9 +183,9 @@ def miller_stewart(
     The fits rest on 75 wet sandstones and 13 dry limestones, and their two digits alone are worth
     several percent. The paper gives no c or d; Han's sandstones give 1.19 and -7.7e-5.
     """
-    fit = _MILLER_FITS[lithology][source % 2]
-    rho = or_default(a, fit[0]) * power(vs if source == 1 else vp, or_default(b, fit[1]))
-    return _positive(rho * (c + d * vs) if source == 2 else rho)
-
-
-__all__ = publish("density", globals())
+    if source == MillerSource.vs:
+        law, velocity = _MILLER_FROM_VS[lithology.value], vs
+    else:
+        law, velocity = _MILLER_FROM_VP[lithology.value], vp
+    rho = or_default(a, law.factor) * power(velocity, or_default(b, law.exponent))
+    return _positive(rho * (c + d * vs) if source == MillerSource.both else rho)

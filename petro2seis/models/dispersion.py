@@ -3,9 +3,11 @@
 import math
 
 from petro2seis._engine.maths import exp, log, sqrt
-from petro2seis.models._declaration import POSITIVE, Number, model, publish
+from petro2seis.models._declaration import POSITIVE, Number, model
 from petro2seis.models._elasticity import Pair
 from petro2seis.models._special import arctan
+
+__all__ = ["constant_q", "mechanism", "sls"]
 
 
 @model(
@@ -59,6 +61,3 @@ def mechanism(vp: float, vs: float, vp_ratio: float, vs_ratio: float) -> Pair:
     V = V_gassmann times each listed model's phase velocity over its low-frequency limit
     """
     return vp * vp_ratio, vs * vs_ratio
-
-
-__all__ = publish("dispersion", globals())

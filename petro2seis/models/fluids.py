@@ -1,8 +1,10 @@
 """Pore fluids. Each model gives the bulk modulus, density and viscosity of one phase."""
 
-from petro2seis.models import _co2  # noqa: F401
-from petro2seis.models._batzle_wang import FLUID, Fluid
-from petro2seis.models._declaration import POSITIVE, Number, Trait, model, publish
+from petro2seis.models._batzle_wang import FLUID, Fluid, brine, condensate, dead_oil, gas, live_oil
+from petro2seis.models._co2 import co2
+from petro2seis.models._declaration import POSITIVE, Number, Trait, model
+
+__all__ = ["brine", "co2", "condensate", "constant", "dead_oil", "gas", "live_oil"]
 
 
 @model(
@@ -19,6 +21,3 @@ from petro2seis.models._declaration import POSITIVE, Number, Trait, model, publi
 def constant(bulk_modulus: float, density: float, viscosity: float = 1) -> Fluid:
     """Properties that you give. Like any parameter, they may vary by cell."""
     return bulk_modulus, density, viscosity
-
-
-__all__ = publish("fluids", globals())

@@ -1,12 +1,15 @@
 """Rules that mix minerals. Each argument is a sequence with one item a mineral."""
 
+from enum import IntEnum
 from math import inf
 from typing import Any
 
 from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import times_or_zero, weighted_sum
-from petro2seis.models._declaration import Choice, model, publish
+from petro2seis.models._declaration import Choice, model
 from petro2seis.models._elasticity import zeta
+
+__all__ = ["hashin_shtrikman", "reuss", "voigt", "voigt_reuss_hill"]
 
 Each = tuple[float, ...]
 _MINERAL = "k_mineral mu_mineral rho_mineral"
@@ -66,14 +69,26 @@ def _extremes(values: Each) -> tuple[float, float]:
     return least, greatest
 
 
+class HashinShtrikmanBound(IntEnum):
+    """Which bound `hashin_shtrikman` gives."""
+
+    mean = 0
+    upper = 1
+    lower = 2
+
+
 @model(
     "minerals",
     _MINERAL,
     source="Hashin and Shtrikman (1963), in the form of Berryman (1995)",
-    parameters={"bound": Choice(("mean", "upper", "lower"), "which bound, or their mean")},
+    parameters={"bound": Choice.among(HashinShtrikmanBound, "which bound, or their mean")},
 )
 def hashin_shtrikman(
-    fractions: Each, bulk_modulus: Each, shear_modulus: Each, density: Each, bound: Any = "mean"
+    fractions: Each,
+    bulk_modulus: Each,
+    shear_modulus: Each,
+    density: Each,
+    bound: HashinShtrikmanBound = HashinShtrikmanBound.mean,
 ) -> Any:
     """The narrowest bounds for an isotropic mix.
 
@@ -85,12 +100,13 @@ def hashin_shtrikman(
     """
     k_low, k_high = _extremes(bulk_modulus)
     mu_low, mu_high = _extremes(shear_modulus)
-    upper = (0.5, 1.0, 0.0)[bound]
+    upper = 0.5  # the weight of the upper bound
+    if bound == HashinShtrikmanBound.upper:
+        upper = 1.0
+    elif bound == HashinShtrikmanBound.lower:
+        upper = 0.0
     k = upper * _harmonic(fractions, bulk_modulus, 4 / 3 * mu_high)
     k += (1 - upper) * _harmonic(fractions, bulk_modulus, 4 / 3 * mu_low)
     mu = upper * _harmonic(fractions, shear_modulus, zeta(k_high, mu_high))
     mu += (1 - upper) * _harmonic(fractions, shear_modulus, zeta(k_low, mu_low))
     return k, mu, weighted_sum(fractions, density)
-
-
-__all__ = publish("minerals", globals())

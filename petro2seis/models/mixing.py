@@ -3,8 +3,10 @@
 from math import inf
 
 from petro2seis._engine.maths import over_or_zero, power, times_or_zero
-from petro2seis.models._declaration import Number, Trait, model, publish
+from petro2seis.models._declaration import Number, Trait, model
 from petro2seis.models._elasticity import saturate
+
+__all__ = ["brie", "patchy", "voigt", "wood"]
 
 
 @model("mixing", "k_fluid", source="Wood (1955)", traits=(Trait.finely_mixed,))
@@ -97,6 +99,3 @@ def patchy(
     total += over_or_zero(oil_saturation, saturate(k_dry, k_mineral, k_oil, porosity) + shear)
     total += over_or_zero(gas_saturation, saturate(k_dry, k_mineral, k_gas, porosity) + shear)
     return 1 / total - shear
-
-
-__all__ = publish("mixing", globals())

@@ -4,8 +4,28 @@ from math import inf
 from typing import Any
 
 from petro2seis._engine.maths import power
-from petro2seis.models import _dvorkin_mavko, _flow, _koesoemadinata  # noqa: F401
-from petro2seis.models._declaration import POSITIVE, Number, Trait, model, publish
+from petro2seis.models._declaration import POSITIVE, Number, Trait, model
+from petro2seis.models._dvorkin_mavko import (
+    dvorkin_mavko_background,
+    dvorkin_mavko_patchy,
+    shen_dvorkin,
+)
+from petro2seis.models._flow import biot, squirt, white
+from petro2seis.models._koesoemadinata import p_loss as koesoemadinata_mcmechan
+
+__all__ = [
+    "biot",
+    "constant",
+    "dvorkin_mavko_background",
+    "dvorkin_mavko_patchy",
+    "koesoemadinata_mcmechan",
+    "li",
+    "shen_dvorkin",
+    "squirt",
+    "velocity_power",
+    "waters",
+    "white",
+]
 
 _SEISMIC: dict[str, Any] = {"ranges": {"vp": (1500, 6000)}}
 
@@ -56,6 +76,3 @@ def waters(vp: float) -> float:
     Qp = 10.76 (Vp / 1000)^2
     """
     return 1e6 / (10.76 * vp * vp)
-
-
-__all__ = publish("qp", globals())

@@ -3,12 +3,11 @@
 A ratio applies to the wet loss, which leaves out flow between fluid patches, or to the total.
 """
 
+from enum import IntEnum
 from math import inf
-from typing import Any
 
 from petro2seis._base.flags import Flag
 from petro2seis._engine.maths import clip, maximum
-from petro2seis.models import _koesoemadinata  # noqa: F401
 from petro2seis.models._declaration import (
     POSITIVE,
     Choice,
@@ -16,8 +15,18 @@ from petro2seis.models._declaration import (
     Number,
     Trait,
     model,
-    publish,
 )
+from petro2seis.models._koesoemadinata import q_ratio as koesoemadinata_mcmechan
+
+__all__ = [
+    "constant",
+    "dvorkin_mavko",
+    "koesoemadinata_mcmechan",
+    "mechanism",
+    "no_bulk_loss",
+    "q_limits",
+    "ratio",
+]
 
 
 @model(
@@ -46,19 +55,27 @@ def ratio(value: float = 1) -> float:
     return value
 
 
+class Cracks(IntEnum):
+    """How the cracks of `dvorkin_mavko` lie."""
+
+    random = 0
+    aligned = 1
+    isotropic = 2
+
+
 @model(
     "qs",
     "qs_over_qp",
     source="Dvorkin and Mavko (2006); aligned and isotropic cracks after Mavko et al. (2005)",
     parameters={
-        "cracks": Choice(("random", "aligned", "isotropic"), "how the cracks lie"),
+        "cracks": Choice.among(Cracks, "how the cracks lie"),
         "floor": Number("1", "least Qs/Qp; a guard that the source does not have", (0, inf)),
     },
     ranges={"vp_wet / vs_wet": (1.7, 2.5)},
     marks=(KernelFlag(Flag.q_limited, "Qs/Qp is on its floor"),),
 )
 def dvorkin_mavko(
-    vp_wet: float, vs_wet: float, cracks: Any = "random", floor: float = 0.3
+    vp_wet: float, vs_wet: float, cracks: Cracks = Cracks.random, floor: float = 0.3
 ) -> tuple[float, bool]:
     """One set of cracks softens both moduli. It applies to the wet loss.
 
@@ -69,9 +86,9 @@ def dvorkin_mavko(
     g is (Vp/Vs)^2 of the brine-filled rock. The first two vanish at Vp/Vs 1.414, hence the floor.
     """
     g = (vp_wet / vs_wet) ** 2
-    if cracks == 0:
+    if cracks == Cracks.random:
         r = 3.75 * (g - 2) ** 2 * (3 * g - 2) / (g * (9 * g - 8))
-    elif cracks == 1:
+    elif cracks == Cracks.aligned:
         r = 0.25 * (g - 2) ** 2 * (3 * g - 2) / (g * (g - 1))
     else:
         r = (4 / 3 + 1.25 * (g - 2 / 3) * (g - 4 / 3) ** 2 / (g - 8 / 9)) / g
@@ -131,6 +148,3 @@ def q_limits(
     least = 4 / 3 * (vs / vp) ** 2 * qp
     too_low = maximum(inverse_qp, shear_loss) * q_min > 1 + 1e-9
     return qp, maximum(qs, least), too_low, least > qs * (1 + 1e-9)
-
-
-__all__ = publish("qs", globals())

@@ -20,10 +20,20 @@ from petro2seis.models._declaration import (
     Ranges,
     Trait,
     model,
-    publish,
 )
 from petro2seis.models._elasticity import Pair
 from petro2seis.models._regressions import crack_closure
+
+__all__ = [
+    "bentley",
+    "column_weight",
+    "eberhart_phillips",
+    "green",
+    "hertz",
+    "landro",
+    "macbeth",
+    "power",
+]
 
 _VELOCITIES, _MODULI = "vp_dry vs_dry", "k_dry mu_dry"
 _GRAVITY = 9.80665
@@ -236,6 +246,3 @@ def column_weight(thickness: Any, rho: Any, top_stress: Any, fill_density: Any =
     """
     load = np.where(thickness == 0, 0, np.where(np.isnan(rho), fill_density, rho) * thickness)
     return top_stress + 1e-6 * _GRAVITY * (np.cumsum(load, axis=-1) - load / 2)
-
-
-__all__ = publish("stress", globals())

@@ -16,6 +16,7 @@ from petro2seis import models
 from petro2seis._base.errors import InputError, InputWarning
 from petro2seis._base.quantities import QUANTITIES
 from petro2seis._engine.graph import source
+from petro2seis._engine.llvm import INTERPRETED, optimised_code
 from petro2seis._engine.loops import loop, pattern
 from petro2seis.models._declaration import Choice, Number
 from tests.models.examples import MODELS, cells, each, results, typical, variants
@@ -122,9 +123,10 @@ def machine_code(model):
     arguments = each(lambda _: source(next(keys)), typical(model))
     nodes = model.nodes({**arguments, **model.default_options})[: len(model.returns)]
     compiled = loop(model.function, pattern(nodes[0].args), tuple(node.index for node in nodes))
-    return str(compiled._library._get_module_for_linking())
+    return optimised_code(compiled)
 
 
+@pytest.mark.skipif(INTERPRETED, reason="nothing is compiled")
 @over(LOCAL)
 def test_loops_call_no_libm_and_closed_forms_vectorise(model):
     text = machine_code(model)
