@@ -61,6 +61,7 @@ def pore_terms(shape: Pair, r: float) -> tuple[float, float, float, float, float
 
 @kernel
 def pore_factors(shape: Pair, r: float, k_ratio: float) -> Pair:
+    """P and Q of `shape_factors` for a pore, which has no shear modulus."""
     dry, wet, q, q_dry, q_wet = pore_terms(shape, r)
     p = 1 / (dry + wet * k_ratio)
     return p, q + p * (q_dry + q_wet * k_ratio)
