@@ -185,7 +185,7 @@ def record_type(layout: Any) -> np.dtype:
 
 def record_reader(layout: type[Layout]) -> Callable[[int, int], Layout]:
     """A function of an address and an index that gives that record of a table, in place."""
-    dtype = record_type(layout)
+    dtype = record_type(layout)  # type: ignore[arg-type]  # mypy doubts that a class hashes
     record, size = numba.from_dtype(dtype), dtype.itemsize
     structure = np.ctypeslib.as_ctypes_type(dtype)
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from petro2seis._engine.cache import compiled, kernel
+from petro2seis._engine.llvm import INTERPRETED
 from petro2seis._engine.maths import log, sqrt
 from petro2seis.models._batzle_wang import FLUID, Fluid
 from petro2seis.models._declaration import Trait, model
@@ -60,6 +61,8 @@ def _exact(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
 @cache
 def _build() -> np.ndarray:
     """For each node: the modulus, the density, and 1 if the patch that starts there is good."""
+    if INTERPRETED:  # building it would take minutes, so no patch is good and each cell is solved
+        return np.zeros(3 * _ROWS * _COLUMNS)
     windows: Any = np.lib.stride_tricks.sliding_window_view
     nodes = _exact(np.arange(_ROWS), np.arange(_COLUMNS))
     centres = _exact(np.arange(1.5, _ROWS - 2), np.arange(1.5, _COLUMNS - 2))

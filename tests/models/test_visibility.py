@@ -9,6 +9,7 @@ from enum import Enum
 import pytest
 
 from petro2seis import models
+from petro2seis._engine.llvm import INTERPRETED
 from petro2seis.models._declaration import REQUIRED, Choice
 from tests.conftest import ROOT
 from tests.models.examples import MODELS
@@ -46,6 +47,7 @@ def test_a_stage_binds_and_lists_its_models_in_its_source(stage):
     assert set(listed) <= bound
 
 
+@pytest.mark.skipif(INTERPRETED, reason="it runs no kernel, and once is enough")
 def test_mypy_accepts_calls_and_rejects_a_misspelt_model(tmp_path, monkeypatch):
     api = pytest.importorskip("mypy.api")
     monkeypatch.chdir(ROOT)
