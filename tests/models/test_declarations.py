@@ -58,6 +58,7 @@ def test_scalars_arrays_xarray_and_dask_agree(model):
         np.testing.assert_allclose(found, expected, rtol=1e-13)
 
 
+@pytest.mark.skipif(INTERPRETED, reason="there are no vector lanes")
 @over(LOCAL)
 def test_each_cell_gets_its_own_parameters(model):
     """Vector lanes and block edges mix nothing up: a cell's place makes no difference."""
