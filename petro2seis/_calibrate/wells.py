@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -36,7 +36,7 @@ FIELD_ONLY: dict[str, Any] = {
     "output": {"variables": ["vp", "vs", "rho"]},
 }
 
-WellSource = str | os.PathLike[str] | pd.DataFrame | xr.Dataset
+WellSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame | xr.Dataset
 
 
 @dataclass(frozen=True)

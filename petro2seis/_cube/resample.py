@@ -61,8 +61,8 @@ def resample(
         {key: value for key, value in cells.attrs.items() if key not in _GRID_ATTRIBUTES},
     )
     cube["flags"].attrs = flag_attributes() | cube["flags"].attrs
-    for name, dates in cube.coords.items():
-        if dates.dtype.kind == "M" and (name in lead or name == "time"):
+    for dim, dates in cube.coords.items():
+        if dates.dtype.kind == "M" and (dim in lead or dim == "time"):
             dates.attrs = _TIME_ATTRIBUTES | dates.attrs
     return _locate(cube, plan)
 

@@ -23,7 +23,7 @@ class MapFrame(NamedTuple):
     rotation: float = 0.0
 
     @classmethod
-    def of(cls, ds: xr.Dataset) -> "MapFrame":
+    def of(cls, ds: xr.Dataset | xr.DataArray) -> "MapFrame":
         """The frame of a Dataset's own x and y, which are map coordinates unless it is rotated."""
         if not all(key in ds.attrs for key in ("origin_x", "origin_y", "rotation")):
             return cls()

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 import xarray as xr
@@ -16,7 +16,9 @@ from petro2seis._readers.limits import MAX_DECK_CELLS, ShapeNeeded
 from petro2seis._readers.open import as_paths, checked_options, read_grid
 from petro2seis._readers.options import settings_read_with
 
-GridSource = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | xr.Dataset | pd.DataFrame
+GridSource: TypeAlias = (
+    str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | xr.Dataset | pd.DataFrame
+)
 
 
 class Opened(NamedTuple):

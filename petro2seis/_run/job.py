@@ -231,7 +231,7 @@ class RunJob:
         return list(dict.fromkeys(paths))
 
     def _targets(self) -> list[Path]:
-        targets = []
+        targets: list[Path] = []
         if self.config.output.path:
             targets += map(self._path_of, [*self.configs, STATISTICS])
         if self.summary_path:

@@ -116,7 +116,7 @@ class ScenarioSummary:
 
     def as_json(self) -> dict[str, Any]:
         """The summary for a program to read, in strict JSON."""
-        data = {
+        data: dict[str, Any] = {
             "name": self.name,
             "facies": {name: _facies_as_json(facies) for name, facies in self.facies.items()},
             "cells_without_facies": self.counts.undefined,
