@@ -21,7 +21,9 @@ _SPELLINGS: dict[str, dict[str, float]] = {
             "kbar": 100, "psi psia": _PSI, "atm atma": 0.101325},
     "GPa": {"gpa": 1, "mpa": 1e-3, "pa": 1e-9},
     "m": {"m meter meters metre metres mtr mtrs": 1, "ft f feet foot": 0.3048,
-          "cm": 0.01, "km": 1e3},
+          "ftus usft us-ft footus feetus usfeet usfoot ussurve ussurvey ussurveyfeet ussurveyfoot "
+          "surveyfeet surveyfoot sft": 1200 / 3937, ".1in 0.1in": 0.00254, "in inch inches": 0.0254,
+          "mm": 1e-3, "cm": 0.01, "km kilometer kilometers kilometre kilometres": 1e3},
     "m/s": {"m/s ms-1 m/sec mps m.s-1": 1, "km/s kms-1 km/sec": 1e3, "ft/s f/s ft/sec": 0.3048},
     "kg/m3": {"kg/m3 kgm-3 kg.m-3 k/m3 kgm3": 1,
               "g/cm3 gcm-3 g/cc g/c3 gm/cc gr/cc g/ml gcc gm/cm3 gr/cm3 t/m3": 1e3,
@@ -34,7 +36,7 @@ _SPELLINGS: dict[str, dict[str, float]] = {
                 "mscf/stb": 1e3 * _SCF_PER_STB, "stb/mscf": 1e-3 / _SCF_PER_STB,
                 "stb/mmscf": 1e-6 / _SCF_PER_STB},
     "Hz": {"hz": 1, "khz": 1e3},
-    "ms": {"ms msec": 1, "s sec": 1e3},
+    "ms": {"ms msec millisecond milliseconds": 1, "s sec second seconds": 1e3},
     "degree": {"degree degrees deg °": 1},
 }  # fmt: skip
 _TEMPERATURES = {"c celsius centigrade": (1.0, 0.0), "k kelvin": (1.0, -273.15),

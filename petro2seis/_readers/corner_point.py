@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from petro2seis._base.errors import InputError, warn
+from petro2seis._base.errors import InputError
 from petro2seis._base.units import linear
 from petro2seis._dask import in_memory
 from petro2seis._grid.corner_point import (
@@ -15,7 +15,8 @@ from petro2seis._grid.corner_point import (
     PillarGeometry,
     cell_coordinates,
 )
-from petro2seis._readers.options import ReadOptions, assume
+from petro2seis._readers.options import ReadOptions
+from petro2seis._readers.stated_units import Statement, settle_length_unit
 from petro2seis._readers.values import beside_coordinates
 
 
@@ -29,17 +30,7 @@ def metres_in(unit: str, path: Path) -> float:
 
 def length_unit(stated: str | None, path: Path, options: ReadOptions) -> str:
     """The file's own length unit, or else the user's, or else metres with a warning."""
-    given = options.grid.length_unit
-    if stated and given and metres_in(stated, path) != metres_in(given, path):
-        warn(f"{path.name} states its lengths in {stated}, so input.grid.length_unit is not used")
-    if not stated and not given:
-        assume(
-            "grid.length_unit",
-            "m",
-            f"{path.name} states no length unit, so metres are assumed. "
-            "Set input.grid.length_unit to m or ft.",
-        )
-    return stated or given or "m"
+    return settle_length_unit([Statement(stated, "its header")], path, options).unit
 
 
 def to_map(pillars: np.ndarray, mapaxes: Sequence[float] | np.ndarray, path: Path) -> np.ndarray:

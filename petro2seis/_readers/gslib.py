@@ -14,9 +14,9 @@ from petro2seis._dask import in_memory, layers
 from petro2seis._grid.regular import axis_coordinate, horizontal_coordinates
 from petro2seis._readers.corner_point import length_unit, metres_in
 from petro2seis._readers.limits import MAX_COLUMNS, ShapeNeeded, checked_shape, size_text
+from petro2seis._readers.no_data import mask_usual_gaps
 from petro2seis._readers.numbers import parse_numbers
 from petro2seis._readers.options import ReadOptions, assume
-from petro2seis._readers.values import mask_usual_gaps
 
 _HEADER = re.compile(
     rb"\s*?(?P<title>.*)\n(?:\s*(?i:grid)[ \t]*\n(?P<grid>(?:.*\n){3}))?"

@@ -11,6 +11,7 @@ from petro2seis._base.units import linear
 from petro2seis._dask import CHUNK_CELLS
 from petro2seis._grid.axes import holds_dates, time_dimension
 from petro2seis._readers.align import space
+from petro2seis._readers.no_data import without_missing
 from petro2seis._readers.options import (
     ReadOptions,
     apply_read_options,
@@ -20,7 +21,6 @@ from petro2seis._readers.options import (
     with_settings_noted,
 )
 from petro2seis._readers.table.data_frame import read_data_frame
-from petro2seis._readers.values import without_missing
 
 if TYPE_CHECKING:
     from petro2seis._config.input_options import InputOptions

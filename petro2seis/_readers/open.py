@@ -22,6 +22,7 @@ from petro2seis._readers.in_memory import as_if_read
 from petro2seis._readers.lazy import source_files
 from petro2seis._readers.merge import merge
 from petro2seis._readers.netcdf import read_netcdf
+from petro2seis._readers.no_data import without_missing
 from petro2seis._readers.options import (
     ReadOptions,
     noting_assumptions,
@@ -33,7 +34,6 @@ from petro2seis._readers.roff import read_roff
 from petro2seis._readers.segy import read_segy
 from petro2seis._readers.table.delimited import read_delimited
 from petro2seis._readers.table.las import read_las
-from petro2seis._readers.values import without_missing
 from petro2seis._readers.zarr import read_zarr
 
 if TYPE_CHECKING:

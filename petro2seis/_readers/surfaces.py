@@ -16,9 +16,9 @@ from petro2seis._base.units import linear
 from petro2seis._config.input_options import InputOptions
 from petro2seis._grid.axes import horizontal_axes
 from petro2seis._grid.regular import MapFrame, is_monotonic
+from petro2seis._readers.no_data import USUAL_GAPS
 from petro2seis._readers.numbers import parse_numbers
 from petro2seis._readers.open import read_grid
-from petro2seis._readers.values import USUAL_GAPS
 
 _IRAP_MARK = -996
 _UNDEFINED = 9999900.0  # Irap text; the binary form has 1e30

@@ -1,4 +1,4 @@
-"""Names and named codes, and numbers that stand for no data."""
+"""Names of variables, and named codes."""
 
 import re
 from collections.abc import Collection, Hashable, Mapping
@@ -8,10 +8,6 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import warn
-from petro2seis._dask import CHUNK_CELLS, slab
-from petro2seis._readers.options import ReadOptions, assume
-
-USUAL_GAPS = (-999, -999.25, -999.99, -9999, -9999.25, -99999, -999999, -9966699, -1e21, -1e30)
 
 
 def code_attributes(names: Mapping[int, str]) -> dict[str, Any]:
@@ -32,44 +28,6 @@ def code_names(attrs: Mapping[Any, Any]) -> dict[int, str]:
     if codes.dtype.kind not in "iuf" or len(codes) != len(str(words).split()):
         return {}
     return {int(code): word for code, word in zip(codes, str(words).split(), strict=True)}
-
-
-def mask_usual_gaps(columns: Mapping[str, np.ndarray], label: str, options: ReadOptions) -> None:
-    """Set -999 and its kin to NaN, in place. Logs use them whatever their header declares."""
-    if options.missing_value is not None:
-        return
-    found: set[float] = set()
-    for values in columns.values():
-        if values.dtype.kind == "f":
-            low = np.unique(values[values < -900]).tolist()
-            if low and all(value in USUAL_GAPS for value in low):  # else elevations, say
-                found.update(low)
-                values[values < -900] = np.nan
-    if found:
-        listed = " and ".join(f"{value:.10g}" for value in sorted(found))
-        message = f"{label}: {listed} is read as no data."
-        if len(found) > 1:
-            warn(message)
-        else:
-            assume(
-                "missing_value", found.pop(), f"{message} Set input.missing_value to confirm it."
-            )
-
-
-def without_missing(ds: xr.Dataset, missing: float) -> xr.Dataset:
-    """NaN in place of the user's `missing_value`. Geometry is left alone."""
-    masked = {}
-    for name, values in ds.variables.items():
-        is_geometry = name in ds.indexes or (name in ds.coords and "active" in ds.coords)
-        if not is_geometry and values.ndim and values.dtype.kind in "iuf":
-            if values.chunks is None and name in ds.data_vars:
-                values = values.chunk(
-                    dict(zip(values.dims, slab(values.shape, CHUNK_CELLS), strict=True))
-                )
-            # Stored in 32 bits, or packed, the number is no longer quite what the user types.
-            gap = abs(values - np.float64(missing)) <= 2e-7 * abs(missing)
-            masked[name] = values.copy(data=values.where(~gap).data)
-    return ds.assign(masked)
 
 
 def beside_coordinates(

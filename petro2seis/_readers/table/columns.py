@@ -12,8 +12,8 @@ from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import linear, our_unit
 from petro2seis._base.variables import find_standard
 from petro2seis._dask import in_memory
+from petro2seis._readers.no_data import mask_usual_gaps
 from petro2seis._readers.options import ReadOptions, apply_read_options
-from petro2seis._readers.values import mask_usual_gaps
 
 _DEPTHS = {"depth", "dept", "md", "tvd", "tvdss"}
 _STANDARD_NAMES = {name.lower() for key, each in STANDARD.items() for name in (key, *each.aliases)}
