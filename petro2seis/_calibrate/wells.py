@@ -134,6 +134,8 @@ def open_well(source: WellSource, title: str, document: Document, told: AtWell) 
     is_the_field = isinstance(source, Path) and source.resolve() in field_files
     if field_files and not is_the_field:
         changes |= {"input.grid": None, "input.phases": None}
+    elif field_config.input.grid.shift and not is_the_field:  # it moves a field held in memory
+        changes |= {"input.grid.shift": None}
     config = _configured(document, changes | told.keys, told.facies)
     raise_all(config.faults)
     grid = _with_arrays(_table(source, title, config), config, told.arrays, title)
@@ -163,7 +165,7 @@ def _table(source: WellSource, title: str, config: Config) -> xr.Dataset:
                 "Pick one column of cells, at one date."
             )
         return _along_rows(grid)
-    with read_grid([Path(source)], config.input) as grid:
+    with read_grid([Path(source)], config.input, shared_options=True) as grid:
         if len(grid.dims) != 1:
             raise InputError(
                 f"{source} is not a well log or a table: {argument('wells', flag='--well')} takes "

@@ -93,7 +93,7 @@ def open_cube(path: Path, options: InputOptions) -> xr.Dataset:
     try:
         with warnings.catch_warnings(record=True) as raised:
             warnings.simplefilter("always", InputWarning)
-            cube = as_cube(read_grid([path], options, _CHUNK_CELLS), path)
+            cube = as_cube(read_grid([path], options, _CHUNK_CELLS, shared_options=True), path)
     except InputError as error:
         raise InputError(advice(error)) from None
     for warning in raised:

@@ -115,7 +115,7 @@ def is_vertical(values: xr.DataArray) -> bool:
     return marked or bool(_labels(values) & (_DOWN | _UP | {"z", "zc"}))
 
 
-def _sign(values: xr.DataArray) -> int:
+def depth_sign(values: xr.DataArray) -> int:
     """1 for depth and -1 for elevation."""
     positive = str(values.attrs.get("positive")).strip().lower()
     if positive in ("up", "down"):
@@ -181,7 +181,7 @@ def vertical_axis(ds: xr.Dataset) -> Vertical | None:
     if name is None:
         return None
     depth = _in_metres(ds[name])
-    depth = (depth if _sign(ds[name]) > 0 else 0 - depth).rename("depth")
+    depth = (depth if depth_sign(ds[name]) > 0 else 0 - depth).rename("depth")
     depth.attrs = {"units": "m", "positive": "down"}
     if has_cell_centres(ds):
         return Vertical("k", depth, _thickness(ds, name, depth, "k"), True, name)
@@ -195,15 +195,19 @@ def vertical_axis(ds: xr.Dataset) -> Vertical | None:
     return Vertical(dim, depth, _thickness(ds, name, depth, dim), not (steps < 0).any(), name)
 
 
+def is_horizontal(values: xr.DataArray, axis: str) -> bool:
+    """Whether a variable's name or attributes make it a position along x or y, as a length."""
+    if values.dtype.kind not in "iuf" or str(values.attrs.get("units")).startswith("degree"):
+        return False
+    return bool(_labels(values) & _HORIZONTAL[axis]) or values.attrs.get("axis") == axis.upper()
+
+
 def horizontal_coordinate(ds: xr.Dataset, axis: str) -> str | None:
     """The one-dimensional coordinate that runs along x or y."""
     found = [
         name
         for name, values in ds.coords.items()
-        if values.ndim == 1
-        and values.dtype.kind in "iuf"
-        and not str(values.attrs.get("units")).startswith("degree")
-        and (_labels(values) & _HORIZONTAL[axis] or values.attrs.get("axis") == axis.upper())
+        if values.ndim == 1 and is_horizontal(values, axis)
     ]
     return _one([name for name in found if name in ds.dims] or found, f"the {axis} axis")
 

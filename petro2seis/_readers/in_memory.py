@@ -20,7 +20,9 @@ from petro2seis._readers.options import (
     with_length_unit,
     with_settings_noted,
 )
+from petro2seis._readers.shift import shifted
 from petro2seis._readers.table.data_frame import read_data_frame
+from petro2seis._readers.unused import warn_of_unused
 
 if TYPE_CHECKING:
     from petro2seis._config.input_options import InputOptions
@@ -36,8 +38,17 @@ def as_if_read(
     """The grid, with the options applied. Nothing lazy is computed, and `source` is unchanged."""
     read_options = ReadOptions.of(options)
     if isinstance(source, pd.DataFrame):
-        return _from_data_frame(source, read_options, chunk_cells)
-    return _from_dataset(source, read_options)
+        grid = _from_data_frame(source, read_options, chunk_cells)
+        so_far = [0.0, 0.0, 0.0]
+    else:
+        grid = _from_dataset(source, read_options)
+        so_far = settings_read_with(grid).get("grid.shift", [0.0, 0.0, 0.0])
+    warn_of_unused(grid, read_options)
+    if not (shift := read_options.grid.shift):
+        return grid
+    # A grid that was moved when it was opened is not moved twice.
+    grid = shifted(grid, np.subtract(shift, so_far).tolist())
+    return with_settings_noted(grid, settings_read_with(grid) | {"grid.shift": list(shift)})
 
 
 def _from_data_frame(frame: pd.DataFrame, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
@@ -109,7 +120,8 @@ def _placed(grid: xr.Dataset, read_options: ReadOptions) -> xr.Dataset:
     late = [
         f"input.{key}"
         for key, value in read_options.stated().items()
-        if (not _agree(key, value, used[key]) if key in used else _had_effect(key, value, grid))
+        if key != "grid.shift"
+        and (not _agree(key, value, used[key]) if key in used else _had_effect(key, value, grid))
     ]
     if late:
         raise InputError(

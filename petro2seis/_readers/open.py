@@ -32,8 +32,10 @@ from petro2seis._readers.options import (
 )
 from petro2seis._readers.roff import read_roff
 from petro2seis._readers.segy import read_segy
+from petro2seis._readers.shift import shifted
 from petro2seis._readers.table.delimited import read_delimited
 from petro2seis._readers.table.las import read_las
+from petro2seis._readers.unused import warn_of_unused
 from petro2seis._readers.zarr import read_zarr
 
 if TYPE_CHECKING:
@@ -111,9 +113,16 @@ def _with_active(ds: xr.Dataset) -> xr.Dataset:
 
 
 def read_grid(
-    paths: Sequence[Path], options: "InputOptions | None", chunk_cells: int = CHUNK_CELLS
+    paths: Sequence[Path],
+    options: "InputOptions | None",
+    chunk_cells: int = CHUNK_CELLS,
+    *,
+    shared_options: bool = False,
 ) -> xr.Dataset:
-    """The files as one grid, in chunks of one date and about `chunk_cells` cells."""
+    """The files as one grid, in chunks of one date and about `chunk_cells` cells.
+
+    `shared_options` serve other files too, so it is no fault if these do not use them all.
+    """
     if not paths:
         raise InputError("no input file is named")
     found = list(dict.fromkeys(_locate(Path(path).expanduser()) for path in paths))
@@ -125,6 +134,10 @@ def read_grid(
             part._replace(ds=without_missing(part.ds, read_options.missing_value)) for part in parts
         ]
     grid = _with_active(merge(parts, read_options))
+    if not shared_options:
+        warn_of_unused(grid, read_options)
+    if read_options.grid.shift:
+        grid = shifted(grid, read_options.grid.shift)
     return with_settings_noted(grid, assumed | read_options.stated())
 
 

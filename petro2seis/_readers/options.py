@@ -25,6 +25,7 @@ class Placement(NamedTuple):
     spacing: tuple[float, float, float] | None = None
     z: str | None = None
     length_unit: str | None = None
+    shift: tuple[float, float, float] | None = None
 
 
 class ReadOptions(NamedTuple):

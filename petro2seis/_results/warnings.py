@@ -115,7 +115,7 @@ def _geometry(config: Config) -> Iterator[str]:
     if "depth" in config.variables and (config.cube or down_columns or timed):
         yield (
             "input.variables.depth serves expressions only. The cube, travel times and column "
-            "models keep the input's own geometry; to change that, use input.grid."
+            "models keep the input's own geometry; to move that, use input.grid.shift."
         )
     wants_time = any(name.endswith("twt") for name in config.output.variables)
     if wants_time and config.cube and not config.cube.background:

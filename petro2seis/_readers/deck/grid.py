@@ -204,6 +204,7 @@ def read_decks(
         "source_format": "GRDECL",
         "unit_system": system,
         "length_unit": unit,
+        "stored_z": "up" if geometry and geometry.metres < 0 else None,
         "phases": " ".join(name for name in ("oil", "water", "gas") if name.upper() in named),
         "co2_storage": "yes" if "CO2STORE" in named else None,
     }
