@@ -10,6 +10,7 @@ from petro2seis._api.arguments import PathLike
 from petro2seis._api.job import as_request
 from petro2seis._config.load import ConfigSource
 from petro2seis._run.check import CheckResult, check_request
+from petro2seis._run.checks.strict import strictness
 
 
 def check(
@@ -18,6 +19,7 @@ def check(
     input: PathLike | Iterable[PathLike] | xr.Dataset | pd.DataFrame | None = None,
     set: Mapping[str, Any] | None = None,
     scenario: str | int | None = None,
+    strict: bool = False,
 ) -> CheckResult:
     """Find every fault in a configuration and its input, converting each cell and writing nothing.
 
@@ -32,6 +34,8 @@ def check(
         Overrides by dotted key, such as ``{"facies.sand.qp": 80}``.
     scenario
         Convert only this one's cells, by name or by position from 0.
+    strict
+        Raise InputError if there is any warning, or any check fails.
 
     Returns
     -------
@@ -39,7 +43,8 @@ def check(
         What a run would do. It prints as the command's text. `input` has the model's `title`,
         `dates` and the `origins` of its variables. Each of `scenarios` has its `name`, the counts
         and ranges of its `facies`, and what is `flagged`. Each of `outputs` has its `path`,
-        `variables`, `sizes` and `nbytes`.
+        `variables`, `sizes` and `nbytes`. Each of `checks` has its `name`, `value`, `passed` and
+        `message`.
 
     Raises
     ------
@@ -52,4 +57,5 @@ def check(
     >>> sand = checked.scenarios[0].facies["sand"]
     >>> sand.cells, sand.extremes["vp"]
     """
-    return check_request(as_request(config, input, set, scenario))
+    with strictness(strict) as noted:
+        return check_request(as_request(config, input, set, scenario), noted)

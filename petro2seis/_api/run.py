@@ -13,6 +13,7 @@ from petro2seis._api.arguments import PathLike
 from petro2seis._api.job import as_request
 from petro2seis._base.errors import log
 from petro2seis._config.load import ConfigSource
+from petro2seis._run.checks.strict import strictness
 from petro2seis._run.job import PLACEHOLDER
 from petro2seis._run.run import RunOptions, execute
 
@@ -30,6 +31,7 @@ def run(
     overwrite: bool = False,
     summary: PathLike | None = None,
     quiet: bool = False,
+    strict: bool = False,
 ) -> Path | list[Path]:
     """Convert a reservoir model, and write the result as NetCDF.
 
@@ -60,6 +62,8 @@ def run(
         A file in which to write the closing summary as JSON.
     quiet
         Log only warnings and errors.
+    strict
+        Raise InputError, and write no output, if there is any warning or any check fails.
 
     Returns
     -------
@@ -69,14 +73,15 @@ def run(
     --------
     >>> petro2seis.run("field.yaml", "soft.nc", set={"facies.sand.qp": 40})
     """
-    options = RunOptions(
-        workers=workers,
-        scheduler=scheduler,
-        resume=resume,
-        overwrite=overwrite,
-        summary_path=None if summary is None else Path(summary),
-    )
-    with _only_warnings(quiet):
+    with _only_warnings(quiet), strictness(strict) as noted:
+        options = RunOptions(
+            workers=workers,
+            scheduler=scheduler,
+            resume=resume,
+            overwrite=overwrite,
+            summary_path=None if summary is None else Path(summary),
+            strictness=noted,
+        )
         request = as_request(config, input, set, scenario, output)
         paths = execute(request, options)
     return paths if PLACEHOLDER in str(request.config.output.path) else paths[0]

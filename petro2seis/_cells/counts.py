@@ -15,6 +15,7 @@ Extremes = tuple[float, float]  # the least and the greatest; NaN where there is
 
 # Fewer cells than this could be a bad patch that happens to fill a small chunk.
 _ENOUGH_TO_JUDGE = 8
+_TOTALS = ("active", "with_result", "masked", "clipped")
 
 
 class CellFault(InputError):
@@ -78,6 +79,10 @@ class CellCounts:
     unmatched: dict[str, int] = field(default_factory=dict)  # cells that no facies takes, by code
     undefined: int = 0  # cells that lack an input which decides their facies
     scenario: str = ""  # set where one result holds several
+    active: int = 0
+    with_result: int = 0
+    masked: int = 0  # cells that have their inputs, and yet no result
+    clipped: int = 0  # cells whose input was moved, or whose Q was limited
 
     def as_json(self) -> dict[str, Any]:
         """Plain values, for the journal of a run. `from_json` reads them."""
@@ -93,6 +98,7 @@ class CellCounts:
             "unmatched": self.unmatched,
             "undefined": self.undefined,
             "scenario": self.scenario,
+            "totals": {name: getattr(self, name) for name in _TOTALS},
         }
 
     @classmethod
@@ -104,6 +110,7 @@ class CellCounts:
             stored["unmatched"],
             stored["undefined"],
             stored.get("scenario", ""),
+            **stored.get("totals", {}),
         )
 
 
@@ -161,7 +168,8 @@ def add_up(block_counts: Iterable[CellCounts]) -> CellCounts:
     total = CellCounts()
     findings: dict[tuple[str, str, str], Finding] = {}
     for counts in block_counts:
-        total.undefined += counts.undefined
+        for name in ("undefined", *_TOTALS):
+            setattr(total, name, getattr(total, name) + getattr(counts, name))
         for code, cells in counts.unmatched.items():
             total.unmatched[code] = total.unmatched.get(code, 0) + cells
         for name, of_facies in counts.facies.items():

@@ -12,6 +12,7 @@ from numpy.typing import DTypeLike
 from petro2seis._base.errors import raise_all, warn
 from petro2seis._base.flags import FLAG_TYPE, flag_attributes
 from petro2seis._base.outputs import output_attributes
+from petro2seis._base.quantities import OUTPUTS
 from petro2seis._cells.chunks import CellBlock, ChunkLayout, lay_out
 from petro2seis._cells.task import ChunkTask
 from petro2seis._chain.build import ChainBuilder
@@ -107,7 +108,10 @@ def convert_cells(
     def variable_of(name: str, dtype: DTypeLike, attributes: dict[str, Any]) -> xr.Variable:
         return xr.Variable(layout.dims, tasks.array(name, name, dtype, layout.chunks), attributes)
 
-    results = {name: variable_of(name, dtype, output_attributes(name)) for name in builder.names}
+    results = {  # a check may ask for a step of the chain that is no output
+        name: variable_of(name, dtype, output_attributes(name) if name in OUTPUTS else {})
+        for name in builder.names
+    }
     results["flags"] = variable_of("flags", FLAG_TYPE, flag_attributes())
     coordinates = _coordinates(inputs, layout.dims, set(results))
     one_a_block = tuple((1,) * len(sizes) for sizes in layout.chunks)

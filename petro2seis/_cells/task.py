@@ -1,6 +1,6 @@
 """The work of one task: sort a chunk's cells into facies, and run each one's program."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from math import prod
 from typing import Any, NamedTuple
@@ -58,7 +58,7 @@ class ChunkTask:
         With `strict`, cells that stop a run raise. With `ranges`, the counts hold the extremes.
         """
         size = prod(block.shape)
-        counts = CellCounts()
+        counts = CellCounts(active=size)
         arrays, groups, sorting_flags = self.sort_cells(block, inputs, counts)
         outputs = {name: allocate(size, dtype) for name in self.chain.names}
         flags = allocate(size, FLAG_TYPE)
@@ -79,6 +79,11 @@ class ChunkTask:
             counts.findings += [
                 finding_of(message, hit, block, present) for message, hit in hits if hit.cells
             ]
+            found = [message for message, hit in hits if hit.cells]
+            masked = _count_flagged(flags, cells, (m for m in found if m.handling == "masked"))
+            counts.masked += min(masked, present)
+            counts.with_result += max(present - masked, 0)
+            counts.clipped += _count_flagged(flags, cells, filter(_moves_values, found))
             extremes = _extremes(outputs, cells) if ranges else {}
             counts.facies[recipe.facies] = FaciesCounts(count, missing.cells, extremes)
 
@@ -112,7 +117,7 @@ class ChunkTask:
         *of_checks, _, _ = selector.run(arrays, {"index": index, "code": codes}, flags)
         pairs = zip(selector.messages, of_checks, strict=True)
         hits = [(message, hit) for message, hit in pairs if hit.cells]
-        active = int(np.count_nonzero(index != INACTIVE)) if hits else size
+        active = counts.active = int(np.count_nonzero(index != INACTIVE))
         counts.findings = [finding_of(message, hit, block, active) for message, hit in hits]
 
         unmatched, sizes = np.unique(codes[index == NO_FACIES], return_counts=True)
@@ -124,6 +129,19 @@ class ChunkTask:
         members = [np.flatnonzero(index == n) for n in range(len(self.chain.recipes))]
         groups = [None if cells.size == size else cells for cells in members]
         return SortedCells(arrays, groups, flags if hits else None)
+
+
+def _moves_values(message: Message) -> bool:
+    limits = Flag.q_limited | Flag.gas_oil_ratio_capped
+    return message.handling == "clipped" or bool(message.flag & limits)
+
+
+def _count_flagged(flags: np.ndarray, cells: np.ndarray | None, messages: Iterable[Message]) -> int:
+    """The cells that have the flag of any of these messages, each counted once."""
+    bits = FLAG_TYPE(sum({message.flag for message in messages}))
+    if not bits:
+        return 0
+    return int(np.count_nonzero((flags if cells is None else flags[cells]) & bits))
 
 
 def _extremes(outputs: dict[str, np.ndarray], cells: np.ndarray | None) -> dict[str, Extremes]:

@@ -122,6 +122,7 @@ class ChainBuilder:
             return nan
         self._columns.collect(record)
         rock.variables.record.sources = record.sources | rock.variables.record.sources
+        rock.variables.record.asked |= record.asked
         return term
 
     def _warn_of_net_to_gross(self, facies: Facies, record: BuildRecord) -> None:

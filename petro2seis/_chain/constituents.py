@@ -51,6 +51,7 @@ def _share_of_solid(rock: Rock, share: Value) -> Term:
 def _fractions(rock: Rock) -> dict[str, Any]:
     """Each mineral's share of the solid, and each lithology's."""
     listed = rock.facies.minerals
+    rock.variables.record.asked.add(("facies", rock.facies.name, "minerals"))
     shares = {name: _share_of_solid(rock, share) for name, share in listed.items() if share}
     total: Term = sum(shares.values(), 0.0)
     has_rest = len(shares) < len(listed)

@@ -61,6 +61,7 @@ class BuildRecord:
     columns: dict[ColumnResult, ModelChoice] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
     keys: dict[str, Measure] = field(default_factory=dict)  # every dotted key that has an effect
+    asked: set[tuple[str, ...]] = field(default_factory=set)  # keys of the values and models used
 
     @property
     def messages(self) -> list[Message]:

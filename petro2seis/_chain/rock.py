@@ -114,6 +114,7 @@ class Rock:
         Each argument is `supplied`, or else a configured parameter or a quantity of this rock.
         """
         model = choice.model
+        self.variables.record.asked.add(choice.key)
         arguments = {
             name: supplied[name] if name in supplied else self._argument(choice, name, when)
             for name in model.defaults

@@ -227,6 +227,7 @@ class Variables:
         """The result of a model that works down columns, which a pass of its own will give."""
         result = ColumnResult(choice.key, baseline)
         self.record.columns[result] = choice
+        self.record.asked.add(choice.key)
         return graph.source(result)
 
     def _from_file(self, name: str) -> Term:
@@ -297,6 +298,7 @@ class Variables:
         """
         if not isinstance(value, Value):
             return float(value)
+        self.record.asked.add(value.key)
         try:
             term = self._evaluate(value, when, defining)
         except InputError as error:

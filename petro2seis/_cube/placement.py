@@ -14,12 +14,14 @@ from petro2seis._cube.regional import open_cube
 from petro2seis._cube.sources.corner_point import CornerPoint
 from petro2seis._cube.sources.protocol import CubeSource
 from petro2seis._cube.sources.rectilinear import Rectilinear
-from petro2seis._grid.axes import horizontal_axes, vertical_axis
+from petro2seis._grid.axes import horizontal_axes, horizontal_coordinate, vertical_axis
 from petro2seis._grid.kind import geometry_of
 from petro2seis._grid.regular import CubeGeometry, MapFrame, crs_of
 
 _SLACK = 1e-3  # of a voxel: simulators store geometry as float32
 _MOST_SAMPLES = 16
+_FIELD_WIDTH = 100.0  # m; a narrower model may be of a laboratory's sample
+_SHALLOW = 15.0  # no reservoir lies deeper than this many km
 
 
 def place_cube(grid: xr.Dataset, section: CubeSection) -> tuple[CubeSource, CubeGeometry]:
@@ -38,7 +40,28 @@ def place_cube(grid: xr.Dataset, section: CubeSection) -> tuple[CubeSource, Cube
         else:
             geometry = _fitted(source, section, spacing, rotation)
     crs = _stated_crs(section.crs) if section.crs else geometry.crs or _usable(crs_of(grid))
-    return source, replace(geometry, crs=crs)
+    _ask_if_absurd(source, geometry, section)
+    return source.extruded(geometry), replace(geometry, crs=crs)
+
+
+def _ask_if_absurd(source: CubeSource, geometry: CubeGeometry, section: CubeSection) -> None:
+    """Kilometres or seconds that are taken for metres make a field centimetres thick."""
+    *sideways, (top, base) = source.bounds(geometry.frame)
+    width, thickness = np.ptp(sideways, axis=1).max(), base - top
+    is_flat = width > _FIELD_WIDTH or geometry.spacing[2] > thickness
+    is_fitted = not (section.depth or section.origin or section.like)
+    if thickness < 1 and abs(base) < _SHALLOW and is_flat and is_fitted:
+        raise InputError(
+            f"cube: the model is only {thickness:.3g} m thick, from a depth of {top:.3g} m. Are "
+            "its depths in km, or are they times? Give them their unit, in the file or with "
+            "input.grid.length_unit. If they are right, state cube.depth."
+        )
+    height = geometry.spacing[2] * geometry.shape[2]
+    if height < 1 <= thickness and width > _FIELD_WIDTH:
+        warn(
+            f"the cube is only {height:.3g} m thick, where the model is {thickness:.0f} m. "
+            "Are cube.spacing and cube.depth in metres?"
+        )
 
 
 def count_samples(source: CubeSource, geometry: CubeGeometry) -> tuple[int, int]:
@@ -74,6 +97,8 @@ def _source(grid: xr.Dataset, spacing: tuple[float, float, float]) -> CubeSource
     if geometry.has_corners:
         return CornerPoint(grid)
     if not geometry.has_rows:
+        if len(geometry.dims) == 2:
+            grid = _with_both_map_axes(grid)
         across, down = horizontal_axes(grid), vertical_axis(grid)
         if across and down and down.depth.ndim == 1:
             (depth_dim,) = down.depth.dims
@@ -87,6 +112,18 @@ def _source(grid: xr.Dataset, spacing: tuple[float, float, float]) -> CubeSource
         "ROFF grid), or one-dimensional x, y and depth coordinates in a unit of length, which "
         "input.grid can state. Add one of those, or remove the 'cube' section."
     )
+
+
+def _with_both_map_axes(section: xr.Dataset) -> xr.Dataset:
+    """A section on (z, x) or (z, y), with one position along the other axis: its own, or 0."""
+    lacking = [axis for axis in "xy" if horizontal_coordinate(section, axis) is None]
+    if len(lacking) != 1 or lacking[0] in section.dims:
+        return section
+    (axis,) = lacking
+    position = section.variables.get(axis, xr.Variable((), 0.0))
+    if position.ndim:
+        return section
+    return section.drop_vars(axis, errors="ignore").assign_coords({axis: position.set_dims(axis)})
 
 
 def _fitted(

@@ -1,7 +1,7 @@
 """Everything about a cube that does not depend on the cells' values."""
 
 import uuid
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
 from math import prod
 from typing import Any, Literal
@@ -15,6 +15,7 @@ from petro2seis._cube.background import Background, Recipes
 from petro2seis._cube.intervals import Intervals, IntervalStore, Tile
 from petro2seis._cube.placement import count_samples, place_cube
 from petro2seis._cube.sources.protocol import CubeSource, ModelWindow
+from petro2seis._cube.volume import columns_over, shared_box, volume_ratio
 from petro2seis._grid.regular import CubeGeometry, MapFrame
 from petro2seis.models._layering import VISCOELASTIC, Medium, Upscaling
 
@@ -66,6 +67,24 @@ class CubePlan:
     def check_background(self, background: Recipes, medium: Medium = VISCOELASTIC) -> None:
         """Raise what `resample` would raise about the background of a cube of this medium."""
         self.background.profiles(background, medium)
+
+    @cached_property
+    def volume_ratio(self) -> float:
+        """The model's rock volume in the cube, over that of its cells inside the cube's bounds."""
+        return volume_ratio(self.source, self.geometry, self.samples)
+
+    def thinned(self, section: CubeSection, most: int) -> "CubePlan":
+        """The plan of a few whole columns, spread over the model: at `most` so many an axis."""
+        counts = [min(count, most) for count in self.geometry.shape[:2]]
+        geometry = columns_over(self.geometry, shared_box(self.source, self.geometry), counts)
+        return replace(
+            self,
+            geometry=geometry,
+            background=Background(section.background, section.input, geometry),
+            samples=(1, 1),
+            block_shape=geometry.shape[::-1],
+            token=uuid.uuid4().hex,
+        )
 
     def ranges(self, axis: str) -> list[range]:
         """The blocks along z, y or x."""

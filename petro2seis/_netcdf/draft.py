@@ -105,6 +105,12 @@ class Draft:
                 "apart the writes of several nodes; set execution.single_writer"
             )
 
+    def annotate(self, attributes: dict[str, str]) -> None:
+        """Add global attributes to the finished file, which stays one that can be resumed."""
+        header.annotate(self.path, attributes)
+        if not self.in_parts:
+            self._journal.describe(header=self._checksum(self._journal.head["offsets"]))
+
     def block_counts(self) -> list[Any]:
         """The cell counts of every block in order, as the journal holds them."""
         blocks = [block for block in self.blocks if block.group.block_counts is not None]

@@ -81,6 +81,15 @@ def create(
         return {name: dataset(file, name).id.get_offset() for name in contiguous}
 
 
+def annotate(path: Path, attributes: Mapping[str, str]) -> None:
+    """Add global attributes to a file. Its values stay where they are."""
+    try:
+        with netCDF4.Dataset(path, "a") as file:
+            file.setncatts(dict(attributes))
+    except (RuntimeError, AttributeError) as error:
+        raise OSError(errno.EIO, f"{error}; the disk may be full", str(path)) from error
+
+
 def dataset(file: h5py.File, name: str) -> h5py.Dataset:
     """A NetCDF variable, as HDF5 holds it."""
     # netCDF-C renames a variable that has the name of a dimension but is not its axis.

@@ -31,7 +31,7 @@ def work_folder(path: Path) -> Path:
 
 
 class Journal:
-    """Entering takes the lock. `head` is the first line; `blocks` holds the others by name."""
+    """Entering takes the lock. `head` says what is being written; `blocks`, what is saved."""
 
     def __init__(self, path: Path) -> None:
         self.output = path
@@ -66,9 +66,9 @@ class Journal:
             return
         records = [json.loads(line[9:]) for line in lines if line[:8] == _seal(line[9:])]
         if records and "block" not in records[0] and _TOKEN.fullmatch(records[0]["token"]):
-            self.head = records[0]
-            mine = [r for r in records[1:] if r["token"] == self.head["token"] and "block" in r]
-            self.blocks = {record["block"]: record for record in mine}
+            mine = [record for record in records if record["token"] == records[0]["token"]]
+            self.head = [record for record in mine if "block" not in record][-1]
+            self.blocks = {record["block"]: record for record in mine if "block" in record}
 
     def start(self) -> None:
         """Drop what is saved, and make a folder under a new token."""
@@ -77,7 +77,7 @@ class Journal:
         self.data.mkdir()
 
     def describe(self, **facts: Any) -> None:
-        """Write the first line, with what a run that resumes must know."""
+        """Write the head, or write it anew, with what a run that resumes must know."""
         self.head |= facts
         self._append(self.head)
 

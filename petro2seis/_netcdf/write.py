@@ -64,12 +64,14 @@ def write_result(
     single_writer: bool = False,
     chunk_cells: int | None = None,
     changed_inputs: Callable[[], list[Path]] = list,
+    review: Callable[[list[Any]], dict[str, str]] | None = None,
 ) -> list[Any]:
     """`write`, for a run. Returns the elements of the dask array `block_counts`, as JSON values.
 
     `identity` is a hash of all that decides the result. With one, a run that stops keeps its
     finished blocks for `resume`. `chunk_cells` is only noted, for `saved_chunk_cells`.
-    `changed_inputs` lists the files that are no longer those of `identity`.
+    `changed_inputs` lists the files that are no longer those of `identity`. `review` takes the
+    counts once all blocks are saved, and gives more global attributes or refuses the result.
     """
     path = _check(cubes, path, overwrite, compression)
     _refuse_changed(changed_inputs())
@@ -87,7 +89,11 @@ def write_result(
                 draft.start(identity=identity, chunk_cells=chunk_cells)
             draft.fill(progress=progress)
             _refuse_changed(changed_inputs())
+            stored_counts = draft.block_counts()
+            attributes = review(stored_counts) if review else {}
             draft.finish(progress=progress)
+            if attributes:
+                draft.annotate(attributes)
             publish(draft.path, Path(os.path.realpath(path)), overwrite=overwrite)
         except BaseException as error:
             # Bad input has to change, and then nothing saved is of use.
@@ -99,7 +105,6 @@ def write_result(
             if isinstance(error, OSError) and error.errno and not error.filename:
                 error.filename = str(path)
             raise
-        stored_counts = draft.block_counts()
         journal.discard()
     return stored_counts
 
@@ -121,6 +126,13 @@ def is_finished(path: AnyPath, identity: str) -> bool:
             if journal.head.get("identity", identity) == identity:
                 journal.discard()
     return finished
+
+
+def stored_text(path: Path, attribute: str) -> str | None:
+    """A global attribute of a finished file."""
+    with h5py.File(path, "r", locking=False) as file:
+        text = file.attrs.get(attribute)
+    return text.decode() if isinstance(text, bytes) else text
 
 
 def saved_chunk_cells(path: AnyPath) -> int | None:

@@ -90,6 +90,7 @@ def statistics(stacked: xr.Dataset, wanted: Sequence[str]) -> dict[str, xr.Varia
             word = _WORDS.get(statistic, f"{statistic[1:]}th percentile")
             text = f"{word} over the scenarios of {variable.attrs.get('long_name', name)}"
             attributes = {"long_name": text, "units": variable.attrs.get("units", "1")}
+            attributes |= {k: v for k, v in variable.attrs.items() if k == "baseline"}
             mapping = {k: v for k, v in variable.encoding.items() if k == "grid_mapping"}
             variables[f"{name}_{statistic}"] = xr.Variable(
                 variable.dims[1:], reduced[n], attributes, mapping

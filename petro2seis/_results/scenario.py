@@ -14,6 +14,7 @@ from petro2seis._base.outputs import output_attributes
 from petro2seis._cells.lazy import LazyCells, convert_cells
 from petro2seis._chain.build import ChainBuilder
 from petro2seis._chain.inputs import Inputs
+from petro2seis._chain.record import BuildRecord
 from petro2seis._chain.saturations import storage_faults
 from petro2seis._config.config import Config
 from petro2seis._config.cube import CubeSection
@@ -34,6 +35,8 @@ from petro2seis._results.steps import (
 )
 from petro2seis._results.uncertainty import perturbations, with_extrapolation
 from petro2seis.models._layering import ELASTIC, medium_for
+
+WITHOUT_SCENARIO = "the model outside the scenarios"
 
 
 class CountedDataset(NamedTuple):
@@ -82,7 +85,7 @@ class Scenario:
         config, outputs = self.config, self.outputs
         cells = self.cells(self.builder)
         baseline = self._state(self.baseline_builder) if self.baseline_builder else None
-        facts = state_attributes(self.grid, config, self.inputs.baseline_date)
+        facts = state_attributes(self.grid, config, self.baseline_title)
 
         steps: list[Step] = [
             *self._state_steps(self.builder),
@@ -128,6 +131,15 @@ class Scenario:
         state = apply_steps(self._state_steps(builder), cells.dataset)
         return CountedDataset(state, cells.block_counts)
 
+    def at_baseline_in(self, plan: CubePlan, outputs: list[str]) -> xr.Dataset:
+        """Some outputs at the baseline, lazy and in another cube. No cell stops them."""
+        builder = self._builder(self.config, outputs, at_baseline=True)
+        cells = convert_cells(
+            builder, dtype=np.float64, chunk_cells=self.chunk_cells, strict=False, ranges=True
+        )
+        background = self._background(self.config, builder.names)
+        return resample(cells.dataset, plan, background, q_max=self.config.q_limits[1])[outputs]
+
     def _perturbed_states(self) -> list[xr.Dataset]:
         """With each uncertain number moved up, and then down; none if no output needs them."""
         uncertain = [name for name in self.outputs if derived.is_standard_error(name)]
@@ -145,6 +157,8 @@ class Scenario:
         return builder is self.builder and set(self.outputs) <= set(builder.names)
 
     def _attributes(self, output: str) -> dict[str, Any]:
+        if derived.needs_baseline(output):
+            return output_attributes(output) | {"baseline": self.baseline_title}
         if output != "facies":
             return output_attributes(output)
         variables = self.builder.variables(None)
@@ -190,16 +204,32 @@ class Scenario:
         section = self.config.cube
         return self.plans.of(self.grid, section, self.chunk_cells) if section else None
 
+    @property
+    def baseline_title(self) -> str | None:
+        """The date that changes start from, or the state if there are no dates."""
+        return self.inputs.baseline_date or (WITHOUT_SCENARIO if self.baseline_builder else None)
+
+    def uses(self, variable: str) -> bool:
+        """Whether the cells' results depend on a standard variable."""
+        return any(variable in record.sources for record in self.builder.records.values())
+
     @cached_property
     def keys(self) -> dict[str, str]:
         """Every key that has an effect on the result, with its unit."""
+        records = self._records_with([self.builder])
+        return {key: measure.unit for record in records for key, measure in record.keys.items()}
+
+    @property
+    def records(self) -> list[BuildRecord]:
+        """The notes on every chain: at the dates, at the baseline and of the background."""
+        return self._records_with([*filter(None, [self.builder, self.baseline_builder])])
+
+    def _records_with(self, builders: list[ChainBuilder]) -> list[BuildRecord]:
         background = self._background(self.config, self.config.output.variables)
         layers = self.config.cube.background if self.config.cube else []
         anywhere = xr.Dataset(coords={"depth": [0.0]})
-        builders = [self.builder]
         builders += [background.builder(layer.facies, anywhere) for layer in layers if layer.facies]
-        records = [record for builder in builders for record in builder.records.values()]
-        return {key: measure.unit for record in records for key, measure in record.keys.items()}
+        return [record for builder in builders for record in builder.records.values()]
 
     def _builder(
         self, config: Config, outputs: Iterable[str], at_baseline: bool = False

@@ -1,6 +1,6 @@
 """Every fault of a configuration and its input, with nothing written."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import prod
 from pathlib import Path
 
@@ -9,15 +9,20 @@ import dask
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, raise_all, warn
 from petro2seis._base.target import check_target
-from petro2seis._base.wording import in_bytes
+from petro2seis._base.wording import counted, in_bytes
 from petro2seis._cells import counts
 from petro2seis._readers.netcdf_file import keeping_files_open
 from petro2seis._results.convert import assemble, named_faults
 from petro2seis._results.scenario import Scenario
 from petro2seis._results.warnings import warn_of
+from petro2seis._run.checks.checker import Checker
+from petro2seis._run.checks.outcome import CheckOutcome, check_lines
+from petro2seis._run.checks.strict import Strictness
 from petro2seis._run.clusters.scheduler import chunk_cells, cluster
 from petro2seis._run.job import RunJob, RunRequest
 from petro2seis._run.summary import InputSummary, ScenarioSummary
+
+_MOST_UNPLACED_BYTES = 10**12
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,7 @@ class CheckResult:
     input: InputSummary
     scenarios: list[ScenarioSummary]
     outputs: list[PlannedOutput]
+    checks: list[CheckOutcome] = field(default_factory=list)
 
     def __repr__(self) -> str:
         lines = self.input.lines()
@@ -58,10 +64,13 @@ class CheckResult:
         lines.append("")
         for output in self.outputs:
             lines += output.lines()
-        return "\n".join([*lines, "No faults found."])
+        ending = "No faults found."
+        if failed := sum(not outcome.passed for outcome in self.checks):
+            ending += f" A run would go ahead, with {counted(failed, 'failed check')}."
+        return "\n".join([*lines, *check_lines(self.checks), ending])
 
 
-def check_request(request: RunRequest) -> CheckResult:
+def check_request(request: RunRequest, strictness: Strictness) -> CheckResult:
     """Check on this machine's threads, whatever cluster a run would use.
 
     Raises InputError with every fault.
@@ -69,7 +78,7 @@ def check_request(request: RunRequest) -> CheckResult:
     execution = request.config.execution
     with cluster(execution.model_copy(update={"scheduler": "threads", "workers": None})):
         job = request.job(chunk_cells(execution))
-        totals = _scan_scenarios(job)
+        totals = scan_scenarios(job)
         scenarios = job.scenarios()
         warn_of(scenarios)
         summaries = [
@@ -80,7 +89,10 @@ def check_request(request: RunRequest) -> CheckResult:
             for text in summary.warnings():
                 warn(text)
         first = next(iter(scenarios.values()))
-        return CheckResult(InputSummary.of(first), summaries, _planned_outputs(job))
+        outputs = _planned_outputs(job)
+        outcomes = Checker(job, execution.scheduler).outcomes(totals, totals)
+        strictness.enforce(outcomes)
+        return CheckResult(InputSummary.of(first), summaries, outputs, outcomes)
 
 
 def scan_cells(scenario: Scenario) -> list[counts.CellCounts]:
@@ -107,7 +119,7 @@ def cube_bytes(scenario: Scenario) -> int:
     return voxels * (4 * len(scenario.outputs) + 2)  # float32 values, and 16 bits of flags
 
 
-def _scan_scenarios(job: RunJob) -> dict[str, counts.CellCounts]:
+def scan_scenarios(job: RunJob) -> dict[str, counts.CellCounts]:
     """The counts of each scenario. Faults of the cells are raised together with all others."""
     early_faults = job.faults()
     totals, faults = {}, {}
@@ -132,6 +144,7 @@ def _scan_scenarios(job: RunJob) -> dict[str, counts.CellCounts]:
 def _planned_outputs(job: RunJob) -> list[PlannedOutput]:
     """The files, once it is known that the disk has room for them all."""
     if job.config.output.path is None:
+        _refuse_huge(sum(map(cube_bytes, job.scenarios().values())))
         return [_planned_output(job, None, list(job.configs))]
     planned: list[PlannedOutput] = []
     for path, names in job.outputs().items():
@@ -143,8 +156,17 @@ def _planned_outputs(job: RunJob) -> list[PlannedOutput]:
     return planned
 
 
+def _refuse_huge(size: int) -> None:
+    """With no disk to hold a cube against, its task graph must still fit in memory."""
+    if size > _MOST_UNPLACED_BYTES:
+        raise InputError(
+            f"cube: the result would take {in_bytes(size)}. Is cube.spacing right, and in metres? "
+            "If so, set output.path to a disk that has the room."
+        )
+
+
 def _check_room(job: RunJob, path: Path, size: int) -> None:
-    check_target(path, overwrite=True, size=0 if job.is_compressed else size)
+    check_target(path, overwrite=True, size=size // 1000 if job.is_compressed else size)
 
 
 def _planned_output(job: RunJob, path: Path | None, names: list[str]) -> PlannedOutput:

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,6 +31,7 @@ FEWEST_CELLS = 2**14
 
 # Of the scenarios that are not run, the configurations of this many are checked.
 _MOST_UNRUN_CHECKED = 200
+_MOST_UNRUN_BUILT = 20  # and the chains of this many, to see which keys they use
 _KEYS_THAT_NAME_FILES = ("input", "cube", "plugins")
 
 
@@ -116,6 +118,21 @@ class RunJob:
     def scenarios(self, names: Iterable[str] | None = None) -> dict[str, Scenario]:
         """These scenarios by name, or else all that are to be run."""
         return {name: self.scenario(name) for name in names or self.configs}
+
+    def unrun_scenarios(self) -> list[Scenario]:
+        """Some of those that are not to be run, but are sound and read no other files."""
+        configs = (
+            self.config.scenario(name)
+            for name, keys in self.config.scenarios.items()
+            if name not in self.configs and "input.path" not in keys
+        )
+        scenarios = []
+        for config in islice(configs, _MOST_UNRUN_BUILT):
+            with suppress(InputError), warnings.catch_warnings(action="ignore"):
+                scenario = Scenario(self.grid(config), config, self.chunk_cells, self._plans)
+                if not scenario.faults():
+                    scenarios.append(scenario)
+        return scenarios
 
     def _cells_a_scenario(self) -> int:
         if not (self.stacked and self.config.output.statistics):

@@ -15,10 +15,13 @@ from petro2seis._base.target import check_target
 from petro2seis._base.wording import in_bytes
 from petro2seis._cells.counts import CellCounts, CellFault
 from petro2seis._cells.lazy import layout_of
-from petro2seis._netcdf.write import is_finished, write_result
+from petro2seis._netcdf.write import is_finished, stored_text, write_result
 from petro2seis._results.convert import assemble, named_faults
 from petro2seis._results.scenario import Scenario
 from petro2seis._run.check import cell_faults, scan_cells
+from petro2seis._run.checks.checker import Checker
+from petro2seis._run.checks.outcome import CheckOutcome, as_attribute, check_lines, from_attribute
+from petro2seis._run.checks.strict import Strictness
 from petro2seis._run.job import RunJob
 from petro2seis._run.statistics import statistics_of_files
 from petro2seis._run.summary import ScenarioSummary, by_scenario, count_voxels
@@ -39,6 +42,8 @@ class OutputWriter:
     summary_file: SummaryFile
     resume: bool
     overwrite: bool
+    checker: Checker
+    strictness: Strictness
 
     def is_done(self, path: Path, names: list[str]) -> bool:
         """Whether a run that resumes can keep this file. Another run's file is refused."""
@@ -47,7 +52,10 @@ class OutputWriter:
         identity = self.job.identity(names)
         if is_finished(path, identity):
             self.summary_file.note_finished_earlier(path, identity)
-            closing_log.info("%s is finished already.", path)
+            outcomes = from_attribute(stored_text(path, "checks"))
+            self.summary_file.note_checks(path, outcomes)
+            finished = f"{path} is finished already."
+            closing_log.info("%s", "\n".join([*check_lines(outcomes), finished]))
             return True
         if self.overwrite:
             return False
@@ -63,16 +71,37 @@ class OutputWriter:
         result, block_counts = assemble(scenarios, job.config, stacked=job.stacked)
         identity = job.identity(names)
         changed = partial(job.changed_files, names)
+        self.strictness.enforce([each for each in self.checker.outcomes(names) if each.is_fatal])
+        outcomes: list[CheckOutcome] = []
+
+        def review(stored: list[Any]) -> dict[str, str]:
+            outcomes.extend(self.review(_totals(stored, names)))
+            return as_attribute(outcomes)
+
         try:
             stored = self._store(
-                result, path, identity, block_counts=block_counts, changed_inputs=changed
+                result,
+                path,
+                identity,
+                block_counts=block_counts,
+                changed_inputs=changed,
+                review=review,
             )
         except CellFault:
             _raise_all_cell_faults(scenarios)
             raise
         seconds = time.monotonic() - start
-        summaries = self._summaries(path, scenarios, [*map(CellCounts.from_json, stored)])
-        self._report(path, identity, summaries, seconds)
+        summaries = self._summaries(path, scenarios, _totals(stored, names))
+        self._report(path, identity, summaries, outcomes, seconds)
+
+    def review(self, totals: dict[str, CellCounts]) -> list[CheckOutcome]:
+        """Give the warnings on these scenarios' cells, and make all their checks."""
+        findings = (finding for total in totals.values() for finding in total.findings)
+        for text in dict.fromkeys(finding.text for finding in findings if finding.action == "warn"):
+            warn(text)
+        outcomes = self.checker.outcomes(totals, totals)
+        self.strictness.enforce(outcomes)
+        return outcomes
 
     def write_statistics(self, path: Path) -> None:
         """Write the statistics of the other files, which must be finished."""
@@ -81,7 +110,8 @@ class OutputWriter:
             self.summary_file.note_finished_earlier(path, identity)
             return
         check_target(path, overwrite=self.overwrite)
-        self._store(statistics_of_files(self.job), path, identity)
+        checks = as_attribute(self.summary_file.checks)
+        self._store(statistics_of_files(self.job).assign_attrs(checks), path, identity)
         closing_log.info("Wrote %s.", path)
         self.summary_file.note_finished(path, identity)
 
@@ -100,29 +130,38 @@ class OutputWriter:
         )
 
     def _summaries(
-        self, path: Path, scenarios: dict[str, Scenario], block_counts: list[CellCounts]
+        self, path: Path, scenarios: dict[str, Scenario], totals: dict[str, CellCounts]
     ) -> list[ScenarioSummary]:
         voxels = {}
         if any(scenario.plan for scenario in scenarios.values()):
             voxels = dict(zip(scenarios, count_voxels(path, stacked=self.job.stacked), strict=True))
         summaries = []
-        for stacked_name, total in by_scenario(block_counts).items():
-            name = stacked_name or next(iter(scenarios))
+        for name, total in totals.items():
             dates = len(scenarios[name].inputs.dates)
             summaries.append(ScenarioSummary(name or None, total, dates, voxels.get(name)))
         return summaries
 
     def _report(
-        self, path: Path, identity: str, summaries: list[ScenarioSummary], seconds: float
+        self,
+        path: Path,
+        identity: str,
+        summaries: list[ScenarioSummary],
+        outcomes: list[CheckOutcome],
+        seconds: float,
     ) -> None:
-        for text in dict.fromkeys(text for summary in summaries for text in summary.warnings()):
-            warn(text)
         wrote = f"Wrote {path} ({in_bytes(path.stat().st_size)}) in {seconds:.1f} s."
-        closing_log.info("%s", "\n".join([*map(str, summaries), wrote]))
+        closing_log.info("%s", "\n".join([*map(str, summaries), *check_lines(outcomes), wrote]))
         scenarios = [summary.as_json() for summary in summaries]
         self.summary_file.note_finished(
             path, identity, seconds=round(seconds, 3), scenarios=scenarios
         )
+        self.summary_file.note_checks(path, outcomes)
+
+
+def _totals(stored: list[Any], names: list[str]) -> dict[str, CellCounts]:
+    """The counts of a file's scenarios, from those that the journal holds of its blocks."""
+    totals = by_scenario(map(CellCounts.from_json, stored))
+    return {stacked_name or names[0]: total for stacked_name, total in totals.items()}
 
 
 def _raise_all_cell_faults(scenarios: dict[str, Scenario]) -> None:

@@ -1,7 +1,7 @@
 """A whole run: all that is cheap is checked first, and then each file is written in turn."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,9 @@ from petro2seis._base.target import check_target
 from petro2seis._dask import active_client
 from petro2seis._netcdf.write import how_to_resume, saved_chunk_cells
 from petro2seis._results.warnings import warn_of
-from petro2seis._run.check import cube_bytes
+from petro2seis._run.check import cube_bytes, scan_scenarios
+from petro2seis._run.checks.checker import Checker
+from petro2seis._run.checks.strict import Strictness
 from petro2seis._run.clusters.scheduler import chunk_cells, cluster
 from petro2seis._run.job import RunJob, RunRequest
 from petro2seis._run.outputs import OutputWriter
@@ -28,6 +30,7 @@ class RunOptions:
     resume: bool = False
     overwrite: bool = False
     summary_path: Path | None = None
+    strictness: Strictness = field(default_factory=Strictness)
 
 
 def execute(request: RunRequest, options: RunOptions) -> list[Path]:
@@ -46,8 +49,12 @@ def execute(request: RunRequest, options: RunOptions) -> list[Path]:
         raise_all(job.faults())
         summary_file = SummaryFile(job.summary_path, job.all_outputs())
         summary_file.check(job.protected, overwrite=options.overwrite, resume=options.resume)
+        checker = Checker(job, options.scheduler or execution.scheduler)
+        writer = OutputWriter(
+            job, summary_file, options.resume, options.overwrite, checker, options.strictness
+        )
         try:
-            _write_all(OutputWriter(job, summary_file, options.resume, options.overwrite))
+            _write_all(writer)
         finally:
             summary_file.write()
         return job.all_outputs()
@@ -78,6 +85,8 @@ def _write_all(writer: OutputWriter) -> None:
     for line in InputSummary.of(next(iter(scenarios.values()))).lines():
         log.info("%s", line)
     warn_of(scenarios)
+    if writer.strictness.is_strict:
+        _enforce_early(writer, pending)
 
     failures: dict[str, Exception] = {}
     for path, names in pending.items():
@@ -98,6 +107,17 @@ def _write_all(writer: OutputWriter) -> None:
         _check_cluster(client, job)
         with writer.summary_file.attempt(job.statistics_path):
             writer.write_statistics(job.statistics_path)
+
+
+def _enforce_early(writer: OutputWriter, pending: Mapping[Path, list[str]]) -> None:
+    """Refuse what a strict run can see before it writes."""
+    writer.strictness.enforce(writer.summary_file.checks)  # of files that are finished already
+    if not pending:
+        return
+    with writer.summary_file.attempt(next(iter(pending))):
+        writer.strictness.enforce(writer.checker.outcomes(writer.job.configs))
+        if len(pending) > 1:  # or the first file would be there when the second fails
+            writer.review(scan_scenarios(writer.job))
 
 
 def _check_targets(writer: OutputWriter, pending: Mapping[Path, list[str]]) -> None:

@@ -109,10 +109,7 @@ class ScenarioSummary:
 
     def warnings(self) -> list[str]:
         """What the user should be warned of."""
-        texts = [finding.text for finding in self.counts.findings if finding.action == "warn"]
-        if not any(facies.present for facies in self.facies.values()):
-            texts.append("no cell has a result: every one is inactive, or lacks an input.")
-        return texts
+        return [finding.text for finding in self.counts.findings if finding.action == "warn"]
 
     def as_json(self) -> dict[str, Any]:
         """The summary for a program to read, in strict JSON."""

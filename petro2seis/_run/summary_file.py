@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from petro2seis._base.target import check_target, replacing
+from petro2seis._run.checks.outcome import CheckOutcome, worst_of_each
+from petro2seis._run.checks.strict import ChecksFailed
 
 
 class SummaryFile:
@@ -14,11 +16,12 @@ class SummaryFile:
 
     def __init__(self, path: Path | None, outputs: Iterable[Path]) -> None:
         self._path = path and path.expanduser()
-        self._entries = {
+        self._entries: dict[Path, dict[str, Any]] = {
             output: {"path": str(output), "status": "not started"} for output in outputs
         }
         self._earlier = _read(self._path) if self._path else None
         self._is_news = False
+        self._checks: dict[Path, list[CheckOutcome]] = {}
 
     def check(self, inputs: Iterable[Path], *, overwrite: bool, resume: bool) -> None:
         """To resume is to replace an earlier summary, but no other file."""
@@ -38,7 +41,20 @@ class SummaryFile:
             yield
         except Exception as error:
             self._note(output, "failed", error=str(error))
+            if isinstance(error, ChecksFailed):
+                self.note_checks(output, error.outcomes)
             raise
+
+    def note_checks(self, output: Path, outcomes: list[CheckOutcome]) -> None:
+        """Add its checks to what is recorded of a file."""
+        self._checks[output] = outcomes
+        self._entries[output]["checks"] = [outcome.as_json() for outcome in outcomes]
+        self._is_news = True
+
+    @property
+    def checks(self) -> list[CheckOutcome]:
+        """Each check at its worst over the files."""
+        return worst_of_each(outcome for own in self._checks.values() for outcome in own)
 
     def note_finished(self, output: Path, identity: str, **facts: Any) -> None:
         """Record a file that this run has written."""
@@ -55,10 +71,10 @@ class SummaryFile:
     def write(self) -> None:
         """Write the summary, if one is asked for and anything has happened."""
         if self._path and self._is_news:
+            checks = [outcome.as_json() for outcome in self.checks]
+            summary = {"outputs": [*self._entries.values()], "checks": checks}
             with replacing(self._path) as draft:
-                draft.write_text(
-                    json.dumps({"outputs": [*self._entries.values()]}, indent=1) + "\n"
-                )
+                draft.write_text(json.dumps(summary, indent=1) + "\n")
 
 
 def _read(path: Path) -> list[dict[str, Any]] | None:

@@ -8,10 +8,23 @@ from petro2seis._cli.options import read_settings, with_config
 @click.command()
 @with_config
 @click.option("--scenario", metavar="NAME", help="Check only this one's cells.")
+@click.option("--strict", is_flag=True, help="Fail on any warning or failed check.")
 def command(
-    config: str, inputs: tuple[str, ...], settings: tuple[str, ...], scenario: str | None
+    config: str,
+    inputs: tuple[str, ...],
+    settings: tuple[str, ...],
+    scenario: str | None,
+    strict: bool,
 ) -> None:
     """List every fault in a configuration and its input. Nothing is written."""
     from petro2seis._api.check import check
 
-    click.echo(check(config, input=inputs or None, set=read_settings(settings), scenario=scenario))
+    click.echo(
+        check(
+            config,
+            input=inputs or None,
+            set=read_settings(settings),
+            scenario=scenario,
+            strict=strict,
+        )
+    )

@@ -21,6 +21,7 @@ from petro2seis._run.resources import importing
 @click.option("--overwrite", is_flag=True, help="Replace an existing output.")
 @click.option("--summary", metavar="FILE", help="Also write the closing summary as JSON.")
 @click.option("--quiet", is_flag=True, help="Print only warnings and errors.")
+@click.option("--strict", is_flag=True, help="Fail on any warning or failed check, with no output.")
 def command(
     config: str,
     inputs: tuple[str, ...],

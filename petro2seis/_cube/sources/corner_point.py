@@ -1,7 +1,8 @@
 """Simulator cells, as a source for a cube."""
 
+import copy
 import threading
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import dask
 import numpy as np
@@ -121,6 +122,44 @@ class CornerPoint(StackedSource):
         boxes, reach = self._place(frame).boxes, self._grid.reach
         sideways = np.stack([boxes[..., 0].min(axis=0), boxes[..., 1].max(axis=0)], axis=-1)
         return np.vstack([sideways, [reach.min(), reach.max()]])
+
+    def volume(self) -> float:
+        """Each cell's mean thickness, times the area between its pillars at its mean depth."""
+        grid, total = self._grid, 0.0
+        j, i = grid.stacks.T
+        around = np.stack([grid.lines[j + dj, i + di] for dj, di in _CORNERS])
+        for depths, active in zip(grid.depths, grid.active, strict=True):
+            top, base = sum(depths[:, j, dj, i, di] for dj, di in _CORNERS) / np.float64(4)
+            a, b, c, d = around[..., :2] + around[..., 2:] * ((top + base) / 2)[:, None]
+            (px, py), (qx, qy) = (d - a).T, (c - b).T
+            total += (abs(px * qy - py * qx) / 2 * np.maximum(base - top, 0))[active[j, i]].sum()
+        return float(total)
+
+    def extruded(self, geometry: CubeGeometry) -> Self:
+        """With the two rows of a section's pillars moved beyond the cube."""
+        wide = self
+        along_i, along_j = self.cell_sides(geometry.frame)
+        for axis, sides in enumerate((along_j, along_i)):
+            width = sides.mean(axis=0)
+            if self.shape[1 + axis] == 1 and self._is_narrower_than_voxel(width, geometry):
+                east, north = MapFrame(0, 0, geometry.rotation).to_map(*width / np.hypot(*width))
+                wide = wide._widened(
+                    axis, self._reach_across(geometry) * np.array([east, north, 0])
+                )
+        return wide
+
+    def _widened(self, axis: int, outward: np.ndarray) -> Self:
+        """Along j (axis 0) or i (axis 1). The depths are those halfway across the section."""
+        pillars, depths, active = self._arrays
+        middle = pillars.astype(float).mean(axis=axis)
+        level = depths.astype(float).mean(axis=3 + 2 * axis)
+        wide = copy.copy(self)
+        wide._arrays = [
+            np.stack([middle - outward, middle + outward], axis=axis),
+            np.stack([level, level], axis=3 + 2 * axis),
+            active,
+        ]
+        return wide
 
     def surely_meets(self, geometry: CubeGeometry) -> bool:
         """A quick test: whether the cube holds the whole of some stack."""

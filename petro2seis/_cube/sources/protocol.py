@@ -62,6 +62,15 @@ class CubeSource(Protocol):
     def bounds(self, frame: MapFrame) -> np.ndarray:
         """The box around the active cells in a frame, on (x, y or depth; low or high)."""
 
+    def volume(self) -> float:
+        """Of the active cells, in m3, from their own shapes."""
+
+    def extruded(self, geometry: CubeGeometry) -> "CubeSource":
+        """A section widened to reach across a cube; any other model as it is.
+
+        A section is one cell wide along x or y, and narrower than a voxel.
+        """
+
     def surely_meets(self, geometry: CubeGeometry) -> bool:
         """A quick test that the cube holds some cell. False means only that it cannot tell."""
 

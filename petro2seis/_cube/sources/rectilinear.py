@@ -1,6 +1,8 @@
 """A grid with one-dimensional x, y and depth axes, as a source for a cube."""
 
+import copy
 from collections.abc import Hashable
+from typing import Self
 
 import numpy as np
 import xarray as xr
@@ -34,10 +36,17 @@ class Rectilinear(StackedSource):
             _edges(at, _stated_edges(grid, name, at), name, step)
             for at, name, step in zip(centres, names, spacing[::-1], strict=True)
         )
+        # A lone position with no bounds gives a section no width of its own.
+        self._widthless = [
+            len(at) == 1 and _stated_edges(grid, name, at) is None
+            for at, name in zip(centres[1:], names[1:], strict=True)
+        ]
         self.shape = len(self._z) - 1, len(self._y) - 1, len(self._x) - 1
 
     def arrange(self, cells: xr.Dataset) -> xr.Dataset:
-        """The cells with every axis rising."""
+        """The cells with every axis rising, and with the axis that a section lacks."""
+        lacking = [dim for dim in self.dims if dim not in cells.dims]
+        cells = cells.drop_vars(lacking, errors="ignore").expand_dims(lacking)
         return cells.isel(dict.fromkeys(self._falling, slice(None, None, -1)))
 
     def direction(self) -> float:
@@ -58,6 +67,24 @@ class Rectilinear(StackedSource):
         """The box around the grid."""
         x, y = frame.to_local(*self._frame.to_map(self._x[[0, -1]], self._y[[0, -1], None]))
         return np.array([[x.min(), x.max()], [y.min(), y.max()], self._z[[0, -1]]])
+
+    def volume(self) -> float:
+        """Of the whole grid."""
+        return float(np.ptp(self._x) * np.ptp(self._y) * np.ptp(self._z))
+
+    def extruded(self, geometry: CubeGeometry) -> Self:
+        """With the faces of a section moved beyond the cube."""
+        turn = MapFrame(0, 0, self._frame.rotation - geometry.rotation)
+        widths = turn.to_map(0, np.ptp(self._y)), turn.to_map(np.ptp(self._x), 0)
+        outward = self._reach_across(geometry) * np.array([-1, 1])
+        faces = [self._y, self._x]
+        for axis, width in enumerate(widths):
+            is_narrow = self._is_narrower_than_voxel(np.array(width), geometry)
+            if len(faces[axis]) == 2 and (is_narrow or self._widthless[axis]):
+                faces[axis] = faces[axis] + outward
+        wide = copy.copy(self)
+        wide._y, wide._x = faces
+        return wide
 
     def surely_meets(self, geometry: CubeGeometry) -> bool:
         """There is no quicker test than to intersect."""

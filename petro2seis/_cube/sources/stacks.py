@@ -6,6 +6,7 @@ import numpy as np
 
 from petro2seis._cube.intervals import Intervals
 from petro2seis._cube.sources.protocol import CellChunk, ModelWindow
+from petro2seis._grid.regular import CubeGeometry, MapFrame
 
 
 class StackedSource:
@@ -40,6 +41,19 @@ class StackedSource:
             for out, variable in zip(gathered, chunk.variables, strict=True):
                 out[held, first_layer : first_layer + layers] = variable[:, j, i].T
         return gathered.reshape(variable_count, len(stacks) * self.cells_a_line)
+
+    def bounds(self, frame: MapFrame) -> np.ndarray:
+        """The box around the active cells."""
+        raise NotImplementedError
+
+    def _is_narrower_than_voxel(self, width: np.ndarray, geometry: CubeGeometry) -> bool:
+        """`width` is a vector across the model, in the cube's frame."""
+        return bool(np.hypot(*(width / geometry.spacing[:2])) < 1 - 1e-6)
+
+    def _reach_across(self, geometry: CubeGeometry) -> float:
+        """A distance that takes any part of the model beyond any side of the cube."""
+        both = np.hstack([self.bounds(geometry.frame), geometry.bounds])[:2]
+        return float(np.hypot(*np.ptp(both, axis=1)))
 
     def _whole_stacks(self, j: range, i: range, top: float, base: float) -> ModelWindow:
         return ModelWindow((range(self.cells_a_line), j, i), top, base)

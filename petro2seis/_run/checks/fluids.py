@@ -1,0 +1,86 @@
+"""The check of the fluids against the simulator's own."""
+
+from math import ceil
+
+import dask
+import numpy as np
+import xarray as xr
+
+from petro2seis._base.quantities import STATE
+from petro2seis._base.units import linear
+from petro2seis._cells.lazy import convert_cells
+from petro2seis._chain.build import ChainBuilder
+from petro2seis._chain.constituents import SATURATIONS
+from petro2seis._results.scenario import Scenario
+from petro2seis._run.checks.outcome import CheckOutcome, near_one
+
+_STORED = {
+    "brine": ("WAT_DEN", "DENW", "WATER_DEN", "DENWAT"),
+    "oil": ("OIL_DEN", "DENO", "DENOIL"),
+    "gas": ("GAS_DEN", "DENG", "DENGAS"),
+}
+_LEAST_SATURATION = 0.01  # a simulator's density of a phase that is absent means nothing
+_MOST_CELLS = 2**21  # beyond this, dates are skipped
+
+
+def simulator_density(scenario: Scenario, phase: str) -> xr.Variable | None:
+    """A phase's density in the simulator, lazy and in kg/m3, if the input tells it."""
+    inputs = scenario.inputs
+    if scenario.config.input.phases.oil == "brine":
+        if phase == "oil":
+            return None
+        phase = "oil" if phase == "brine" else phase
+    for name in filter(None, map(inputs.find, _STORED[phase])):
+        stored = inputs.grid.variables[name]
+        lacking = set(str(stored.attrs.get("missing_dates", "")).split()) & set(inputs.dates)
+        if not lacking and "unreadable" not in stored.attrs:
+            return stored * linear(inputs.unit(name) or "kg/m3", "kg/m3")[0]
+    return None
+
+
+def fluid_density(scenario: Scenario) -> CheckOutcome | None:
+    """The worst phase's mean density over the simulator's, in the cells that hold that phase."""
+    if not scenario.uses("water_saturation") or _leaves_the_simulation(scenario):
+        return None
+    means = {phase: pair for phase in SATURATIONS if (pair := _mean_densities(scenario, phase))}
+    if not means:
+        return None
+    ratios = {phase: ours / theirs for phase, (ours, theirs) in means.items()}
+    worst = max(ratios, key=lambda phase: abs(ratios[phase] - 1))
+    listed = ", ".join(
+        f"{phase} {ours:.4g} against {theirs:.4g}" for phase, (ours, theirs) in means.items()
+    )
+    finding = f"mean densities against the simulator's, in kg/m3: {listed}."
+    remedy = f"Correct fluids.{worst}, or the temperature."
+    return near_one("fluid_density", ratios[worst], 0.02, finding, remedy)
+
+
+def _leaves_the_simulation(scenario: Scenario) -> bool:
+    """A what-if on pressures or saturations has no counterpart in the simulator's densities."""
+    config = scenario.config
+    overrides = config.origin.scenarios[config.name or ""] if config.origin else {}
+    return any(key.lower().rpartition(".")[2] in STATE for key in overrides)
+
+
+def _mean_densities(scenario: Scenario, phase: str) -> tuple[float, float] | None:
+    """Ours and the simulator's."""
+    config, inputs = scenario.config, scenario.inputs
+    stored = simulator_density(scenario, phase)
+    if stored is None or not any(phase in facies.fluids for facies in config.selecting):
+        return None
+    builder = ChainBuilder(config, inputs, (f"rho_{phase}", SATURATIONS[phase]))
+    if builder.faults:  # the phase lacks an input, so the result does not depend on it
+        return None
+    cells = convert_cells(
+        builder, dtype=np.float64, chunk_cells=scenario.chunk_cells, strict=False, ranges=True
+    ).dataset.variables
+    ours = cells[f"rho_{phase}"]
+    holds = (cells[SATURATIONS[phase]] > _LEAST_SATURATION) & (stored > 0) & ours.notnull()
+    dates = {inputs.time: slice(None, None, -ceil(holds.size / _MOST_CELLS))} if inputs.time else {}
+    count, our_sum, their_sum = dask.compute(
+        *(
+            each.where(holds, 0).isel(dates, missing_dims="ignore").sum(dtype=float).data
+            for each in (holds, ours, stored)
+        )
+    )
+    return (float(our_sum / count), float(their_sum / count)) if count else None

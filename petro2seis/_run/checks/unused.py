@@ -1,0 +1,132 @@
+"""The check for keys that are accepted, but have no effect."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from petro2seis._config.config import Config
+from petro2seis._config.facies import Facies
+from petro2seis._config.model_choice import ModelChoice
+from petro2seis._config.values import Value
+from petro2seis._config.yaml_text import Key
+from petro2seis._results.derived import is_standard_error
+from petro2seis._results.scenario import Scenario
+from petro2seis._run.checks.outcome import CheckOutcome
+from petro2seis.models._declaration import Trait
+
+Effects = Iterator[tuple[Key, bool]]  # keys, each with whether it has an effect in one place
+
+
+def unused(scenarios: Iterable[Scenario], scheduler: str, empty: Iterable[str]) -> CheckOutcome:
+    """The written keys that have no effect in any scenario. `empty` facies took no cell."""
+    written: dict[Key, None] = {}
+    effective: set[Key] = set()
+    for scenario in scenarios:
+        for key, has_effect in (*_of_rock(scenario), *_of_settings(scenario, scheduler)):
+            if has_effect:
+                effective.add(key)
+            elif _is_written(scenario.config.document.data, key):
+                written[key] = None
+    idle = [key for key in written if key not in effective]
+    idle += [("facies", name) for name in empty]
+    outermost = [key for key in idle if not any(key[:n] in idle for n in range(len(key)))]
+    keys = [".".join(key) for key in dict.fromkeys(outermost)]
+    message = "every key had an effect."
+    if keys:
+        message = f"no effect on this run: {', '.join(keys)}. Remove each, or add what it needs."
+    return CheckOutcome("unused", keys, not keys, message)
+
+
+def _is_written(data: Any, key: Key) -> bool:
+    for part in key:
+        items = enumerate(data) if isinstance(data, list) else getattr(data, "items", tuple)()
+        by_name = {str(name).lower(): value for name, value in items}
+        if part.lower() not in by_name:
+            return False
+        data = by_name[part.lower()]
+    return True
+
+
+def _of_rock(scenario: Scenario) -> Effects:
+    """Variables, minerals, fluids and recipes, by what the chains have asked for."""
+    config = scenario.config
+    asked = {key for record in scenario.records for key in record.asked}
+    touched = {key[:n] for key in asked for n in range(len(key) + 1)}
+    for name in config.unused_facies:
+        yield ("facies", name), False
+    # `net_to_gross: 1` is how one says that cells are all net rock.
+    definitions = [config.variables, *(facies.variables for facies in config.facies.values())]
+    for name, value in (item for section in definitions for item in section.items()):
+        yield value.key, value.key in touched or (name, value.written) == ("net_to_gross", 1)
+    for mineral in config.minerals.values():
+        for value in (part for part in mineral if isinstance(part, Value)):
+            yield value.key, value.key in touched
+    for facies in config.facies.values():
+        yield from _of_facies(facies, scenario, touched)
+    for choice in filter(None, config.fluids.values()):
+        yield from _of_choice(choice, touched)
+
+
+def _of_facies(facies: Facies, scenario: Scenario, touched: set[Key]) -> Effects:
+    key = ("facies", facies.name)
+    yield key, key in touched or facies.selects
+    for choice in (*facies.stages.values(), *facies.qp, *filter(None, facies.fluids.values())):
+        if choice.key[-1] != "stress" or _feels_stress(choice, scenario):
+            yield from _of_choice(choice, touched)
+        else:
+            yield choice.key, False
+    yield (*key, "qp"), (*key, "qp") in touched
+    yield (*key, "minerals"), (*key, "minerals") in touched
+    for name, choice in facies.fluids.items():  # a facies' own fluid builds on the shared one
+        shared = scenario.config.fluids.get(name)
+        if choice and shared and choice.key in touched and choice.model is shared.model:
+            yield shared.key, True
+
+
+def _feels_stress(stress: ModelChoice, scenario: Scenario) -> bool:
+    states_differ = scenario.inputs.time or scenario.config.has_what_ifs
+    return bool(states_differ or stress["reference_pressure"])
+
+
+def _of_choice(choice: ModelChoice, touched: set[Key]) -> Effects:
+    yield choice.key, choice.key in touched
+    if Trait.constant not in choice.model.traits:  # those are needed whole, whatever is written
+        for value in choice.given.values():
+            if isinstance(value, Value):
+                yield value.key, value.key in touched
+
+
+def _of_settings(scenario: Scenario, scheduler: str) -> Effects:
+    """The keys that matter only beside another key, or for some kinds of input."""
+    config, inputs = scenario.config, scenario.inputs
+    disperses = any("dispersion" in facies.stages for facies in config.facies.values())
+    yield ("q_limits",), config.with_q or disperses
+    yield ("uncertainty",), any(map(is_standard_error, scenario.outputs))
+    wanted_dates = {*(config.input.dates or ()), config.input.baseline} - {"first", "last"}
+    yield ("input", "date_tolerance"), bool(wanted_dates)
+    yield ("input", "dates"), inputs.time is not None
+    yield ("input", "baseline"), inputs.time is not None
+    yield ("input", "phases"), scenario.uses("water_saturation")
+    yield ("execution", "slurm"), scheduler == "slurm"
+    yield ("execution", "interface"), scheduler in ("mpi", "slurm")
+    yield ("input", "segy"), any(map(_may_be_segy, config.input.path))
+    yield ("input", "decimal"), inputs.geometry.has_rows
+    yield from _of_cube(scenario, config)
+
+
+def _may_be_segy(path: Path) -> bool:
+    others = (".nc", ".zarr", ".egrid", ".grdecl", ".data", ".roff", ".csv", ".las", ".unrst")
+    return path.suffix.lower() not in others
+
+
+def _of_cube(scenario: Scenario, config: Config) -> Effects:
+    if not (config.cube and scenario.plan):
+        return
+    layers = config.cube.background
+    yield ("cube", "input"), bool(config.cube.like or any(layer.file for layer in layers))
+    cube_top, cube_base = scenario.plan.geometry.bounds[2]
+    tops = [None, *(layer.base for layer in layers)]
+    for position, (top, layer) in enumerate(zip(tops, layers, strict=False)):
+        is_above = isinstance(layer.base, float) and layer.base <= cube_top
+        is_below = isinstance(top, float) and top >= cube_base
+        yield ("cube", "background", str(position)), not (is_above or is_below)
