@@ -1,6 +1,7 @@
 """The guard on every output: nothing is replaced by accident, and nothing is half written."""
 
 import contextlib
+import errno
 import os
 import shutil
 import uuid
@@ -15,6 +16,8 @@ AnyPath = str | os.PathLike[str]
 
 # File systems take 255 bytes, and unfinished work adds a suffix.
 _LONGEST_NAME = 255 - len(".partial")
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_PROBE_BYTES = 2**22
 
 
 def check_target(
@@ -66,8 +69,29 @@ def replacing(path: AnyPath) -> Iterator[Path]:
     try:
         yield draft
         publish(draft, real, overwrite=True)
+    except (OSError, RuntimeError) as error:
+        if refusal := _disk_refusal(error, draft):
+            cause = f"{os.strerror(refusal)}. Make room, or write elsewhere"
+            raise OSError(refusal, cause, os.fspath(path)) from error
+        raise
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _disk_refusal(error: Exception, draft: Path) -> int | None:
+    """The number of the error, if a lack of room stopped the writing of `draft`.
+
+    HDF5 and NetCDF hide the cause, so the disk is asked again.
+    """
+    if isinstance(error, OSError) and error.errno in _NO_ROOM:
+        is_of_another_file = error.filename not in (None, draft, str(draft))
+        return None if is_of_another_file else error.errno
+    try:
+        with open(draft, "ab") as file:
+            file.write(bytes(_PROBE_BYTES))
+    except OSError as refusal:
+        return refusal.errno if refusal.errno in _NO_ROOM else None
+    return None
 
 
 def publish(draft: Path, path: Path, *, overwrite: bool) -> None:

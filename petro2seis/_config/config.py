@@ -174,6 +174,8 @@ def read_config(document: Document) -> Config:
     plain = {key: value for key, value in sections.items() if key in General.model_fields}
     general = reader.section(General, plain, ()) or General()
     try:
+        if general.plugins and document.is_stored:
+            raise InputError("the plugins of a stored configuration are never run")
         load_plugins(general.plugins)
     except InputError as error:
         reader.fault(("plugins",), error)

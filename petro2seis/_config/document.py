@@ -37,6 +37,7 @@ class Document:
     faults: tuple[str, ...] = ()
     created: frozenset[Key] = frozenset()  # mappings that exist only as the way to an override
     text: str | None = field(default=None, repr=False)  # as it was read, before any override
+    is_stored: bool = False  # it comes from a result, which anyone may have written
 
     @classmethod
     def from_file(cls, path: Path) -> "Document":
@@ -66,6 +67,14 @@ class Document:
     def from_data(cls, data: Mapping[str, Any]) -> "Document":
         """The document of a program's dict, which is copied."""
         return cls(plain(data), None, Path.cwd())
+
+    @classmethod
+    def from_result(cls, attributes: Mapping[Any, Any]) -> "Document":
+        """The document that a result stores. Neither it nor any copy of it runs a plugin."""
+        data = parse_yaml(str(attributes.get("config", "")), "the stored configuration")[0]
+        if not isinstance(data, dict) or not isinstance(data.get("facies"), dict):
+            raise InputError("the file holds no configuration")
+        return cls(plain(data), None, Path.cwd(), is_stored=True)
 
     def place(self, key: Key) -> str:
         """Where a key stands, for a message: 'field.yaml, line 3, input.path'."""

@@ -41,6 +41,20 @@ def _walltime(time: Any) -> Any:
     return time
 
 
+def _name(text: str) -> str:
+    """It goes into a job script, where a blank or a line break would start something else."""
+    if not re.fullmatch(r"[\w.,:@+/=-]+", text):
+        raise ValueError(f"{text!r} is not a name. Use letters, digits and _ . , : @ + / = - only.")
+    return text
+
+
+def _directive(text: str) -> str:
+    if not text.isprintable():
+        raise ValueError(f"{text!r} is not one line. List each option apart.")
+    return text
+
+
+Name = Annotated[str, AfterValidator(_name)]
 Count = Annotated[int, Field(ge=1, strict=True)]
 Bytes = Annotated[int, BeforeValidator(_memory), NUMBER_OR_TEXT]
 
@@ -48,15 +62,15 @@ Bytes = Annotated[int, BeforeValidator(_memory), NUMBER_OR_TEXT]
 class SlurmSection(Section):
     """The jobs that `scheduler: slurm` submits."""
 
-    queue: str | None = None
+    queue: Name | None = None
     """The partition. Default: the cluster's own."""
-    account: str | None = None
+    account: Name | None = None
     """The account to charge."""
     walltime: Annotated[str, BeforeValidator(_walltime)] = "01:00:00"
     """Each job's time limit."""
     cores: Count = 1
     """Workers in each job. Enough jobs are submitted to reach `workers`."""
-    directives: tuple[str, ...] = ()
+    directives: tuple[Annotated[str, AfterValidator(_directive)], ...] = ()
     """More sbatch options, such as --qos=long."""
     prologue: tuple[str, ...] = ()
     """Shell lines that a job runs before its workers start."""
@@ -75,6 +89,6 @@ class ExecutionSection(Section):
     """Cells in a block. Default: chosen from the memory."""
     single_writer: bool = False
     """Let only one process write the output file, as NFS needs with several nodes."""
-    interface: str | None = None
+    interface: Name | None = None
     """The network interface that mpi and slurm workers talk over, such as ib0."""
     slurm: SlurmSection = SlurmSection()

@@ -102,22 +102,33 @@ def _swept(reader: Reader, key: Key, label: str, values: Any) -> dict[str, Overr
     else:
         names = [_point(label, n, value) for n, value in enumerate(values)]
     if len(set(names)) < len(names):
-        names = [f"{label}={n}" for n in range(len(values))]
+        names = [_file_word(f"{label}={n}") for n in range(len(values))]
     return {name: {dotted: value} for name, value in zip(names, values, strict=True)}
 
 
 def _point(label: str, position: int, value: Any) -> str:
     text = str(position) if isinstance(value, dict | list) else str(value)[:40]
-    return re.sub(r"[^-+.=\w]+", "_", f"{label}={text}")
+    return _file_word(f"{label}={text}")
+
+
+def _file_word(name: str) -> str:
+    """A scenario's name may stand for {scenario} in a path, and must not lead out of its folder."""
+    word = re.sub(r"[^-+.=\w]+", "_", name)
+    return word if word.strip(".") else "_" * max(len(word), 1)
 
 
 def matches(pattern: Path) -> list[str]:
-    """The files of a pattern, with real-10 after real-9."""
+    """The files of a pattern, with real-10 after real-9.
+
+    The folders at its start that exist are taken as they are spelt, brackets and all.
+    """
 
     def natural(path: str) -> list[Any]:
         return [int(part) if part.isdigit() else part for part in re.split(r"(\d+)", path)]
 
-    return sorted(glob.glob(str(pattern)), key=natural)
+    folder = next(parent for parent in pattern.parents if os.path.isdir(parent))
+    found = glob.glob(str(pattern.relative_to(folder)), root_dir=folder)
+    return sorted((str(folder / path) for path in found), key=natural)
 
 
 def realisation_names(paths: list[str]) -> list[str]:
@@ -125,4 +136,4 @@ def realisation_names(paths: list[str]) -> list[str]:
     parts = [Path(os.path.splitext(path)[0]).parts for path in paths]
     shared = set(parts[0]).intersection(*parts[1:])
     names = ("_".join(p for p in own if p not in shared) or own[-1] for own in parts)
-    return [re.sub(r"[^-+.\w]+", "_", name) for name in names]
+    return [_file_word(name.replace("=", "_")) for name in names]

@@ -27,7 +27,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from petro2seis._base.errors import log
-from petro2seis._engine.llvm import COMPILE_ERRORS, INTERPRETED, host_cpu
+from petro2seis._engine.llvm import COMPILE_ERRORS, INTERPRETED, as_function, host_cpu
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -77,7 +77,7 @@ class compiled:
                 code, own.__globals__, None, own.__defaults__, own.__closure__
             )
             moved.__qualname__ = stub.__module__
-            return numba.njit([signature], nogil=True, **options)(moved)
+            return as_function(moved, signature, **options)
 
         with _LOCK:
             if signature not in self._entries:

@@ -7,6 +7,8 @@ tests/engine/test_llvm.py says which assumption fails when numba or llvmlite cha
 
 import ctypes
 import dataclasses
+import hashlib
+import pickle
 import struct
 from collections.abc import Callable
 from functools import cache
@@ -16,7 +18,7 @@ import numba
 import numpy as np
 from llvmlite import binding, ir
 from numba import types
-from numba.core import cgutils, config, errors
+from numba.core import caching, ccallback, cgutils, config, errors, serialize
 from numba.extending import intrinsic
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -230,13 +232,47 @@ class _PlainLoop(NamedTuple):
 _PLAIN_LOOPS: dict[int, Callable[..., None]] = {}
 
 
-def as_loop(entry: Callable[..., None], **options: Any) -> Any:
+class _WithChecksum(caching.CompileResultCacheImpl):
+    """numba would run machine code in which a sector has been lost, so each entry has a digest."""
+
+    def reduce(self, cres: Any) -> tuple[bytes, bytes]:
+        content = serialize.dumps(super().reduce(cres))
+        return content, hashlib.sha256(content).digest()
+
+    def rebuild(self, target_context: Any, payload: tuple[bytes, bytes]) -> Any:
+        content, digest = payload
+        if hashlib.sha256(content).digest() != digest:
+            raise ValueError("an entry of the compile cache is damaged")
+        return super().rebuild(target_context, pickle.loads(content))
+
+
+class _CheckedCache(caching.FunctionCache):
+    _impl_class = _WithChecksum
+
+
+def as_function(
+    function: Callable[..., Any], signature: tuple[Any, ...], cache: bool = False, **options: Any
+) -> Any:
+    """Compile a function for one signature, to be called from Python without the GIL."""
+    dispatcher = numba.njit(nogil=True, **options)(function)
+    if cache:
+        dispatcher._cache = _CheckedCache(function)
+    dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+def as_loop(entry: Callable[..., None], cache: bool = False, **options: Any) -> Any:
     """Compile `entry(n, addresses)`. The result has the `address` that `call_loop` takes."""
     if INTERPRETED:
         _PLAIN_LOOPS[id(entry)] = entry
         return _PlainLoop(id(entry))
-    signature = types.void(types.int64, types.CPointer(types.int64))
-    return numba.cfunc(signature, fastmath={"contract"}, **options)(entry)
+    signature = (types.int64, types.CPointer(types.int64)), types.void
+    loop = ccallback.CFunc(entry, signature, {}, {"fastmath": {"contract"}, **options})
+    if cache:
+        loop._cache = _CheckedCache(entry)
+    loop.compile()
+    return loop
 
 
 def optimised_code(loop: Any) -> str:

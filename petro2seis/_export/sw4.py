@@ -1,7 +1,11 @@
 """SW4: an sfile. Its frame is right-handed with z down, so its x is our y and its y our x."""
 
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -47,8 +51,40 @@ def plan(model: SolverModel, folder: Path) -> ExportPlan:
     return ExportPlan({"model.sfile": partial(_write, model, azimuth)}, size, lines)
 
 
+class _DeferringFile(io.FileIO):
+    """A failed write crashes HDF5 later on, so the error waits until HDF5 has closed the file."""
+
+    error: OSError | None = None
+
+    def write(self, content: Any) -> int:
+        rest = memoryview(content).cast("B")
+        size = len(rest)
+        with self._deferring():
+            while rest and not self.error:
+                rest = rest[super().write(rest) :]
+        return size
+
+    def truncate(self, size: int | None = None) -> int:
+        with self._deferring():
+            return super().truncate(size)
+        return 0
+
+    def close(self) -> None:
+        super().close()
+        error, self.error = self.error, None
+        if error:
+            raise error
+
+    @contextmanager
+    def _deferring(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.error = error
+
+
 def _write(model: SolverModel, azimuth: float, path: Path) -> None:
-    with h5py.File(path, "w", locking=False) as file:
+    with _DeferringFile(path, "w+") as plain, h5py.File(plain, "w") as file:
         file.attrs["Origin longitude, latitude, azimuth"] = [_LONGITUDE, _LATITUDE, azimuth]
         file.attrs["Attenuation"] = np.int32(model.lossy)
         file.attrs["ngrids"] = np.int32(1)

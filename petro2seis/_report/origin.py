@@ -6,6 +6,7 @@ The stored configuration may come from anyone, so its plugins are never run.
 import json
 import re
 import warnings
+from dataclasses import replace
 from functools import cached_property
 from math import prod
 from pathlib import Path
@@ -21,7 +22,6 @@ from petro2seis._cells.lazy import layout_of
 from petro2seis._config.config import Config, read_config
 from petro2seis._config.document import Document, Reader
 from petro2seis._config.scenarios import Overrides, read_scenarios
-from petro2seis._config.yaml_text import parse_yaml
 from petro2seis._dask import CHUNK_CELLS
 from petro2seis._grid.axes import time_dimension
 from petro2seis._grid.kind import geometry_of
@@ -65,10 +65,7 @@ class Origin:
 
     @cached_property
     def _stored(self) -> Document:
-        data = parse_yaml(str(self.result.attrs.get("config", "")), "the stored configuration")[0]
-        if not isinstance(data, dict) or not isinstance(data.get("facies"), dict):
-            raise InputError("the file holds no configuration")
-        return Document.from_data(data)
+        return Document.from_result(self.result.attrs)
 
     @cached_property
     def _scenarios(self) -> dict[str, Overrides]:
@@ -95,7 +92,7 @@ class Origin:
             data["facies"][name] = rules | _ANY_ROCK | {"variables": {"facies": n}}
         if "cube" in data:
             data["cube"] = data["cube"] | {"background": []}
-        config = read_config(Document.from_data(data))
+        config = read_config(replace(self._stored, data=data))
         raise_all(config.faults)
         return config
 
@@ -199,12 +196,12 @@ class Origin:
         if self.result.attrs.get("petro2seis_version") != __version__ or not self.is_from_run:
             return []
         try:
-            name, keys = self.subject.scenario, {*map(str.lower, self._stored.data), *self._keys}
-            if "plugins" in keys or (self._scenarios and name not in self._scenarios):
+            name = self.subject.scenario
+            if self._scenarios and name not in self._scenarios:
                 return []
             config = read_config(self._stored)
             config = config.scenario(str(name)) if self._scenarios else config
-            raise_all(config.faults)
+            raise_all([*config.faults, *(config.base or config).faults])
             with warnings.catch_warnings(action="ignore", category=InputWarning):
                 scenario = Scenario(self.grid, config)
                 if prod(layout_of(scenario.builder, CHUNK_CELLS).shape) > _MOST_SURVEYED:

@@ -1,6 +1,5 @@
 """Which scenarios a run has: those of its configuration, and one for each realisation."""
 
-import glob
 from pathlib import Path
 
 import xarray as xr
@@ -40,17 +39,23 @@ def chosen_scenarios(config: Config, only: str) -> list[str]:
 
 
 def with_realisations(config: Config) -> Config:
-    """A pattern in input.path becomes a sweep if its files hold the same variables and dates."""
+    """A pattern in input.path becomes a sweep if its files hold the same variables and dates.
+
+    Otherwise it becomes the list of its files, which are merged.
+    """
     paths = config.input.path
-    if len(paths) != 1 or paths[0].exists() or not glob.has_magic(str(paths[0])):
+    if len(paths) != 1 or paths[0].exists():
         return config
     files = matches(paths[0])
-    if len(files) < 2:
+    if not files:
         return config
+    merged = draft_config(config, {"input.path": files}, "input.path")
+    if len(files) == 1:
+        return merged
     first, second = (read_grid([Path(path)], config.input) for path in files[:2])
     is_one_case = first.attrs["source_files"] == second.attrs["source_files"]
     if is_one_case or _contents(first) != _contents(second):
-        return config
+        return merged
     sweep = {"input.path": files, **(config.document.data.get("sweep") or {})}
     return draft_config(config, {"sweep": sweep, "input.path": files[0]}, "input.path")
 

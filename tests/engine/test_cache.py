@@ -172,6 +172,16 @@ def test_a_damaged_entry_is_compiled_again(warm, pattern):
     assert warm.call() == "12.0 0"
 
 
+def test_an_entry_that_has_lost_a_sector_is_compiled_again(warm):
+    (file,) = warm.cache.rglob("*.nbc")
+    content = bytearray(file.read_bytes())
+    middle = len(content) // 4
+    content[middle : middle + 512] = bytes(512)
+    file.write_bytes(content)
+    assert warm.call() == "12.0 0"
+    assert warm.call() == "12.0 1"
+
+
 def test_with_nowhere_to_write_it_compiles_and_says_so(warm):
     assert warm.call(PETRO2SEIS_CACHE=str(warm.package / "table.txt" / "cache")) == "12.0 0"
     assert "set PETRO2SEIS_CACHE" in warm.err

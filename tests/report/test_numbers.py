@@ -1,5 +1,6 @@
 """What the one pass over a result finds."""
 
+import json
 import tracemalloc
 
 import dask.array as da
@@ -12,6 +13,8 @@ from ruamel.yaml import YAML
 
 import petro2seis as p2s
 from petro2seis._base.flags import Flag
+from petro2seis._config.config import read_config
+from petro2seis._config.document import Document
 from petro2seis._plots import shape
 from petro2seis._report import groups, scan
 from petro2seis._report.flags import MEANINGS
@@ -138,6 +141,30 @@ def test_a_stored_configuration_s_plugins_are_not_run(tmp_path):
     assert found.counts == {"sand": 384, "shale": 576}
     assert found.origin.causes() == []
     assert not mark.exists()
+
+
+@pytest.mark.parametrize(
+    ("keys", "scenario"),
+    [
+        ({"PLUGINS": "models.py"}, None),
+        ({"scenarios": {"a": {"plugins": "models.py"}}}, "a"),
+        (
+            {
+                "scenarios": {"a": {"plugins": None, "PLUGINS": None}},
+                "sweep": {"plugins": ["models.py"]},
+            },
+            "a,plugins=models.py",
+        ),
+    ],
+)
+def test_no_copy_of_a_stored_configuration_runs_a_plugin(tmp_path, monkeypatch, keys, scenario):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "models.py").write_text("open('ran', 'w').close()")
+    config = read_config(Document.from_result({"config": json.dumps({"facies": RECIPES} | keys)}))
+    if scenario:
+        config = config.scenario(scenario)
+    assert "never run" in str([config.faults, (config.base or config).faults])
+    assert not (tmp_path / "ran").exists()
 
 
 @given(
