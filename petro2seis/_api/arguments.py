@@ -7,12 +7,19 @@ from typing import Any
 
 import xarray as xr
 
-from petro2seis._base.errors import InputError
+from petro2seis._base.caller import argument
+from petro2seis._base.errors import InputError, warn
 from petro2seis._readers.netcdf_file import keeping_files_open
 from petro2seis._readers.result import open_result
 
 PathLike = str | os.PathLike[str]
 ResultSource = PathLike | xr.Dataset
+
+
+def warn_of_idle_overwrite(overwrite: bool, output: object) -> None:
+    """`overwrite` has no effect where nothing is written."""
+    if overwrite and output is None:
+        warn(f"{argument('overwrite', True)} has no effect without {argument('output')}.")
 
 
 def as_list(value: Any) -> list[Any]:

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from petro2seis._api.arguments import PathLike, as_list
+from petro2seis._api.arguments import PathLike, as_list, warn_of_idle_overwrite
 from petro2seis._api.configuration import as_config
 from petro2seis._api.ranges import Ranges, as_ranges
 from petro2seis._base.caller import argument, command
@@ -88,6 +88,7 @@ def calibrate(
     >>> fit = p2s.calibrate("field.yaml", wells=["w1.las"], fit=["facies.sand.elastic.friction"])
     >>> p2s.run(fit.config)
     """
+    warn_of_idle_overwrite(overwrite, output or plot)
     requests = as_ranges(fit, "fit")
     sources = [as_well(well) for well in as_list(wells)]
     _check_request(len(sources), requests, rank, loss)

@@ -10,16 +10,29 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from petro2seis._api.arguments import PathLike, ResultSource, as_list, as_result
+from petro2seis._api.arguments import (
+    PathLike,
+    ResultSource,
+    as_list,
+    as_result,
+    warn_of_idle_overwrite,
+)
 from petro2seis._api.numbers import as_number, as_pair
 from petro2seis._base.caller import argument, for_caller
-from petro2seis._base.errors import InputError
+from petro2seis._base.errors import InputError, warn
 from petro2seis._base.target import check_target
 from petro2seis._export.maps import MapFormat, format_of, write_maps
 from petro2seis._grid.result import name_of
 from petro2seis._grid.states import pick_scenario
 from petro2seis._seismic.attributes import attribute_maps, attribute_names
-from petro2seis._seismic.horizons import Horizons, horizon_of
+from petro2seis._seismic.horizons import (
+    ArrayHorizon,
+    FileHorizon,
+    Horizon,
+    Horizons,
+    LayerHorizon,
+    horizon_of,
+)
 from petro2seis._seismic.products import source_files_of
 from petro2seis._seismic.samples import ColumnSamples
 from petro2seis._seismic.window import HorizonWindow
@@ -104,11 +117,13 @@ def horizon_map(
     >>> maps = petro2seis.horizon_map("field.nc", "layer:1", variable="ai", difference=True)
     >>> maps.d_ai_mean.isel(time=-1).plot()
     """
+    warn_of_idle_overwrite(overwrite, output)
     upper = horizon_of("horizon", horizon)
     lower = None if base is None else horizon_of("base", base)
     position = None if trace is None else as_pair("trace", trace)
     if z not in (None, "down", "up"):
         raise InputError(f"{argument('z', z)} must be down or up")
+    _warn_of_idle_arguments([upper, lower], grid, z)
 
     with ExitStack() as files:
         mapped = files.enter_context(as_result(result))
@@ -142,6 +157,14 @@ def horizon_map(
     if output is not None:
         write_maps(maps, Path(output), overwrite=overwrite)
     return maps
+
+
+def _warn_of_idle_arguments(horizons: list[Horizon | None], grid: object, z: str | None) -> None:
+    kinds = set(map(type, horizons))
+    if grid is not None and LayerHorizon not in kinds:
+        warn(f"{argument('grid')} has no effect, as no horizon is a layer:K.")
+    if z is not None and not kinds & {FileHorizon, ArrayHorizon}:
+        warn(f"{argument('z', z)} has no effect, as no horizon is a surface.")
 
 
 def _attributes(attribute: str | Iterable[str] | None, in_time: bool, has_trace: bool) -> list[str]:

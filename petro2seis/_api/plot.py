@@ -9,7 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from petro2seis._api.arguments import PathLike, ResultSource, as_list, as_result
+from petro2seis._api.arguments import (
+    PathLike,
+    ResultSource,
+    as_list,
+    as_result,
+    warn_of_idle_overwrite,
+)
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError
 from petro2seis._base.target import check_target, replacing
@@ -99,6 +105,7 @@ def plot(
     given = [argument(keyword) for keyword, value in places.items() if value is not None]
     if len(given) > 1:
         raise InputError(f"{' and '.join(given)} each choose what to draw. Give one of them.")
+    warn_of_idle_overwrite(overwrite, output)
     span, ends = _rising_pair("window", window), _rising_pair("limits", limits)
     names = [name.strip() for text in as_list(variable) for name in str(text).split(",")]
     if isinstance(data, xr.DataArray):

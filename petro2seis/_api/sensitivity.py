@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from petro2seis._api.arguments import PathLike
+from petro2seis._api.arguments import PathLike, warn_of_idle_overwrite
 from petro2seis._api.configuration import as_config
 from petro2seis._api.ranges import Ranges, as_ranges
 from petro2seis._base.caller import argument
@@ -73,6 +73,7 @@ def sensitivity(
     >>> curves = p2s.sensitivity("demo/field.yaml", facies="sand").dataset
     >>> curves.sel(key="input.variables.porosity").vp
     """
+    warn_of_idle_overwrite(overwrite, output)
     ranges = as_ranges(vary, "vary")
     in_memory = input if isinstance(input, xr.Dataset | pd.DataFrame) else None
     paths = as_paths(input) if input is not None and in_memory is None else []

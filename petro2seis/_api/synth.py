@@ -9,7 +9,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from petro2seis._api.arguments import PathLike, ResultSource, as_list, as_result
+from petro2seis._api.arguments import (
+    PathLike,
+    ResultSource,
+    as_list,
+    as_result,
+    warn_of_idle_overwrite,
+)
 from petro2seis._api.numbers import as_number, as_pair
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError
@@ -87,6 +93,7 @@ def synth(
     >>> traces = petro2seis.synth("field.nc", angles=[0, "20-30"], window=(700, 1300))
     >>> section = traces.amplitude.sel(angle=25).isel(time=-1, y=10).compute()
     """
+    warn_of_idle_overwrite(overwrite, output)
     settings = SynthSettings(
         dt=_checked_dt(dt),
         window=None if window is None else _checked_window(window),

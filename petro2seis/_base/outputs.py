@@ -14,6 +14,11 @@ def split_output(name: str) -> tuple[str, str]:
     return (prefix, base) if prefix in _PREFIXES else ("", name)
 
 
+def is_change(name: str) -> bool:
+    """Whether a variable is a change since the baseline, or a statistic of one."""
+    return split_output(name)[0] in ("d", "pct") or name.startswith("time_shift")
+
+
 def output_attributes(name: str) -> dict[str, Any]:
     """The CF attributes of an output."""
     prefix, base = split_output(name)

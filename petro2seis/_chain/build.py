@@ -3,7 +3,7 @@
 from math import inf, nan
 
 from petro2seis._base.errors import InputError
-from petro2seis._base.quantities import STANDARD
+from petro2seis._base.quantities import OUTPUTS, STANDARD
 from petro2seis._chain import kernels
 from petro2seis._chain.columns import ColumnPasses
 from petro2seis._chain.context import BuildContext
@@ -96,7 +96,8 @@ class ChainBuilder:
 
     def _properties(self, variables: Variables) -> tuple[Rock, dict[str, Term]]:
         """The net rock, and the cell's properties: a whole medium, unless density alone will do."""
-        names = self.names if self.names == ("rho",) else medium_for(self.names).properties
+        outputs = [name for name in self.names if name in OUTPUTS]
+        names = self.names if self.names == ("rho",) else medium_for(outputs).properties
         try:
             return properties(variables, names)
         except (Circular, InputError) as error:

@@ -16,7 +16,7 @@ from petro2seis._base.version import __version__
 from petro2seis._export.text import identifiers, inert, number, numbers
 from petro2seis._grid.derived import derivable
 from petro2seis._grid.regular import CubeGeometry
-from petro2seis._grid.result import frequency_of, name_of
+from petro2seis._grid.result import baseline_of, frequency_of, name_of
 from petro2seis._grid.upright import frame_of, upright
 
 SLAB = 2**22  # values of one variable in memory
@@ -105,6 +105,9 @@ class Volume:
             value = self.data[key].values if key in self.data.coords else self.data.attrs.get(key)
             if value is not None:
                 lines.append(f"{key.capitalize()} {inert(value)}")
+        for name in self.names:
+            if "wavelet" not in self.data.attrs and (start := baseline_of(self.data, name)):
+                lines.append(f"{inert(name)} is the change since {inert(start)}")
         if "frequency" in (*self.data.attrs, *self.data.coords):
             lines.append(f"Velocities and Q hold at {frequency_of(self.data):g} Hz")
         return lines

@@ -9,7 +9,7 @@ from petro2seis._base.outputs import output_attributes, split_output
 from petro2seis._base.quantities import OUTPUTS, Average, ratio
 from petro2seis._dask import CHUNK_CELLS, slab
 from petro2seis._grid.result import name_of, need
-from petro2seis._grid.states import dates_of, pick_date
+from petro2seis._grid.states import baseline_index, dates_of, pick_date
 
 
 def derive(name: str, state: xr.Dataset) -> xr.DataArray:
@@ -43,34 +43,36 @@ def with_derived(result: xr.Dataset, names: Iterable[str]) -> xr.Dataset:
 def with_changes(state: xr.Dataset, dated: xr.Dataset, names: Iterable[str]) -> xr.Dataset:
     """One date of `dated`, with those d_NAME and pct_NAME among `names` that it lacks.
 
-    They start from the run's baseline, as the stored ones do. Nothing is read.
+    Each names its baseline in its attributes. Nothing is read.
     """
     added, available = {}, {*map(str, state.data_vars), *derivable(state)}
     for name in names:
         prefix, base = split_output(name)
         is_quantity = base in OUTPUTS and OUTPUTS[base].average is not Average.thickest
         if prefix in ("d", "pct") and is_quantity and base in available and name not in available:
-            before = _lazy_values(base, _baseline(dated, name))
+            start = _baseline(dated, name)
+            before = _lazy_values(base, start)
             change = _lazy_values(base, state) - before
             if prefix == "pct":
                 change = 100 * xr.apply_ufunc(
                     ratio, change, before, dask="parallelized", output_dtypes=[float]
                 )
             added[name] = _as_output(name, change)
+            added[name].attrs["baseline"] = start.attrs["date"]
     return state.assign(added)
 
 
 def _baseline(dated: xr.Dataset, output: str) -> xr.Dataset:
-    """The state at the run's baseline date, or at the first date of a result that names none."""
+    """The state that a change starts from."""
     dates = dates_of(dated)
     date = dated.attrs.get("baseline", "first")
-    if not dates or date not in (*dates, "first"):
+    if not dates or (len(dates) == 1 and date not in (*dates, "first")):
         lacking = "a baseline date" if date == "first" else f"its baseline, {date}"
         raise InputError(
             f"{name_of(dated)} holds neither {output} nor {lacking}. Add {output} to "
             "output.variables, and run it again."
         )
-    return pick_date(dated, date)
+    return pick_date(dated, dates[baseline_index(dated)])
 
 
 def _lazy_values(name: str, result: xr.Dataset) -> xr.DataArray:

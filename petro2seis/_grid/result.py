@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
+from petro2seis._base.outputs import is_change
 from petro2seis._base.quantities import OUTPUTS
 from petro2seis._base.units import linear
 
@@ -21,6 +22,13 @@ def files_behind(result: xr.Dataset) -> list[str]:
     """The result's own file and those that it was made from, which no output may replace."""
     listed = (str(result.attrs.get(key, "")) for key in ("result_file", "source_files"))
     return [line for text in listed for line in text.splitlines()]
+
+
+def baseline_of(result: xr.Dataset, name: str) -> str | None:
+    """What a stored change starts from; None for any other variable."""
+    if not (is_change(name) and name in result.variables):
+        return None
+    return result.variables[name].attrs.get("baseline") or result.attrs.get("baseline")
 
 
 def need(result: xr.Dataset, names: Sequence[str], purpose: str) -> None:

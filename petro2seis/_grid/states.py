@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from petro2seis._base.errors import InputError, suggest
+from petro2seis._base.errors import InputError, suggest, warn
 from petro2seis._base.text import parse_date
 from petro2seis._grid.axes import date_text, time_dimension
 from petro2seis._grid.dates import matching
@@ -34,11 +34,23 @@ def date_index(result: xr.Dataset, date: Any) -> int:
 
 
 def baseline_index(result: xr.Dataset, date: Any = None) -> int:
-    """Of `date`, or else of the run's baseline if the file holds it, or else of the first date."""
-    if date is None:
-        stated = result.attrs.get("baseline")
-        date = stated if stated in dates_of(result) else "first"
-    return date_index(result, date)
+    """Of `date`, or else of the run's baseline if the file holds it, or else of the first date.
+
+    Every command that works out a change asks here, so that all take the same baseline.
+    """
+    if date is not None:
+        return date_index(result, date)
+    stated, dates = result.attrs.get("baseline"), dates_of(result)
+    if stated in dates:
+        return date_index(result, stated)
+    first = date_index(result, "first")
+    if stated and len(dates) > 1:
+        warn(
+            f"{name_of(result)} does not hold its run's baseline, {stated}, so changes that are "
+            f"worked out from it start from {dates[first]}. Those that it stores start from "
+            f"{stated}. For one baseline, run again with input.baseline among input.dates."
+        )
+    return first
 
 
 def scenario_index(result: xr.Dataset, scenario: str | int) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from textwrap import shorten, wrap
 from typing import Any, NamedTuple
 
-from petro2seis._base.outputs import split_output
+from petro2seis._base.outputs import is_change, split_output
 
 DIVERGING = "RdBu"  # blue is harder, as is usual in time-lapse work
 REVERSED = "RdBu_r"  # for delay and loss, where more is softer
@@ -92,11 +92,6 @@ def look_of(name: str, attributes: Mapping[Any, Any]) -> Look:
 def change_colours(name: str) -> str:
     """For the change in a quantity."""
     return REVERSED if name.startswith(("twt", "time_shift")) else DIVERGING
-
-
-def is_change(name: str) -> bool:
-    """Whether a variable is a change since the baseline, or a statistic of one."""
-    return split_output(name)[0] in ("d", "pct") or name.startswith("time_shift")
 
 
 def is_q(name: str) -> bool:

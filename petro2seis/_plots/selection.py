@@ -8,13 +8,13 @@ import xarray as xr
 
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, suggest
-from petro2seis._base.outputs import output_attributes, split_output
+from petro2seis._base.outputs import is_change, output_attributes, split_output
 from petro2seis._base.quantities import OUTPUTS, PROPERTIES, ratio
 from petro2seis._grid.axes import date_text, holds_dates, time_dimension
 from petro2seis._grid.derived import derivable
-from petro2seis._grid.result import name_of, need
+from petro2seis._grid.result import baseline_of, name_of, need
 from petro2seis._grid.states import baseline_index, date_index, dates_of, pick_scenario
-from petro2seis._plots.looks import Look, change_colours, is_change, look_of
+from petro2seis._plots.looks import Look, change_colours, look_of
 
 ReadPart = Callable[[xr.Variable], np.ndarray]
 
@@ -146,7 +146,9 @@ class Selection:
         look, (prefix, base) = self._look(name), split_output(name)
         if prefix and base in self._drawable():
             look = look._replace(title=f"Change in {self._look(base).in_sentence}")
-        since = str(self.state.attrs.get("baseline", "the baseline"))
+        since = str(
+            baseline_of(self.state, name) or self.state.attrs.get("baseline", "the baseline")
+        )
         return Plotted(name, look, self.state, since=since)
 
     def _change(self, name: str, baseline: Any, *, in_percent: bool) -> Plotted:

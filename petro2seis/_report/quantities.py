@@ -6,6 +6,7 @@ import numpy as np
 
 from petro2seis._base.outputs import output_attributes
 from petro2seis._base.quantities import OUTPUTS, PROPERTIES
+from petro2seis._grid.result import baseline_of
 from petro2seis._plots import looks
 from petro2seis._plots.looks import DIVERGING, REVERSED, Look, look_of
 from petro2seis._report.subject import Read, StateIndex, Subject
@@ -48,7 +49,12 @@ class DrawnQuantity:
         """Its title, unit and colours."""
         own = _own_look(subject, self.name)
         if self.reference is None:
-            return own
+            start = baseline_of(subject.result, self.name)
+            return (
+                own._replace(title=f"{own.title.removesuffix(' since the baseline')} since {start}")
+                if start
+                else own
+            )
         if looks.is_q(self.name):
             return Look(f"Change in 1000/{own.title}", "", REVERSED, least=0.1)
         if self.name in _IN_PERCENT:

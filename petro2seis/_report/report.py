@@ -11,7 +11,7 @@ from petro2seis._report.page import Page
 from petro2seis._report.scan import Rule, Scan
 from petro2seis._report.space import Space
 from petro2seis._report.subject import Subject
-from petro2seis._report.summary import configuration, summary
+from petro2seis._report.summary import checks, configuration, summary
 from petro2seis._report.views import Views
 
 _RULES: dict[Rule, str] = {
@@ -41,6 +41,7 @@ def _fill(page: Page, subject: Subject, through: tuple[float, float] | None) -> 
     scan, views = scan_of(subject, origin, contents), None
     if not subject.shape.is_log:
         views = Views(Space(scan, origin, next(iter(contents.changes), None), through))
+    checks(page, subject)
     summary(page, scan, contents)
     if scan.count and views:
         pictures.properties(page, views, contents)

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from petro2seis._base.caller import command
-from petro2seis._base.errors import InputError
+from petro2seis._base.caller import argument, command
+from petro2seis._base.errors import InputError, warn
 from petro2seis._base.outputs import split_output
 from petro2seis._base.quantities import OUTPUTS, PROPERTIES
 from petro2seis._grid import states
@@ -100,6 +100,8 @@ def subject_of(result: xr.Dataset, date: Any, baseline: Any, scenario: str | int
             f"The run's baseline, {stated}, is not in the file. The time-lapse pictures start from "
             f"{dates[before]}; variables stored as changes start from {stated}."
         )
+    if baseline is not None and before == now:
+        warn(f"{argument('baseline', baseline)} is the date that is shown, so no change is drawn.")
     start = StateIndex(before, chosen) if before != now else None
     return Subject(result, shape, names, dates, scenarios, StateIndex(now, chosen), start, notes)
 

@@ -12,6 +12,7 @@ from petro2seis._report.origin import Origin
 from petro2seis._report.page import Page, TableCell
 from petro2seis._report.scan import Scan
 from petro2seis._report.subject import Subject
+from petro2seis._run.checks.outcome import from_attribute
 
 TIMES = " \N{MULTIPLICATION SIGN} "
 
@@ -33,6 +34,35 @@ def units_of(subject: Subject) -> str:
     if subject.shape.is_log:
         return "samples"
     return "voxels" if "spacing" in subject.result.attrs else "cells"
+
+
+def checks(page: Page, subject: Subject) -> None:
+    """The chapter of the run's own checks, with those that failed first."""
+    try:
+        outcomes = from_attribute(subject.result.attrs.get("checks"))
+    except (TypeError, ValueError):
+        subject.notes.append("The result's attribute `checks` is damaged, so none are shown.")
+        return
+    if not outcomes:
+        return
+    page.chapter("Checks")
+    if failed := [outcome.name for outcome in outcomes if not outcome.passed]:
+        page.note(f"{len(failed)} of {len(outcomes)} checks failed: {', '.join(map(str, failed))}.")
+    verdicts = {
+        True: TableCell("passed", colour="#2e8540"),
+        False: TableCell("FAILED", colour="#c9302c"),
+    }
+    page.table(
+        ["Check", "Outcome", "Finding"],
+        (
+            [
+                str(each.name),
+                verdicts[bool(each.passed)],
+                TableCell(str(each.message), is_prose=True),
+            ]
+            for each in sorted(outcomes, key=lambda each: bool(each.passed))
+        ),
+    )
 
 
 def summary(page: Page, scan: Scan, contents: Contents) -> None:

@@ -42,6 +42,9 @@ def execute(request: RunRequest, options: RunOptions) -> list[Path]:
             f"petro2seis.write and give its path as {argument('input')}."
         )
     execution = request.config.execution
+    scheduler = options.scheduler or execution.scheduler
+    if options.workers and scheduler not in ("threads", "processes", "slurm"):
+        warn(f"{argument('workers')} has no effect: the scheduler {scheduler} has its own workers.")
     if request.config.faults:  # no cluster is started for these
         raise_all(request.job(chunk_cells(execution)).faults())
     with cluster(execution, scheduler=options.scheduler, workers=options.workers):
@@ -49,7 +52,7 @@ def execute(request: RunRequest, options: RunOptions) -> list[Path]:
         raise_all(job.faults())
         summary_file = SummaryFile(job.summary_path, job.all_outputs())
         summary_file.check(job.protected, overwrite=options.overwrite, resume=options.resume)
-        checker = Checker(job, options.scheduler or execution.scheduler)
+        checker = Checker(job, scheduler)
         writer = OutputWriter(
             job, summary_file, options.resume, options.overwrite, checker, options.strictness
         )

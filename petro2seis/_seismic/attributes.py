@@ -6,7 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, suggest, warn
+from petro2seis._base.outputs import is_change
+from petro2seis._grid.result import baseline_of
 from petro2seis._grid.states import baseline_index, date_index, dates_of
 from petro2seis._grid.upright import STATES
 from petro2seis._seismic.products import with_provenance
@@ -50,10 +53,14 @@ def attribute_maps(
     """
     samples, variable = window.samples, window.variable.name
     baseline_at = window.variable.baseline_index
-    if difference or "nrms" in attributes or baseline is not None:
+    if difference or "nrms" in attributes:
         if window.values.sizes.get("time", 0) < 2:
             raise InputError(f"{samples.source} needs two dates of {variable} to compare")
         baseline_at = baseline_index(samples.data, baseline)
+    stored_start = baseline_of(samples.data, variable)
+    start = stored_start if baseline_at is None else dates_of(samples.data)[baseline_at]
+    if baseline is not None and baseline_at is None:
+        _ignore_baseline(samples, variable, baseline, stored_start)
 
     maps = xr.Dataset()
     for attribute in attributes:
@@ -63,6 +70,8 @@ def attribute_maps(
             values = values - values.isel(time=baseline_at, drop=True)
             name, title = f"d_{name}", f"change in {title}"
         maps[name] = _described(values, title, _unit(attribute, window.values))
+        if start and (is_change(name) or attribute == "nrms"):
+            maps[name].attrs["baseline"] = start
     maps["coverage"] = _described(window.coverage(), "share of the window with values", "1")
     maps["window_top"] = _described(window.start.round(3), "window's top", samples.unit)
     maps["window_base"] = _described(window.end.round(3), "window's base", samples.unit)
@@ -72,9 +81,23 @@ def attribute_maps(
     maps = maps.transpose(*STATES, "angle", ..., *samples.lateral, missing_dims="ignore")
     maps = maps.astype("f4").compute()
     _check_coverage(window, maps["coverage"])
-    maps.attrs = {} if baseline_at is None else {"baseline": dates_of(samples.data)[baseline_at]}
+    maps.attrs = {"baseline": start} if start else {}
     maps = maps.assign_coords(_map_coordinates(samples))
     return with_provenance(maps, samples.data, "Horizon attributes")
+
+
+def _ignore_baseline(
+    samples: ColumnSamples, variable: str, baseline: Any, stored_start: str | None
+) -> None:
+    """Say that no change is worked out. A stored one must not pass for one from `baseline`."""
+    given, asked = argument("baseline", baseline), date_index(samples.data, baseline)
+    difference = argument("difference", True)
+    if stored_start not in (None, dates_of(samples.data)[asked]):
+        raise InputError(
+            f"{variable} is stored as the change since {stored_start}, so it cannot start from "
+            f"{given}. Leave that out, or add {difference}."
+        )
+    warn(f"{given} has no effect, as no change is worked out. For one, add {difference}.")
 
 
 def _attribute(

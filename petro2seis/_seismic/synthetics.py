@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.caller import argument, command
-from petro2seis._base.errors import InputError
+from petro2seis._base.errors import InputError, warn
 from petro2seis._grid.result import frequency_of, name_of
 from petro2seis._grid.states import date_index, dates_of
 from petro2seis._grid.upright import STATES
@@ -62,8 +62,10 @@ def synthesize(
     traces = xr.Dataset({"amplitude": amplitude.assign_attrs(_AMPLITUDE)}, _axes(settings, twt))
     if traces.sizes.get("time", 0) > 1:
         change = amplitude - amplitude.isel(columns.baseline, drop=True)
-        traces["d_amplitude"] = change.assign_attrs(_CHANGE)
-        traces.attrs["baseline"] = dates_of(traces)[columns.baseline["time"]]
+        traces.attrs["baseline"] = start = dates_of(traces)[columns.baseline["time"]]
+        traces["d_amplitude"] = change.assign_attrs(_CHANGE, baseline=start)
+    elif baseline is not None:
+        warn(f"{argument('baseline', baseline)} has no effect: {name_of(result)} has one date.")
     traces.attrs |= {
         "wavelet": settings.wavelet.name,
         "attenuation": "constant Q" if settings.attenuation else "none",

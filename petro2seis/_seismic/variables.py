@@ -4,13 +4,12 @@ from typing import Any
 
 import xarray as xr
 
-from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.outputs import output_attributes, split_output
 from petro2seis._base.quantities import OUTPUTS, Average, ratio
 from petro2seis._grid.derived import derivable, derive
 from petro2seis._grid.result import need
-from petro2seis._grid.states import baseline_index, dates_of
+from petro2seis._grid.states import baseline_index
 from petro2seis._seismic.samples import ColumnSamples
 
 
@@ -29,10 +28,11 @@ class MappedVariable:
             for key, values in samples.data.data_vars.items()
             if column_dims <= set(values.dims)
         ]
-        if name in stored:
-            return
         known = [*stored, *derivable(samples.data[stored])]
         prefix, quantity = split_output(str(name))
+        starts_elsewhere = baseline is not None and prefix in ("d", "pct") and quantity in known
+        if name in stored and not starts_elsewhere:
+            return
         is_amount = quantity in OUTPUTS and OUTPUTS[quantity].average is not Average.thickest
         if prefix == "std" or quantity not in known or not is_amount:
             raise InputError(f"{samples.source} has no '{name}'. {suggest(name, known)}")
@@ -42,18 +42,11 @@ class MappedVariable:
             self.baseline_index = self._baseline_index(samples, baseline)
 
     def _baseline_index(self, samples: ColumnSamples, baseline: Any) -> int:
-        """A change starts from the run's baseline, as the stored ones do, or from the caller's."""
         remedy = f"Add {self.name} to output.variables, and run the config again"
         if samples.data[self.sources].sizes.get("time", 0) < 2:
             raise InputError(
                 f"{samples.source} has neither {self.name} nor two dates to work it out from. "
                 f"{remedy}."
-            )
-        stated = samples.data.attrs.get("baseline")
-        if baseline is None and stated is not None and stated not in dates_of(samples.data):
-            raise InputError(
-                f"{samples.source} has neither {self.name} nor its baseline, {stated}. {remedy}, "
-                f"or give {argument('baseline')}."
             )
         return baseline_index(samples.data, baseline)
 

@@ -51,6 +51,8 @@ def command(file: Path, horizon: str, output: Path, **options: Any) -> None:
     stated = {keyword: value for keyword, value in options.items() if value is not None}
     maps = horizon_map(file, horizon, output=output, **stated)
     click.echo(f"{output.expanduser()}: {maps.attrs['window']}")
+    if "baseline" in maps.attrs:
+        click.echo(f"Differences are from {maps.attrs['baseline']}")
     for name, values in maps.data_vars.items():
         if name not in ("coverage", "window_top", "window_base", "crs"):
             click.echo(

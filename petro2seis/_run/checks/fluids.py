@@ -1,5 +1,6 @@
 """The check of the fluids against the simulator's own."""
 
+from collections.abc import Iterable
 from math import ceil
 
 import dask
@@ -42,7 +43,7 @@ def fluid_density(scenario: Scenario) -> CheckOutcome | None:
     """The worst phase's mean density over the simulator's, in the cells that hold that phase."""
     if not scenario.uses("water_saturation") or _leaves_the_simulation(scenario):
         return None
-    means = {phase: pair for phase in SATURATIONS if (pair := _mean_densities(scenario, phase))}
+    means = _mean_densities(scenario)
     if not means:
         return None
     ratios = {phase: ours / theirs for phase, (ours, theirs) in means.items()}
@@ -62,25 +63,46 @@ def _leaves_the_simulation(scenario: Scenario) -> bool:
     return any(key.lower().rpartition(".")[2] in STATE for key in overrides)
 
 
-def _mean_densities(scenario: Scenario, phase: str) -> tuple[float, float] | None:
-    """Ours and the simulator's."""
-    config, inputs = scenario.config, scenario.inputs
-    stored = simulator_density(scenario, phase)
-    if stored is None or not any(phase in facies.fluids for facies in config.selecting):
-        return None
-    builder = ChainBuilder(config, inputs, (f"rho_{phase}", SATURATIONS[phase]))
-    if builder.faults:  # the phase lacks an input, so the result does not depend on it
-        return None
+def _mean_densities(scenario: Scenario) -> dict[str, tuple[float, float]]:
+    """Ours and the simulator's, of each phase that has both."""
+    stored = {phase: simulator_density(scenario, phase) for phase in SATURATIONS}
+    theirs = {
+        phase: density
+        for phase, density in stored.items()
+        if density is not None and _is_modelled(scenario, phase)
+    }
+    if not theirs:
+        return {}
     cells = convert_cells(
-        builder, dtype=np.float64, chunk_cells=scenario.chunk_cells, strict=False, ranges=True
+        _builder(scenario, theirs),
+        dtype=np.float64,
+        chunk_cells=scenario.chunk_cells,
+        strict=False,
+        ranges=True,
     ).dataset.variables
-    ours = cells[f"rho_{phase}"]
-    holds = (cells[SATURATIONS[phase]] > _LEAST_SATURATION) & (stored > 0) & ours.notnull()
-    dates = {inputs.time: slice(None, None, -ceil(holds.size / _MOST_CELLS))} if inputs.time else {}
-    count, our_sum, their_sum = dask.compute(
-        *(
+    time, step = scenario.inputs.time, ceil(cells["flags"].size / _MOST_CELLS)
+    dates = {time: slice(None, None, -step)} if time else {}
+    lazy_sums = {}
+    for phase, density in theirs.items():
+        ours = cells[f"rho_{phase}"]
+        holds = (cells[SATURATIONS[phase]] > _LEAST_SATURATION) & (density > 0) & ours.notnull()
+        lazy_sums[phase] = [
             each.where(holds, 0).isel(dates, missing_dims="ignore").sum(dtype=float).data
-            for each in (holds, ours, stored)
-        )
-    )
-    return (float(our_sum / count), float(their_sum / count)) if count else None
+            for each in (holds, ours, density)
+        ]
+    (sums,) = dask.compute(lazy_sums)
+    return {
+        phase: (float(our_sum / count), float(their_sum / count))
+        for phase, (count, our_sum, their_sum) in sums.items()
+        if count
+    }
+
+
+def _is_modelled(scenario: Scenario, phase: str) -> bool:
+    is_listed = any(phase in facies.fluids for facies in scenario.config.selecting)
+    return is_listed and not _builder(scenario, [phase]).faults
+
+
+def _builder(scenario: Scenario, phases: Iterable[str]) -> ChainBuilder:
+    names = tuple(name for phase in phases for name in (f"rho_{phase}", SATURATIONS[phase]))
+    return ChainBuilder(scenario.config, scenario.inputs, names)

@@ -1,7 +1,6 @@
 """The check for keys that are accepted, but have no effect."""
 
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import Any
 
 from petro2seis._config.config import Config
@@ -9,6 +8,8 @@ from petro2seis._config.facies import Facies
 from petro2seis._config.model_choice import ModelChoice
 from petro2seis._config.values import Value
 from petro2seis._config.yaml_text import Key
+from petro2seis._readers.options import ReadOptions
+from petro2seis._readers.unused import unused_options
 from petro2seis._results.derived import is_standard_error
 from petro2seis._results.scenario import Scenario
 from petro2seis._run.checks.outcome import CheckOutcome
@@ -75,12 +76,24 @@ def _of_facies(facies: Facies, scenario: Scenario, touched: set[Key]) -> Effects
             yield from _of_choice(choice, touched)
         else:
             yield choice.key, False
+    # The chain does the work of these two itself, and asks no model.
+    yield (*key, "density"), (*key, "minerals") in touched and _is_mass_balance(facies)
+    if mixing := facies.fluids["mixing"]:
+        phases = (facies.fluids.get(phase) for phase in ("oil", "gas"))
+        yield (
+            mixing.key,
+            mixing.model.name == "wood" and any(phase and phase.key in touched for phase in phases),
+        )
     yield (*key, "qp"), (*key, "qp") in touched
     yield (*key, "minerals"), (*key, "minerals") in touched
     for name, choice in facies.fluids.items():  # a facies' own fluid builds on the shared one
         shared = scenario.config.fluids.get(name)
         if choice and shared and choice.key in touched and choice.model is shared.model:
             yield shared.key, True
+
+
+def _is_mass_balance(facies: Facies) -> bool:
+    return Trait.mass_balance in facies.stages["density"].model.traits
 
 
 def _feels_stress(stress: ModelChoice, scenario: Scenario) -> bool:
@@ -90,10 +103,9 @@ def _feels_stress(stress: ModelChoice, scenario: Scenario) -> bool:
 
 def _of_choice(choice: ModelChoice, touched: set[Key]) -> Effects:
     yield choice.key, choice.key in touched
-    if Trait.constant not in choice.model.traits:  # those are needed whole, whatever is written
-        for value in choice.given.values():
-            if isinstance(value, Value):
-                yield value.key, value.key in touched
+    for value in choice.given.values():
+        if isinstance(value, Value):
+            yield value.key, value.key in touched
 
 
 def _of_settings(scenario: Scenario, scheduler: str) -> Effects:
@@ -109,14 +121,11 @@ def _of_settings(scenario: Scenario, scheduler: str) -> Effects:
     yield ("input", "phases"), scenario.uses("water_saturation")
     yield ("execution", "slurm"), scheduler == "slurm"
     yield ("execution", "interface"), scheduler in ("mpi", "slurm")
-    yield ("input", "segy"), any(map(_may_be_segy, config.input.path))
-    yield ("input", "decimal"), inputs.geometry.has_rows
+    options = ReadOptions.of(config.input)
+    idle_options = dict(unused_options(scenario.grid, options))
+    for key in options.stated():
+        yield ("input", *key.split(".")), key not in idle_options
     yield from _of_cube(scenario, config)
-
-
-def _may_be_segy(path: Path) -> bool:
-    others = (".nc", ".zarr", ".egrid", ".grdecl", ".data", ".roff", ".csv", ".las", ".unrst")
-    return path.suffix.lower() not in others
 
 
 def _of_cube(scenario: Scenario, config: Config) -> Effects:
