@@ -6,6 +6,7 @@ from enum import Enum, auto
 from petro2seis._chain.inputs import Inputs
 from petro2seis._config.config import Config
 from petro2seis._config.facies import Fluids
+from petro2seis._readers.storage import stored_gas
 from petro2seis.models._declaration import Trait
 
 OTHER_SATURATION = {"water_saturation": "gas_saturation", "gas_saturation": "water_saturation"}
@@ -53,13 +54,17 @@ def saturation_source(
 
 
 def storage_faults(config: Config, inputs: Inputs) -> Iterator[str]:
-    """In a CO2 storage run the simulator's oil is brine and its gas is CO2."""
-    if inputs.grid.attrs.get("co2_storage") != "yes":
+    """In a storage run the simulator's oil is brine, and its gas is CO2 or hydrogen."""
+    stored = stored_gas(inputs.grid)
+    if not stored:
         return
-    start = f"{inputs.title} is a CO2 storage run"
+    start = f"{inputs.title} is a {stored} storage run"
+    remedy = "Use `gas: {model: co2}`" if "CO2" in stored else "Use the gas that init writes for it"
     if "oil" in (inputs.phases or ()) and "phases" not in config.input.model_fields_set:
         yield f"{start}, whose oil phase is brine. Set `input.phases: {{oil: brine}}`."
     for facies in config.selecting:
         gas = facies.fluids.get("gas")
         if gas and Trait.hydrocarbon in gas.model.traits:
-            yield f"{gas.place}: {start}, so its gas is CO2. Use `gas: {{model: co2}}`."
+            yield f"{gas.place}: {start}, so its gas is {stored}. {remedy}."
+        elif gas and gas.model.name == "co2" and stored == "hydrogen":
+            yield f"{gas.place}: {start}, so its gas is no CO2. {remedy}."

@@ -60,6 +60,19 @@ class PillarGeometry:
                 total += _along(pillars, "xy".index(name), (top + base) / 2)
         return np.abs(total / 4) if name == "thickness" else total / 4
 
+    def bulk_volume(self, k: int) -> np.ndarray:
+        """Of one layer's cells, in m3, from the mean of their edges in each direction."""
+        depth = self.corner_depth((slice(k, k + 1),))[0]
+        _, ny, nx = self.shape
+        edges = np.zeros((3, 3, ny, nx))
+        for sides in np.ndindex(2, 2, 2):
+            side, j, i = sides
+            z, pillars = depth[side, :, j, :, i], self.pillars[j : j + ny, i : i + nx]
+            corner = np.stack([_along(pillars, 0, z), _along(pillars, 1, z), z])
+            edges += np.multiply.outer(np.subtract(sides, 0.5) / 2, corner)
+        volume = np.abs((edges[0] * np.cross(edges[1], edges[2], axis=0)).sum(axis=0))
+        return np.where((depth[0] == depth[1]).all(axis=(1, 3)), 0, volume)
+
 
 def _along(pillars: np.ndarray, axis: int, depth: np.ndarray) -> np.ndarray:
     start, step = pillars[..., 0, :], pillars[..., 1, :] - pillars[..., 0, :]

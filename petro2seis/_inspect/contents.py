@@ -18,6 +18,7 @@ from petro2seis._grid.axes import (
 )
 from petro2seis._inspect.statistics import Statistics, statistics
 from petro2seis._readers.align import space
+from petro2seis._readers.storage import stored_gas
 from petro2seis._readers.values import code_names
 
 ROCK_TYPE = re.compile(r"facies|lith|rock.?type", re.IGNORECASE)
@@ -121,6 +122,7 @@ def contents(grid: xr.Dataset) -> dict[str, Any]:
         "unit_system": grid.attrs.get("unit_system"),
         "length_unit": grid.attrs.get("length_unit"),
         "phases": str(grid.attrs.get("phases", "")).split(),
+        "stored_gas": stored_gas(grid),
         "dates": [date_text(date) for date in grid[time].values] if time else [],
         "variables": {str(name): _variable(grid, str(name), roles.get(name)) for name in names},  # type: ignore[call-overload]
         "standard": standard,

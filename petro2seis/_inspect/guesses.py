@@ -9,21 +9,30 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from petro2seis._base.errors import InputError
+from petro2seis._base.errors import InputError, warn
 from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import linear
 from petro2seis._base.variables import find_name
 from petro2seis._grid.kind import geometry_of
 from petro2seis._inspect.contents import depth_statistics, standard_names
 from petro2seis._inspect.statistics import Statistics, statistics
+from petro2seis._readers.storage import stored_gas
 
 _LITHOSTATIC, _HYDROSTATIC = 0.0226, 0.0101  # MPa/m
 _AIR, _WATER = 1.2226, 999.0  # kg/m3 at standard conditions
-# For a variable with no usable unit: the likely unit, by the least mean value that suggests it.
+# For a variable with no usable unit: the likely unit, by the least typical value that suggests it.
 _LIKELY_UNITS = {
-    "fraction": ((1, "percent"),),
+    "fraction": ((1.001, "percent"),),
     "MPa": ((1e5, "Pa"), (9e3, "kPa"), (1e3, "psi"), (100, "bar")),
     "degC": ((260, "K"),),
+}
+_MARKER = re.compile(r"-1|-?9{2,}(\.(9+|25))?")  # what people type for no data
+# The Abel-Noble gas: density = P / (R T + b P), and K = 1.41 P (1 + b P / (R T)).
+_HYDROGEN = {
+    "model": "constant",
+    "density": "pore_pressure / (0.004124 * (temperature + 273.15) + 0.00769 * pore_pressure)",
+    "bulk_modulus": "pore_pressure * (0.00141 + 0.00263 * pore_pressure / (temperature + 273.15))",
+    "viscosity": 0.01,
 }
 
 
@@ -57,13 +66,17 @@ class Guesses:
         self.grid = grid
         self.found = standard_names(grid)
         self.phases = str(grid.attrs.get("phases", "")).split()
-        self.stores_co2 = grid.attrs.get("co2_storage") == "yes"
+        self.stored_gas = stored_gas(grid)
         self.numeric = [
             str(name)
             for name, values in grid.data_vars.items()
             if values.dtype.kind in "iuf" and "unreadable" not in values.attrs
         ]
         self._statistics: dict[str, Statistics] = {}
+        # An array with no value at all would leave every cell without a result.
+        arrays = set(self.found.values()) & set(self.numeric)
+        empty = {name for name in arrays if not self.of(name).defined}
+        self.found = {key: name for key, name in self.found.items() if name not in empty}
         if geometry_of(grid).has_rows and self.porosity:
             # A curve with values in few rows would leave most of them without a result.
             least = self.of(self.porosity).defined / 2
@@ -86,15 +99,37 @@ class Guesses:
                 return None
         except InputError:
             pass
-        found = self.of(name)
-        likely = (other for least, other in _LIKELY_UNITS.get(unit, ()) if found.mean > least)
-        return next(likely, unit if stated else None)
+        typical = self.of(name).typical
+        likely = (other for least, other in _LIKELY_UNITS.get(unit, ()) if typical > least)
+        if unit != "MPa":
+            return next(likely, unit if stated else None)
+        # A low pressure could be in either. No simulator of this family writes MPa.
+        exported = name == "PRESSURE" and re.search("GRDECL|ROFF", self._format)
+        return next(likely, "bar" if exported else "MPa")
 
-    def converted(self, name: str, unit: str) -> tuple[float, float]:
-        """A variable's mean and its greatest value."""
+    @property
+    def _format(self) -> str:
+        return str(self.grid.attrs.get("source_format"))
+
+    def in_unit(self, name: str, value: float, unit: str) -> float:
+        """One of a variable's stored values in our unit."""
         stored = self.likely_unit(name, unit) or self.grid[name].attrs.get("units") or unit
         scale, offset = linear(stored, unit)
-        return self.of(name).mean * scale + offset, self.of(name).high * scale + offset
+        return value * scale + offset
+
+    def typical(self, name: str, unit: str) -> float:
+        return self.in_unit(name, self.of(name).typical, unit)
+
+    def marker(self) -> float | None:
+        """A number such as -99 that stands for no data, as no rock could have it."""
+        for standard, name in ({"porosity": self.porosity} | self.found).items():
+            unit, (least, most) = STANDARD[standard].unit, STANDARD[standard].possible
+            if name in self.numeric and unit in _LIKELY_UNITS and self.of(name).defined:
+                for value in (self.of(name).low, self.of(name).high):
+                    possible = least <= self.in_unit(name, value, unit) <= most
+                    if _MARKER.fullmatch(f"{value:.7g}") and not possible:
+                        return float(f"{value:.7g}")
+        return None
 
     def source(self, name: str, unit: str) -> str:
         if likely := self.likely_unit(name, unit):
@@ -107,25 +142,36 @@ class Guesses:
             return self.found["porosity"]
         alike = [name for name in self.numeric if re.search("(?i)por(?!v|e)|phi", name)]
         for name in alike or self.numeric * (len(self.numeric) == 1):
-            if (alike or not self.of(name).codes) and 0.01 < self.converted(name, "fraction")[
-                0
-            ] < 0.45:
+            if (alike or not self.of(name).codes) and 0.01 < self.typical(name, "fraction") < 0.45:
                 return name if alike or self.of(name).high < 1 else None
         return None
 
     @cached_property
-    def _pressure(self) -> tuple[float, float] | None:
+    def _pressure(self) -> str | None:
         name = self.found.get("pore_pressure")
-        return self.converted(name, "MPa") if name else None
+        return name if name in self.numeric else None
+
+    def _overburden(self) -> int:
+        """In MPa: above the pore pressures, except for any that stray far from the rest."""
+        if not self._pressure:
+            return 45
+        found = self.of(self._pressure)
+        high = self.in_unit(self._pressure, found.high_up_to(3 * found.typical), "MPa")
+        most = STANDARD["pore_pressure"].possible[1]
+        if (typical := self.typical(self._pressure, "MPa")) > most:
+            warn(
+                f"{self._pressure} is typically {typical:.4g} MPa, which no rock holds. Check its unit."
+            )
+        return ceil(min(max(high, 0), most)) + 10
 
     @cached_property
     def real_depth(self) -> Statistics | None:
         """Test models often start at depth 0, whatever their pressure."""
         depth = depth_statistics(self.grid)
-        if not depth or not depth.defined or depth.low < 0 or not 100 < depth.mean < 9000:
+        if not depth or not depth.defined or depth.low < 0 or not 100 < depth.typical < 9000:
             return None
-        fits = not self._pressure or self._pressure[0] < 0.85 * _LITHOSTATIC * depth.mean
-        return depth if fits else None
+        pressure = self.typical(self._pressure, "MPa") if self._pressure else 0
+        return depth if pressure < 0.85 * _LITHOSTATIC * depth.typical else None
 
     def _conditions(self) -> Iterator[Line]:
         if self.real_depth:
@@ -133,7 +179,7 @@ class Guesses:
             yield guess("pore_pressure", f"{_HYDROSTATIC} * depth", "MPa, hydrostatic")
             yield guess("confining_pressure", f"{_LITHOSTATIC} * depth", "MPa, the overburden")
             return
-        overburden = ceil(self._pressure[1]) + 10 if self._pressure else 45
+        overburden = self._overburden()
         yield guess("temperature", "70 degC", "typical of 2000 m")
         yield guess("pore_pressure", "20 MPa", "typical of 2000 m")
         yield guess("confining_pressure", f"{overburden} MPa", "the file has no depth that fits")
@@ -144,7 +190,7 @@ class Guesses:
         else:
             yield guess("porosity", 0.2, "the file has none")
         shale = next(filter(None, (find_name(n, self.numeric) for n in ("VSH", "VSHALE"))), None)
-        if shale and self.of(shale).mean < 1:
+        if shale and self.of(shale).typical <= 1:
             yield guess(
                 "clay", f"{{from: {shale}, basis: solid}}", "shale, as a share of the solid"
             )
@@ -153,7 +199,8 @@ class Guesses:
 
     @cached_property
     def _initial_water(self) -> str | None:
-        return find_name("SWATINIT", self.numeric)
+        name = find_name("SWATINIT", self.numeric)
+        return name if name and self.of(name).defined else None
 
     @cached_property
     def _has_saturations(self) -> bool:
@@ -188,7 +235,7 @@ class Guesses:
             return [
                 name
                 for name in self.phases
-                if name == "gas" or (name == "oil" and not self.stores_co2)
+                if name == "gas" or (name == "oil" and not self.stored_gas)
             ]
         has_oil = "water_saturation" in self.found or self._initial_water
         return ["oil"] * bool(has_oil) + ["gas"] * ("gas_saturation" in self.found)
@@ -205,8 +252,14 @@ class Guesses:
             why = "from the run's surface densities" if known else "GUESS: a medium oil"
             why += "; GUESS: the gas gravity" * (known and not known_gas)
             yield Line("oil", f"{{api: {api}, gas_gravity: {gravity}}}", why)
-        if "gas" in self.hydrocarbons and self.stores_co2:
-            yield Line("gas", "{model: co2}", "the deck says CO2STORE")
+        if self.stored_gas == "hydrogen":
+            yield Line("gas", "", "hydrogen, as the run has H2STORE")
+            yield from (Line(f"  {key}", value) for key, value in _HYDROGEN.items())
+        elif self.stored_gas == "CO2":
+            yield Line("gas", "{model: co2}", "the run has CO2STORE")
+        elif self.stored_gas:
+            why = "with no PVT tables, the run stores CO2 or hydrogen; its deck would tell"
+            yield guess("gas", "{model: co2}", why)
         elif "gas" in self.hydrocarbons:
             why = "from the run's surface density" if known_gas else "GUESS: natural gas"
             yield Line("gas", f"{{gravity: {gravity}}}", f"{why}; for CO2, {{model: co2}}")

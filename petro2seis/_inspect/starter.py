@@ -9,11 +9,13 @@ from itertools import groupby
 from math import ceil
 from pathlib import Path
 
+from petro2seis._base.errors import InputError, warn
 from petro2seis._grid.axes import date_text, horizontal_axes, missing_dates, time_dimension
 from petro2seis._grid.kind import geometry_of
-from petro2seis._inspect.contents import REGION, ROCK_TYPE
+from petro2seis._inspect.contents import REGION, ROCK_TYPE, depth_statistics
 from petro2seis._inspect.guesses import Guesses, Line, guess, quoted
 from petro2seis._inspect.opening import Opened, nested
+from petro2seis._readers.no_data import without_missing
 from petro2seis._readers.values import code_names
 
 _MOST_DATES = 12  # beyond which a first run takes the first and the last
@@ -102,7 +104,8 @@ def _facies_variable(guesses: Guesses) -> str | None:
     regions += [name for name in ("SATNUM", "FIPNUM") if name in static]
     for name in (*rock_types, *regions, *filter(REGION.search, static), *names * (len(names) == 1)):
         codes = guesses.of(name).codes if name in names else None
-        if codes and (len(codes) > 1 or name in rock_types):
+        is_index = codes and max(codes.values()) == 1 and len(names) == 1
+        if codes and (name in rock_types or (len(codes) > 1 and not is_index)):
             return name
     return None
 
@@ -114,7 +117,7 @@ def _ranges(codes: Iterable[int]) -> str:
 
 
 def _recipes(guesses: Guesses, variable: str | None) -> Iterator[Line]:
-    porosity = guesses.converted(guesses.porosity, "fraction")[0] if guesses.porosity else 0.2
+    porosity = guesses.typical(guesses.porosity, "fraction") if guesses.porosity else 0.2
     model = "soft_sand" if porosity >= 0.2 else "stiff_sand"
     recipe = [
         guess("elastic", model, "`petro2seis models` lists the others"),
@@ -122,9 +125,16 @@ def _recipes(guesses: Guesses, variable: str | None) -> Iterator[Line]:
         Line("qs", "dvorkin_mavko"),
     ]
     net = guesses.found.get("net_to_gross")
-    has_non_net = net in guesses.numeric and guesses.converted(str(net), "fraction")[0] < 0.9999
+    has_non_net = (
+        net in guesses.numeric and guesses.in_unit(net, guesses.of(net).low, "fraction") < 0.9999
+    )
     if has_non_net:
         recipe.append(Line("non_net", "non_net_shale", f"what fills 1 - {net}"))
+    shale = [Line("elastic", "{model: constant, vp: 2900, vs: 1400}"), Line("density", 2400)]
+    shale += [Line("qp", 80), Line("qs", 50)]
+    if guesses.porosity and 0 in guesses.of(guesses.porosity).sample:
+        why = "GUESS: shale, where a sand's recipe would give solid mineral"
+        yield from _under("no_pores", [Line("where", "porosity == 0"), *shale], why)
     codes = guesses.of(variable).codes if variable else None
     names = code_names(guesses.grid[variable].attrs) if variable else {}
     if not codes:
@@ -133,7 +143,7 @@ def _recipes(guesses: Guesses, variable: str | None) -> Iterator[Line]:
         listed = Line("codes", _ranges(codes), "split these among several recipes as you see fit")
         yield from _under("sand", [listed, *recipe])
     else:
-        used = {"sea", "non_net_shale", "overburden"}
+        used = {"sea", "non_net_shale", "no_pores", "overburden"}
         for code, count in sorted(codes.items()):
             name = re.sub(r"\W+", "_", names.get(code, "").lower())
             if not name.isidentifier() or name in used:
@@ -145,29 +155,47 @@ def _recipes(guesses: Guesses, variable: str | None) -> Iterator[Line]:
             used.add(name)
             recipe = [line._replace(comment="") for line in recipe]
     if has_non_net:
-        shale = [Line("elastic", "{model: constant, vp: 2900, vs: 1400}"), Line("density", 2400)]
-        yield from _under("non_net_shale", [*shale, Line("qp", 80), Line("qs", 50)], "GUESS")
+        yield from _under("non_net_shale", shale, "GUESS")
 
 
 def _cube(guesses: Guesses) -> list[str]:
     grid, depth = guesses.grid, guesses.real_depth
     if not depth or not (geometry_of(grid).has_corners or horizontal_axes(grid)):
         return []
-    return [_CUBE.format(base=100 * ceil(depth.high / 100) + 200)]
+    return [_CUBE.format(base=100 * ceil(depth.high_up_to(3 * depth.typical) / 100) + 200)]
+
+
+def _check_understood(guesses: Guesses, opened: Opened) -> None:
+    """A configuration of guesses alone would give a result that says nothing of the input."""
+    grid = guesses.grid
+    title = " and ".join(path.name for path in opened.paths) or "the input"
+    held = ", ".join(list(map(str, grid.data_vars))[:12]) or "no array"
+    start = f"{title} has nothing that is known as a property of rock or fluid: it holds {held}."
+    if not depth_statistics(grid) and not geometry_of(grid).is_corner_point:
+        raise InputError(
+            f"{start} Rename its arrays (porosity, clay, water_saturation and so on), or write a "
+            "configuration that names them under input.variables."
+        )
+    warn(f"{start} Only its geometry is used, and all else is a guess.")
 
 
 def starter_config(opened: Opened, config: Path | None) -> str:
     """The YAML text. `config` is where it will be saved, which its paths are relative to."""
     guesses = Guesses(opened.grid)
+    if "missing_value" not in opened.stated | opened.assumed and (marker := guesses.marker()):
+        guesses = Guesses(without_missing(opened.grid, marker))
+        opened = opened._replace(assumed=opened.assumed | {"missing_value": marker})
     facies = _facies_variable(guesses)
+    if not (facies or guesses.porosity or set(guesses.found) - {"depth"}):
+        _check_understood(guesses, opened)
     variables = list(guesses.variables())
     if facies and facies != guesses.found.get("facies"):
         variables.append(
             guess("facies", guesses.source(facies, "1"), "what tells rock types apart")
         )
     source = [*_path(opened.paths, config), *_dates(guesses), *_settings(opened)]
-    if guesses.stores_co2 and "oil" in guesses.phases:
-        source.append(Line("phases", "{oil: brine}", "as in every CO2STORE run"))
+    if guesses.stored_gas and "oil" in guesses.phases:
+        source.append(Line("phases", "{oil: brine}", "as in every storage run"))
     namesake = config or next(iter(opened.paths), Path("model"))
     result = f"{namesake.stem}_elastic.nc"
     sections = [

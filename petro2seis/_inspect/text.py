@@ -43,6 +43,7 @@ def _overview(found: dict[str, Any]) -> Iterator[str]:
         "extent": [f"{axis} {a:.2f} to {b:.2f} m" for axis, (a, b) in found["extent"].items()],
         "units": [text for text in (found["unit_system"], lengths) if text],
         "phases": found["phases"],
+        "stores": [found["stored_gas"]] if found["stored_gas"] else [],
         "dates": _shortened(dates) + [f"{len(dates)} in all"] * (len(dates) > _MOST_LISTED),
     }
     yield from (_labelled(label, items) for label, items in rows.items() if items)

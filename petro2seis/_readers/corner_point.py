@@ -1,13 +1,13 @@
 """The layout that simulator and geomodel grids share: (k, j, i) cells between pillars."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from petro2seis._base.errors import InputError
+from petro2seis._base.errors import InputError, warn
 from petro2seis._base.units import linear
 from petro2seis._dask import in_memory
 from petro2seis._grid.corner_point import (
@@ -15,6 +15,7 @@ from petro2seis._grid.corner_point import (
     PillarGeometry,
     cell_coordinates,
 )
+from petro2seis._readers.no_data import mask_usual_gaps
 from petro2seis._readers.options import ReadOptions
 from petro2seis._readers.stated_units import Statement, settle_length_unit
 from petro2seis._readers.values import beside_coordinates
@@ -33,17 +34,55 @@ def length_unit(stated: str | None, path: Path, options: ReadOptions) -> str:
     return settle_length_unit([Statement(stated, "its header")], path, options).unit
 
 
-def to_map(pillars: np.ndarray, mapaxes: Sequence[float] | np.ndarray, path: Path) -> np.ndarray:
-    """Apply MAPAXES: a point on the y axis, the origin, a point on the x axis, all in metres."""
-    on_y, origin, on_x = np.asarray(mapaxes, dtype=np.float64).reshape(3, 2)
-    axes = np.array([on_x - origin, on_y - origin])
+def _origin_unit(stated: str, grid_unit: str, path: Path, options: ReadOptions) -> str:
+    if unit := stated or options.grid.length_unit:
+        return unit
+    if metres_in(grid_unit, path) != 1:
+        warn(
+            f"{path.name} has no MAPUNITS, so the origin of MAPAXES is read in metres, as OPM Flow "
+            f"reads it, though the grid is in {grid_unit}. If the origin is too, set "
+            f"input.grid.length_unit to {grid_unit}."
+        )
+    return "m"
+
+
+def to_map(
+    pillars: np.ndarray,
+    mapaxes: np.ndarray,
+    path: Path,
+    options: ReadOptions,
+    *,
+    map_unit: str,
+    grid_unit: str,
+) -> np.ndarray:
+    """Apply MAPAXES to pillars in metres: a point on the y axis, the origin, one on the x axis."""
     if not np.any(mapaxes):  # some exporters write zeros for "none"
         return pillars
-    if not np.isfinite(axes).all() or np.linalg.det(axes) == 0:
-        raise InputError(f"{path}: the three points of MAPAXES do not span two axes")
+    on_y, origin, on_x = np.asarray(mapaxes, dtype=np.float64).reshape(3, 2)
+    axes = np.array([on_x - origin, on_y - origin])
+    if not np.isfinite(axes).all():
+        raise InputError(f"{path} is damaged: MAPAXES is not finite")
+    if abs(np.linalg.det(axes)) <= 1e-9 * np.hypot(*axes.T).prod():
+        warn(
+            f"{path.name}: the three points of MAPAXES do not span two axes, so it is not applied. "
+            "If the grid is not on the map already, move it with input.grid.shift."
+        )
+        return pillars
+    if origin.any():
+        origin = origin * metres_in(_origin_unit(map_unit, grid_unit, path, options), path)
     mapped = pillars.copy()
     mapped[..., :2] = origin + pillars[..., :2] @ (axes / np.hypot(*axes.T)[:, None])
     return mapped
+
+
+def mask_gaps(
+    arrays: Mapping[str, np.ndarray], active: np.ndarray | None, label: str, options: ReadOptions
+) -> None:
+    """NaN, in place, for inactive cells and then for the marks of no data that active ones hold."""
+    if active is not None:
+        for values in arrays.values():
+            values[~active] = np.nan
+    mask_usual_gaps(arrays, label, options)
 
 
 def cell_grid(
@@ -52,13 +91,11 @@ def cell_grid(
     geometry: PillarGeometry | None,
     chunks: tuple[int, ...],
 ) -> xr.Dataset:
-    """A grid from full-size float arrays and their attributes. Inactive cells are overwritten."""
+    """A grid from full-size float arrays and their attributes, after `mask_gaps`."""
     if active is None and geometry:
         active = np.ones(geometry.shape, bool)
     coordinates = cell_coordinates(active, geometry, chunks)
     variables = {}
     for name, (values, attrs) in arrays.items():
-        if active is not None:
-            values[~active] = np.nan
         variables[name] = xr.Variable(CELL_DIMS, in_memory(values, chunks), attrs)
     return xr.Dataset(beside_coordinates(variables, [*coordinates, *CELL_DIMS]), coordinates)

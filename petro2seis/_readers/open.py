@@ -16,6 +16,7 @@ from petro2seis._readers.align import InputPart, has_cells
 from petro2seis._readers.deck.grid import read_decks
 from petro2seis._readers.eclipse.case import read_case
 from petro2seis._readers.eclipse.files import CaseFiles, find_case
+from petro2seis._readers.exported import system_of, with_run_units
 from petro2seis._readers.formats import detect
 from petro2seis._readers.gslib import read_gslib
 from petro2seis._readers.in_memory import as_if_read
@@ -89,7 +90,8 @@ def _read_parts(paths: list[Path], options: ReadOptions, chunk_cells: int) -> li
         return None
 
     if decks := unsized["deck"]:
-        parts[decks[0]] = read_decks(decks, options, chunk_cells, known_shape())
+        system = system_of(parts.values())
+        parts[decks[0]] = read_decks(decks, options, chunk_cells, known_shape(), system)
     for path in unsized["gslib"]:
         ds = read_gslib(path, options, chunk_cells, known_shape())
         parts[path] = ds.assign_attrs(source_files=source_files([path]))
@@ -128,7 +130,7 @@ def read_grid(
     found = list(dict.fromkeys(_locate(Path(path).expanduser()) for path in paths))
     read_options = ReadOptions.of(options)
     with noting_assumptions() as assumed:
-        parts = _read_parts(found, read_options, chunk_cells)
+        parts = with_run_units(_read_parts(found, read_options, chunk_cells))
     if read_options.missing_value is not None:
         parts = [
             part._replace(ds=without_missing(part.ds, read_options.missing_value)) for part in parts

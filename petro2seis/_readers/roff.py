@@ -10,7 +10,7 @@ import xarray as xr
 from petro2seis._base.errors import InputError
 from petro2seis._dask import layers
 from petro2seis._grid.corner_point import PillarGeometry
-from petro2seis._readers.corner_point import cell_grid, length_unit, metres_in
+from petro2seis._readers.corner_point import cell_grid, length_unit, mask_gaps, metres_in
 from petro2seis._readers.limits import checked_shape, wrong_count
 from petro2seis._readers.options import ReadOptions
 from petro2seis._readers.roff_tags import Tag, read_tags
@@ -102,4 +102,5 @@ def read_roff(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
         if name in arrays:
             raise InputError(f"{path} has two parameters called {name}. Export them apart.")
         arrays[name] = _parameter(tag, shape, path)
+    mask_gaps({name: values for name, (values, _) in arrays.items()}, active, path.name, options)
     return cell_grid(arrays, active, geometry, layers(shape, chunk_cells)).assign_attrs(attrs)

@@ -19,7 +19,7 @@ def flat(ds, name="PORO"):
 
 
 @given(
-    st.lists(st.sampled_from([0.0, 0.25, -3e-7, 1234.5, 1e120]), min_size=1, max_size=40),
+    st.lists(st.sampled_from([0.0, 0.25, -3e-7, 1234.5, 1e-120]), min_size=1, max_size=40),
     st.sampled_from([" ", "\n", "\t", "\r\n", " -- a/b 3*4 'c\n", "--x\n"]),
     st.sampled_from(["{!r}", "{:.8E}", "{:+.6e}"]),
     st.sampled_from(["/", " / ignored 1 2 /", "\n/\n"]),
@@ -41,11 +41,11 @@ def test_round_trip(tmp_path_factory, values, gap, style, end, fortran):
         ("MULTIPLY\nPORO 2 1 1 1 1 1 2 / left\nporo 0.25 /\n/", [0.05, 0.2, 0.15, 0.4]),
         ("ADD\n PORO 0.1 4* 2 2/\n/", [0.1, 0.2, 0.4, 0.5]),
         ("BOX\n 2 2 1 1 1 2 /\nPORO\n 2*0 /\nENDBOX\nADD\n PORO .1 /\n/", [0.2, 0.1, 0.4, 0.1]),
-        ("BOX\n 1 2 1 1 2 2 /\nEQUALS\n PORO 0 /\n/", [0.1, 0.2, 0, 0]),
-        ("PORO\n 2* 0 1* /", [0.1, 0.2, 0, 0.4]),
+        ("BOX\n 1 2 1 1 2 2 /\nEQUALS\n PORO 0 /\n/", [0.1, 0.2, np.nan, np.nan]),
+        ("PORO\n 2* 0 1* /", [0.1, 0.2, np.nan, 0.4]),
         ("PHI2\n 4*0.05 /\nCOPY\n PHI2 PORO 1 1 1 1 1 1 /\n/", [0.05, 0.2, 0.3, 0.4]),
         ("MINVALUE\n PORO 0.2 /\n/\nMAXVALUE\n PORO 0.3 /\n/", [0.2, 0.2, 0.3, 0.3]),
-        ("FLUXNUM\n 1 2 2 1 /\nEQUALREG\n PORO 0 2 F /\n/", [0.1, 0, 0, 0.4]),
+        ("FLUXNUM\n 1 2 2 1 /\nEQUALREG\n PORO 0 2 F /\n/", [0.1, np.nan, np.nan, 0.4]),
         ("MULTNUM\n 1 2 2 1 /\nMULTIREG\n PORO 2 1 M /\n/", [0.2, 0.2, 0.3, 0.8]),
         ("EQUALS\n ACTNUM 0 2 2 1 1 1 1 /\n/", [0.1, np.nan, 0.3, 0.4]),
         ("CARFIN\n 'L' 1 1 1 1 1 1 2 2 1 /\nPORO\n 4*0.9 /\nENDFIN", [0.1, 0.2, 0.3, 0.4]),

@@ -1,5 +1,6 @@
 import datetime
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -141,17 +142,20 @@ def test_a_cut_anywhere_is_refused_or_loses_only_whole_steps(tmp_path, suffix):
     whole, damaged = open_grid(path).compute(), path.with_suffix("." + suffix)
     content = damaged.read_bytes()
     boundaries = [] if suffix == "FUNRST" else [each.start for each in resfo.lazy_read(damaged)]
-    refused = 0
+    told = 0
     for length in [*range(0, len(content), len(content) // 97), *boundaries]:
         damaged.write_bytes(content[:length])
         try:
-            ds = open_grid(path)
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", InputWarning)
+                ds = open_grid(path)
         except InputError as error:
             assert damaged.name in str(error)
-            refused += 1
+            told += 1
         else:
+            told += any(f"{damaged.name} is truncated" in str(each.message) for each in caught)
             xr.testing.assert_equal(ds, whole.sel(time=ds.time))
-    assert refused > 90
+    assert told > 90
 
 
 def test_damage_inside_an_array_is_refused(tmp_path):

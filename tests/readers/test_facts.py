@@ -129,7 +129,8 @@ def test_refinements_are_announced_and_left_out(data):
     with pytest.warns(InputWarning, match="2 local grid refinement"):
         ds = open_grid(data / "eclipse100_lgr" / "LGR_TESTMOD.UNRST")
     facts = facts_of(data, "eclipse100_lgr")
-    assert set(ds.data_vars) == {*facts["init_keywords"], *facts["restart_keywords"]}
+    stored = {*facts["init_keywords"], *facts["restart_keywords"]}
+    assert set(ds.data_vars) == stored - {"SWL", "SWCR", "SWATINIT"}  # which hold only -1e20
 
 
 @pytest.mark.parametrize(

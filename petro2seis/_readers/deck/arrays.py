@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,10 @@ from petro2seis._readers.numbers import words_to_numbers
 Box = tuple[slice, slice, slice]
 
 FROM_THE_TOP = ("DX", "DY", "DZ", "TOPS")  # may be given for the upper layers alone
-_ONE_BY_DEFAULT = re.compile(r"NTG|(ACT|SAT|PVT|EQL|FIP|MULT|IMB|END|ROCK)NUM")
-_FLOW_ONLY = re.compile(r"PORV|TRAN.*|MULT(PV|[XYZ]-?)|MINPVV|DIFF.*")
+_ONE_BY_DEFAULT = re.compile(r"NTG|MULTPV|(ACT|SAT|PVT|EQL|FIP|MULT|IMB|END|ROCK)NUM")
+_FLOW_ONLY = re.compile(r"TRAN.*|MULT[XYZ]-?|DIFF.*")
+_OF_PORE_VOLUME = ("PORV", "MULTPV", "MINPVV")  # they decide only which cells are active
+_COPIED_DOWN = ("PORO", "PERMX", "PERMY", "PERMZ")
 _REGIONS = {"F": "FLUXNUM", "M": "MULTNUM", "O": "OPERNUM"}
 _OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "EQUALS EQUALREG COPY COPYREG": lambda old, given: given,
@@ -30,6 +32,14 @@ _OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
 
 class _Unknowable(Exception):
     """An edit's result cannot be worked out. That is a fault only if the array is used."""
+
+
+class PoreVolumeEdit(NamedTuple):
+    """An edit of PORV, which has to wait for the geometry."""
+
+    operation: Callable[[Any, Any], Any]
+    cells: Any
+    given: Any
 
 
 def number(item: str | None, where: str) -> float:
@@ -49,6 +59,8 @@ class Arrays:
         self.box = self.whole
         self.values: dict[str, np.ndarray] = {}
         self.faults: dict[str, str] = {}
+        self.pore_volume_edits: list[PoreVolumeEdit] = []
+        self.knows_pore_volume = True
 
     @property
     def box_shape(self) -> list[int]:
@@ -97,6 +109,12 @@ class Arrays:
         if self.box == self.whole and defined.all():
             self.faults.pop(name, None)
 
+    def copy_down(self, name: str) -> None:
+        """As simulators do, give the top layer of the box to the cells below with no value."""
+        if name in _COPIED_DOWN and self.box[0].start == 0:
+            columns = self.values[name][:, self.box[1], self.box[2]]
+            np.copyto(columns[1:], columns[0], where=np.isnan(columns[1:]))
+
     def edit(self, statement: Statement) -> None:
         box = self.box  # a record with no box of its own takes that of the one before
         for record in statement.records:
@@ -120,7 +138,9 @@ class Arrays:
                 if not _FLOW_ONLY.fullmatch(target):
                     self._apply(statement.name, target, items, cells, where)
             except _Unknowable as cause:
-                if not _FLOW_ONLY.fullmatch(target):
+                if target in _OF_PORE_VOLUME:
+                    self.knows_pore_volume = False
+                elif not _FLOW_ONLY.fullmatch(target):
                     self.faults[target] = (
                         f"{where} changes {target}, but {cause}. "
                         "Use the simulator's INIT file, or export the finished array."
@@ -143,6 +163,9 @@ class Arrays:
             given = self._known((items[0] or "").upper(), where)[cells]
         else:
             given = number(items[1], where)
+        if target == "PORV":
+            self.pore_volume_edits.append(PoreVolumeEdit(operation, cells, np.copy(given)))
+            return
         replaces = keyword.startswith(("EQUAL", "COPY"))
         values = self._array(target, where) if replaces else self._known(target, where)
         values[cells] = operation(values[cells], given)

@@ -10,9 +10,10 @@ import xarray as xr
 from petro2seis._base.errors import InputError, warn
 from petro2seis._dask import layers
 from petro2seis._grid.corner_point import CELL_DIMS, PillarGeometry
-from petro2seis._readers.corner_point import cell_grid, length_unit, metres_in, to_map
+from petro2seis._readers.corner_point import cell_grid, length_unit, mask_gaps, metres_in, to_map
 from petro2seis._readers.deck.arrays import FROM_THE_TOP, Arrays, number
 from petro2seis._readers.deck.geometry import corners
+from petro2seis._readers.deck.pore_volume import holds_rock
 from petro2seis._readers.deck.statements import (
     EDITS,
     GEOMETRY,
@@ -27,6 +28,7 @@ from petro2seis._readers.eclipse.keywords import SYSTEMS, unit_of
 from petro2seis._readers.lazy import source_files, unreadable
 from petro2seis._readers.limits import MAX_DECK_CELLS, ShapeNeeded, checked_shape, size_text
 from petro2seis._readers.options import ReadOptions, assume
+from petro2seis._readers.storage import gas_in_deck, storage_attributes
 
 Named = dict[str, Statement]
 
@@ -36,6 +38,7 @@ _UNSUPPORTED = {
     "DUALPERM": "dual permeability",
     "RADIAL": "a radial grid",
     "SPIDER": "a radial grid",
+    "INRAD": "a radial grid",
     "ADDZCORN": "ADDZCORN",
     "EQLZCORN": "EQLZCORN",
 }
@@ -105,6 +108,8 @@ def _build(decks: list[Deck], arrays: Arrays, whole_deck: bool) -> dict[str, str
                     if owner is not deck and arrays.box == arrays.whole:
                         raise InputError(f"{name} is given twice: in {where}, and in {each.where}")
                     arrays.assign(each)
+                    if whole_deck or arrays.box != arrays.whole:  # else a gap is one in the data
+                        arrays.copy_down(name)
                     spellings[name] = each.name
     return spellings
 
@@ -130,9 +135,8 @@ def _sense(zcorn: np.ndarray, layer_count: int, path: Path, options: ReadOptions
 
 
 def _geometry(
-    named: Named, arrays: Arrays, path: Path, options: ReadOptions
+    named: Named, arrays: Arrays, path: Path, options: ReadOptions, system: str | None
 ) -> tuple[PillarGeometry | None, str | None]:
-    system = _unit_system(named)
     if "GDFILE" in named:
         egrid = read_egrid(Path(str(named["GDFILE"].records[0][0])), system, options)
         if egrid.geometry.shape != arrays.shape:
@@ -151,9 +155,8 @@ def _geometry(
     if any(_words(named, "MAPAXES")) and frame != "MAP":
         where = f"{named['MAPAXES'].where}: MAPAXES"
         points = np.array([number(item, where) for item in _words(named, "MAPAXES")[:6]])
-        pillars = to_map(
-            pillars, points * metres_in(_words(named, "MAPUNITS")[0] or unit, path), path
-        )
+        map_unit = _words(named, "MAPUNITS")[0]
+        pillars = to_map(pillars, points, path, options, map_unit=map_unit, grid_unit=unit)
     return PillarGeometry(arrays.shape, pillars, found[1].__getitem__, metres * down), unit
 
 
@@ -167,10 +170,22 @@ def _with_faults(ds: xr.Dataset, arrays: Arrays, chunks: tuple[int, ...]) -> xr.
     return ds
 
 
+def _phases(named: Named) -> str:
+    stated = {*named, *(("WATER", "GAS") if "GASWAT" in named else ())}
+    return " ".join(name for name in ("oil", "water", "gas") if name.upper() in stated)
+
+
 def read_decks(
-    paths: Sequence[Path], options: ReadOptions, chunk_cells: int, shape: Sequence[int] | None
+    paths: Sequence[Path],
+    options: ReadOptions,
+    chunk_cells: int,
+    shape: Sequence[int] | None,
+    system_beside: str | None = None,
 ) -> xr.Dataset:
-    """The files in turn, as if one deck included them. `shape` is that of a merged grid."""
+    """The files in turn, as if one deck included them.
+
+    `shape` and `system_beside` are the size and the unit system of files that they are merged with.
+    """
     decks, path = [Deck(path) for path in paths], paths[0]
     statements = [each for deck in decks for each in deck.statements]
     named = {each.name: each for each in statements}
@@ -186,9 +201,16 @@ def read_decks(
     spellings = _build(decks, arrays, whole_deck=bool(SECTIONS & set(named)))
     for name in sorted(_ALWAYS_NEEDED & set(arrays.faults)):
         raise InputError(arrays.faults[name])
-    geometry, unit = _geometry(named, arrays, path, options)
-    active = arrays.values.pop("ACTNUM") > 0 if "ACTNUM" in arrays.values else None
     system, cells = _unit_system(named), {}
+    # The user's word on a length unit comes before that of another file.
+    for_lengths = system or (None if options.grid.length_unit else system_beside)
+    geometry, unit = _geometry(named, arrays, path, options, for_lengths)
+    active = arrays.values["ACTNUM"] > 0 if "ACTNUM" in arrays.values else None
+    # In a geomodel's export, a cell without pores is rock all the same.
+    if "RUNSPEC" in named and not (rock := holds_rock(arrays, statements, geometry, system)).all():
+        active = rock if active is None else active & rock
+    arrays.values.pop("ACTNUM", None)
+    mask_gaps(arrays.values, active, " or ".join(each.name for each in paths), options)
     lengths = unit or _words(named, "GRIDUNIT")[0]
     for name, values in arrays.values.items():
         is_length = unit_of(name, "METRIC") == "m"
@@ -205,8 +227,8 @@ def read_decks(
         "unit_system": system,
         "length_unit": unit,
         "stored_z": "up" if geometry and geometry.metres < 0 else None,
-        "phases": " ".join(name for name in ("oil", "water", "gas") if name.upper() in named),
-        "co2_storage": "yes" if "CO2STORE" in named else None,
+        "phases": _phases(named),
+        **storage_attributes(gas_in_deck(named)),
     }
     ds = _with_faults(cell_grid(cells, active, geometry, chunks), arrays, chunks)
     return ds.assign_attrs({key: value for key, value in attrs.items() if value})

@@ -21,13 +21,17 @@ STANDARD_NAMES = {
 EDITS = re.compile(
     r"EQUALS|ADD|MULTIPLY|COPY|M(IN|AX)VALUE|(EQUAL|ADD|MULTI|COPY)REG|COPYBOX|OPERATER?"
 )
-_SWITCHES = {*SECTIONS, "ENDBOX", "ADDZCORN", "EQLZCORN"}
-_RUNSPEC = {*SYSTEMS, "OIL", "WATER", "GAS", "CO2STORE", "DUALPORO", "DUALPERM", "RADIAL", "SPIDER"}
-_RECORD = re.compile(r"DIMENS|SPECGRID|BOX|MAPAXES|MAPUNITS|GRIDUNIT|GDORIENT|FILEUNIT|GRIDOPTS")
+_SWITCHES = {*SECTIONS, "ENDBOX", "ADDZCORN", "EQLZCORN", "INRAD"}
+_RUNSPEC = {*SYSTEMS, "OIL", "WATER", "GAS", "GASWAT", "DUALPORO", "DUALPERM", "RADIAL", "SPIDER"}
+_STORAGE = re.compile(r"CO2STOR(E|AGE)?|H2STORE")
+_PORE_VOLUME_TABLE = re.compile(r"AQUNUM|MULTREGP")
+_RECORD = re.compile(
+    r"DIMENS|SPECGRID|BOX|MAP(AXES|UNITS)|GRIDUNIT|GDORIENT|FILEUNIT|GRIDOPTS|MINP(OR)?V"
+)
 _OTHER_RECORD = re.compile(r"RPT(GRIDL?|PROPS|REGS|SOL|RST|INIT|ISOL)|COORDSYS|PINCH|OUTSOL")
-_OTHER_TABLE = re.compile(r"FAULTS|MULTFLT|MULTREG[TPH]|THPRES(FT)?|(EDIT)?NNCR?|AQU(NUM|CON)")
+_OTHER_TABLE = re.compile(r"FAULTS|MULTFLT|MULTREG[TH]|THPRES(FT)?|(EDIT)?NNCR?|AQUCON|COARSEN")
 _NOT_ARRAYS = re.compile(
-    r"MINPV|MINPORV|MAXPORV|MINDZNET|PINCHXY|PINCHREG|GRIDFILE|MESSAGES|NUMRES|NSTACK|TOLCRIT"
+    r"MAXPORV|MINDZNET|PINCHXY|PINCHREG|GRIDFILE|MESSAGES|NUMRES|NSTACK|TOLCRIT"
     r"|SIGMA|DZMTRX|RTEMPA?|STCOND|DENSITY|GRAVITY|ROCK|EQUIL|PV[TDC][OGW]O?|S[WGO]\w?F[N23]?|.*DIMS"
 )
 _LAST = {"SUMMARY", "SCHEDULE", "END"}
@@ -61,9 +65,14 @@ def _in_any_case(path: Path) -> Path:
 
 
 class Deck:
-    """Reads one file that the user names, and all that it includes."""
+    """Reads one file that the user names, and all that it includes.
 
-    def __init__(self, path: Path) -> None:
+    With `runspec_only` it stops at the grid, and passes over included files that are absent.
+    """
+
+    def __init__(self, path: Path, *, runspec_only: bool = False) -> None:
+        self._runspec_only = runspec_only
+        self.has_gaps = False
         self.statements: list[Statement] = []
         self.visits: Counter[Path] = Counter()
         self._root = path
@@ -106,13 +115,23 @@ class Deck:
             if skipping or name in ("SKIP", "SKIP100"):
                 skipping = name != "ENDSKIP"
             elif name in ("INCLUDE", "IMPORT"):
-                self._read(self._locate(scanner), (*parents, real))
-            elif name in _LAST:
+                self._include(scanner, (*parents, real))
+            elif name in _LAST or (self._runspec_only and name == "GRID"):
                 self._ended = True
             else:
                 self._keyword(scanner, name)
             if self._ended or (name == "ENDINC" and not skipping):
                 return
+
+    def _include(self, scanner: Scanner, parents: tuple[Path, ...]) -> None:
+        try:
+            path = self._locate(scanner)
+        except InputError:
+            if not self._runspec_only:
+                raise
+            self.has_gaps = True
+        else:
+            self._read(path, parents)
 
     def _import(self, path: Path) -> None:
         """The binary form of GRDECL."""
@@ -137,17 +156,20 @@ class Deck:
             self._refining = name in _REFINEMENTS
         if name in SECTIONS:
             self._section = name
-        if name in _SWITCHES or (name in _RUNSPEC and self._section in ("", "RUNSPEC")):
+        is_runspec = name in _RUNSPEC or _STORAGE.fullmatch(name)
+        if name in _SWITCHES or (is_runspec and self._section in ("", "RUNSPEC")):
             self._add(Statement(name, scanner.where, []))
         elif name == "TITLE":
             scanner.skip_title()
         elif name == "PATHS":
             self._aliases |= {str(row[0]): str(row[-1]) for row in scanner.records()}
+        elif self._runspec_only:
+            return
         elif name == "GDFILE":
             self._add(Statement(name, scanner.where, [[str(self._locate(scanner))]]))
         elif _RECORD.fullmatch(name):
             self._add(Statement(name, scanner.where, [scanner.record()]))
-        elif EDITS.fullmatch(name):
+        elif EDITS.fullmatch(name) or _PORE_VOLUME_TABLE.fullmatch(name):
             self._add(Statement(name, scanner.where, scanner.records()))
         elif _OTHER_RECORD.fullmatch(name):
             scanner.record()

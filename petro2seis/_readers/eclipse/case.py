@@ -1,6 +1,5 @@
 """A simulator case as one grid: geometry from EGRID, rock from INIT, states from restarts."""
 
-import re
 from functools import partial
 from math import prod
 from pathlib import Path
@@ -9,21 +8,23 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from petro2seis._base.errors import InputError, warn
+from petro2seis._base.errors import InputError, log, warn
 from petro2seis._base.text import read_bytes
-from petro2seis._base.units import linear
 from petro2seis._dask import layers, lazy_array
 from petro2seis._grid.axes import absent_at, date_text
 from petro2seis._grid.corner_point import CELL_DIMS, cell_coordinates
 from petro2seis._readers.eclipse import keywords
-from petro2seis._readers.eclipse.cells import ActiveCells, value_type
+from petro2seis._readers.eclipse.cells import ActiveCells, is_unset, value_type
+from petro2seis._readers.eclipse.coarse import one_a_group, value_holders
 from petro2seis._readers.eclipse.egrid import Egrid, read_egrid
 from petro2seis._readers.eclipse.files import CaseFiles
 from petro2seis._readers.eclipse.records import NUMERIC, Record, by_name, global_records, index
 from petro2seis._readers.eclipse.restart import ReportStep, dates_of, read_header, read_steps
+from petro2seis._readers.eclipse.tables import connate_water, lacks_pvt, surface_densities
 from petro2seis._readers.lazy import source_files
 from petro2seis._readers.limits import checked_shape, size_text, wrong_count
 from petro2seis._readers.options import ReadOptions
+from petro2seis._readers.storage import gas_in_run, storage_attributes
 
 Header = tuple[Path, np.ndarray]
 
@@ -58,9 +59,15 @@ def _find_cells(
     candidates = []
     if porv and porv.length == prod(shape):
         candidates.append(porv.numbers().reshape(shape) > 0)
+    groups = None
     if egrid:
         halves = [egrid.actnum & 1, egrid.actnum & 2] if dual else [egrid.actnum]
-        candidates.append(np.concatenate(halves) > 0)
+        actnum = np.concatenate(halves) > 0
+        candidates.append(actnum)
+        if (groups := egrid.coarse_groups) is not None:
+            if dual:
+                groups = np.concatenate([groups, np.where(groups > 0, groups + groups.max(), 0)])
+            candidates += [one_a_group(groups, mask) for mask in candidates]
     if not candidates:
         raise InputError(f"{files.init} has no PORV for every cell, so the EGRID file is needed")
     # ACTNUM can count cells that the simulator dropped, so pore volume has the first word.
@@ -68,7 +75,8 @@ def _find_cells(
         (mask for mask in candidates if not headers or mask.sum() == headers[0][1][11]),
         candidates[0],
     )
-    cells = ActiveCells(stored, dual, porv)
+    holders = None if groups is None else value_holders(groups, stored, actnum)
+    cells = ActiveCells(stored, dual, porv, holders)
     for path, header in headers:
         if header[11] not in (cells.count, 0):
             raise InputError(
@@ -131,24 +139,20 @@ def _phases(headers: list[Header], names: set[str]) -> str | None:
     return stated or ("oil water gas" if {"SOIL", "SWAT", "SGAS"} <= names else None)
 
 
-def _stores_co2(deck: Path | None) -> bool:
-    """No header marks a CO2 storage run; only its deck does."""
-    text = read_bytes(deck, 1 << 20) if deck else b""
-    return bool(re.search(rb"(?im)^[ \t]*CO2STOR(E|AGE)?\b", text))
-
-
-def _surface_densities(init: dict[str, Record], system: str | None) -> dict[str, float]:
-    """Of the first PVT region, in kg/m3. Only black-oil runs keep them at this place."""
-    if "TAB" not in init or "TABDIMS" not in init or init["TABDIMS"].length < 20:
-        return {}
-    start, regions = (int(item) for item in init["TABDIMS"].numbers()[18:20])
-    if start < 1 or regions < 1 or start + 2 * regions > init["TAB"].length:
-        return {}
-    table = init["TAB"].numbers(slice(start - 1, start + 2 * regions))
-    oil, water, gas = table[::regions] * linear(keywords.unit_of("DENO", system) or "", "kg/m3")[0]
-    if not (950 < water < 1300 and gas < 10):
-        return {}
-    return {"oil_surface_density": float(oil), "gas_surface_density": float(gas)}
+def _initial_arrays(
+    init: dict[str, Record], cells: ActiveCells, system: str | None, chunks: tuple[int, ...]
+) -> dict[str, xr.Variable]:
+    variables, shape = {}, cells.active.shape
+    for name, record in init.items():
+        is_saturation = name.startswith("S") and keywords.is_fraction(name)
+        if not _is_cell_array(record, cells) or (name in keywords.OPTIONAL and is_unset(record)):
+            continue
+        read = partial(cells.read, record, is_saturation)
+        if name == "SWL" and "SATNUM" in init and (connate := connate_water(init)) is not None:
+            read = partial(cells.read_end_point, record, init["SATNUM"], connate)
+        values = lazy_array(read, shape, value_type(record), chunks)
+        variables[name] = xr.Variable(CELL_DIMS, values, _attributes(name, system))
+    return variables
 
 
 def read_case(files: CaseFiles, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
@@ -167,28 +171,27 @@ def read_case(files: CaseFiles, options: ReadOptions, chunk_cells: int) -> xr.Da
             f"{files.results[0].name} is a dual-porosity run. Matrix and fracture porosities are "
             "added, and pressures and saturations are weighted by pore volume."
         )
+    marks = init.get("AQUIFERN")
+    if marks and _is_cell_array(marks, cells) and (count := cells.leave_out_aquifers(marks)):
+        log.info(f"{count:,} cells of the run hold a numerical aquifer, and are inactive")
     active = cells.active
     formatted = any(read_bytes(path, 1) != b"\0" for path in files.results)
     chunks = active.shape if formatted else layers(active.shape, chunk_cells)
 
-    variables = {}
-    for name, record in init.items():
-        if _is_cell_array(record, cells):
-            is_saturation = name.startswith("S") and keywords.is_fraction(name)
-            read = partial(cells.read, record, is_saturation)
-            values = lazy_array(read, active.shape, value_type(record), chunks)
-            variables[name] = xr.Variable(CELL_DIMS, values, _attributes(name, system))
+    variables = _initial_arrays(init, cells, system, chunks)
     coordinates = cell_coordinates(active, egrid.geometry if egrid else None, chunks)
     if steps:
         variables |= _states(steps, cells, system, chunks)
         coordinates["time"] = xr.Variable("time", dates_of(steps))
+    phases = _phases(headers, set(variables))
+    stored_gas = gas_in_run(files.deck, variables, "gas" in (phases or "") and lacks_pvt(init))
     attrs = {
         "source_files": source_files(files.results),
         "source_format": "Eclipse",
         "unit_system": system,
         "length_unit": egrid.unit if egrid else None,
-        "phases": _phases(headers, set(variables)),
-        "co2_storage": "yes" if _stores_co2(files.deck) else None,
-        **_surface_densities(init, system),
+        "phases": phases,
+        **storage_attributes(stored_gas),
+        **surface_densities(init, system),
     }
     return xr.Dataset(variables, coordinates, {key: value for key, value in attrs.items() if value})

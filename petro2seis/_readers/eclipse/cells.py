@@ -7,13 +7,24 @@ import numpy as np
 from petro2seis._base.errors import InputError
 from petro2seis._dask import Slices
 from petro2seis._readers.eclipse.records import Record
+from petro2seis._readers.no_data import mask_huge
+
+NOT_SET = -1e19  # simulators write -1e20 for what the deck leaves to the tables
 
 
 class ActiveCells:
     """The cells that have values. With dual porosity: all matrix layers, then all fractures."""
 
-    def __init__(self, stored: np.ndarray, dual_porosity: bool, porv: Record | None) -> None:
+    def __init__(
+        self,
+        stored: np.ndarray,
+        dual_porosity: bool,
+        porv: Record | None,
+        holders: np.ndarray | None = None,
+    ) -> None:
         self.stored = stored
+        self.holders = holders  # in a coarsened grid, the cell that has each cell's values
+        self.rock = stored if holders is None else stored.ravel()[holders]
         self.dual_porosity = dual_porosity
         self.porv = porv
         self.starts = np.append(0, np.cumsum(stored.sum(axis=(1, 2))))
@@ -21,9 +32,28 @@ class ActiveCells:
 
     @property
     def active(self) -> np.ndarray:
-        return np.logical_or(*np.split(self.stored, 2)) if self.dual_porosity else self.stored
+        return np.logical_or(*np.split(self.rock, 2)) if self.dual_porosity else self.rock
+
+    def leave_out_aquifers(self, marks: Record) -> int:
+        """Numerical aquifers borrow cells, in which AQUIFERN is negative. Returns how many."""
+        borrowed = self._expand(marks, 0, len(self.stored)) < 0
+        self.rock = self.rock & ~borrowed
+        return int(borrowed.sum())
 
     def _expand(self, record: Record, start: int, stop: int) -> np.ndarray:
+        if self.holders is None:
+            values = self._as_stored(record, start, stop)
+        else:
+            layer, holders = self.stored[0].size, self.holders[start:stop]
+            first, last = int(holders.min()) // layer, int(holders.max()) // layer
+            values = self._as_stored(record, first, last + 1).ravel()[holders - first * layer]
+            if record.name in ("PORV", "RPORV"):
+                values /= np.bincount(self.holders.ravel())[holders]
+        if self.rock is not self.stored:
+            values[~self.rock[start:stop]] = np.nan
+        return values
+
+    def _as_stored(self, record: Record, start: int, stop: int) -> np.ndarray:
         stored = self.stored[start:stop]
         values: np.ndarray = np.full(stored.shape, np.nan, value_type(record))
         if record.length == self.count:
@@ -31,8 +61,8 @@ class ActiveCells:
         else:
             whole = record.numbers(slice(start * stored[0].size, stop * stored[0].size))
             np.copyto(values, whole.reshape(stored.shape), where=stored, casting="unsafe")
-        values[values < -1e19] = np.nan  # simulators write -1e20 for "not set"
-        return values
+        values[values < NOT_SET] = np.nan
+        return mask_huge(values, f"{record.file.path.name}: {record.name}")
 
     def _halves(self, record: Record, layers: slice) -> np.ndarray:
         shifts = (0, len(self.stored) // 2)
@@ -51,6 +81,15 @@ class ActiveCells:
                 return weighted.sum(axis=0) / np.nansum(weights, axis=0)
         return np.where(np.isnan(halves[0]), halves[1], halves[0])
 
+    def read_end_point(
+        self, record: Record, regions: Record, defaults: np.ndarray, block: Slices
+    ) -> np.ndarray:
+        """An end point that, where it is not set, is the default of the cell's region."""
+        values, region = self.read(record, True, block), self.read(regions, False, block)
+        unset = np.isnan(values) & (region >= 1) & (region <= len(defaults))
+        values[unset] = defaults[region[unset].astype(int) - 1]
+        return values
+
     def read_date(self, records: Sequence[Record | str | None], block: Slices) -> np.ndarray:
         """`records` has one entry a date: the array, a message to raise, or None for NaN."""
         record = records[block[0].start]
@@ -59,6 +98,12 @@ class ActiveCells:
         if record is None:
             return np.full([part.stop - part.start for part in block], np.nan)
         return self.read(record, True, block[1:])[None]
+
+
+def is_unset(record: Record) -> bool:
+    """Whether an array has no value in any cell. One that has is seldom read past its start."""
+    parts = (slice(0, 1), slice(None))
+    return record.kind != "INTE" and all((record.numbers(part) < NOT_SET).all() for part in parts)
 
 
 def value_type(record: Record) -> type:

@@ -22,6 +22,8 @@ class Egrid(NamedTuple):
     actnum: np.ndarray
     dual_porosity: bool
     unit: str
+    coarse_groups: np.ndarray | None
+    """CORSNUM: the number of the group that COARSEN put each cell in, or 0."""
 
 
 def _sized(record: Record, expected: int) -> Record:
@@ -66,7 +68,7 @@ def read_egrid(path: Path, system: str | None, options: ReadOptions) -> Egrid:
 
     head = named["GRIDHEAD"].numbers()
     _, ny, nx = shape = checked_shape(head[1:4].tolist(), path)
-    if len(head) > 26 and (head[24] > 1 or head[26] == 1):
+    if len(head) > 26 and (head[24] > 1 or head[26] > 0):
         raise InputError(f"{path}: radial grids and grids of several reservoirs are not supported")
     check_orientation(words("GDORIENT")[:-2], path)
     unit = length_unit(words("GRIDUNIT")[0] or unit_of("DEPTH", system), path, options)
@@ -75,7 +77,9 @@ def read_egrid(path: Path, system: str | None, options: ReadOptions) -> Egrid:
     pillars = coord.astype(np.float64).reshape(ny + 1, nx + 1, 2, 3) * metres
     if "MAPAXES" in named and words("GRIDUNIT")[1] != "MAP":
         mapaxes = _sized(named["MAPAXES"], 6).numbers().astype(np.float64)
-        pillars = to_map(pillars, mapaxes * metres_in(words("MAPUNITS")[0] or unit, path), path)
+        pillars = to_map(
+            pillars, mapaxes, path, options, map_unit=words("MAPUNITS")[0], grid_unit=unit
+        )
     geometry = PillarGeometry(
         shape, pillars, _sized(named["ZCORN"], 8 * prod(shape)).numbers, metres
     )
@@ -84,4 +88,7 @@ def read_egrid(path: Path, system: str | None, options: ReadOptions) -> Egrid:
         actnum = _sized(named["ACTNUM"], prod(shape)).numbers().reshape(shape)
     else:
         actnum = np.full(shape, 3 if dual else 1, np.int8)
-    return Egrid(geometry, actnum, dual, unit)
+    groups = None
+    if "CORSNUM" in named:
+        groups = _sized(named["CORSNUM"], prod(shape)).numbers().reshape(shape)
+    return Egrid(geometry, actnum, dual, unit, groups)

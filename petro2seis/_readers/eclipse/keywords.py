@@ -28,6 +28,8 @@ _NOT_CELLS = re.compile(
 
 # A wrong count of these is an error; any other array of another length is not about cells.
 ESSENTIAL = {"PORV", "PORO", "NTG", "PRESSURE", "SWAT", "SGAS", "SOIL", "SSOLVENT", "RS", "TEMP"}
+# These are used if they are there, so one that is not set in any cell has to be left out.
+OPTIONAL = {"SWL", "SWCR", "SWATINIT", "NTG", "TEMP", "PERMX"}
 
 
 def unit_of(keyword: str, system: str | None) -> str | None:

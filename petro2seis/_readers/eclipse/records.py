@@ -2,6 +2,7 @@
 
 import mmap
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -88,11 +89,19 @@ class Record:
         return [decode(word).strip(" \0").upper() for word in found]
 
 
-def cut_short(path: Path, where: str) -> InputError:
-    """The error for a file that ends too early."""
-    return InputError(
+class CutShort(InputError):
+    """A file ends too early."""
+
+    whole_records: Sequence[Record] = ()
+
+
+def cut_short(path: Path, where: str, whole_records: Sequence[Record] = ()) -> CutShort:
+    """The error for a file that ends too early, with the arrays that came before the cut."""
+    error = CutShort(
         f"{path} is truncated: it ends {where}. Copy it again, or wait for the simulator to finish."
     )
+    error.whole_records = whole_records
+    return error
 
 
 def _index_binary(file: OpenedFile) -> list[Record]:
@@ -106,9 +115,12 @@ def _index_binary(file: OpenedFile) -> list[Record]:
                 records.append(Record(file, name, length, kind, start, stop, formatted=False))
         except (resfo.ResfoParsingError, ValueError, OSError, OverflowError):
             after = f"after {records[-1].name}" if records else "at its start"
+            if records and file.size - records[-1].stop < 24:  # not even a header is left
+                whole = [record for record in records if record.stop <= file.size]
+                raise cut_short(file.path, after, whole) from None
             raise InputError(f"{file.path} is truncated or damaged {after}") from None
     if records[-1].stop > file.size:
-        raise cut_short(file.path, f"inside {records[-1].name}")
+        raise cut_short(file.path, f"inside {records[-1].name}", records[:-1])
     return records
 
 
@@ -126,7 +138,7 @@ def _index_formatted(file: OpenedFile) -> list[Record]:
     ]
     last = records[-1]
     if last.kind in NUMERIC and (len(last._text().split()) != last.length or not ends_a_line):
-        raise cut_short(file.path, f"inside {last.name}")
+        raise cut_short(file.path, f"inside {last.name}", records[:-1])
     return records
 
 
@@ -140,8 +152,9 @@ def index(path: Path) -> list[Record]:
     """Every array of the file, unread."""
     head = read_bytes(path, 200)
     if not is_eclipse(head):
-        state = "is empty" if not head else "is damaged, or is not an Eclipse-style file"
-        raise InputError(f"{path} {state}")
+        if not head:
+            raise CutShort(f"{path} is empty")
+        raise InputError(f"{path} is damaged, or is not an Eclipse-style file")
     return (_index_binary if head[0] == 0 else _index_formatted)(OpenedFile.of(path))
 
 

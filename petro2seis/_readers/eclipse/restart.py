@@ -9,7 +9,14 @@ import numpy as np
 from petro2seis._base.errors import InputError, warn
 from petro2seis._grid.axes import date_text
 from petro2seis._readers.eclipse.keywords import ESSENTIAL
-from petro2seis._readers.eclipse.records import Record, by_name, cut_short, global_records, index
+from petro2seis._readers.eclipse.records import (
+    CutShort,
+    Record,
+    by_name,
+    cut_short,
+    global_records,
+    index,
+)
 
 
 class ReportStep(NamedTuple):
@@ -39,25 +46,54 @@ def _date(header: np.ndarray, path: Path) -> np.datetime64:
     return date + np.timedelta64((hour * 60 + minute) * 60_000_000 + microsecond, "us")
 
 
-def _steps_in(path: Path) -> list[ReportStep]:
-    records = global_records(index(path))
+def _steps_in(path: Path) -> tuple[list[ReportStep], CutShort | None]:
+    """The steps, and the error if the file ends before its last is whole."""
+    try:
+        records, cut = global_records(index(path)), None
+    except CutShort as error:
+        records, cut = global_records(list(error.whole_records)), error
     opener = "SEQNUM" if records and records[0].name == "SEQNUM" else "INTEHEAD"
     starts = [at for at, record in enumerate(records) if record.name == opener] or [0]
     steps = []
     for start, stop in pairwise([*starts, len(records)]):
         named = by_name(records[start:stop])
+        if stop == len(records) and set(named) <= {"SEQNUM"}:
+            return steps, cut or cut_short(path, "before the header of a step")
         header = read_header(named, path)
         steps.append(ReportStep(path, _date(header, path), header, named))
+    if cut and "ENDSOL" not in steps[-1].records:
+        steps.pop()
+    return steps, cut
+
+
+def _finished_steps(paths: list[Path]) -> list[ReportStep]:
+    """A run that is still going, or was stopped, leaves its last step unfinished."""
+    steps, cut = [], None
+    for path in paths:
+        if cut:
+            raise cut
+        found, cut = _steps_in(path)
+        steps += found
+    bracketed = any("STARTSOL" in step.records for step in steps)
+    for step in list(steps):
+        if "ENDSOL" not in step.records and (bracketed or ESSENTIAL.isdisjoint(step.records)):
+            cut = cut_short(step.path, f"inside the step of {date_text(step.date)}")
+            if step is not steps[-1]:
+                raise cut
+            steps.pop()
+    if cut and not steps:
+        raise cut
+    if cut:
+        warn(
+            f"{paths[-1].name} is truncated, or still being written. Its unfinished step is left "
+            f"out, so the last date is {date_text(steps[-1].date)}."
+        )
     return steps
 
 
 def read_steps(paths: list[Path]) -> list[ReportStep]:
     """The steps in order of time."""
-    steps = [step for path in paths for step in _steps_in(path)]
-    bracketed = any("STARTSOL" in step.records for step in steps)
-    for step in steps:
-        if "ENDSOL" not in step.records and (bracketed or ESSENTIAL.isdisjoint(step.records)):
-            raise cut_short(step.path, f"inside the step of {date_text(step.date)}")
+    steps = _finished_steps(paths)
     latest = {step.date: step for step in steps}
     if len(latest) < len(steps):
         repeated = next(step for step in steps if latest[step.date] is not step)
