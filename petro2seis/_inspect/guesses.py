@@ -159,9 +159,7 @@ class Guesses:
         high = self.in_unit(self._pressure, found.high_up_to(3 * found.typical), "MPa")
         most = STANDARD["pore_pressure"].possible[1]
         if (typical := self.typical(self._pressure, "MPa")) > most:
-            warn(
-                f"{self._pressure} is typically {typical:.4g} MPa, which no rock holds. Check its unit."
-            )
+            warn(f"{self._pressure} is typically {typical:.4g} MPa, beyond every model's range")
         return ceil(min(max(high, 0), most)) + 10
 
     @cached_property

@@ -73,9 +73,11 @@ def find_case(path: Path) -> CaseFiles | None:
         plain, text = files.get(suffix), files.get("F" + suffix)
         return (text or plain) if formatted else (plain or text)
 
-    case = CaseFiles(
-        either("EGRID"), either("INIT"), _restarts(files, named, formatted), files.get("DATA")
-    )
+    egrid, init = either("EGRID"), either("INIT")
+    restarts = _restarts(files, named, formatted) if egrid or init else []
+    if named == "DATA" and not (egrid or init) and (unread := either("UNRST")):
+        warn(f"{unread.name} is not read, as the case has no EGRID or INIT file. Only its deck is.")
+    case = CaseFiles(egrid, init, restarts, files.get("DATA"))
     if named == "DATA" and not (case.init or case.restarts):
         return None  # the deck holds more than its grid alone
     if case.egrid or case.init:
