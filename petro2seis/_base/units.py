@@ -22,8 +22,8 @@ _SPELLINGS: dict[str, dict[str, float]] = {
     "GPa": {"gpa": 1, "mpa": 1e-3, "pa": 1e-9},
     "m": {"m meter meters metre metres mtr mtrs": 1, "ft f feet foot": 0.3048,
           "ftus usft us-ft footus feetus usfeet usfoot ussurve ussurvey ussurveyfeet ussurveyfoot "
-          "surveyfeet surveyfoot sft": 1200 / 3937, ".1in 0.1in": 0.00254, "in inch inches": 0.0254,
-          "mm": 1e-3, "cm": 0.01, "km kilometer kilometers kilometre kilometres": 1e3},
+          "surveyfeet surveyfoot sft": 1200 / 3937, ".1in 0.1in": 0.00254,
+          "cm": 0.01, "km": 1e3},
     "m/s": {"m/s ms-1 m/sec mps m.s-1": 1, "km/s kms-1 km/sec": 1e3, "ft/s f/s ft/sec": 0.3048},
     "kg/m3": {"kg/m3 kgm-3 kg.m-3 k/m3 kgm3": 1,
               "g/cm3 gcm-3 g/cc g/c3 gm/cc gr/cc g/ml gcc gm/cm3 gr/cm3 t/m3": 1e3,
@@ -120,6 +120,11 @@ def our_unit(unit: str) -> str | None:
     if _spelling(unit) == "m2":
         return None  # an area as likely as a permeability
     return next((target for target in order if _known(unit, target)), None)
+
+
+def is_length(unit: str) -> bool:
+    """Whether `unit` is one of the usual spellings of a length."""
+    return _known(unit, "m") is not None
 
 
 def split_quantity(text: str) -> tuple[float, str] | None:

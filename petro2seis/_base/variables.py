@@ -1,5 +1,6 @@
 """Finding a variable among the names that a file holds."""
 
+import re
 from collections.abc import Hashable, Iterable
 
 from petro2seis._base.errors import InputError
@@ -24,10 +25,27 @@ def find_name(wanted: str, names: Iterable[Hashable], where: str = IN_CONFIG) ->
     return matches[0] if matches else None
 
 
+def letters(name: Hashable) -> str:
+    """A name in lower case, without the blanks and marks between its words."""
+    return re.sub(r"[\W_]", "", str(name).lower())
+
+
+def spells(name: Hashable, variable: str) -> bool:
+    """Whether a name is a variable's words joined otherwise: 'Gas saturation', 'saturationGas'."""
+    words = variable.split("_")
+    return len(words) > 1 and letters(name) in ("".join(words), "".join(words[::-1]))
+
+
 def find_standard(variable: str, names: Iterable[Hashable], where: str = IN_CONFIG) -> str | None:
     """The name under which a file holds a standard variable: its own, or the first alias."""
     names = list(names)
     for alias in (variable, *STANDARD[variable].aliases):
         if name := find_name(alias, names, where):
             return name
-    return None
+    spelled = [str(name) for name in names if spells(name, variable)]
+    if len(spelled) > 1:
+        raise InputError(
+            f"the input has {' and '.join(spelled)}, and either could be '{variable}'. "
+            f"Name the right one {where}."
+        )
+    return spelled[0] if spelled else None

@@ -1,6 +1,6 @@
 """Which dimensions of any dataset are time, depth, x and y. No lazy array is computed."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,10 +8,12 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError, raise_all
 from petro2seis._base.units import linear
-from petro2seis._base.variables import find_standard
+from petro2seis._base.variables import find_standard, letters
 from petro2seis._grid.corner_point import has_cell_centres
 
-_DOWN = {"depth", "dept", "tvd", "tvdss", "depth_below_geoid"}
+# Without blanks or underscores. Those below the sea come before those below the rig.
+TRUE_VERTICAL = ("tvdss", "tvdmsl", "sstvd", "tvd", "trueverticaldepth", "tvdkb", "tvdrkb", "tvdrt")
+_DOWN = {"depth", "dept", "depth_below_geoid", *TRUE_VERTICAL}
 _UP = {"elevation", "elev", "altitude", "height", "height_above_mean_sea_level"}
 _LAYERS = {"z", "k", "layer", "nz", "zc"}
 _HORIZONTAL = {
@@ -104,7 +106,8 @@ def time_dimension(ds: xr.Dataset) -> str | None:
 
 
 def _labels(values: xr.DataArray) -> set[str]:
-    return {str(values.name).lower(), str(values.attrs.get("standard_name")).lower()}
+    labels = {str(values.name).lower(), str(values.attrs.get("standard_name")).lower()}
+    return labels | ({letters(values.name)} & set(TRUE_VERTICAL))
 
 
 def is_vertical(values: xr.DataArray) -> bool:
@@ -145,10 +148,23 @@ def _in_metres(values: xr.DataArray) -> xr.DataArray:
     return values.astype(np.float64, copy=False) * scale
 
 
+def depth_name(variables: Mapping[Any, xr.Variable]) -> str | None:
+    """The variable that is named as a depth. In a log, a vertical depth comes before the index."""
+    named = find_standard("depth", variables)
+    for wanted in TRUE_VERTICAL:
+        for name, values in variables.items():
+            if letters(name) != wanted or values.ndim != 1 or values.dtype.kind not in "iuf":
+                continue
+            is_empty = values.chunks is None and np.isnan(values.values).all()
+            if not is_empty and (named is None or variables[named].dims == values.dims):
+                return str(name)
+    return named
+
+
 def _depth_source(ds: xr.Dataset) -> str | None:
     if has_cell_centres(ds):
         return "z"
-    named = find_standard("depth", ds.variables)
+    named = depth_name(ds.variables)
     marked = [name for name in ds.coords if ds[name].ndim and is_vertical(ds[name])]
     axes = [name for name in marked if name in ds.dims]
     # A map of depths beside a vertical axis is a horizon, not the depth of the cells.

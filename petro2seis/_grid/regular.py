@@ -180,6 +180,15 @@ def _is_same(stored: xr.DataArray, axes: dict[str, np.ndarray]) -> bool:
     return np.array_equal(stored.values, axes[str(stored.name)])
 
 
+def _round_off(metres: np.ndarray) -> float:
+    """The resolution of an axis that was stored as float32, in any usual unit; else 0."""
+    for scale in (1, 0.3048, 1200 / 3937, 1000):
+        stored = (metres / scale).astype(np.float32)
+        if np.allclose(stored, metres / scale, rtol=1e-14, atol=0):
+            return scale * float(np.spacing(abs(stored).max()))
+    return 0.0
+
+
 def _step(cube: xr.Dataset, name: str, source: object) -> float:
     values = cube[name].values
     stated = np.ravel(cube.attrs.get("spacing", ()))
@@ -188,10 +197,7 @@ def _step(cube: xr.Dataset, name: str, source: object) -> float:
         return known or 1.0  # a section has no step across it
     step = float(values[-1] - values[0]) / (len(values) - 1)
     # Axes stored as float32 are uneven by their own round-off.
-    single = np.array_equal(values, values.astype(np.float32))
-    slack = max(
-        1e-3 * step, min(0.05 * step, single * float(np.spacing(np.float32(abs(values).max()))))
-    )
+    slack = max(1e-3 * step, min(0.25 * step, _round_off(values)))
     if abs(values - values[0] - step * np.arange(len(values))).max() > slack:
         steps = np.diff(values)
         raise InputError(

@@ -11,14 +11,16 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError, warn
 from petro2seis._base.text import parse_date
+from petro2seis._base.variables import letters
 from petro2seis._dask import Slices, lazy_array, slab
-from petro2seis._grid.axes import holds_dates, time_dimension
+from petro2seis._grid.axes import TRUE_VERTICAL, holds_dates, time_dimension
+from petro2seis._readers.attributes import with_stated_units, without_no_data
 from petro2seis._readers.limits import MAX_ARRAY_VALUES, size_text
+from petro2seis._readers.options import ReadOptions
 
 Reader = Callable[[Slices], np.ndarray]
 _SPELLED_DATE = re.compile(r"\d{8}|\d\D+\d{4}|\d{4}\D+\d")
 _FILTERS = ("zlib", "szip", "zstd", "bzip2", "blosc", "shuffle", "fletcher32")
-_UNIT_KEYS = ("unit", "Units", "Unit", "UNITS", "UNIT", "uom")
 
 
 def _file_chunks(variable: xr.Variable, cells: int) -> tuple[int, ...] | None:
@@ -88,8 +90,22 @@ def _with_dates(ds: xr.Dataset) -> xr.Dataset:
     return ds
 
 
+def note_groups(groups: list[str], stored: xr.Dataset, path: Path) -> None:
+    """Say that a file's groups are not read. Without other variables, that leaves nothing."""
+    listed = ", ".join(groups[:8])
+    remedy = "To use one, pass xarray.open_dataset(path, group=...) or save that as a file."
+    if groups and not stored.data_vars:
+        raise InputError(f"{path} has only groups ({listed}), and groups are not read. {remedy}")
+    if groups:
+        warn(f"{path.name}: its groups ({listed}) are not read. {remedy}")
+
+
 def lazy_dataset(
-    stored: xr.Dataset, path: Path, chunk_cells: int, readers: Mapping[str, Reader]
+    stored: xr.Dataset,
+    path: Path,
+    options: ReadOptions,
+    chunk_cells: int,
+    readers: Mapping[str, Reader],
 ) -> xr.Dataset:
     """Decode a file that xarray opened raw. `readers` give each variable's stored values."""
     for name, variable in stored.variables.items():
@@ -110,7 +126,7 @@ def lazy_dataset(
         if name in stored.dims:
             ds.variables[name].load()
             continue
-        small = name in outline.coords and variable.ndim == 1
+        small = variable.ndim == 1 and (name in outline.coords or letters(name) in TRUE_VERTICAL)
         if small or not variable.ndim or not variable.size or variable.dtype.kind not in "biuf":
             ds[name] = variable.compute()
             continue
@@ -120,13 +136,9 @@ def lazy_dataset(
         native = variable.dtype.newbyteorder("=")
         values = lazy_array(readers[str(name)], variable.shape, native, first)
         ds[name] = xr.Variable(variable.dims, values.rechunk(chunks), variable.attrs)
-    ds = _with_dates(_decode(ds, path))
+    ds = without_no_data(_with_dates(_decode(ds, path)), path.name, options)
+    ds = with_stated_units(ds, path.name, options)
     for variable in ds.variables.values():
         variable.encoding = {}
-        for key in _UNIT_KEYS:
-            if key in variable.attrs:
-                variable.attrs.setdefault("units", variable.attrs[key])
-        if not str(variable.attrs.get("units", "")).strip():
-            variable.attrs.pop("units", None)
     ds.set_close(None)
     return ds

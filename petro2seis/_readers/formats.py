@@ -7,6 +7,7 @@ from pathlib import Path
 from petro2seis._base.errors import InputError
 from petro2seis._base.text import read_bytes, wide_encoding
 from petro2seis._readers.eclipse.records import is_eclipse
+from petro2seis._readers.foreign import refuse_foreign
 from petro2seis._readers.gslib import is_gslib
 from petro2seis._readers.segy import is_segy
 from petro2seis._readers.table.las import is_las
@@ -45,10 +46,7 @@ def _text_sample(path: Path, head: bytes) -> bytes:
 
 def _refuse_unsupported(path: Path, head: bytes) -> None:
     suffix = path.suffix.lower()
-    if suffix == ".epc" or (suffix == ".h5" and path.with_suffix(".epc").exists()):
-        raise InputError(
-            f"{path} is RESQML, which is not supported. Export the grid as GRDECL or ROFF."
-        )
+    refuse_foreign(path, head)
     if not head:
         raise InputError(f"{path} is empty")
     if suffix in (".yaml", ".yml"):

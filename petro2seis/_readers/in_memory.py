@@ -11,6 +11,7 @@ from petro2seis._base.units import linear
 from petro2seis._dask import CHUNK_CELLS
 from petro2seis._grid.axes import holds_dates, time_dimension
 from petro2seis._readers.align import space
+from petro2seis._readers.attributes import with_stated_units, without_no_data
 from petro2seis._readers.no_data import without_missing
 from petro2seis._readers.options import (
     ReadOptions,
@@ -27,6 +28,7 @@ from petro2seis._readers.unused import warn_of_unused
 if TYPE_CHECKING:
     from petro2seis._config.input_options import InputOptions
 
+_SOURCE = "the Dataset"
 _PACKING = {"scale_factor", "add_offset", "_FillValue", "missing_value"}
 
 
@@ -66,6 +68,8 @@ def _from_dataset(grid: xr.Dataset, options: ReadOptions) -> xr.Dataset:
             grid[name] = numbers
     if any(_PACKING & set(variable.attrs) for variable in grid.variables.values()):
         grid = xr.decode_cf(grid, decode_times=False, decode_timedelta=False, decode_coords=False)
+    if "source_format" not in grid.attrs:  # else a reader has done this
+        grid = with_stated_units(without_no_data(grid, _SOURCE, options), _SOURCE, options)
     if options.missing_value is not None:
         grid = without_missing(grid, options.missing_value)
     return _placed(_with_time_axis(grid), options)
@@ -99,7 +103,7 @@ def _had_effect(key: str, value: object, grid: xr.Dataset) -> bool:
     formats = str(grid.attrs.get("source_format", "")).split(", ")
     if key == "grid.shape":
         size = list(space(grid).values())[::-1]
-        return bool({"GRDECL", "GSLIB"} & set(formats)) and value != size
+        return bool({"GRDECL", "GSLIB", "SEG-Y"} & set(formats)) and value != size
     if key == "grid.length_unit":
         return len(formats) > 1 and linear(str(value), "m")[0] != 1
     if key == "grid.z":

@@ -10,10 +10,10 @@ import xarray as xr
 from petro2seis._base.errors import InputError
 from petro2seis._base.text import read_bytes
 from petro2seis._dask import Slices
-from petro2seis._readers.arrays import Reader, lazy_dataset
+from petro2seis._readers.arrays import Reader, lazy_dataset, note_groups
 from petro2seis._readers.lazy import OpenedFile
 from petro2seis._readers.netcdf_classic import declared_length
-from petro2seis._readers.netcdf_file import NetcdfVariable
+from petro2seis._readers.netcdf_file import NetcdfVariable, group_names, refuse_if_locked
 from petro2seis._readers.options import ReadOptions, apply_read_options
 
 
@@ -63,12 +63,15 @@ def read_netcdf(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Datase
     try:
         stored = xr.open_dataset(path.absolute(), engine="netcdf4", decode_cf=False, cache=False)
     except (OSError, RuntimeError, ValueError, AttributeError) as error:
+        refuse_if_locked(path)
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{path} is truncated or damaged, or is not NetCDF ({cause})") from None
     with stored:
         is_classic = read_bytes(path, 3) == b"CDF"
+        if not is_classic:
+            note_groups(group_names(OpenedFile.of(path)), stored, path)
         if not stored.variables:
-            raise InputError(f"{path} has no variables at its top level; groups are not read")
+            raise InputError(f"{path} has no variables")
         if is_classic and path.stat().st_size < declared_length(path):
             raise InputError(f"{path} is truncated: it ends inside its variables. Copy it again.")
         file = OpenedFile.of(path)
@@ -77,5 +80,5 @@ def read_netcdf(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Datase
         }
         if not is_classic:
             readers |= _direct_readers(path, stored)
-        ds = lazy_dataset(stored, path, chunk_cells, readers)
+        ds = lazy_dataset(stored, path, options, chunk_cells, readers)
     return apply_read_options(ds, options).assign_attrs(source_format="NetCDF")

@@ -7,6 +7,7 @@ be written again. Here, as for every other format, a lazy array holds only the f
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,28 @@ def keeping_files_open() -> Iterator[None]:
             _open_files.close()
 
 
+def group_names(file: OpenedFile) -> list[str]:
+    """The groups at the top of a file that hold something."""
+    with netcdf_lock(), _open_files.open(file) as handle:
+        return [name for name, group in handle.groups.items() if group.variables or group.groups]
+
+
+def refuse_if_locked(path: Path | str) -> None:
+    """For a file that did not open: HDF5 gives one error for a lock and for damage."""
+    try:
+        import fcntl
+
+        with open(path, "rb") as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise InputError(
+            f"{path} is locked: another program, such as a notebook, has it open for writing. "
+            "Close it there, and try again."
+        ) from None
+    except (ImportError, OSError):
+        return  # this system has no such locks
+
+
 @dataclass(frozen=True)
 class NetcdfVariable:
     """Called with an index for each axis, it reads those values as stored, still packed."""
@@ -73,6 +96,7 @@ class NetcdfVariable:
                 variable.set_auto_maskandscale(False)
                 return variable[key]
         except (OSError, RuntimeError, ValueError, LookupError) as error:
+            refuse_if_locked(self.file.path)
             raise InputError(
                 f"{self.file.path}: {self.name} cannot be read, and may be damaged ({error})"
             ) from None

@@ -5,15 +5,19 @@
 | a huge number: Eclipse's -1e20, Irap's 1e30, xtgeo's 1e33, NetCDF's 9.97e36 | `mask_huge` |
 | -999 and its kin, in logs and other text | `mask_usual_gaps`, which masks huge ones too |
 | a valid range that the file states | `mask_outside` |
+| any of these, in a block of a lazy array | `mask_block` |
 | the user's `missing_value` | `without_missing` |
 """
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import warn
+from petro2seis._base.quantities import STANDARD
+from petro2seis._base.variables import find_standard
 from petro2seis._dask import CHUNK_CELLS, slab
 from petro2seis._readers.options import ReadOptions, assume
 
@@ -54,7 +58,45 @@ def mask_outside(values: np.ndarray, low: float, high: float, label: str) -> np.
 
 def is_usual_gap(values: np.ndarray) -> np.ndarray:
     """Where the values are -999 or its kin, as nearly as 32 bits hold them."""
-    return np.isin(values.clip(-1e38, 1e38).astype(np.float32), np.array(USUAL_GAPS, np.float32))
+    return np.isin(
+        values.astype(float).clip(-1e38, 1e38).astype(np.float32), np.array(USUAL_GAPS, np.float32)
+    )
+
+
+def is_never_negative(name: str) -> bool:
+    """Whether a variable's name makes it one for which -999 cannot be a value."""
+    bounded = (key for key, each in STANDARD.items() if each.possible[0] > -900)
+    is_elastic = re.fullmatch(r"(?i)v[ps]|velocity|rhob?|density|q[ps]", name)
+    return bool(is_elastic) or any(find_standard(key, [name]) for key in bounded)
+
+
+def mask_block(
+    values: np.ndarray,
+    *,
+    label: str,
+    usual_gaps: bool,
+    declared: float | None = None,
+    valid: tuple[float, float] | None = None,
+    fill: tuple[float, float] | None = None,
+) -> np.ndarray:
+    """Floats with NaN for no data, by rules that do not depend on the rest of the array.
+
+    `declared` is the user's `missing_value`, and `fill` brackets a library's default.
+    """
+    if not values.size:
+        return values
+    if declared is not None and abs(declared) >= HUGE:
+        values = np.where(_is_missing(values, declared), np.nan, values)
+    values = mask_huge(values, label)
+    if valid:
+        values = mask_outside(values, *valid, label)
+    if fill and (unwritten := (values > fill[0]) & (values < fill[1])).any():
+        warn(f"{label} holds NetCDF's default fill value, which is read as no data")
+        values = np.where(unwritten, np.nan, values)
+    if usual_gaps and np.fmin.reduce(values, None) < -900 and (gaps := is_usual_gap(values)).any():
+        warn(f"{label} holds {values[gaps][0]:.7g}, which is read as no data")
+        values = np.where(gaps, np.nan, values)
+    return values
 
 
 def mask_usual_gaps(columns: Mapping[str, np.ndarray], label: str, options: ReadOptions) -> None:

@@ -11,7 +11,7 @@ from petro2seis._base.errors import InputError
 from petro2seis._base.text import read_bytes
 from petro2seis._base.version import FORMAT_VERSION
 from petro2seis._readers.lazy import OpenedFile
-from petro2seis._readers.netcdf_file import NetcdfVariable
+from petro2seis._readers.netcdf_file import NetcdfVariable, refuse_if_locked
 from petro2seis._xarray import read_on_demand
 
 
@@ -26,6 +26,7 @@ def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
     try:
         result = xr.decode_cf(_open_undecoded(path), decode_timedelta=False)
     except (OSError, ValueError) as error:
+        refuse_if_locked(path)
         raise InputError(f"{path} is damaged or cut short ({error}). Write it again.") from None
     version = result.attrs.get("format_version", FORMAT_VERSION)
     if not isinstance(version, int | np.integer) or version > FORMAT_VERSION:

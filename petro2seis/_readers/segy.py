@@ -10,17 +10,20 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError, require, warn
 from petro2seis._base.text import read_bytes
-from petro2seis._base.units import our_unit
 from petro2seis._dask import Slices, lazy_array
 from petro2seis._grid.regular import axis_coordinate, horizontal_coordinates
-from petro2seis._readers.corner_point import length_unit, metres_in
-from petro2seis._readers.options import ReadOptions, assume
+from petro2seis._readers.corner_point import metres_in
+from petro2seis._readers.no_data import mask_block
+from petro2seis._readers.options import ReadOptions
+from petro2seis._readers.segy_text import check_domain, length_units, sample_unit, text_header
+from petro2seis._readers.stated_units import refuse_absurd
 
 _SAMPLE_FORMATS = {1, 2, 3, 5, 6, 8, 9, 10, 11, 12, 16}
 _LINE_BYTES = ((189, 193), (9, 21), (5, 21), (17, 13))  # the standard's, then exporters' habits
 _POSITION_BYTES = ((181, 185), (73, 77), (81, 85))
-_IN_TIME = re.compile(r"DOMAIN\W+(TIME|TWT|TWO.WAY)")
-_MILLISECONDS = re.compile(r"\bTWT\b|TWO.WAY|TIME.DOMAIN|\d ?MS(EC)?\b|\(MS\)")
+_NOT_LIVE = (2, 3)  # the codes of a dead trace and of a dummy
+# Some programs write a step of 5 m as 5, where the standard's thousandths would make it 5 mm.
+_SENSIBLE_STEP = (0.0501, np.inf)
 
 
 class _Survey(NamedTuple):
@@ -29,6 +32,13 @@ class _Survey(NamedTuple):
     origin: np.ndarray
     steps: np.ndarray
     resolution: float
+
+
+class _Lattice(NamedTuple):
+    inlines: np.ndarray
+    crosslines: np.ndarray
+    numbers: np.ndarray
+    """(inline, crossline): each trace's place in the file, or -1 where there is none."""
 
 
 def _endian(head: bytes) -> Any:
@@ -57,6 +67,8 @@ class _Traces:
     path: Path
     numbers: np.ndarray
     """(y, x): each trace's place in the file, or -1 where there is none."""
+    missing_value: float | None
+    pads_with_zeros: bool
 
     def __call__(self, block: Slices) -> np.ndarray:
         wanted = self.numbers[block[1:]].ravel()
@@ -66,6 +78,15 @@ class _Traces:
             for run in np.split(order, np.flatnonzero(np.diff(wanted[order]) != 1) + 1):
                 if len(run):
                     values[run] = file.trace.raw[int(wanted[run[0]]) : int(wanted[run[-1]]) + 1]
+        values = mask_block(
+            values,
+            label=self.path.name,
+            usual_gaps=self.missing_value is None,
+            declared=self.missing_value,
+        )
+        if self.pads_with_zeros and (padding := ~values.any(axis=1)).any():
+            warn(f"{self.path.name} has traces of zeros, which are read as no data")
+            values[padding] = np.nan
         return np.ascontiguousarray(values.T).reshape(-1, *self.numbers[block[1:]].shape)
 
 
@@ -77,44 +98,122 @@ def _scalar(stored: Any) -> Any:
     return np.where(stored > 0, stored, 1 / np.maximum(1, np.abs(stored)))
 
 
-def _lattice(lines: list[np.ndarray]) -> tuple[list[np.ndarray], np.ndarray] | None:
-    """The line numbers of both axes and the trace at each pair, if no pair repeats."""
+def _lattice(lines: list[np.ndarray], kept: np.ndarray) -> _Lattice | None:
+    """Of the traces that are `kept`, if no pair of line numbers repeats among them."""
+    lines = [line[kept] for line in lines]
+    if not kept.any():
+        return None
     steps = [max(1, int(np.gcd.reduce(line - line.min()))) for line in lines]
     places = [(line - line.min()) // step for line, step in zip(lines, steps, strict=True)]
     shape = [int(place.max()) + 1 for place in places]
-    if shape[0] * shape[1] > 50 * len(lines[0]):
+    if shape[0] * shape[1] > 50 * len(kept):
         return None
     numbers = np.full(shape, -1)
-    numbers[tuple(places)] = np.arange(len(lines[0]))
-    axes = [lines[at].min() + steps[at] * np.arange(shape[at]) for at in (0, 1)]
-    return (axes, numbers) if np.count_nonzero(numbers >= 0) == len(lines[0]) else None
+    numbers[tuple(places)] = np.flatnonzero(kept)
+    inlines, crosslines = (lines[at].min() + steps[at] * np.arange(shape[at]) for at in (0, 1))
+    is_stacked = np.count_nonzero(numbers >= 0) == len(lines[0])
+    return _Lattice(inlines, crosslines, numbers) if is_stacked else None
 
 
-def _lines(file: Any, path: Path, options: ReadOptions) -> tuple[list[np.ndarray], np.ndarray]:
+def _padding(file: Any, lines: list[np.ndarray], dead: np.ndarray) -> np.ndarray:
+    """Empty traces without line numbers, which writers add to fill a line."""
+    unnumbered = (lines[0] == 0) & (lines[1] == 0)
+    counts_from_zero = any((line[~unnumbered] == 0).any() for line in lines)
+    if unnumbered.all() or (unnumbered.sum() == 1 and counts_from_zero):
+        return np.zeros_like(dead)
+    for at in np.flatnonzero(unnumbered & ~dead):
+        unnumbered[at] = not file.trace[int(at)].any()
+    return unnumbered
+
+
+def _in_file_order(ny: int, nx: int) -> _Lattice:
+    return _Lattice(np.arange(ny) + 1, np.arange(nx) + 1, np.arange(ny * nx).reshape(ny, nx))
+
+
+def _by_shape(file: Any, path: Path, shape: tuple[int, int, int]) -> _Lattice:
+    nx, ny, nz = shape
+    if (nx * ny, nz) != (file.tracecount, len(file.samples)):
+        raise InputError(
+            f"{path} has {file.tracecount} traces of {len(file.samples)} samples, but "
+            f"input.grid.shape asks for {nx} x {ny} of {nz}"
+        )
+    return _in_file_order(ny, nx)
+
+
+def _by_position(file: Any) -> _Lattice | None:
+    """A line ends where the step from one trace to the next changes."""
+    if (positions := _positions(file)) is None:
+        return None
+    steps = np.diff(positions, axis=0)
+    turns = np.flatnonzero(np.hypot(*(steps - steps[0]).T) >= 0.5 * np.hypot(*steps[0]))
+    nx = int(turns[0]) + 1 if len(turns) else len(positions)
+    if nx == 1 or len(positions) % nx:
+        return None
+    lines = positions.reshape(-1, nx, 2)
+    along = lines[0, -1] - lines[0, 0]
+    # Lines lie side by side, unlike the pieces of one that is bent or has a gap.
+    is_grid = (abs((lines[:, 0] - lines[0, 0]) @ along) <= 0.25 * (along @ along) / (nx - 1)).all()
+    return _in_file_order(len(lines), nx) if is_grid else None
+
+
+def _lines(file: Any, path: Path, dead: np.ndarray, options: ReadOptions) -> _Lattice:
+    """The place of each trace: by its line numbers, or else by the user's shape or its position."""
+    lattice, is_numbered, shape = None, False, options.grid.shape
     for pair in [options.line_bytes] if options.line_bytes else _LINE_BYTES:
         try:
             lines = [_field(file, byte) for byte in pair]
         except (KeyError, RuntimeError, ValueError):
             raise InputError(f"input.segy: bytes {pair} do not both start a header field") from None
-        if lattice := _lattice(lines):
-            return lattice
-        if lines[0].any() and lines[1].any():
+        kept = ~_padding(file, lines, dead)
+        lattice = _lattice(lines, kept) or _lattice(lines, kept & ~dead)
+        is_numbered = bool(lines[0].any() and lines[1].any())
+        if lattice or is_numbered:
             break
+    if lattice and min(lattice.numbers.shape) > 1:
+        if shape and sorted(shape[:2]) != sorted(lattice.numbers.shape):
+            warn(f"{path.name} has line numbers, so input.grid.shape is not used for it")
+        return lattice
+    # What looks like a single line may be a counter of the traces.
+    if shape and not (lattice and lattice.numbers.shape == (shape[1], shape[0])):
+        return _by_shape(file, path, shape)
+    placed = None if is_numbered and not lattice else _by_position(file)
+    if placed and (not lattice or min(placed.numbers.shape) > 1):
+        return placed
+    if lattice:
+        return lattice
+    fault = f"{path} has no line numbers in the usual places."
+    if is_numbered:
+        fault = (
+            f"{path}: the line numbers at bytes {pair[0]} and {pair[1]} do not give one trace for "
+            "each place of a grid. Only stacked cubes are read."
+        )
     raise InputError(
-        f"{path}: the line numbers at bytes {pair[0]} and {pair[1]} do not give one trace for "
-        "each place of a grid. Only stacked cubes are read; if the numbers are elsewhere, "
-        "set input.segy.inline_byte and crossline_byte."
+        f"{fault} If the numbers are elsewhere, set input.segy.inline_byte and crossline_byte. To "
+        "take the traces in the order of the file, set input.grid.shape, origin and spacing."
     )
 
 
-def _fit_survey(file: Any, path: Path, numbers: np.ndarray, metres: float) -> _Survey | None:
+def _positions(file: Any) -> np.ndarray | None:
+    """Of each trace, in the file's unit."""
     stored = (np.stack([_field(file, byte) for byte in pair], 1) for pair in _POSITION_BYTES)
     positions = next((each for each in stored if np.ptp(each, axis=0).any()), None)
-    if positions is None or file.header[0][89] > 1:  # none, or in degrees
+    return None if positions is None else positions * _scalar(_field(file, 71))[:, None]
+
+
+def _fit_survey(
+    file: Any, path: Path, numbers: np.ndarray, dead: np.ndarray, metres: float
+) -> _Survey | None:
+    positions = _positions(file)
+    if positions is None or _field(file, 89).max() > 1:  # none, or in degrees
         return None
-    scale = _scalar(_field(file, 71)) * metres
-    places = np.argwhere(numbers >= 0)
-    positions = (positions * scale[:, None])[numbers[numbers >= 0]]
+    unplaced = ~positions.any(axis=1)  # padding, unless it is the one trace at the origin
+    if unplaced.sum() == 1 and min(numbers.shape) == 1:
+        unplaced &= dead
+    located = (numbers >= 0) & ~unplaced[numbers]
+    if not located.any():
+        return None
+    scale = _scalar(_field(file, 71))[numbers[located]] * metres
+    places, positions = np.argwhere(located), positions[numbers[located]] * metres
     design = np.column_stack([np.ones(len(places)), places])
     fit = np.linalg.lstsq(design, positions - positions[0], rcond=None)[0]
     steps, resolution = fit[1:], float(scale.max())
@@ -161,24 +260,11 @@ def _place(ds: xr.Dataset, survey: _Survey) -> xr.Dataset:
     return horizontal_coordinates(ds, corner, spacing, rotation)
 
 
-def _text_header(path: Path) -> str:
-    head = read_bytes(path, 3200)
-    return head.decode("cp037" if head.count(0x40) > head.count(0x20) else "latin-1")
-
-
-def _check_domain(text: str, path: Path) -> None:
-    remedy = "If they are in depth, set input.grid.z to down."
-    if _IN_TIME.search(text) or (_MILLISECONDS.search(text) and "DEPTH" not in text):
-        raise InputError(f"{path}: by its text header the samples are in time. {remedy}")
-    if "DEPTH" not in text:
-        message = f"{path.name} does not say whether its samples are in time or depth. {remedy}"
-        assume("grid.z", "down", message)
-
-
-def _depths(file: Any, path: Path, metres: float, options: ReadOptions) -> np.ndarray:
-    text, grid, first = _text_header(path).upper(), options.grid, file.header[0]
-    if grid.z != "down":
-        _check_domain(text, path)
+def _depths(
+    file: Any, path: Path, text: str, live: np.ndarray, metres: float, options: ReadOptions
+) -> np.ndarray:
+    """`live` are the numbers of the traces that hold values."""
+    grid, first = options.grid, file.header[int(live.min())]
     if grid.z == "up":
         warn(f"{path.name}: SEG-Y samples go down, so input.grid.z is not used for it")
     intervals = {file.bin[3217] & 0xFFFF, first[117] & 0xFFFF} - {0}
@@ -187,41 +273,48 @@ def _depths(file: Any, path: Path, metres: float, options: ReadOptions) -> np.nd
             f"{path}: the sample interval is missing, or differs between the headers. "
             "Set input.grid.spacing."
         )
-    if not grid.origin and np.ptp(_field(file, 109)):
+    if not grid.origin and np.ptp(_field(file, 109)[live]):
         raise InputError(f"{path}: the traces start at different depths")
     start = (first[109] or -first[105]) * float(_scalar(first[215])) * metres
     step = grid.spacing[2] if grid.spacing else max(intervals) / 1000 * metres
+    if not grid.spacing and "thousandths" not in text:
+        remedy = "Set input.grid.spacing."
+        refuse_absurd(
+            step, source=path, what="the sample interval", remedy=remedy, sensible=_SENSIBLE_STEP
+        )
     return (grid.origin[2] if grid.origin else start) + step * np.arange(len(file.samples))
-
-
-def _sample_unit(path: Path) -> dict[str, str]:
-    """From the text header, where the units of depth, time and position must be passed over."""
-    stated = re.findall(r"(?i)\bunits?[ :=]+([^\s,;]+(?: [a-z]+-\d)?)", _text_header(path))
-    units = [unit for unit in stated if our_unit(unit) not in (None, "m") and unit[0].isalpha()]
-    return {"units": units[0]} if units else {}
 
 
 def read_segy(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     """A SEG-Y volume in depth as a lazy grid with one variable."""
-    grid = options.grid
+    grid, name, text = options.grid, re.sub(r"\W+", "_", path.stem), text_header(path)
     with _open(path) as file:
-        unit = length_unit({1: "m", 2: "ft"}.get(file.bin[3255]), path, options)
-        metres = metres_in(unit, path)
-        (inlines, crosslines), numbers = _lines(file, path, options)
-        depths = _depths(file, path, metres, options)
-        placed = grid.origin and grid.spacing
-        survey = None if placed else _fit_survey(file, path, numbers, metres)
-        live = np.where(_field(file, 29)[numbers] == 2, -1, numbers)
+        if grid.z != "down":
+            check_domain(text, path)
+        unit, map_unit = length_units(text, file.bin[3255], path, options)
+        dead = np.isin(_field(file, 29), _NOT_LIVE)
+        inlines, crosslines, numbers = _lines(file, path, dead, options)
+        live = np.where(dead[numbers], -1, numbers)
+        if (live < 0).all():
+            raise InputError(f"{path}: byte 29 marks every trace as dead")
+        depths = _depths(file, path, text, live[live >= 0], metres_in(unit, path), options)
+        survey = None
+        if not (grid.origin and grid.spacing):
+            survey = _fit_survey(file, path, numbers, dead, metres_in(map_unit, path))
     # A chunk is a run of whole lines, in the direction in which the file is sorted.
     ends = np.argwhere((numbers >= 0) & (numbers < 2))
     slow = 1 if len(ends) == 2 and ends[0, 1] == ends[1, 1] else 0
     chunks = [-1, -1, -1]
     chunks[1 + slow] = max(1, chunk_cells // (len(depths) * numbers.shape[1 - slow]))
     shape = (len(depths), *numbers.shape)
-    values = lazy_array(_Traces(path.absolute(), live), shape, np.float32, tuple(chunks))
-    attrs = _sample_unit(path)
+    # A saturation may well be zero all the way down, but a velocity or a density may not.
+    is_elastic = bool(re.fullmatch(r"(?i)(\w+_)?(vp|vs|vel|velocity|vint|rhob?|density)", name))
+    pads_with_zeros = is_elastic and not re.search("(?i)diff|delta|change|^d_", name)
+    traces = _Traces(path.absolute(), live, options.missing_value, pads_with_zeros)
+    values = lazy_array(traces, shape, np.float32, tuple(chunks))
+    attrs = sample_unit(text, name, path)
     ds = xr.Dataset(
-        {re.sub(r"\W+", "_", path.stem): (("z", "inline", "crossline"), values, attrs)},
+        {name: (("z", "inline", "crossline"), values, attrs)},
         {"z": axis_coordinate("z", depths), "inline": inlines, "crossline": crosslines},
         {"source_format": "SEG-Y", "length_unit": unit},
     )

@@ -1,18 +1,21 @@
 """One unit from all that is said about it: by headers, headings, files beside it and the user."""
 
+import re
 from collections.abc import Iterable
 from math import isclose
 from pathlib import Path
 from typing import NamedTuple
 
 from petro2seis._base.errors import InputError, warn
-from petro2seis._base.units import linear
+from petro2seis._base.units import is_length, linear, our_unit, slowness_factor
 from petro2seis._base.wording import joined
 from petro2seis._readers.options import ReadOptions, assume
 
 LENGTH_KEY = "input.grid.length_unit"
 # From a core plug's slice to the depth of the Earth's mantle, in metres.
 _ANY_MODEL = (1e-3, 3e6)
+LENGTH_WORD = r"(?i:ft.?us|us.?(?:survey.)?f(?:ee|oo)?t|f(?:ee|oo)?t|met(?:er|re)s?|m)\b(?!/)"
+_IS_IN = r"(?:[ _-]*(?:units?|values?|axis))?(?: are| is)?(?: in |\s*[:=(\[]\s*| )"
 
 
 class Statement(NamedTuple):
@@ -32,6 +35,31 @@ class Settled(NamedTuple):
     def attrs(self) -> dict[str, str]:
         """For the variable that has this unit."""
         return {"units": self.unit, "units_from": self.reason}
+
+
+def unit_in_label(label: str) -> str:
+    """The unit in a description such as 'Pore pressure (bar)' or 'depth in feet'; or empty."""
+    for groups in re.findall(r"[(\[]([^()\[\]]+)[)\]]|\b(?i:in) (\S+)$", label):
+        unit = "".join(groups).strip()
+        # (1) is a count, and MD a measured depth, more often than either is a unit.
+        if unit not in ("1", "-", "MD") and (our_unit(unit) or slowness_factor(unit)):
+            return unit
+    return ""
+
+
+def _length_after(subject: str, text: str) -> str:
+    match = re.search(rf"(?i)\b(?:{subject}){_IS_IN}({LENGTH_WORD})", text)
+    return match[1].lower() if match and is_length(match[1]) else ""
+
+
+def depth_unit_in(text: str) -> str:
+    """The unit in free text such as 'Z units: ft' or 'all depths are in feet'; or empty."""
+    return _length_after(r"(?<!water )depths?|tvd(?:ss)?|x?y?z|vertical", text)
+
+
+def position_unit_in(text: str) -> str:
+    """The unit in free text such as 'XY units: m' or 'coordinates in feet'; or empty."""
+    return _length_after(r"x ?(?:and|[,/&])? ?yz?|coordinates?|horizontal", text)
 
 
 def _conversion(unit: str, target: str) -> tuple[float, float] | None:

@@ -10,18 +10,22 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from petro2seis._base.errors import InputError
+from petro2seis._base.errors import InputError, warn
 from petro2seis._base.text import decode, read_bytes, read_plain
 from petro2seis._base.units import linear
 from petro2seis._config.input_options import InputOptions
 from petro2seis._grid.axes import horizontal_axes
 from petro2seis._grid.regular import MapFrame, is_monotonic
-from petro2seis._readers.no_data import USUAL_GAPS
+from petro2seis._readers.no_data import is_usual_gap
 from petro2seis._readers.numbers import parse_numbers
 from petro2seis._readers.open import read_grid
+from petro2seis._readers.stated_units import same_unit
+from petro2seis._readers.surface_heading import read_heading
 
 _IRAP_MARK = -996
 _UNDEFINED = 9999900.0  # Irap text; the binary form has 1e30
+_DOMAINS = {"ms": r"twt|two.?way|^time(_|$)", "m": r"depth|tvd|elev"}
+_OTHER_GRIDS = {"CPS-3": rb"(?m)^FSASCI", "ZMAP+": rb"(?mi)^@.*,\s*GRID\s*,"}
 _UPWARD = {"elevation", "elev", "altitude", "height", "surface_altitude"}
 
 
@@ -99,6 +103,7 @@ class _Stored(NamedTuple):
     surface: Surface
     positive: str | None = None
     units: str | None = None
+    name: str = ""
 
 
 def read_surface(
@@ -116,9 +121,13 @@ def read_surface(
     elif (text := read_plain(path)).split(None, 1)[:1] == [b"%d" % _IRAP_MARK]:
         stored = _Stored(_irap_text(text, path))
     else:
-        stored = _Stored(_columns(text, path))
+        stored = _columns(text, path)
     ways = ways or f"z: up or z: down, as in {{file: {path.name}, z: up}}"
     values = stored.surface.values
+    if units and stored.units and not same_unit(units, stored.units, target):
+        warn(f"{path.name} states its values in {stored.units}, but is read in {units}, as asked")
+    if not units:
+        _check_domain(stored.name, stored.units, path, target)
     scale = _downward_scale(values, path, z or stored.positive, units or stored.units, target, ways)
     return replace(stored.surface, values=values * scale)
 
@@ -129,7 +138,8 @@ def positive_down(
     """A surface in memory, in `target` and positive down, by the rules of `read_surface`."""
     if surface.dtype.kind not in "iuf":
         raise InputError(f"{source} must hold numbers, not {surface.dtype}")
-    values, units = _defined(surface.values), surface.attrs.get("units")
+    values, units = _defined(surface.values, source), surface.attrs.get("units")
+    _check_domain(str(surface.name), units, source, target)
     scale = _downward_scale(values, source, z or _stated_sense(surface), units, target, ways)
     return surface.copy(data=values * scale).assign_attrs(units=target, positive="down")
 
@@ -151,6 +161,17 @@ def _stated_sense(surface: xr.DataArray) -> str | None:
     """Up or down, if the name or the attributes say."""
     labels = {str(surface.name).lower(), surface.attrs.get("standard_name")}
     return str(surface.attrs.get("positive", "up" if labels & _UPWARD else "")).lower() or None
+
+
+def _check_domain(name: str, units: str | None, source: Path | str, target: str) -> None:
+    """Refuse times for depths, and the reverse. A unit says more than a name."""
+    other = "m" if target == "ms" else "ms"
+    if same_unit(units, units, other) if units else re.search(_DOMAINS[other], name.lower()):
+        held, wanted = ("depths", "times") if other == "m" else ("times", "depths")
+        raise InputError(
+            f"{source} holds {held} ('{units or name}'), where {wanted} in {target} are needed. "
+            f"Give a surface of {wanted}, or correct its label."
+        )
 
 
 def _downward_scale(
@@ -198,14 +219,16 @@ def _gridded(
     if not (is_monotonic(x) and is_monotonic(y)):
         raise InputError(f"{path}: the x and y of a surface must only rise or only fall")
     columns, rows = np.argsort(x), np.argsort(y)
-    return Gridded(_defined(values)[np.ix_(rows, columns)], x[columns], y[rows], frame)
+    return Gridded(_defined(values, path)[np.ix_(rows, columns)], x[columns], y[rows], frame)
 
 
-def _defined(values: np.ndarray) -> np.ndarray:
+def _defined(values: np.ndarray, source: Path | str) -> np.ndarray:
     values = np.where(abs(values) < _UNDEFINED, values.astype(float), np.nan)
-    null = np.isin(values.astype(np.float32), np.array(USUAL_GAPS, np.float32))
+    null = is_usual_gap(values)
     # Among elevations, -999 could be a true value.
     null &= (values < -1000) | (values[~null] > 0).any()
+    if null.any():
+        warn(f"{Path(source).name}: {values[null][0]:.7g} is read as no data")
     return np.where(null, np.nan, values)
 
 
@@ -247,10 +270,33 @@ def _irap_binary(content: bytes, path: Path) -> Gridded:
     return _irap(np.array([ny, dx, dy, x0, x1, y0, y1, *rest]), values, path)
 
 
-def _columns(text: bytes, path: Path) -> Surface:
-    lines = [line for line in text.splitlines() if line.strip() and line.lstrip()[:1] not in b"#!"]
-    while lines and not re.match(rb'\s*"?[-+]?\.?\d', lines[0]):
-        lines.pop(0)  # a heading
+def _is_row(line: bytes) -> bool:
+    """Whether a line is meant as a point, even with a slip in its first number."""
+    words = re.split(rb"[\s;]+" if re.search(rb"\S[\s;]+\S+[\s;]", line) else rb",", line.strip())
+    numeric = [bool(re.match(rb'\s*"?[-+]?\.?\d', word)) for word in words]
+    return not _is_comment(line) and (numeric[0] or numeric == [False, True, True])
+
+
+def _is_comment(line: bytes) -> bool:
+    return line.lstrip()[:1] in b"#!"
+
+
+def _columns(text: bytes, path: Path) -> _Stored:
+    for name, sign in _OTHER_GRIDS.items():
+        if re.search(sign, text[:10_000]):
+            raise InputError(
+                f"{path} is a {name} grid, which is not supported. Export it as Irap or as x y z."
+            )
+    lines = [line for line in text.splitlines() if line.strip()]
+    first = next((at for at, line in enumerate(lines) if _is_row(line)), len(lines))
+    heading = read_heading([decode(line[:300]) for line in lines[:first][-100:]], path)
+    rows = _rows([line for line in lines[first:] if not _is_comment(line)], path)[:, heading.order]
+    rows[:, :2] *= linear(heading.position_unit or "m", "m")[0]
+    positive = "up" if heading.name.lower() in _UPWARD else None
+    return _Stored(_through(rows, path), positive, heading.unit or None, heading.name)
+
+
+def _rows(lines: list[bytes], path: Path) -> np.ndarray:
     if lines and b"," in lines[0] and len(re.split(rb"[\s;]+", lines[0].strip())) == 3:
         lines = [re.sub(rb"(?<=\d),(?=\d)", b".", line) for line in lines]  # decimal commas
     lines = [line.translate(bytes.maketrans(b',;"', b"   ")) for line in lines]
@@ -259,7 +305,12 @@ def _columns(text: bytes, path: Path) -> Surface:
         found = f": it has the line '{decode(odd[:60].strip())}'" if odd else ""
         raise InputError(f"{path} is not Irap, NetCDF or three columns of x, y and z{found}")
     rows = parse_numbers(b" ".join(lines), str(path)).reshape(-1, 3)
-    rows = rows[np.isfinite(rows[:, :2]).all(axis=1) & (rows != 999).any(axis=1)]  # 999s end a set
+    return rows[(rows != 999).any(axis=1)]  # 999s end a set
+
+
+def _through(rows: np.ndarray, path: Path) -> Surface:
+    """The surface through rows of x, y and a value."""
+    rows = rows[np.isfinite(rows[:, :2]).all(axis=1)]
     (x, i), (y, j) = (np.unique(rows[:, n], return_inverse=True) for n in (0, 1))
     if len(x) * len(y) == len(rows) == len(np.unique(j * len(x) + i)) and min(len(x), len(y)) > 1:
         values = np.empty((len(y), len(x)))
@@ -267,7 +318,7 @@ def _columns(text: bytes, path: Path) -> Surface:
         return _gridded(values, x, y, MapFrame(), path)
     if len(rows) < 3 or np.linalg.matrix_rank(rows[:, :2] - rows[0, :2], tol=1e-6) < 2:
         raise InputError(f"{path}: a surface needs three points or more, not all on one line")
-    return Scattered(_defined(rows[:, 2]), rows[:, :2])
+    return Scattered(_defined(rows[:, 2], path), rows[:, :2])
 
 
 def _netcdf(path: Path) -> _Stored:
@@ -287,4 +338,4 @@ def _netcdf(path: Path) -> _Stored:
     found = ds[(named or maps)[0]].transpose(*dims)
     values = found.compute(scheduler="synchronous").values
     surface = _gridded(values, axes.x, axes.y, MapFrame.of(ds), path)
-    return _Stored(surface, _stated_sense(found), found.attrs.get("units"))
+    return _Stored(surface, _stated_sense(found), found.attrs.get("units"), str(found.name))

@@ -8,7 +8,7 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError, require
 from petro2seis._dask import Slices
-from petro2seis._readers.arrays import lazy_dataset
+from petro2seis._readers.arrays import lazy_dataset, note_groups
 from petro2seis._readers.options import ReadOptions, apply_read_options
 
 
@@ -35,9 +35,11 @@ def read_zarr(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
         raise InputError(
             f"{path} is damaged, or is not a Zarr group with named dimensions ({error})"
         ) from None
+    folders = [each.name for each in sorted(path.iterdir()) if is_zarr(each)]
+    note_groups([name for name in folders if name not in stored.variables], stored, path)
     readers = {
         str(name): partial(_read_block, path, str(name), variable)
         for name, variable in stored.variables.items()
     }
-    ds = lazy_dataset(stored, path, chunk_cells, readers)
+    ds = lazy_dataset(stored, path, options, chunk_cells, readers)
     return apply_read_options(ds, options).assign_attrs(source_format="Zarr")

@@ -14,12 +14,13 @@ import pandas as pd
 import xarray as xr
 
 from petro2seis._base.caller import argument
-from petro2seis._base.errors import InputError
+from petro2seis._base.errors import InputError, warn
 from petro2seis._base.text import read_text
 from petro2seis._base.units import linear
 
 _FORMS = "ricker:30, ormsby:5,10,60,80 or a file of times in ms and amplitudes"
 _ALIASED = 0.05  # of the spectrum's peak
+_IN_SECONDS = re.compile(r"(?i)\b(t|time|twt)(_| in | ?[(\[])(s|sec|seconds)\b")
 _IN_MEMORY = "the wavelet in memory"
 
 
@@ -121,8 +122,33 @@ def _from_samples(time: np.ndarray, amplitude: np.ndarray, *, name: str, origin:
         )
     if not amplitude.any():
         raise InputError(f"{origin}: every amplitude is zero")
+    time = _centred(time, amplitude, origin)
     spectrum = partial(_sampled_spectrum, time[0] / 1e3, step / 1e3, amplitude)
     return Wavelet(name, spectrum, highest=500 / step, reach=np.abs(time).max() / 1e3)
+
+
+def _centred(time: np.ndarray, amplitude: np.ndarray, origin: str) -> np.ndarray:
+    """The times, from the middle if a zero-phase wavelet is listed from its first sample."""
+    if time[0] < 0:
+        return time
+    # The self-convolution peaks at twice the centre, and reaches the energy only by symmetry.
+    folded = np.convolve(amplitude, amplitude)
+    twice = int(folded.argmax())
+    step = (time[-1] - time[0]) / (len(time) - 1)
+    centre = time[0] + step * twice / 2
+    if folded[twice] > 0.99 * (amplitude @ amplitude) and abs(twice / (len(time) - 1) - 1) < 0.1:
+        warn(
+            f"{origin}: the wavelet is symmetric about {centre:g} ms, which is taken as its time "
+            "zero. To keep that delay, let its times start below 0."
+        )
+        return time - centre
+    delay = np.average(time, weights=amplitude**2)
+    if delay > 0.4 * time[-1]:
+        warn(
+            f"{origin}: the wavelet's energy lies around {delay:.0f} ms, so every event is that "
+            "much late. If that is not meant, count its times from its centre."
+        )
+    return time
 
 
 def _sampled_spectrum(
@@ -163,13 +189,18 @@ def _in_ms(times: xr.DataArray) -> np.ndarray:
 def _samples_in_file(path: Path) -> np.ndarray:
     """Two rows: the times in ms, and the amplitudes."""
     rows: list[list[float]] = []
+    to_ms = 1.0
     for number, line in enumerate(read_text(path).splitlines(), 1):
+        if not rows and _IN_SECONDS.search(line):
+            to_ms = 1e3
         line = line.partition("#")[0].replace('"', "").strip()
         # Where semicolons or tabs divide the columns, a comma is a decimal mark.
         if ";" in line or re.fullmatch(r"\S*[^,\s]\s+[^,\s]\S*", line):
             line = line.replace(",", ".")
         words = [word for word in re.split(r"[\s,;]+", line) if word]
-        if not words or (not rows and not re.match(r"[-+.]*\d", words[0])):
+        numeric = [bool(re.match(r"[-+.]*\d", word)) for word in words]
+        is_slip = numeric == [False, True] and re.search(r"\d", words[0])
+        if not words or not (rows or numeric[0] or is_slip):
             continue  # a heading
         try:
             row = [float(word) for word in words]
@@ -180,4 +211,4 @@ def _samples_in_file(path: Path) -> np.ndarray:
                 f"{path}, line {number}: expected a time in ms and an amplitude, not {line[:60]!r}"
             )
         rows.append(row)
-    return np.array(rows).reshape(-1, 2).T
+    return (np.array(rows).reshape(-1, 2) * (to_ms, 1)).T

@@ -246,8 +246,9 @@ def test_segy_faults(tmp_path):
         open_grid(write_segy(path, text="A CUBE"))
     with pytest.raises(InputError, match="Only stacked cubes"):
         open_grid(write_segy(path, traces=[(0, 0), (0, 1), (0, 1)]))
+    shuffled = sorted(np.ndindex(3, 4), key=sum)
     with pytest.raises(InputError, match="input.segy.inline_byte"):
-        open_grid(write_segy(path, lines=(25, 37)))
+        open_grid(write_segy(path, lines=(25, 37), traces=shuffled))
     assert open_grid(path, segy={"inline_byte": 25, "crossline_byte": 37}).vp.shape == (5, 3, 4)
     path.write_bytes(path.read_bytes()[:-9])
     with pytest.raises(InputError, match="truncated"):

@@ -143,7 +143,7 @@ def test_fractions_labelled_as_percent_are_doubted(data):
         ("a.xlsx", "PK\3\4", "Save the sheet as CSV"),
         ("a.las", LAS[:-4], "line 12 has 1 values for 2 curves"),
         ("a.las", LAS.partition("~A")[0], "no data"),
-        ("a.las", LAS.replace("80.5", "x"), "'x' is not a number"),
+        ("a.las", LAS.replace("80.5", "x"), "line 11: 'x' in DT is not a number"),
     ],
 )
 def test_faults(save, name, text, message):

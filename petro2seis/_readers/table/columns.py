@@ -2,20 +2,22 @@
 
 import os
 import re
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from petro2seis._base.errors import InputError
+from petro2seis._base.errors import InputError, warn
 from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import linear, our_unit
-from petro2seis._base.variables import find_standard
+from petro2seis._base.variables import find_standard, spells
 from petro2seis._dask import in_memory
 from petro2seis._readers.no_data import mask_usual_gaps
 from petro2seis._readers.options import ReadOptions, apply_read_options
+from petro2seis._readers.stated_units import Statement
+from petro2seis._readers.table.depths import is_depth, settle_depths
 
-_DEPTHS = {"depth", "dept", "md", "tvd", "tvdss"}
 _STANDARD_NAMES = {name.lower() for key, each in STANDARD.items() for name in (key, *each.aliases)}
 _BRACKETED = re.compile(r"(.*\S)\s*[(\[{]([^()\[\]{}]*)[)\]}]")
 _SUFFIXES = {
@@ -27,7 +29,7 @@ _SUFFIXES = {
 # Suffixes that are units only after certain words: DEPTH_MD is no permeability.
 _SUFFIXES_AFTER = {
     r"perm.*|k[a-z]?": {"md": "mD"},
-    r".*depth|dept|md|tvd(ss)?|z|thickness": {"m": "m", "ft": "ft"},
+    r".*depth|dept|md|tvd\w*|z|thickness": {"m": "m", "ft": "ft", "feet": "ft"},
     r"temp.*": {"c": "degC", "f": "degF", "k": "K"},
 }
 
@@ -42,7 +44,7 @@ class TableColumn(NamedTuple):
 
 def is_standard(name: str) -> bool:
     """Whether a heading is a standard variable's name or alias."""
-    return name.lower() in _STANDARD_NAMES
+    return name.lower() in _STANDARD_NAMES or any(spells(name, key) for key in STANDARD)
 
 
 def split_heading(heading: str) -> tuple[str, str]:
@@ -53,10 +55,17 @@ def split_heading(heading: str) -> tuple[str, str]:
     return (name.rstrip(", "), unit) if name and unit != "1" and our_unit(unit) else (heading, "")
 
 
-def _depth_unit(unit: str) -> str:
-    """Without the datum in 'm MD' or 'ftTVDSS'. In logs, F is feet."""
-    unit = re.sub(r"(?i)[\s,_]*(MD|TVD(SS)?|B?RKB|KB|MSL|BRT)", "", unit)
-    return "ft" if unit.upper() == "F" else unit
+def numbered(columns: list[TableColumn], label: str) -> list[TableColumn]:
+    """The columns, with _1, _2 and so on after a name that several have."""
+    counts, seen = Counter(column.name for column in columns), Counter[str]()
+    distinct = []
+    for column in columns:
+        if counts[column.name] > 1:
+            seen[column.name] += 1
+            warn(f"{label} has several columns {column.name}; they are numbered, from _1")
+            column = column._replace(name=f"{column.name}_{seen[column.name]}")
+        distinct.append(column)
+    return distinct
 
 
 def unit_suffix(name: str) -> tuple[str, str]:
@@ -79,17 +88,37 @@ def _doubt_percent(column: TableColumn, label: str) -> None:
             )
 
 
+def _refuse_if_useless(columns: list[TableColumn]) -> None:
+    """Text among a column's numbers matters only once it is used, unless nothing else is left."""
+    others = [column for column in columns if not is_depth(column.name)]
+    for column in columns:
+        if (fault := column.attrs.get("unreadable")) and column.values.dtype != object:
+            is_vital = is_depth(column.name) or find_standard("porosity", [column.name])
+            if is_vital or all("unreadable" in other.attrs for other in others):
+                raise InputError(fault)
+            warn(f"{fault}, so that column cannot be used")
+
+
 def as_dataset(
-    columns: list[TableColumn], source: str, options: ReadOptions, chunk_cells: int
+    columns: list[TableColumn],
+    source: str,
+    options: ReadOptions,
+    chunk_cells: int,
+    title: Statement | None = None,
 ) -> xr.Dataset:
     """The columns along `row`. The depth is a coordinate, so that it goes with the result.
 
-    `source` is what messages call the table, such as its path.
+    `source` is what messages call the table, such as its path. `title` is the unit of depth that
+    the lines above the table state.
     """
     label = os.path.basename(source)
     names = [column.name for column in columns]
-    if repeated := next((name for name in names if names.count(name) > 1), None):
-        raise InputError(f"{source} has two columns called {repeated}. Rename one.")
+    for name, _, attrs in columns:
+        is_remark = not is_standard(name) and {"flag_values", "unreadable"} & set(attrs)
+        if names.count(name) > 1 and not is_remark:
+            raise InputError(f"{source} has two columns called {name}. Rename one.")
+    columns = numbered(columns, label)
+    _refuse_if_useless(columns)
     mask_usual_gaps({column.name: column.values for column in columns}, label, options)
     named = {}
     for column in columns:
@@ -100,14 +129,14 @@ def as_dataset(
         named[column.name] = column
         if unit and is_standard(stem) and stem.lower() not in map(str.lower, names):
             named.setdefault(stem, column)  # so that depth_m is found as depth
-    depth = find_standard("depth", named)
+    table = {name: xr.Variable("row", each.values, each.attrs) for name, each in named.items()}
+    depths = settle_depths(table, title, label, options)
     variables, coordinates = {}, {}
-    for name, (_, values, attrs) in named.items():
-        if name.lower() in _DEPTHS and (unit := _depth_unit(attrs.pop("units", ""))):
-            attrs["units"] = unit
-        if name == depth or name.lower() == "md" or name == "row":
-            coordinates[name] = xr.Variable("row", values, attrs)
+    for name, variable in table.items():
+        if name in depths or name == "row":
+            coordinates[name] = variable
+        elif variable.dtype == object:
+            variables[name] = variable
         else:
-            lazy = values if values.dtype == object else in_memory(values, chunk_cells)
-            variables[name] = xr.Variable("row", lazy, attrs)
+            variables[name] = variable.copy(data=in_memory(variable.values, chunk_cells))
     return apply_read_options(xr.Dataset(variables, coordinates), options)

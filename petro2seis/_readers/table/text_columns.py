@@ -1,5 +1,6 @@
 """From a table's headings and cells of text to columns of numbers or named codes."""
 
+import os
 import re
 import unicodedata
 from collections import Counter
@@ -7,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from petro2seis._base.errors import InputError
+from petro2seis._base.errors import InputError, warn
 from petro2seis._base.units import split_quantity
 from petro2seis._readers.table.cells import decimal_marks, is_gap, is_number, to_number
 from petro2seis._readers.table.columns import TableColumn, is_standard, split_heading, unit_suffix
@@ -17,6 +18,8 @@ from petro2seis._readers.values import code_attributes
 _SUMMARY = re.compile(
     r"(grand )?(totals?|sum|mean|average|avg|min|max|median|std)\W*", re.IGNORECASE
 )
+# Fortran's stars for a number that does not fit, and the words of C libraries for NaN.
+_NO_VALUE = re.compile(r"\*{2,}|-?1\.#(IND|QNAN)0*|\(null\)|-nan(\(ind\))?", re.IGNORECASE)
 _CATEGORY = re.compile(r"facies|lith|rock|zone", re.IGNORECASE)
 
 
@@ -58,6 +61,9 @@ def parse_column(
     mark is `decimal`, or the one that this column proves, or else the one that the table does.
     """
     name = column.name
+    if failed := next((cell for cell in cells if _NO_VALUE.fullmatch(cell)), None):
+        warn(f"{os.path.basename(source)}: '{failed}' in {name} is read as no data")
+        cells = ["" if _NO_VALUE.fullmatch(cell) else cell for cell in cells]
     cells = _without_units(column, cells, source)
     mark = decimal or _decimal_mark(name, cells, marks_in_table, source)
     numbers = [to_number(cell, mark) for cell in cells]
@@ -68,8 +74,9 @@ def parse_column(
     at = numbers.index(None)
     fault = f"{source}, {row_word} {row_labels[at]}: '{cells[at][:40]}' in {name} is not a number"
     unit = column.attrs.get("units") or unit_suffix(name)[1]
-    if is_standard(name) or (unit and any(map(is_number, cells))):
-        raise InputError(fault)
+    if is_standard(name) or (unit and (is_unit(unit) or any(map(is_number, cells)))):
+        values = np.array([np.nan if number is None else number for number in numbers])
+        return TableColumn(name, values, column.attrs | {"unreadable": fault})
     if any(map(split_quantity, cells)):  # dates, sample numbers, or numbers with remarks
         return TableColumn(name, np.array(cells, dtype=object), {"unreadable": fault})
     return _coded(name, cells)

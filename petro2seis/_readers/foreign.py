@@ -1,0 +1,98 @@
+"""Formats that are known and not read. Each is refused by its name, with the way round."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from petro2seis._base.errors import InputError
+
+
+class _File(NamedTuple):
+    path: Path
+    head: bytes
+    names: list[str]
+    """The groups, arrays and attributes at the top of an HDF5 file."""
+
+    def starts(self, pattern: bytes) -> bool:
+        return bool(re.match(pattern, self.head.removeprefix(b"\xef\xbb\xbf")))
+
+    def holds(self, pattern: str) -> bool:
+        return any(re.fullmatch(pattern, name) for name in self.names)
+
+
+class _Foreign(NamedTuple):
+    name: str
+    matches: Callable[[_File], bool]
+    way_round: str
+
+
+def _is_resqml(file: _File) -> bool:
+    suffix = file.path.suffix.lower()
+    has_package = suffix == ".h5" and file.path.with_suffix(".epc").exists()
+    return suffix == ".epc" or has_package or file.holds("RESQML")
+
+
+def _is_exodus(file: _File) -> bool:
+    is_classic = file.starts(b"CDF") and b"num_el_blk" in file.head and b"connect1" in file.head
+    return is_classic or (file.holds("connect1") and file.holds("num_el_blk"))
+
+
+_AS_GRID = "Export the grid as GRDECL or ROFF."
+_AS_TABLE = (
+    "Save the cells' centres and properties as CSV, or resample them to a NetCDF cube; "
+    "ParaView does both."
+)
+_FOREIGN = (
+    _Foreign("RESQML", _is_resqml, _AS_GRID),
+    _Foreign("a CMG SR3 file", lambda file: file.holds("SR3 Version|SpatialProperties"), _AS_GRID),
+    _Foreign("VTK XML", lambda file: file.starts(rb"(?s)\s*<.{0,500}?VTKFile"), _AS_TABLE),
+    _Foreign("legacy VTK", lambda file: file.starts(rb"# vtk DataFile"), _AS_TABLE),
+    _Foreign(
+        "an RMS well",
+        lambda file: file.starts(rb"\s*1\.0\s*\n[A-Za-z].*\n\S.*( +[-+.\deE]+){2}\s*\n\s*\d+\s*\n"),
+        "Export the well as LAS.",
+    ),
+    _Foreign(
+        "PFLOTRAN output",
+        lambda file: file.holds(r"\s*(\d+ )?Time:? +\d\.\d+E[-+]\d+ \w+"),
+        f"{_AS_TABLE} PFLOTRAN-OGS can write Eclipse files, which are read.",
+    ),
+    _Foreign(
+        "Waiwera output",
+        lambda file: file.holds("cell_fields") and file.holds("cell_index"),
+        "Save one time of the arrays in cell_fields, with the cells' centres, as CSV.",
+    ),
+    _Foreign(
+        "TOUGH output",
+        lambda file: (
+            file.starts(rb'(?s)\s*"?\s*ELEM\s*"?\s*,.{0,4000}?\n\s*"?\s*TIME \[')
+            or file.starts(rb"(?s).*OUTPUT DATA AFTER \(.*?ELEM\.")
+        ),
+        "Save the rows of one time as CSV, with columns for depth and porosity.",
+    ),
+    _Foreign(
+        "a TOUGH mesh or input file",
+        lambda file: file.starts(rb"(?:.*\n)?(?:ELEME|ROCKS)(?:-+1|\s*\n)"),
+        _AS_TABLE,
+    ),
+    _Foreign("an Exodus mesh", _is_exodus, _AS_TABLE),
+)
+
+
+def _hdf5_names(path: Path) -> list[str]:
+    import h5py
+
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            return [str(name) for name in (*file, *file.attrs)]
+    except (OSError, RuntimeError, KeyError, ValueError):
+        return []  # the NetCDF reader names the cause
+
+
+def refuse_foreign(path: Path, head: bytes) -> None:
+    """Raise if the file, which starts with `head`, is in one of these formats."""
+    file = _File(path, head, _hdf5_names(path) if head.startswith(b"\x89HDF") else [])
+    for each in _FOREIGN:
+        if each.matches(file):
+            raise InputError(f"{path} is {each.name}, which is not supported. {each.way_round}")
