@@ -6,7 +6,15 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError, warn
-from petro2seis._grid.axes import horizontal_axes, time_dimension, vertical_axis
+from petro2seis._base.variables import find_name, find_standard, letters
+from petro2seis._grid.axes import (
+    TRUE_VERTICAL,
+    Vertical,
+    depth_name,
+    horizontal_axes,
+    time_dimension,
+    vertical_axis,
+)
 from petro2seis._grid.corner_point import CELL_DIMS
 from petro2seis._readers.limits import size_text
 from petro2seis._readers.options import ReadOptions
@@ -35,12 +43,20 @@ def space(ds: xr.Dataset) -> dict[str, int]:
     return {str(dim): ds.sizes[dim] for dim in dims}
 
 
+def _index_depth(ds: xr.Dataset) -> Vertical | None:
+    """Logs are matched by their DEPTH, though only one may have a vertical depth beside it."""
+    chosen = depth_name(ds.variables)
+    is_beside = chosen != find_standard("depth", ds.variables) and find_name("depth", ds.variables)
+    others = [name for name in ds.variables if letters(name) in TRUE_VERTICAL]
+    return vertical_axis(ds.drop_vars(others) if is_beside else ds)
+
+
 def _axes(ds: xr.Dataset) -> dict[str, tuple[str, np.ndarray | None]]:
     """For z, y and x: the dimension, and its positions in metres if the file has them."""
     axes: dict[str, tuple[str, np.ndarray | None]] = {
         str(dim).lower(): (str(dim), None) for dim in ds.dims if str(dim).lower() in ("z", "y", "x")
     }
-    vertical, horizontal = vertical_axis(ds), horizontal_axes(ds)
+    vertical, horizontal = _index_depth(ds), horizontal_axes(ds)
     if vertical and vertical.dim and vertical.depth.ndim == 1:
         axes["z"] = (vertical.dim, vertical.depth.values)
     if horizontal:
@@ -123,7 +139,9 @@ def _onto_axes(base: InputPart, part: InputPart, options: ReadOptions) -> xr.Dat
                         f"{positions[0]:g} to {positions[-1]:g} m in the second"
                     )
                 ds = ds.isel({dim: _BACKWARDS})
-            ds = ds.drop_vars([name for name in ds.coords if ds[name].dims == (dim,)])
+            along = [name for name in ds.coords if ds[name].dims == (dim,)]
+            new = [n for n in along if letters(n) in TRUE_VERTICAL and n not in base.ds.variables]
+            ds = ds.drop_vars(set(along) - set(new if dim == "row" else []))
         elif positions is None and wanted is not None and ds.attrs["source_format"] == "GSLIB":
             # With no positions, GSLIB's order holds: east, north and, unless stated, up.
             falls = axis == "z" and options.grid.z != "down"
@@ -142,9 +160,9 @@ def _onto_axes(base: InputPart, part: InputPart, options: ReadOptions) -> xr.Dat
 
 def _check_same_rows(base: InputPart, part: InputPart) -> None:
     """Depths that go up and down, as those of core plugs may, are no axis to align by."""
-    if list(space(part.ds)) != ["row"]:
+    if list(space(part.ds)) != ["row"] or ("z" in _axes(base.ds) and "z" in _axes(part.ds)):
         return
-    first, second = vertical_axis(base.ds), vertical_axis(part.ds)
+    first, second = _index_depth(base.ds), _index_depth(part.ds)
     if first and second and not _same(first.depth.values, second.depth.values):
         raise InputError(
             f"{base.name} and {part.name} have different depths in the same rows. "

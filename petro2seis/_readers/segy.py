@@ -75,13 +75,14 @@ class _Traces:
         values = np.full((len(wanted), block[0].stop), np.nan, np.float32)
         order = np.argsort(wanted)[np.count_nonzero(wanted < 0) :]
         with _open(self.path) as file:
+            is_float = file.dtype.kind == "f"  # among packed integers, -999 is one like any other
             for run in np.split(order, np.flatnonzero(np.diff(wanted[order]) != 1) + 1):
                 if len(run):
                     values[run] = file.trace.raw[int(wanted[run[0]]) : int(wanted[run[-1]]) + 1]
         values = mask_block(
             values,
             label=self.path.name,
-            usual_gaps=self.missing_value is None,
+            usual_gaps=self.missing_value is None and is_float,
             declared=self.missing_value,
         )
         if self.pads_with_zeros and (padding := ~values.any(axis=1)).any():

@@ -9,6 +9,7 @@ import xarray as xr
 from petro2seis._base.errors import warn
 from petro2seis._base.units import is_length
 from petro2seis._base.variables import find_standard, letters
+from petro2seis._base.wording import counted
 from petro2seis._grid.axes import TRUE_VERTICAL, depth_name
 from petro2seis._readers.options import ReadOptions
 from petro2seis._readers.stated_units import Statement
@@ -43,6 +44,8 @@ def settle_depths(
     if chosen and hole and letters(chosen) in TRUE_VERTICAL:
         if not options.grid.z and _falls_along(columns[chosen].values, columns[hole].values):
             columns[chosen].attrs["positive"] = "up"
+        if lacking := int((np.isnan(columns[chosen]) & ~np.isnan(columns[hole])).sum()):
+            warn(f"{label}: {chosen} is absent in {counted(lacking, 'row')}, which have no depth")
         if usual != chosen:
             warn(
                 f"{label}: the vertical depth {chosen} is used, and not {usual or hole}. "
@@ -50,7 +53,8 @@ def settle_depths(
             )
     elif chosen and chosen == hole:
         _warn_if_deviated(columns, chosen, label)
-    return {name for name in depths if name in (usual, chosen) or name.lower() == "md"}
+    vertical = {name for name in depths if letters(name) in TRUE_VERTICAL}
+    return vertical | {name for name in depths if name == usual or name.lower() == "md"}
 
 
 def _share_unit(

@@ -110,12 +110,13 @@ def _curves(lines: _Lines, path: Path) -> list[TableColumn]:
         raise InputError(f"{path} is beyond the limit of {MAX_COLUMNS} curves")
     curves = []
     for number, line in lines:
-        if not (item := _item(line)) or not item.name:
+        if not (item := _item(line)):
             raise InputError(f"{path}, line {number}: expected a curve, as NAME.UNIT : description")
         # A blank after the point puts the unit where the value belongs.
         unit = item.unit or unit_in_label(f"({item.value}) {item.description}")
+        name = item.name or f"column_{len(curves) + 1}"
         attrs = {"units": unit, "long_name": item.description}
-        curves.append(TableColumn(item.name, np.empty(0), {k: v for k, v in attrs.items() if v}))
+        curves.append(TableColumn(name, np.empty(0), {k: v for k, v in attrs.items() if v}))
     return numbered(curves, path.name)
 
 

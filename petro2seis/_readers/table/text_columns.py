@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from petro2seis._base.errors import InputError, warn
-from petro2seis._base.units import split_quantity
+from petro2seis._base.units import our_unit, slowness_factor, split_quantity
 from petro2seis._readers.table.cells import decimal_marks, is_gap, is_number, to_number
 from petro2seis._readers.table.columns import TableColumn, is_standard, split_heading, unit_suffix
 from petro2seis._readers.table.layout import is_unit
@@ -74,7 +74,12 @@ def parse_column(
     at = numbers.index(None)
     fault = f"{source}, {row_word} {row_labels[at]}: '{cells[at][:40]}' in {name} is not a number"
     unit = column.attrs.get("units") or unit_suffix(name)[1]
-    if is_standard(name) or (unit and (is_unit(unit) or any(map(is_number, cells)))):
+    if (
+        is_standard(name)
+        or (unit and any(map(is_number, cells)))
+        or our_unit(unit)
+        or slowness_factor(unit)
+    ):
         values = np.array([np.nan if number is None else number for number in numbers])
         return TableColumn(name, values, column.attrs | {"unreadable": fault})
     if any(map(split_quantity, cells)):  # dates, sample numbers, or numbers with remarks
