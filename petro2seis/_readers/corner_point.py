@@ -17,7 +17,7 @@ from petro2seis._grid.corner_point import (
 )
 from petro2seis._readers.no_data import mask_usual_gaps
 from petro2seis._readers.options import ReadOptions
-from petro2seis._readers.stated_units import Statement, settle_length_unit
+from petro2seis._readers.stated_units import UnitStatement, settle_length_unit
 from petro2seis._readers.values import beside_coordinates
 
 
@@ -31,7 +31,7 @@ def metres_in(unit: str, path: Path) -> float:
 
 def length_unit(stated: str | None, path: Path, options: ReadOptions) -> str:
     """The file's own length unit, or else the user's, or else metres with a warning."""
-    return settle_length_unit([Statement(stated, "its header")], path, options).unit
+    return settle_length_unit([UnitStatement(stated, "its header")], path, options).unit
 
 
 def _origin_unit(stated: str, grid_unit: str, path: Path, options: ReadOptions) -> str:

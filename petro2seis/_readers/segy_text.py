@@ -11,7 +11,7 @@ from petro2seis._readers.options import ReadOptions, assume
 from petro2seis._readers.stated_units import (
     LENGTH_KEY,
     LENGTH_WORD,
-    Statement,
+    UnitStatement,
     depth_unit_in,
     position_unit_in,
     same_unit,
@@ -88,17 +88,21 @@ def length_units(text: str, system: int, path: Path, options: ReadOptions) -> tu
     down = depth_unit_in(text) or (step and step[1].lower())
     across = position_unit_in(text)
     both = [
-        Statement({1: "m", 2: "ft"}.get(system), "the binary header"),
-        Statement(general and general[1].lower(), "the text header"),
+        UnitStatement({1: "m", 2: "ft"}.get(system), "the binary header"),
+        UnitStatement(general and general[1].lower(), "the text header"),
     ]
     if not down:
-        unit = settle_length_unit([Statement(across, "the text header"), *both], path, options).unit
+        unit = settle_length_unit(
+            [UnitStatement(across, "the text header"), *both], path, options
+        ).unit
         return unit, unit
     # Depths in feet below a map in metres are common, and the binary header has only one code.
     both = [] if across else both
-    vertical = settle_length_unit([Statement(down, "the text header"), *both], path, options).unit
+    vertical = settle_length_unit(
+        [UnitStatement(down, "the text header"), *both], path, options
+    ).unit
     horizontal = settle_unit(
-        [Statement(across, "the text header"), *both],
+        [UnitStatement(across, "the text header"), *both],
         target="m",
         source=path,
         what="its positions",

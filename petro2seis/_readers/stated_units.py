@@ -18,7 +18,7 @@ LENGTH_WORD = r"(?i:ft.?us|us.?(?:survey.)?f(?:ee|oo)?t|f(?:ee|oo)?t|met(?:er|re
 _IS_IN = r"(?:[ _-]*(?:units?|values?|axis))?(?: are| is)?(?: in |\s*[:=(\[]\s*| )"
 
 
-class Statement(NamedTuple):
+class UnitStatement(NamedTuple):
     """A unit, and where it is said: ('ft', 'STRT'). With no unit, that place is silent."""
 
     unit: str | None
@@ -78,7 +78,7 @@ def same_unit(first: str, second: str, target: str) -> bool:
 
 
 def settle_unit(
-    statements: Iterable[Statement],
+    statements: Iterable[UnitStatement],
     *,
     target: str,
     source: Path | str,
@@ -117,7 +117,7 @@ def settle_unit(
 
 
 def settle_length_unit(
-    statements: Iterable[Statement], path: Path | str, options: ReadOptions
+    statements: Iterable[UnitStatement], path: Path | str, options: ReadOptions
 ) -> Settled:
     """The unit of a file's lengths. If nobody states one it is metres, with a warning."""
     settled = settle_unit(

@@ -13,12 +13,12 @@ from petro2seis import InputError, InputWarning, open_grid
 from petro2seis._base.units import linear
 from petro2seis._grid.axes import vertical_axis
 from petro2seis._grid.regular import CubeGeometry
-from petro2seis._readers.stated_units import Statement, settle_unit
+from petro2seis._readers.stated_units import UnitStatement, settle_unit
 from petro2seis._readers.surfaces import read_surface
 
 
 def settled(*units, given=None):
-    statements = [Statement(unit, f"place {at}") for at, unit in enumerate(units)]
+    statements = [UnitStatement(unit, f"place {at}") for at, unit in enumerate(units)]
     return settle_unit(statements, target="MPa", source="a", what="p", given=given, key="the key")
 
 

@@ -15,7 +15,7 @@ from petro2seis._base.variables import find_standard, spells
 from petro2seis._dask import in_memory
 from petro2seis._readers.no_data import mask_usual_gaps
 from petro2seis._readers.options import ReadOptions, apply_read_options
-from petro2seis._readers.stated_units import Statement
+from petro2seis._readers.stated_units import UnitStatement
 from petro2seis._readers.table.depths import is_depth, settle_depths
 
 _STANDARD_NAMES = {name.lower() for key, each in STANDARD.items() for name in (key, *each.aliases)}
@@ -104,7 +104,7 @@ def as_dataset(
     source: str,
     options: ReadOptions,
     chunk_cells: int,
-    title: Statement | None = None,
+    title: UnitStatement | None = None,
 ) -> xr.Dataset:
     """The columns along `row`. The depth is a coordinate, so that it goes with the result.
 

@@ -9,7 +9,7 @@ import xarray as xr
 from petro2seis._base.errors import InputError, warn
 from petro2seis._base.text import read_text
 from petro2seis._readers.options import ReadOptions
-from petro2seis._readers.stated_units import Statement, depth_unit_in
+from petro2seis._readers.stated_units import UnitStatement, depth_unit_in
 from petro2seis._readers.table.cells import decimal_marks, plain_numbers
 from petro2seis._readers.table.columns import as_dataset
 from petro2seis._readers.table.layout import Row, TableLayout, find_layout, is_comment, split_rows
@@ -51,7 +51,7 @@ def read_delimited(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dat
         columns.append(parsed)
     above = text.split("\n", layout.header.line - 1)[:-1]
     unit = depth_unit_in("\n".join(above))
-    title = Statement(unit, "the lines above the table") if unit else None
+    title = UnitStatement(unit, "the lines above the table") if unit else None
     return as_dataset(columns, str(path), options, chunk_cells, title).assign_attrs(
         source_format="table"
     )

@@ -12,7 +12,7 @@ from petro2seis._base.variables import find_standard, letters
 from petro2seis._base.wording import counted
 from petro2seis._grid.axes import TRUE_VERTICAL, depth_name
 from petro2seis._readers.options import ReadOptions
-from petro2seis._readers.stated_units import Statement
+from petro2seis._readers.stated_units import UnitStatement
 
 _ALONG_HOLE = ("depth", "dept", "md")
 _INCLINATIONS = ("inc", "incl", "inclination", "devi", "hdev")
@@ -31,7 +31,10 @@ def without_datum(unit: str) -> str:
 
 
 def settle_depths(
-    columns: Mapping[str, xr.Variable], title: Statement | None, label: str, options: ReadOptions
+    columns: Mapping[str, xr.Variable],
+    title: UnitStatement | None,
+    label: str,
+    options: ReadOptions,
 ) -> set[str]:
     """Complete the attributes of the depth columns, and name those that go with the result.
 
@@ -58,7 +61,7 @@ def settle_depths(
 
 
 def _share_unit(
-    depths: Mapping[str, xr.Variable], title: Statement | None, options: ReadOptions
+    depths: Mapping[str, xr.Variable], title: UnitStatement | None, options: ReadOptions
 ) -> None:
     """A depth with no unit has that of the others, if they agree, or else the title's."""
     stated = {}
@@ -66,7 +69,7 @@ def _share_unit(
         if unit := without_datum(column.attrs.pop("units", "")):
             column.attrs["units"] = unit
             if is_length(unit):
-                stated[unit.lower()] = Statement(unit, f"the column {name}")
+                stated[unit.lower()] = UnitStatement(unit, f"the column {name}")
     shared = next(iter(stated.values())) if len(stated) == 1 else title
     if shared and not options.grid.length_unit:
         for column in depths.values():

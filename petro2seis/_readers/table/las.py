@@ -16,7 +16,7 @@ from petro2seis._base.wording import joined
 from petro2seis._readers.limits import MAX_COLUMNS
 from petro2seis._readers.numbers import parse_numbers
 from petro2seis._readers.options import ReadOptions
-from petro2seis._readers.stated_units import Statement, settle_length_unit, unit_in_label
+from petro2seis._readers.stated_units import UnitStatement, settle_length_unit, unit_in_label
 from petro2seis._readers.table.cells import to_number
 from petro2seis._readers.table.columns import TableColumn, as_dataset, numbered
 from petro2seis._readers.table.depths import is_depth, without_datum
@@ -194,7 +194,7 @@ def _settle_depth_unit(
     if own and not is_length(own):
         return  # a time, or a unit that is refused if the depth is used
     stated = [
-        Statement(unit, name)
+        UnitStatement(unit, name)
         for name in ("STRT", "STOP", "STEP")
         if name in header and is_length(unit := without_datum(header[name].unit))
     ]
@@ -203,7 +203,7 @@ def _settle_depth_unit(
         in_own = start * linear(str(stated[0].unit), "m")[0] / linear(own, "m")[0]
         if isclose(in_own, index.values[0], rel_tol=1e-3):
             stated = []  # the header gives the same depth, in whatever unit
-    statements = [Statement(own, f"the curve {index.name}"), *stated]
+    statements = [UnitStatement(own, f"the curve {index.name}"), *stated]
     index.attrs.update(settle_length_unit(statements, path, options).attrs)
 
 

@@ -74,12 +74,8 @@ def parse_column(
     at = numbers.index(None)
     fault = f"{source}, {row_word} {row_labels[at]}: '{cells[at][:40]}' in {name} is not a number"
     unit = column.attrs.get("units") or unit_suffix(name)[1]
-    if (
-        is_standard(name)
-        or (unit and any(map(is_number, cells)))
-        or our_unit(unit)
-        or slowness_factor(unit)
-    ):
+    is_measured = our_unit(unit) or slowness_factor(unit) or (unit and any(map(is_number, cells)))
+    if is_standard(name) or is_measured:
         values = np.array([np.nan if number is None else number for number in numbers])
         return TableColumn(name, values, column.attrs | {"unreadable": fault})
     if any(map(split_quantity, cells)):  # dates, sample numbers, or numbers with remarks
