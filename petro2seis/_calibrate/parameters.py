@@ -13,11 +13,17 @@ from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import quantity
 from petro2seis._base.wording import span
 from petro2seis._config.config import Config
-from petro2seis._config.facies import MINERAL_KEYS, Definitions
+from petro2seis._config.facies import MINERAL_KEYS, Definitions, Mineral
 from petro2seis._config.model_choice import ModelChoice
 from petro2seis._config.values import Constant, Expression, Interpolation, Lookup, Value
 from petro2seis.models._declaration import POSITIVE, Number, Terms
+from petro2seis.models._mineral_table import MINERALS
 from petro2seis.models._settings import settings
+
+# What a fit keeps to unless it is given bounds, by unit.
+_MOST = {"GPa": 250.0, "kg/m3": 5500.0, "m/s": 9000.0}
+_MOST_IN_FLUIDS = {"GPa": 6.0, "kg/m3": 1500.0}
+_MINERAL_FACTORS = {"GPa": (0.05, 4.0), "kg/m3": (0.7, 1.3)}  # on a built-in mineral's value
 
 
 @dataclass(frozen=True)
@@ -241,6 +247,33 @@ def _matching(known: dict[str, Parameter], key: str) -> list[Parameter]:
     raise InputError(f"the configuration's models have no such number. {hint}")
 
 
+def _natural(parameter: Parameter) -> Parameter:
+    """Held to what rocks and fluids have, which is far less than a configuration may state."""
+    if parameter.literal or parameter.low < 0:  # a coefficient, not a property
+        return parameter
+    path = parameter.key.lower().split(".")
+    low, high = (
+        parameter.low,
+        (_MOST_IN_FLUIDS if "fluids" in path else _MOST).get(parameter.unit, inf),
+    )
+    if path[0] == "minerals" and path[1] in MINERALS:
+        usual = getattr(Mineral(*MINERALS[path[1]]), path[2])
+        least, most = _MINERAL_FACTORS[parameter.unit]
+        low, high = least * usual, min(most * usual, high)
+    low, high = min(low, parameter.start), max(high, parameter.start)
+    return replace(parameter, low=max(low, parameter.low), high=min(high, parameter.high))
+
+
+def _bounded(parameter: Parameter, ends: Sequence[str]) -> Parameter:
+    """Between the ends that are asked for. One that is not is the natural one, if that fits."""
+    natural = _natural(parameter)
+    if not ends:
+        return natural
+    asked, (has_low, has_high) = within(parameter, ends), (bool(end.strip()) for end in ends)
+    low, high = asked.low if has_low else natural.low, asked.high if has_high else natural.high
+    return replace(asked, low=low, high=high) if low < high else asked
+
+
 def choose(config: Config, requests: Sequence[str]) -> list[Parameter]:
     """The parameters that the requests ask for, each KEY or KEY=LOW:HIGH."""
     known, chosen, faults = catalogue(config), {}, []
@@ -249,7 +282,7 @@ def choose(config: Config, requests: Sequence[str]) -> list[Parameter]:
         try:
             for parameter in _matching(known, key):
                 if ends or parameter.name not in chosen:
-                    chosen[parameter.name] = within(parameter, ends) if ends else parameter
+                    chosen[parameter.name] = _bounded(parameter, ends)
         except InputError as error:
             faults.append(f"{argument('fit', text)}: {error}")
     raise_all(faults)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
+from petro2seis._base.caller import command
 from petro2seis._base.errors import InputError
 from petro2seis._base.flags import FLAG_TYPE, Flag
 from petro2seis._base.quantities import PROPERTIES
@@ -170,7 +171,7 @@ def _invalid(recipe: FaciesProgram, arrays: Arrays, invalid: FoundCells) -> Mess
     failed = (title for title, value, when in steps if when > 0 and not np.isfinite(value))
     step = next(failed, "the chain").removeprefix(f"{recipe.facies}: ")
     remedy = (
-        "`petro2seis explain` shows that cell step by step. To leave such cells empty, set "
+        f"`{command('explain')}` shows that cell step by step. To leave such cells empty, set "
         f"`{recipe.policy_key}: mask`"
     )
     return Message(

@@ -104,6 +104,8 @@ class ColumnPasses:
     def _density(self, rock: Rock) -> Term:
         """The whole cell's. One from velocity would need the overburden, so is not used."""
         stages = rock.facies.stages
+        if rock.is_measured and "rho" in stages["elastic"].given:
+            return rock.stated(stages["elastic"], "rho")
         is_given = any(Trait.constant in stages[s].model.traits for s in ("density", "elastic"))
         net = rock.term("rho" if is_given else "rho_in_place")
         filling = self._context.config.facies.get(rock.facies.non_net or "")

@@ -1,5 +1,6 @@
 """The first stages of the chain: the solid and the pore fluid."""
 
+from dataclasses import replace
 from math import inf
 from typing import Any
 
@@ -13,6 +14,7 @@ from petro2seis._engine import expression, graph
 from petro2seis._engine.graph import Node, Term
 from petro2seis._engine.maths import weighted_sum
 from petro2seis._engine.program import Check
+from petro2seis.models._batzle_wang import BELOW_BUBBLE_POINT, dissolved_gas
 from petro2seis.models._declaration import find
 from petro2seis.models._regressions import LITHOLOGIES
 
@@ -86,17 +88,26 @@ def _mineral(rock: Rock) -> dict[str, Any]:
 
 @gives(*SATURATIONS.values())
 def _saturations(rock: Rock) -> dict[str, Any]:
-    water: Term = rock.variables.variable("water_saturation")
-    gas = rock.variables.variable("gas_saturation")
+    """Where water and gas overfill the pores, the one that is more firmly stated stands."""
+    variables, kept_name, yielding_name = rock.variables, "gas_saturation", "water_saturation"
+    if variables.precedence(yielding_name) > variables.precedence(kept_name):
+        kept_name, yielding_name = yielding_name, kept_name
+    are_equals = variables.precedence(kept_name) == variables.precedence(yielding_name)
+    kept = variables.variable(kept_name)
+    # To state that one phase fills the pores is to state that the other is absent.
+    yielding = 0.0 if kept == 1 and not are_equals else variables.variable(yielding_name)
     oil: Term
     total: Term
-    if isinstance(water, Node) or isinstance(gas, Node):
-        water, oil, total = graph.calls(kernels.saturations, 3, water, gas)
-    else:  # they stay numbers, so that a phase that is absent needs no inputs
-        water, oil, total = kernels.saturations(water, gas)
     text = "water and gas fill more than the pores; water_saturation + gas_saturation"
+    if isinstance(kept, Node) or isinstance(yielding, Node):
+        yielding, oil, total = graph.calls(kernels.saturations, 3, yielding, kept)
+    else:  # they stay numbers, so that a phase that is absent needs no inputs
+        yielding, oil, total = kernels.saturations(yielding, kept)
+        if are_equals and total > 1 + ROUND_OFF and rock.range_checks.refuses_constants:
+            variables.fault(rock.facies.place, f"{text} is {total:g}. Lower one of them.")
     rock.range_checks.impossible(text, Check(total, -inf, 1 + ROUND_OFF), "fraction")
-    saturations = {"water_saturation": water, "oil_saturation": oil, "gas_saturation": gas}
+    found = {kept_name: kept, yielding_name: yielding, "oil_saturation": oil}
+    saturations = {name: found[name] for name in SATURATIONS.values()}
     rock.note("saturations", **saturations)
     return saturations
 
@@ -136,6 +147,8 @@ def phase_properties(rock: Rock, phase: str, when: Term | None) -> tuple[Term, T
         supplied["api"] = 141500.0 / rock.stated(choice, "reference_density", when) - 131.5
     if "cap_gor" in choice.model.parameters and "cap_gor" not in choice.given:
         supplied["cap_gor"] = _one_ratio(rock, choice, when)
+        if not supplied["cap_gor"]:
+            supplied["gas_oil_ratio"] = _still_dissolved(rock, choice, when, supplied)
     fluid = rock.apply(choice, when, **supplied)
     if "density" in choice.given:
         _check_density(rock, choice, phase, when)
@@ -159,6 +172,31 @@ def _one_ratio(rock: Rock, choice: ModelChoice, when: Term | None) -> bool:
     if isinstance(choice["gas_oil_ratio"], Constant):
         return True
     return not isinstance(rock.setting(choice, "gas_oil_ratio", when), Node)
+
+
+def _still_dissolved(
+    rock: Rock, choice: ModelChoice, when: Term | None, supplied: dict[str, Any]
+) -> Term:
+    """A gas-oil ratio that varies by cell, less what comes out if the pressure falls without it.
+
+    The ratio belongs to the baseline's state if it has no dates, and else to that of its own date
+    outside any what-if.
+    """
+    ratio, now = rock.stated(choice, "gas_oil_ratio", when), rock.variables.apart()
+    for then in (now.baseline, replace(now, outside_scenario=True)):
+        if Rock(then).stated(choice, "gas_oil_ratio", when) is ratio:
+            break
+    else:  # the scenario gives the ratio itself
+        return ratio
+    state, own_state = ([v.raw("temperature"), v.raw("pore_pressure")] for v in (now, then))
+    if state == own_state or now.record.faults or now.record.columns:
+        return ratio
+    api = supplied["api"] if "api" in supplied else rock.stated(choice, "api", when)
+    gravity = rock.stated(choice, "gas_gravity", when)
+    state = [rock["temperature"], supplied["pore_pressure"]]
+    held, is_capped = graph.calls(dissolved_gas, 2, ratio, api, gravity, state, own_state)
+    rock.range_checks.mark(BELOW_BUBBLE_POINT, is_capped, choice.model.title, when)
+    return held
 
 
 @gives("k_brine", "rho_brine", "viscosity_brine")

@@ -28,6 +28,25 @@ class VariableLevel(NamedTuple):
     level: int
 
 
+class Precedence(NamedTuple):
+    """Of two variables that do not fit together, the one for which this is greater stands."""
+
+    of_facies: bool = False
+    of_scenario: bool = False
+    is_no_array: bool = False  # a number or a formula, and not just the name of the file's array
+
+
+def is_what_if_on_history(config: Config) -> bool:
+    """Whether a scenario departs from an input with several dates.
+
+    A sweep, or a scenario with files of its own, gives another history, with its own start.
+    """
+    if config.origin is None or config.base is None:
+        return False
+    named, _ = config.origin.written_scenarios
+    return bool(named) and config.input.path == config.base.input.path
+
+
 def definitions_of(name: str, config: Config, facies: Facies | None) -> list[Definition]:
     """A variable's definitions, from level 0 up."""
     base = config.base

@@ -13,15 +13,18 @@ from petro2seis._chain.constituents import mineral_property
 from petro2seis._chain.rock import Rock, gives
 from petro2seis._engine import graph
 from petro2seis._engine.graph import Term
+from petro2seis._engine.program import Check
 from petro2seis.models._declaration import KernelFlag, Trait, find
 
 _TOO_STIFF = KernelFlag(Flag.model_limited, "k_dry is held between 0 and (1 - porosity) k_mineral")
+_NEWTON_STEPS, _NUDGE = 5, 1e-5  # the nudge, in GPa, gives the slope
+_SHEAR_STEPS = 5
 
 
 class DryFrame(NamedTuple):
     """The moduli of the rock with empty pores.
 
-    Where only Vp was measured, the frame is `p_only`: fluids are substituted on the P-wave modulus,
+    In a frame that is `p_only`, fluids are substituted on the P-wave modulus,
     k + 4/3 mu, which then stands in `k`.
     """
 
@@ -114,25 +117,57 @@ def _velocities(frame: DryFrame, modulus: Term, rho: Term) -> tuple[Term, ...]:
     return graph.calls(kernels.to_velocities, 2, k, frame.mu, rho)
 
 
-def _is_measured(rock: Rock) -> bool:
-    return Trait.measured in rock.facies.stages["elastic"].model.traits
+def _drained_in_place(rock: Rock, k: Term, mu: Term, p_only: bool = False) -> DryFrame:
+    """The frame that `_saturated` takes to these moduli, under any mixing rule."""
+    frame = _drained(rock, k, mu, rock["k_fluid"], p_only)
+    mixing = rock.variables.fluids["mixing"]
+    if mixing is None or mixing.model.returns == ("k_fluid",):
+        return frame
+    # A rule with no one fluid modulus has no inverse in closed form, so Newton's method finds it.
+    trial, most = rock.apart(), (1.0 - rock["porosity"]) * _k_mineral(rock, p_only)
+    for _ in range(_NEWTON_STEPS):
+        here = _saturated(trial, frame)
+        rise = _saturated(trial, frame._replace(k=frame.k + _NUDGE)) - here
+        step = graph.over_or_zero((k - here) * _NUDGE, graph.maximum(rise, 1e-3 * _NUDGE))
+        frame = frame._replace(k=graph.clip(frame.k + step, 0.0, most))
+    scale = k / _saturated(trial, frame)
+    text = f"no dry frame gives this saturated modulus with {mixing.model.name} mixing"
+    rock.range_checks.flag(text, Flag.model_limited, Check(scale, 1 - 1e-6, 1 + 1e-6))
+    return frame._replace(scale=scale)
 
 
 @gives("measured_frame")
 def _measured(rock: Rock) -> dict[str, Any]:
     """Asked of the rock at the baseline, where the measurements hold."""
     elastic, rho = rock.facies.stages["elastic"], rock["rho_in_place"]
-    p_only = "vs" not in elastic.given
     # With no shear, the model's bulk modulus is the P-wave modulus.
-    moduli = rock.apply(elastic, rho=rho, vs=0.0) if p_only else rock.apply(elastic, rho=rho)
-    frame = _drained(rock, moduli["k_saturated"], moduli["mu_dry"], rock["k_fluid"], p_only)
-    if p_only:
-        rho_wet = _with_brine(rock, rho)
-        vp_wet, _ = _velocities(frame, _gassmann(rock, frame, rock["k_brine"]), rho_wet)
-        vs_wet = rock.apply(elastic["shear"], vp=vp_wet)["vs"]
-        frame = frame._replace(mu=rho_wet * vs_wet * vs_wet * 1e-9)
-    # Whatever the mixing rule, the baseline then gives the measurement back.
-    return {"measured_frame": frame._replace(scale=moduli["k_saturated"] / _saturated(rock, frame))}
+    moduli = rock.apply(elastic, **{"vs": 0.0, "rho": rho} | rock["net_measurements"])
+    modulus, mu = moduli["k_saturated"], moduli["mu_dry"]
+    if "vs" in elastic.given:
+        return {"measured_frame": _drained_in_place(rock, modulus, mu)}
+    if elastic["vp_only"]:
+        frame = _drained_in_place(rock, modulus, mu, p_only=True)
+        return {"measured_frame": frame._replace(mu=_shear_of_wet_rock(rock, frame))}
+
+    # The shear modulus follows from the brine-filled Vp, which depends on it in turn.
+    trial = rock.apart()
+    frame = _drained_in_place(trial, modulus, mu, p_only=True)
+    for remaining in reversed(range(_SHEAR_STEPS)):
+        current = trial if remaining else rock
+        estimate = _shear_of_wet_rock(current, frame)
+        mu = graph.minimum(estimate, modulus / 2)
+        frame = _drained_in_place(current, modulus - mu * (4 / 3), mu)
+    text = "the estimated Vs is held to a Poisson's ratio of 0"
+    rock.range_checks.flag(text, Flag.model_limited, Check(estimate / modulus, 0, 0.5))
+    return {"measured_frame": frame}
+
+
+def _shear_of_wet_rock(rock: Rock, frame: DryFrame) -> Term:
+    """The shear modulus that the model under `shear` gives for the frame filled with brine."""
+    rho_wet = _with_brine(rock, rock["rho_in_place"])
+    vp_wet, _ = _velocities(frame, _gassmann(rock, frame, rock["k_brine"]), rho_wet)
+    vs_wet: Term = rock.apply(rock.facies.stages["elastic"]["shear"], vp=vp_wet)["vs"]
+    return rho_wet * vs_wet * vs_wet * 1e-9
 
 
 def _with_brine(rock: Rock, rho: Term) -> Term:
@@ -144,11 +179,11 @@ def _with_brine(rock: Rock, rho: Term) -> Term:
 def _density_in_place(rock: Rock) -> dict[str, Any]:
     """The density that the velocities are computed with."""
     elastic, base = rock.facies.stages["elastic"], rock.baseline
-    if not (_is_measured(rock) and "rho" in elastic.given):
+    if not (rock.is_measured and "rho" in elastic.given):
         model = find("density", "mass_balance")
         return {"rho_in_place": rock.run(model, **{n: rock[n] for n in model.inputs})["rho"]}
     change = 0.0 if base is rock else rock["porosity"] * (rock["rho_fluid"] - base["rho_fluid"])
-    return {"rho_in_place": base.stated(elastic, "rho") + change}
+    return {"rho_in_place": base["net_measurements"]["rho"] + change}
 
 
 @gives("frame")
@@ -157,8 +192,8 @@ def _frame(rock: Rock) -> dict[str, Any]:
     elastic = rock.facies.stages["elastic"]
     if elastic.final:
         k, mu = graph.calls(kernels.to_moduli, 2, rock["vp"], rock["vs"], rock["rho_of_velocities"])
-        return {"frame": _drained(rock, k, mu, rock["k_fluid"])}
-    if _is_measured(rock):
+        return {"frame": _drained_in_place(rock, k, mu)}
+    if rock.is_measured:
         frame = rock.baseline["measured_frame"]
     elif "k_dry" in (results := _elastic(rock)):
         frame = DryFrame(results["k_dry"], results["mu_dry"])

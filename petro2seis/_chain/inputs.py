@@ -33,11 +33,18 @@ class Inputs:
     """A grid as the chain sees it.
 
     `whole` has all its dates, `grid` the chosen ones, and `baseline` one. `title` names it in
-    messages, and `faults` and `notes` say what came of picking the dates.
+    messages, and `faults` and `notes` say what came of picking the dates. The points of a
+    cube's background lie `around` the model's own inputs.
     """
 
     def __init__(
-        self, grid: xr.Dataset, config: Config, title: str | None = None, *, at_well: bool = False
+        self,
+        grid: xr.Dataset,
+        config: Config,
+        title: str | None = None,
+        *,
+        at_well: bool = False,
+        around: "Inputs | None" = None,
     ) -> None:
         # In a calibration, a well's value under input.variables would replace the field's own.
         self.at_well = at_well
@@ -46,6 +53,9 @@ class Inputs:
         self.notes: list[str] = []
         self.title = title or _title(grid)
         self.time = time_dimension(grid)
+        self.is_background = around is not None
+        # Several dates make a history, which sweeps and fluids describe from its start.
+        self.has_history: bool = around.has_history if around else grid.sizes.get(self.time, 1) > 1
         self.whole = self.grid = self.baseline = grid
         if self.time is None:
             self._refuse_dates(config)

@@ -3,20 +3,21 @@
 from math import nan
 
 from petro2seis._engine.cache import kernel
-from petro2seis._engine.maths import clip, maximum, over_or_zero, times_or_zero
+from petro2seis._engine.maths import clip, maximum, over_or_zero, sqrt, times_or_zero
 from petro2seis.models._elasticity import Pair, moduli, velocities
 
 _LEAST_VP_VS = (4 / 3) ** 0.5  # where the bulk modulus is 0
 _ROUNDER = 2.0**52 + 2.0**51  # a float64 this large has no fraction, so adding it rounds
+_MOST_OVER_MINERAL = 1.2  # tight rock may be stiffer than the minerals assumed for it
 _TRACE = 1e-6  # less oil than this is the rounding of two float32 saturations
 
 
 @kernel
-def saturations(water: float, gas: float) -> tuple[float, float, float]:
-    """Water and oil that fill what the gas leaves; then water plus gas as given."""
-    total = water + gas
+def saturations(yielding: float, kept: float) -> tuple[float, float, float]:
+    """Of water and gas, the first and the oil that fill what the second leaves; then their sum."""
+    total = yielding + kept
     no_oil = total > 1 - _TRACE
-    return (1 - gas if no_oil else water), (0.0 if no_oil else 1 - total), total
+    return (1 - kept if no_oil else yielding), (0.0 if no_oil else 1 - total), total
 
 
 @kernel
@@ -63,6 +64,43 @@ def to_velocities(k: float, mu: float, rho: float) -> Pair:
 def to_moduli(vp: float, vs: float, rho: float) -> Pair:
     """The bulk and shear moduli in GPa, from velocities in m/s."""
     return moduli(vp, vs, rho)
+
+
+@kernel
+def net_layer(
+    share: float,
+    cell: tuple[float, float, float],
+    other: tuple[float, float, float],
+    m_mineral: float,
+) -> tuple[float, float, float, bool]:
+    """Vp, Vs and density of the layers that fill `share` of a Backus average with `other`.
+
+    Where no rock of this mineral would do, they are the cell's own, and the last result is true.
+    """
+    (vp, vs, rho), (vp_other, vs_other, rho_other), rest = cell, other, 1 - share
+    density = (rho - rest * rho_other) / share
+    m = share / (1 / (rho * vp * vp) - rest / (rho_other * vp_other * vp_other))
+    mu = share / (1 / (rho * vs * vs) - rest / (rho_other * vs_other * vs_other))
+    is_solid = (mu >= 0) & (3 * m > 4 * mu) & (1e-9 * m < _MOST_OVER_MINERAL * m_mineral)
+    found = is_solid & (density > rho / 2) & (density < 1.5 * rho) & (share > 0) & (share < 1)
+    return (
+        sqrt(m / density) if found else vp,
+        sqrt(mu / density) if found else vs,
+        density if found else rho,
+        (share < 1) & (not found),
+    )
+
+
+@kernel
+def vs_errors(vp: float, vs: float, of_vp: float, of_vs: float, of_ratio: float) -> Pair:
+    """The part of Vs's standard error that goes with Vp's, and the part that is its own.
+
+    They are such that Vp/Vs has the standard error `of_ratio`.
+    """
+    ratio = vp / vs
+    covariance = (of_vp**2 + (ratio * of_vs) ** 2 - (of_ratio * vs) ** 2) / (2 * ratio)
+    shared = clip(covariance / of_vp, 0.0, of_vs)
+    return shared, sqrt(maximum(of_vs * of_vs - shared * shared, 0.0))
 
 
 @kernel

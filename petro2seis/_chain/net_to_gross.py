@@ -1,16 +1,16 @@
 """A cell's own properties: those of its net rock, averaged with those of its non-net rock."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 from petro2seis._chain.attenuation import dispersed, within_q_limits
+from petro2seis._chain.layers import backus_average
+from petro2seis._chain.measurements import scaled
 from petro2seis._chain.range_checks import both
 from petro2seis._chain.rock import Rock
 from petro2seis._chain.variables import Variables
 from petro2seis._engine import graph
 from petro2seis._engine.graph import Term
 from petro2seis._engine.maths import weighted_sum
-from petro2seis.models._layering import medium_for
 
 
 def properties(variables: Variables, names: tuple[str, ...]) -> tuple[Rock, dict[str, Term]]:
@@ -18,35 +18,37 @@ def properties(variables: Variables, names: tuple[str, ...]) -> tuple[Rock, dict
 
     `names` is rho alone, or the properties of a medium.
     """
-    assert variables.facies is not None
-    filling = variables.config.facies.get(variables.facies.non_net or "")
-    if filling is None or not filling.sound:
-        rock = Rock(variables)
-        return rock, dispersed(rock, names)
+    whole = Rock(variables)
+    filling = variables.config.facies.get(whole.facies.non_net or "")
+    if not (filling.sound if filling else _has_measured_non_net(whole)):
+        return whole, dispersed(whole, names)
 
     share = variables.variable("net_to_gross")
     net_rock = Rock(replace(variables, when=both(variables.when, share)))
-    other_rock = Rock(replace(variables, facies=filling, when=both(variables.when, 1.0 - share)))
-    net, non_net = dispersed(net_rock, names), dispersed(other_rock, names)
+    net, elsewhere = dispersed(net_rock, names), both(variables.when, 1.0 - share)
+    if filling is None:  # it stays as it was measured
+        non_net = dispersed(Rock(replace(variables.baseline, when=elsewhere)), names)
+    else:
+        non_net = dispersed(Rock(replace(variables, facies=filling, when=elsewhere)), names)
+        if whole.is_measured:
+            non_net = scaled(non_net, whole.baseline["non_net_factors"])
     if names == ("rho",):
         density = graph.call(weighted_sum, (share, 1.0 - share), (net["rho"], non_net["rho"]))
         return net_rock, {"rho": density}
 
     cell = backus_average(share, net, non_net)
-    whole = Rock(variables)
     # Q is recorded by the step that limits it.
     recorded = {name: value for name, value in cell.items() if name not in ("qp", "qs")}
-    whole.note(f"Backus average with {filling.name}", **recorded)
+    whole.note(f"Backus average with {filling.name if filling else 'non-net rock'}", **recorded)
     if "qp" in cell:
         cell |= within_q_limits(whole, 1.0 / cell["qp"], 1.0 / cell["qs"], cell["vp"], cell["vs"])
     return net_rock, cell
 
 
-def backus_average(
-    share: Term, first: Mapping[str, Term], second: Mapping[str, Term]
-) -> dict[str, Term]:
-    """Two rocks of one medium in thin layers, of which the first fills `share`."""
-    medium = medium_for(first)
-    rocks = [[rock[name] for name in medium.properties] for rock in (first, second)]
-    averages = graph.calls(medium.backus_pair, len(medium.properties), share, *rocks)
-    return dict(zip(medium.properties, averages, strict=True))
+def _has_measured_non_net(rock: Rock) -> bool:
+    """Whether the measurements are carried to other states, in cells that are not all net rock."""
+    variables = rock.variables
+    has_one_state = variables.baseline is variables and not variables.at_baseline
+    if not rock.is_measured or has_one_state or variables.inputs.is_background:
+        return False
+    return variables.has("net_to_gross") and variables.raw("net_to_gross") != 1

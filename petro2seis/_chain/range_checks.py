@@ -158,6 +158,10 @@ class RangeChecks:
         """Something to report that never stops a run."""
         self._add(Message(self.facies, text + self.suffix, int(flag), unit=unit), check)
 
+    def warn(self, text: str, check: Check) -> None:
+        """A caution on the recipe that only the cells reveal. It sets no flag."""
+        self._add(Message(self.facies, text, action="warn"), check)
+
     def computed(
         self, value: Term, low: float, high: float, text: str, unit: str, when: Term | None
     ) -> None:

@@ -49,6 +49,7 @@ class ColumnResult(NamedTuple):
 
     key: tuple[str, ...]
     baseline: bool
+    written: str  # a what-if and its baseline may have one key for two models
 
 
 @dataclass

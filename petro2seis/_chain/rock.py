@@ -9,14 +9,15 @@ from typing import Any
 from petro2seis._base.flags import Flag
 from petro2seis._base.quantities import QUANTITIES, STANDARD
 from petro2seis._base.wording import LEAST_IF_ANY, span
+from petro2seis._chain import kernels
 from petro2seis._chain.record import UNKNOWN, ChainStep, Measure
 from petro2seis._chain.variables import Variables
 from petro2seis._config.facies import Facies
 from petro2seis._config.model_choice import FROM_INPUT, ModelChoice
 from petro2seis._config.values import Value
-from petro2seis._engine import expression
+from petro2seis._engine import expression, graph
 from petro2seis._engine.graph import Node, Term
-from petro2seis.models._declaration import REQUIRED, Choice, Model, Number, Terms
+from petro2seis.models._declaration import REQUIRED, Choice, Model, Number, Terms, Trait
 from petro2seis.models._settings import settings
 
 Rule = Callable[["Rock"], dict[str, Any]]
@@ -64,6 +65,17 @@ class Rock:
     def baseline(self) -> "Rock":
         """The same rock at the baseline's pressure and fluids."""
         return self if self.variables.baseline is self.variables else Rock(self.variables.baseline)
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether its velocities were measured, at the baseline."""
+        return Trait.measured in self.facies.stages["elastic"].model.traits
+
+    def apart(self, **known: Any) -> "Rock":
+        """A copy for trial calculations, which records nothing and takes `known` as built."""
+        trial = Rock(self.variables.apart())
+        trial._built |= known
+        return trial
 
     def __getitem__(self, name: str) -> Any:
         if name in self._being_built:
@@ -128,11 +140,7 @@ class Rock:
             value = arguments[name] if is_passed else self[name]
             arguments[name] = self._in_range(model, name, value, ends, arguments, when)
 
-        results = self._results(model, when, arguments)
-        for name, size in (choice["standard_error"] or model.standard_error).items():
-            if name in results:
-                key = ".".join((*choice.key, "standard_error", name))
-                results[name] = results[name] + size * self.variables.perturbed(key, 0.0, "1")
+        results = self._with_errors(choice, self._results(model, when, arguments))
         self.note(self._numbered_title(model, results), when, **results)
 
         numbers = {name: arg for name, arg in arguments.items() if isinstance(arg, Node | float)}
@@ -142,6 +150,25 @@ class Rock:
             value = _formula(name, results | numbers)
             self.range_checks.computed(value, float(low), float(high), text, unit, when)
         return results
+
+    def _with_errors(self, choice: ModelChoice, results: dict[str, Term]) -> dict[str, Term]:
+        """The results, moved by a standard error if that is the source being worked out."""
+        errors = choice["standard_error"] or choice.model.standard_error
+        moves = {
+            name: self.variables.perturbed(
+                ".".join((*choice.key, "standard_error", name)), 0.0, "1"
+            )
+            for name in errors
+            if name in results
+        }
+        if not any(moves.values()):
+            return results
+        shifts = {name: errors[name] * move for name, move in moves.items()}
+        if "vp_vs" in errors:
+            sizes = errors["vp"], errors["vs"], errors["vp_vs"]
+            shared, own = graph.calls(kernels.vs_errors, 2, results["vp"], results["vs"], *sizes)
+            shifts["vs"] = shared * moves["vp"] + own * moves["vs"]
+        return {name: value + shifts.get(name, 0.0) for name, value in results.items()}
 
     def run(self, model: Model, /, **arguments: Any) -> dict[str, Any]:
         """The results of a model that the chain itself picks, for exactly these arguments."""

@@ -24,10 +24,12 @@ from petro2seis._chain import advice, tables
 from petro2seis._chain.definitions import (
     FILE_LEVEL,
     Definition,
+    Precedence,
     VariableLevel,
     definitions_of,
     is_of_solid,
     is_shared,
+    is_what_if_on_history,
     level_beneath,
     states_unit,
 )
@@ -71,6 +73,7 @@ class Variables:
     record: BuildRecord
     at_baseline: bool = False
     when: Term | None = None
+    outside_scenario: bool = False  # at each date, but as if there were no what-if
 
     def __post_init__(self) -> None:
         self._built: dict[VariableLevel, Term] = {}
@@ -94,34 +97,61 @@ class Variables:
 
     @cached_property
     def baseline(self) -> "Variables":
-        """The same facies at the baseline: a date, or the state outside a what-if scenario."""
+        """The same facies at the baseline: at its date if there are dates, outside any what-if."""
         if self.at_baseline or not (self.inputs.time or self.config.base):
             return self
         return replace(self, at_baseline=True)
 
-    def _state_settings(self) -> tuple[Config, Facies | None]:
-        """Where the pressures, saturations and fluids are set.
+    def apart(self) -> "Variables":
+        """A copy for trial calculations, whose checks, steps and faults go nowhere."""
+        return replace(self, record=BuildRecord())
 
-        On an input without dates, the baseline has those from outside the scenario.
-        """
-        base = self.config.base
-        if base is None or self.inputs.time or not self.at_baseline:
-            return self.config, self.facies
-        if self.facies is None:
-            return base, None
-        return base, base.facies.get(self.facies.name, self.facies)
+    def _outside(self) -> tuple[Config, Facies | None]:
+        """The settings that the scenario departs from."""
+        base = self.config.base or self.config
+        return base, self.facies and base.facies.get(self.facies.name, self.facies)
+
+    @cached_property
+    def _is_before_what_if(self) -> bool:
+        """Whether the pressures and saturations are those from outside the scenario."""
+        if not (self.config.base and (self.at_baseline or self.outside_scenario)):
+            return False
+        return not self.inputs.has_history or is_what_if_on_history(self.config)
 
     @property
     def fluids(self) -> Fluids:
         """The model of each phase, and the rule that mixes them."""
-        config, facies = self._state_settings()
-        return (facies or config).fluids
+        if self._is_before_what_if and not self.inputs.has_history:
+            config, facies = self._outside()
+            return (facies or config).fluids
+        return (self.facies or self.config).fluids
 
     def definitions(self, name: str) -> list[Definition]:
         """A standard variable's definitions, from level 0 up."""
-        if name in STATE:
-            return definitions_of(name, *self._state_settings())
+        if name in STATE and self._is_before_what_if:
+            outside = definitions_of(name, *self._outside())
+            # What only the scenario gives has no other value to start from.
+            if outside or self.inputs.find_standard(name) or self._follows_from_others(name):
+                return outside
         return definitions_of(name, self.config, self.facies)
+
+    def _follows_from_others(self, name: str) -> bool:
+        if name == "water_saturation":
+            return self.inputs.phases is not None
+        return name in ("gas_saturation", "effective_pressure")
+
+    def precedence(self, name: str) -> Precedence:
+        """How firmly a standard variable is stated, for when two do not fit together."""
+        definitions = self.definitions(name)
+        if not definitions:
+            return Precedence()
+        top, outside = definitions[-1], definitions_of(name, *self._outside())
+        is_array = isinstance(top, Expression) and bool(self.inputs.find(top.text.strip()))
+        return Precedence(
+            of_facies=not is_shared(top),
+            of_scenario=not outside or outside[-1].written != top.written,
+            is_no_array=not is_array,
+        )
 
     def has(self, name: str) -> bool:
         """Whether the configuration or the file gives this standard variable."""
@@ -225,7 +255,7 @@ class Variables:
 
     def column(self, choice: ModelChoice, *, baseline: bool) -> Node:
         """The result of a model that works down columns, which a pass of its own will give."""
-        result = ColumnResult(choice.key, baseline)
+        result = ColumnResult(choice.key, baseline, repr(choice.written))
         self.record.columns[result] = choice
         self.record.asked.add(choice.key)
         return graph.source(result)

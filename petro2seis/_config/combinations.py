@@ -38,6 +38,8 @@ def _frame(facies: Facies) -> Iterator[tuple[ModelChoice, str]]:
             stress,
             "measured velocities hold at the baseline's pressure. Remove reference_pressure.",
         )
+    if Trait.measured in elastic.model.traits and elastic["vp_only"] and elastic["vs"]:
+        yield elastic, "vp_only has no effect where vs is measured. Remove one of the two."
     if elastic["pores"] == "isolated" and mixing and mixing.model.returns != ("k_fluid",):
         yield (
             elastic,

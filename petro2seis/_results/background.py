@@ -19,7 +19,7 @@ class BackgroundRecipes:
 
     config: Config
     medium: Medium
-    is_static: bool  # a what-if on a model without dates leaves the background as it was
+    model_inputs: Inputs
 
     def __call__(self, facies: str, points: xr.Dataset) -> xr.Dataset:
         """A facies' properties at the depths of `points`."""
@@ -35,8 +35,10 @@ class BackgroundRecipes:
         """The chain in which this facies takes every point."""
         undated = self.config.input.model_copy(update={"dates": None, "baseline": "first"})
         config, recipe = replace(self.config, input=undated), self.config.facies[facies]
-        inputs = Inputs(points, config, f"the background ({facies}), which knows only depth,")
+        title = f"the background ({facies}), which knows only depth,"
+        inputs = Inputs(points, config, title, around=self.model_inputs)
         names = self.medium.properties
         if not recipe.qp:  # its layer may have Q from a file
             names = tuple(name for name in names if name not in ("qp", "qs"))
-        return ChainBuilder(config, inputs, names, at_baseline=self.is_static, only=recipe)
+        # A what-if leaves the background as it was.
+        return ChainBuilder(config, inputs, names, at_baseline=True, only=recipe)

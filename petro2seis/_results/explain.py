@@ -3,60 +3,144 @@
 import datetime
 from collections.abc import Hashable, Sequence
 from math import prod
+from typing import NamedTuple
 
 import dask
 import numpy as np
+import xarray as xr
 
 from petro2seis._base.caller import argument
-from petro2seis._base.errors import InputError
+from petro2seis._base.errors import InputError, raise_all
 from petro2seis._base.flags import FLAG_TYPE
+from petro2seis._base.outputs import split_output
+from petro2seis._base.wording import joined
 from petro2seis._cells.chunks import CellBlock, ChunkLayout
 from petro2seis._cells.counts import CellCounts
 from petro2seis._cells.lazy import layout_of
 from petro2seis._cells.task import Arrays, ChunkTask, one_cell
+from petro2seis._chain.build import ChainBuilder
 from petro2seis._chain.inputs import InputField, Inputs
+from petro2seis._chain.programs import FaciesProgram
 from petro2seis._chain.record import BuildRecord, ChainStep, Message
 from petro2seis._engine import graph
 from petro2seis._engine.graph import Term
 from petro2seis._engine.program import FoundCells, Program
 from petro2seis._grid.dates import find_date
+from petro2seis._results import derived
 from petro2seis._results.explanation import ExplainedValue, Explanation
 from petro2seis._results.scenario import Scenario
+from petro2seis._results.steps import INHERITED_FLAGS
+from petro2seis._results.uncertainty import standard_error
 
 DateLike = str | float | datetime.date | np.datetime64
 
 
 def explain_cell(scenario: Scenario, cell: Sequence[int], date: DateLike | None) -> Explanation:
     """`cell` counts from 1. Without `date`, it is the first that the configuration asks for."""
+    raise_all(scenario.chain_faults())
     builder, title = scenario.builder, scenario.inputs.title
     layout = layout_of(builder, scenario.chunk_cells)
     position = _cell_position(layout, cell) | _date_position(scenario.inputs, date)
-    block, index = _block_around(layout, position)
-
-    counts = CellCounts()
-    arrays, groups, _ = ChunkTask(builder.chain).sort_cells(block, _read(scenario, block), counts)
-    pairs = zip(builder.chain.recipes, groups, strict=True)
-    recipe = next((recipe for recipe, cells in pairs if cells is None or index in cells), None)
-    if recipe is None:
+    found = _convert(builder, position, scenario.chunk_cells)
+    if found.recipe is None:
+        counts = found.counts
         reason = "no facies matches it" if counts.unmatched else "it is inactive, or has no facies"
         notes = [finding.text for finding in counts.findings if finding.action != "doubt"]
-        return Explanation(block.describe(index), title, None, notes=notes, why_no_facies=reason)
+        return Explanation(found.name, title, None, notes=notes, why_no_facies=reason)
 
-    size = prod(block.shape)
-    outputs = {name: np.empty(size) for name in builder.names}
-    flags = np.zeros(size, FLAG_TYPE)
-    hits = recipe.program.run(arrays, outputs, flags, np.array([index]))
-    inputs, steps = _inputs_and_steps(builder.records[recipe.facies], arrays, index)
+    record = builder.records[found.recipe.facies]
+    inputs, steps = _inputs_and_steps(record, found.arrays, found.offset)
+    result, flags = _outputs(scenario, position, found)
+    notes = _notes(found.recipe.messages, found.hits)
+    if flags != found.flags:
+        notes.append("a change has the flags of its baseline too")
+    times, why_no_times = _travel_times(scenario, position)
     return Explanation(
-        cell=block.describe(index),
+        cell=found.name,
         source=title,
-        facies=recipe.facies,
+        facies=found.recipe.facies,
         inputs=inputs,
         steps=steps,
-        result={name: float(values[index]) for name, values in outputs.items()},
-        flags=int(flags[index]),
-        notes=_notes(recipe.messages, hits),
+        result=result | times,
+        flags=flags,
+        notes=notes + why_no_times,
     )
+
+
+class _ConvertedCell(NamedTuple):
+    """One cell as one chain gives it. With no `recipe`, its values are NaN."""
+
+    name: str
+    recipe: FaciesProgram | None
+    values: dict[str, float]
+    flags: int
+    hits: list[FoundCells]
+    counts: CellCounts
+    arrays: Arrays
+    offset: int  # in the arrays
+
+    def state(self) -> xr.Dataset:
+        """Its values and flags, as the steps of a result take them."""
+        return xr.Dataset({**self.values, "flags": FLAG_TYPE(self.flags)})
+
+
+def _convert(
+    builder: ChainBuilder, position: dict[Hashable, int], chunk_cells: int
+) -> _ConvertedCell:
+    block, index = _block_around(layout_of(builder, chunk_cells), position)
+    counts, size = CellCounts(), prod(block.shape)
+    arrays, groups, _ = ChunkTask(builder.chain).sort_cells(block, _read(builder, block), counts)
+    pairs = zip(builder.chain.recipes, groups, strict=True)
+    recipe = next((recipe for recipe, cells in pairs if cells is None or index in cells), None)
+    outputs = {name: np.full(size, np.nan) for name in builder.names}
+    flags = np.zeros(size, FLAG_TYPE)
+    hits = recipe.program.run(arrays, outputs, flags, np.array([index])) if recipe else []
+    values = {name: float(array[index]) for name, array in outputs.items()}
+    return _ConvertedCell(
+        block.describe(index), recipe, values, int(flags[index]), hits, counts, arrays, index
+    )
+
+
+def _outputs(
+    scenario: Scenario, position: dict[Hashable, int], cell: _ConvertedCell
+) -> tuple[dict[str, float], int]:
+    """The cell's own values and all that follows from them, and its flags."""
+
+    def state_of(builder: ChainBuilder) -> xr.Dataset:
+        return _convert(builder, position, scenario.chunk_cells).state()
+
+    config, state = scenario.config, cell.state()
+    result, flags = dict(cell.values), cell.flags
+    perturbed = [state_of(builder) for builder in scenario.perturbed_builders()]
+    baseline = state_of(scenario.baseline_builder) if scenario.baseline_builder else None
+    for name in scenario.outputs:
+        if derived.is_travel_time(name):
+            continue
+        if baseline is not None and derived.needs_baseline(name):
+            result[name] = float(derived.change(name, state, baseline, config))
+            flags |= int(baseline["flags"]) & int(INHERITED_FLAGS)
+        elif derived.is_standard_error(name):
+            _, quantity = split_output(name)
+            result[name] = float(standard_error(quantity, state, perturbed, config))
+        else:
+            result[name] = float(derived.value(name, state, config))
+    return result, flags
+
+
+def _travel_times(
+    scenario: Scenario, position: dict[Hashable, int]
+) -> tuple[dict[str, float], list[str]]:
+    """The outputs that are summed down a column, or else a note on why the cell has none."""
+    names = list(filter(derived.is_travel_time, scenario.outputs))
+    if not names:
+        return {}, []
+    if scenario.config.cube:
+        return {}, [f"{joined(names)}: summed down the cube's voxels, so no cell has its own"]
+    try:
+        times = scenario.build().dataset[names].isel(position, missing_dims="ignore").compute()
+    except InputError as error:
+        return {}, [f"{joined(names)}: not summed down this column, as {error}"]
+    return {name: float(times[name]) for name in names}, []
 
 
 def _cell_position(layout: ChunkLayout, cell: Sequence[int]) -> dict[Hashable, int]:
@@ -102,12 +186,12 @@ def _block_around(layout: ChunkLayout, position: dict[Hashable, int]) -> tuple[C
     return CellBlock(layout, tuple(slices)), index
 
 
-def _read(scenario: Scenario, block: CellBlock) -> dict[InputField, np.ndarray]:
+def _read(builder: ChainBuilder, block: CellBlock) -> dict[InputField, np.ndarray]:
     dims = block.layout.dims
     window = dict(zip(dims, block.slices, strict=True))
     parts = {}
-    for field in scenario.builder.fields:
-        variable = scenario.inputs.variable(field).isel(window, missing_dims="ignore")
+    for field in builder.fields:
+        variable = builder.inputs.variable(field).isel(window, missing_dims="ignore")
         parts[field] = variable.transpose(*dims, missing_dims="ignore")
     (loaded,) = dask.compute(parts)
     return {field: block.expanded(part.values, part.dims) for field, part in loaded.items()}

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from petro2seis._base.flags import Flag
+from petro2seis._base.outputs import split_output
 from petro2seis._base.quantities import OUTPUTS
 from petro2seis._base.wording import with_unit
 
@@ -33,7 +34,7 @@ class Explanation:
     steps: dict[str, dict[str, ExplainedValue]] = field(default_factory=dict)
     """What each model gives, under its title and in the order of the calculation."""
     result: dict[str, float] = field(default_factory=dict)
-    """What is computed in the cell, before any resampling."""
+    """Every output in the cell and what it follows from, before any resampling."""
     flags: int = 0
     """The bits that the variable `flags` has in the cell."""
     notes: list[str] = field(default_factory=list)
@@ -61,10 +62,15 @@ class Explanation:
             lines += ["", title, *map(_line, values.values())]
         lines += ["", "Result"]
         for name, value in self.result.items():
-            lines.append(_line(ExplainedValue(name, value, OUTPUTS[name].unit)))
+            lines.append(_line(ExplainedValue(name, value, _unit(name))))
         if self.flags:
             return [*lines, "", f"Flags: {self.flags} ({', '.join(self.flag_names)})"]
         return [*lines, "", "Flags: 0, nothing to report"]
+
+
+def _unit(output: str) -> str:
+    prefix, base = split_output(output)
+    return "%" if prefix == "pct" else OUTPUTS[base].unit
 
 
 def _line(item: ExplainedValue) -> str:

@@ -142,15 +142,18 @@ class Scenario:
 
     def _perturbed_states(self) -> list[xr.Dataset]:
         """With each uncertain number moved up, and then down; none if no output needs them."""
+        return [self._state(builder, strict=False).dataset for builder in self.perturbed_builders()]
+
+    def perturbed_builders(self) -> list[ChainBuilder]:
+        """The chain of each state behind the standard errors."""
         uncertain = [name for name in self.outputs if derived.is_standard_error(name)]
         if not uncertain:
             return []
-        builders = [
+        return [
             self._builder(with_extrapolation(self.config, move), uncertain)
             for moves in perturbations(self.config, self.keys)
             for move in moves
         ]
-        return [self._state(builder, strict=False).dataset for builder in builders]
 
     def _is_stored_as_it_is(self, builder: ChainBuilder) -> bool:
         """Whether nothing is worked out from this chain's state, so that float32 will do."""
@@ -242,14 +245,14 @@ class Scenario:
         return ChainBuilder(config, self.inputs, tuple(dict.fromkeys(names)), at_baseline)
 
     def _background(self, config: Config, outputs: Iterable[str]) -> BackgroundRecipes:
-        return BackgroundRecipes(config, medium_for(outputs), is_static=self.inputs.time is None)
+        return BackgroundRecipes(config, medium_for(outputs), self.inputs)
 
     # Faults.
 
     def faults(self) -> list[str]:
         """All that is wrong and can be seen without reading the cells."""
         faults = list(self.config.faults)
-        for check in (self._chain_faults, self._cube_faults):
+        for check in (self.chain_faults, self._cube_faults):
             try:
                 faults += check()
             except InputError as error:
@@ -258,7 +261,8 @@ class Scenario:
             faults += self._uncertainty_faults()
         return list(dict.fromkeys(faults))
 
-    def _chain_faults(self) -> list[str]:
+    def chain_faults(self) -> list[str]:
+        """Those of the recipes, at the dates and at the baseline."""
         faults = [*storage_faults(self.config, self.inputs), *self.builder.faults]
         if self.baseline_builder is None:
             return faults

@@ -21,7 +21,7 @@ from petro2seis._results.uncertainty import standard_error
 Step = Callable[[xr.Dataset], xr.Dataset]
 
 # The flags that a change takes from its baseline: all that concern the inputs.
-_INHERITED = (Flag.result_out_of_range - 1) | Flag.invalid
+INHERITED_FLAGS = (Flag.result_out_of_range - 1) | Flag.invalid
 
 
 def apply_steps(steps: Iterable[Step], state: xr.Dataset) -> xr.Dataset:
@@ -46,7 +46,7 @@ def add_changes(
     names = filter(derived.needs_baseline, outputs)
     changes = {name: derived.change(name, state, baseline, config) for name in names}
     own = state.variables["flags"]
-    inherited = baseline.variables["flags"] & FLAG_TYPE(_INHERITED)
+    inherited = baseline.variables["flags"] & FLAG_TYPE(INHERITED_FLAGS)
     flags = (own | inherited).transpose(*own.dims).data.rechunk(own.chunks)
     return _with_variables(state, changes).assign(flags=own.copy(data=flags))
 
@@ -87,7 +87,9 @@ def with_baseline_counts(block_counts: da.Array, baseline_counts: da.Array) -> d
 
 
 def _inherited_findings(block_counts: np.ndarray) -> np.ndarray:
-    findings = [finding for finding in block_counts.item().findings if finding.flag & _INHERITED]
+    findings = [
+        finding for finding in block_counts.item().findings if finding.flag & INHERITED_FLAGS
+    ]
     return np.full(block_counts.shape, CellCounts(findings=findings), object)
 
 

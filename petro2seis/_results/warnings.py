@@ -74,7 +74,7 @@ def _without_uncertainty(scenario: Scenario) -> Iterator[str]:
 
 
 def _cautions(config: Config, inputs: Inputs) -> Iterator[str]:
-    what_if = inputs.time is None and config.has_what_ifs
+    what_if = config.has_what_ifs
     compares = len(inputs.dates) > 1 or any(map(needs_baseline, config.output.variables))
     overrides = config.origin.scenarios[config.name or ""] if config.origin else {}
     loads = what_if and any(key.endswith("_pressure") for key in overrides)
@@ -100,7 +100,7 @@ def _cautions(config: Config, inputs: Inputs) -> Iterator[str]:
         if not _is_constant(facies) and "water_saturation" not in facies.variables:
             yield (
                 f"facies {facies.name} is non-net rock, yet takes the oil and gas of the net rock. "
-                "Give it `variables: {water_saturation: 1, gas_saturation: 0}` if it is all brine."
+                "Give it `variables: {water_saturation: 1}` if it is all brine."
             )
     for name in config.unused_facies:
         yield f"facies {name} is not used: it has no codes or where, and nothing names it."

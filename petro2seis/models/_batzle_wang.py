@@ -24,6 +24,10 @@ _SOLUBILITY, _SWELLING = exponent(1.205), exponent(1.175)
 _LIQUID = {"temperature": (0, 150), "pore_pressure": (0, 100)}
 _API = Number("1", "API gravity of the stock-tank oil", (6, 100))
 _GRAVITY = Number("1", "density of the gas relative to air", (0.05, 3))
+_BOILS = KernelFlag(Flag.fluid_out_of_range, "water below its boiling pressure is steam", True)
+BELOW_BUBBLE_POINT = KernelFlag(
+    Flag.gas_oil_ratio_capped, "oil below its bubble point holds less gas"
+)
 
 
 @kernel
@@ -73,6 +77,12 @@ def _brine_speed(t: float, p: float, s: float) -> float:
 
 
 @kernel
+def _boiling_pressure(t: float, s: float) -> float:
+    """In MPa: Antoine's equation for water above 100 degC, times the water's activity in brine."""
+    return (1 - s * (0.5 + 1.7 * s)) * exp2(_LOG2_E * (9.8207 - 4169.84 / (244.485 + t)))
+
+
+@kernel
 def _liquid(density: float, speed: float) -> tuple[float, float]:
     """K = rho v^2 in GPa, and the density in kg/m3. Both are NaN where the fits break down."""
     valid = (density > 0) & (speed > 0)
@@ -84,20 +94,25 @@ def _liquid(density: float, speed: float) -> tuple[float, float]:
     FLUID,
     source=_SOURCE,
     parameters={"salinity": Number("ppm", "NaCl by weight", (0, 1e6))},
-    ranges={**_LIQUID, "salinity": (0, 300000)},
+    ranges={**_LIQUID, "temperature": (0, 250), "salinity": (0, 300000)},
+    marks=(_BOILS,),
     traits=(Trait.brine,),
 )
-def brine(temperature: float, pore_pressure: float, salinity: float = 50000) -> Fluid:
+def brine(
+    temperature: float, pore_pressure: float, salinity: float = 50000
+) -> tuple[float, float, float, bool]:
     """Sodium chloride brine with no dissolved gas.
 
     K = rho v^2, with rho and v polynomials in T, P and the salt fraction S
 
     For pure water at 20 to 150 degC and 5 to 60 MPa it is within 1.1% of IAPWS in modulus, 0.3%
     in density and 14% in viscosity. The last velocity term is -820 S^2; some printings have -1820.
+    Up to 250 degC the liquid is within 3% in modulus and 0.7% in density, though the salt terms are
+    untested there. A cell more than 2% below its boiling pressure is out of range.
     """
     t, p, s = temperature, pore_pressure, 1e-6 * salinity
     k, rho = _liquid(_brine_density(t, p, s), _brine_speed(t, p, s))
-    return k, rho, _brine_viscosity(t, s)
+    return k, rho, _brine_viscosity(t, s), p < 0.98 * _boiling_pressure(t, s)
 
 
 @kernel
@@ -173,6 +188,28 @@ def _bubble_point_ratio(r0: float, gravity: float, t: float, p: float) -> float:
     return 0.02123 * gravity * raised(p, _SOLUBILITY, doublings)
 
 
+@kernel
+def dissolved_gas(
+    ratio: float,
+    api: float,
+    gravity: float,
+    state: tuple[float, float],
+    own_state: tuple[float, float],
+) -> tuple[float, bool]:
+    """What oil keeps in `state` of the gas that it held in `own_state`, and whether that is less.
+
+    A state is a temperature and a pressure. Oil that held more than the correlation allows is taken
+    to have been at its bubble point.
+    """
+    (t, p), (own_t, own_p), r0 = state, own_state, _stock_tank_density(api)
+    most = _bubble_point_ratio(r0, gravity, t, p)
+    own_most = _bubble_point_ratio(r0, gravity, own_t, own_p)
+    if (own_p > 0) & (ratio > own_most):
+        most *= ratio / own_most
+    is_capped = most < ratio * (1 - 1e-9)
+    return (most if is_capped else ratio), is_capped
+
+
 @model(
     "fluids",
     FLUID,
@@ -184,12 +221,13 @@ def _bubble_point_ratio(r0: float, gravity: float, t: float, p: float) -> float:
         "cap_gor": Choice(
             (True, False),
             "hold no more gas than the bubble point allows; in a config the default is true for "
-            "one number and false for a ratio that varies by cell",
+            "one number, and a ratio that varies by cell is capped only where the pressure falls "
+            "below the one that it belongs to",
         ),
         "pressure_correction": Choice((False, True), "compress the density as for dead oil"),
     },
     ranges={**_LIQUID, "api": (10, 60), "gas_oil_ratio": (0, 250)},
-    marks=(KernelFlag(Flag.gas_oil_ratio_capped, "oil below its bubble point holds less gas"),),
+    marks=(BELOW_BUBBLE_POINT,),
     traits=(Trait.oil,),
 )
 def live_oil(

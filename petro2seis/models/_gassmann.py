@@ -95,8 +95,8 @@ def measured(vp: float, vs: float, rho: float) -> Pair:
 
     G = rho Vs^2,  Ksat = rho Vp^2 - 4 G/3, then gassmann_inverse with the baseline's fluid
 
-    The baseline gets the measurements back. In a config, vs and rho are optional. Without vs the
-    Vp-only form of Gassmann's equation is used, and greenberg_castagna gives Vs from the
-    brine-filled Vp. Without rho the mass-balance density stands in.
+    The baseline gets the measurements back. They are those of the whole cell, and only its net
+    rock responds. In a config, vs and rho are optional. Without vs, the model under `shear` gives
+    it from the brine-filled Vp. Without rho the mass-balance density stands in.
     """
     return moduli(vp, vs, rho)

@@ -83,7 +83,7 @@ def _published(options: Options) -> bool:
         **coefficients(*_FACTORS),
     },
     ranges=_velocity_ranges,
-    standard_error={"vp": 240, "vs": 210},
+    standard_error={"vp": 240, "vs": 210, "vp_vs": 0.093},
     marks=(KernelFlag(Flag.fluid_out_of_range, "the published rows have no data with oil", True),),
     unused=lambda options: set() if _published(options) else {"water_saturation", "oil_saturation"},
     final=_published,

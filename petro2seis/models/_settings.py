@@ -31,8 +31,11 @@ def settings(model: Model) -> Mapping[str, Setting]:
         text = "a dry frame for Gassmann, or fluid-filled pores at high frequency"
         found["pores"] = Setting(Choice(("connected", "isolated"), text), "connected")
     if "stiff_saturation" in inputs:
-        text = "the stiff fluid: brine against oil and gas, or brine and oil against gas"
-        found["patch_fluid"] = Setting(Choice(("water", "liquid"), text), "water")
+        text = (
+            "the stiff fluid: brine against oil and gas, brine and oil against gas, or in each "
+            "cell the one of the two that loses more"
+        )
+        found["patch_fluid"] = Setting(Choice(("water", "liquid", "all"), text), "water")
     if model.stage == "fluids" and "viscosity" not in model.parameters:
         found["viscosity"] = Setting(Number("cP", "replaces the model's viscosity", POSITIVE, 1))
     if model.stage == "fluids" and "api" in model.parameters:
@@ -44,6 +47,9 @@ def settings(model: Model) -> Mapping[str, Setting]:
     if model.stage == "elastic" and (model.returns == ("vp",) or "measured" in model.traits):
         text = "the model for Vs: greenberg_castagna or mudrock, with its parameters"
         found["shear"] = Setting(Other("shear", text), "greenberg_castagna")
+    if "measured" in model.traits:
+        text = "without vs, use the Vp-only form of Gassmann's equation"
+        found["vp_only"] = Setting(Choice((False, True), text), False)
     if model.stage == "density" and inputs & {"vp", "vs"}:
         text = "apply the law to the brine-filled baseline, then correct for the fluid"
         found["fluid_correction"] = Setting(Choice((False, True), text), False)

@@ -148,7 +148,8 @@ def test_measured_vp_alone(with_rho, law):
     gain = (S.pe / S.pe[0]) ** (0.16 if law == "power" else 0)
     m = scale * ref.gassmann(md * gain, S.m0, S.kf, S.phi)
     expected = np.sqrt(1e9 * m / rho), vs_wet * np.sqrt(gain * rho_wet / rho), rho
-    check(expected, {"elastic": {"model": "measured", "vp": "LOG_VP", **logged}, "stress": law})
+    model = {"model": "measured", "vp": "LOG_VP", "vp_only": True, **logged}
+    check(expected, {"elastic": model, "stress": law})
 
 
 @pytest.mark.parametrize("mixing", ["brie", "patchy"])
