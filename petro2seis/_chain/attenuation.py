@@ -135,6 +135,9 @@ def _steady_quality(rock: Rock) -> dict[str, Any]:
 
 
 def _warn_of_stiffened_measurements(rock: Rock, vp: Term) -> None:
+    if rock.baseline is not rock:  # it is the baseline that holds the measurements
+        dispersed(rock.baseline, ("vp",))
+        return
     text = (
         "measured velocities are taken as the low-frequency limit, and the dispersion model "
         "stiffens them. If they hold at the run's frequency, that counts twice: remove it."

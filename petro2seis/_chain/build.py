@@ -1,5 +1,6 @@
 """A configuration and a grid's layout, turned into the programs that convert each chunk."""
 
+from copy import copy
 from math import inf, nan
 
 from petro2seis._base.errors import InputError
@@ -55,6 +56,7 @@ class ChainBuilder:
         selection = select_facies(self._context)
         self.terms.append((selection.position, selection.codes))
         self.chain = Chain(selection.program, recipes, self._columns.passes, names)
+        self._lacks_dates = False
         self._check_dates()
 
     @property
@@ -67,6 +69,33 @@ class ChainBuilder:
         """False if a part of the configuration had a fault, so that the programs cannot run."""
         all_sound = bool(self.facies) and all(facies.sound for facies in self.facies)
         return all_sound and UNKNOWN.key not in self.chain.keys
+
+    def sound_part(self) -> "ChainBuilder | None":
+        """The chain with no results in the facies that have faults, so the others can be checked.
+
+        None if the cells cannot be sorted into facies, or a fault may reach beyond its own.
+        """
+        if self.is_complete and not self.faults:
+            return self
+        selector, of_selection = self.chain.selector, self.records[""]
+        if not self.facies or self.chain.passes or of_selection.faults or of_selection.columns:
+            return None
+        if self._lacks_dates or (selector and UNKNOWN.key in selector.inputs):
+            return None
+        sound = {
+            recipe.facies: recipe
+            for recipe in self.chain.recipes
+            if not self.records[recipe.facies].faults
+            and all(isinstance(key, InputField) for key in recipe.program.inputs)
+        }
+        empty = Program(dict.fromkeys(self.names, nan))
+        recipes = [
+            sound.get(facies.name) or FaciesProgram(facies.name, empty, [], [], "mask", "")
+            for facies in self.facies
+        ]
+        part = copy(self)
+        part.faults, part.chain = [], self.chain._replace(recipes=recipes)
+        return part if sound else None
 
     def variables(self, facies: Facies | None) -> Variables:
         """A facies' variables with a record of their own, so that the chain stays as it is."""
@@ -148,6 +177,7 @@ class ChainBuilder:
                 check_dates(grid, [name for name in names if name in grid.variables])
             except InputError as error:
                 self.faults.append(str(error))
+                self._lacks_dates = True
 
 
 def _must_be_finite(cell: dict[str, Term]) -> list[Term]:

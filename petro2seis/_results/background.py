@@ -31,6 +31,15 @@ class BackgroundRecipes:
             span = f"{depths.min():g} to {depths.max():g} m"
             raise InputError(f"in the background, at depths of {span}: {error}") from None
 
+    def were_read(self) -> bool:
+        """Whether the faults of the configuration leave every layer's recipe whole."""
+        layers = self.config.cube.background if self.config.cube else []
+        names = {layer.facies for layer in layers if layer.facies}
+        if not names <= {name for name, facies in self.config.facies.items() if facies.sound}:
+            return False
+        builders = (self.builder(name, xr.Dataset(coords={"depth": [0.0]})) for name in names)
+        return all(builder.faults or builder.is_complete for builder in builders)
+
     def builder(self, facies: str, points: xr.Dataset) -> ChainBuilder:
         """The chain in which this facies takes every point."""
         undated = self.config.input.model_copy(update={"dates": None, "baseline": "first"})

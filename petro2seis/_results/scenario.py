@@ -257,7 +257,8 @@ class Scenario:
                 faults += check()
             except InputError as error:
                 faults.append(str(error))
-        if not faults:  # only a sound chain knows all its keys
+        # Only a sound chain knows all its keys.
+        if not faults or (not self.config.faults and self._has_sound_chain()):
             faults += self._uncertainty_faults()
         return list(dict.fromkeys(faults))
 
@@ -275,15 +276,23 @@ class Scenario:
             )
         return faults + self.baseline_builder.faults
 
+    def _has_sound_chain(self) -> bool:
+        try:
+            return not self.chain_faults()
+        except InputError:
+            return False
+
     def _cube_faults(self) -> list[str]:
         """Those of the cube, or of having none."""
         plan = self.plan  # making it raises the faults of its geometry
-        if self.config.faults:
-            return []
         if plan is None:
+            has_faulty_cube = "cube" in map(str.lower, self.config.document.data)
+            if self.config.faults and has_faulty_cube:
+                return []
             return derived.travel_time_faults(self.outputs, self.inputs)
         recipes = self._background(self.config, self.config.output.variables)
-        plan.check_background(recipes, recipes.medium)
+        if not self.config.faults or recipes.were_read():
+            plan.check_background(recipes, recipes.medium)
         return []
 
     def _uncertainty_faults(self) -> list[str]:

@@ -98,7 +98,8 @@ def check_request(request: RunRequest, strictness: Strictness) -> CheckResult:
 def scan_cells(scenario: Scenario) -> list[counts.CellCounts]:
     """Convert every cell, keeping only the counts: of the dates, then of a baseline in use."""
     builders = filter(None, [scenario.builder, scenario.baseline_builder])
-    arrays = [scenario.cells(builder, strict=False).block_counts for builder in builders]
+    parts = filter(None, (builder.sound_part() for builder in builders))
+    arrays = [scenario.cells(part, strict=False).block_counts for part in parts]
     with keeping_files_open():
         return [counts.add_up(blocks.flat) for blocks in dask.compute(*arrays)]
 
@@ -126,7 +127,7 @@ def scan_scenarios(job: RunJob) -> dict[str, counts.CellCounts]:
     for name in job.configs:
         try:
             scenario = job.scenario(name)
-            can_convert = not scenario.builder.faults and scenario.builder.is_complete
+            can_convert = scenario.builder.sound_part() is not None
         except InputError:
             continue  # it is among the early faults
         try:

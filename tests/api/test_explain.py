@@ -92,3 +92,24 @@ def test_messages_name_keywords(cell, options, words):
 
 def test_the_command_names_flags(config, cli):
     assert "--cell 3 is off the grid" in cli("explain", config, "--cell", 3).err
+
+
+def test_every_output_is_shown_as_a_run_gives_it():
+    names = ["vp", "ai", "d_vp", "pct_vp_vs", "std_vp", "std_ai", "twt", "time_shift"]
+    settings = {"output.variables": names, "uncertainty": {"porosity": 0.01}}
+    grid = random_grid(2)
+    cell = p2s.explain(BASE, (2, 3, 4), date="last", input=grid, set=settings)
+    with pytest.warns(p2s.InputWarning, match="no published standard error"):
+        expected = converted(grid, settings).isel(time=-1, x=1, y=2, z=3)
+    for name in names:
+        assert cell.result[name] == pytest.approx(expected[name].item(), rel=1e-6)
+        assert f"\n  {name} " in repr(cell)
+    in_cube = p2s.explain(
+        BASE | {"cube": {"spacing": [10, 10, 3]}}, (2, 3, 4), input=grid, set=settings
+    )
+    assert in_cube.result["d_vp"] == 0 and "twt and time_shift: summed down" in repr(in_cube)
+
+
+def test_a_fault_names_the_function_for_a_python_caller():
+    with pytest.raises(p2s.InputError, match="`petro2seis.explain` shows"):
+        converted(row(), input__variables__clay="sqrt(-porosity)")
