@@ -30,7 +30,7 @@ facies:
     # The frame holds at 25 MPa, and the law carries it to each cell's pressure at each date.
     elastic: {model: stiff_sand, coordination_number: 7}
     stress: {model: macbeth, reference_pressure: 25}
-    qp: [100, dvorkin_mavko_patchy]
+    qp: [100, {model: dvorkin_mavko_patchy, patch_fluid: all}]
     non_net: shale
   shale:
     elastic: {model: constant, vp: 3100, vs: 1550}

@@ -121,7 +121,11 @@ def _recipes(guesses: Guesses, variable: str | None) -> Iterator[Line]:
     model = "soft_sand" if porosity >= 0.2 else "stiff_sand"
     recipe = [
         guess("elastic", model, "`petro2seis models` lists the others"),
-        guess("qp", "[100, dvorkin_mavko_patchy]", "Q of the wet rock, and the loss from patches"),
+        guess(
+            "qp",
+            "[100, {model: dvorkin_mavko_patchy, patch_fluid: all}]",
+            "Q of the wet rock, and the loss from patches",
+        ),
         Line("qs", "dvorkin_mavko"),
     ]
     net = guesses.found.get("net_to_gross")

@@ -98,7 +98,8 @@ def test_measured_rock_responds_by_its_net_pore_volume():
     found, all_net = (quietly(each, settings) for each in (grid, grid.drop_vars("NTG")))
     np.testing.assert_allclose(found.rho - 2300, (all_net.rho - 2300) * grid.NTG, atol=1e-3)
     compliance = 0.4 / (all_net.rho * all_net.vp**2)[2, 0] + 0.6 / (2300 * 2790**2)
-    assert found.vp[2].values == pytest.approx([(found.rho[2, 0] * compliance) ** -0.5, 2790])
+    backus = (found.rho[2, 0] * compliance).item() ** -0.5
+    assert found.vp[2].values == pytest.approx([backus, 2790])
 
 
 def test_the_baseline_returns_measurements_that_the_non_net_rock_cannot_explain():
@@ -124,7 +125,8 @@ def test_without_a_shear_log_gas_lowers_vp_nearly_as_with_one(data):
 
     def fall(**more):
         logs = {"model": "measured", "vp": "VP", "rho": "RHO", **more}
-        return converted(grid, settings, facies__sand__elastic=logs).d_vp.mean().item()
+        found = converted(grid, settings, facies__sand__elastic=logs, out_of_range="mask")
+        return found.d_vp.mean().item()
 
     assert fall() == pytest.approx(fall(vs="VS"), rel=0.3)
     assert fall(vp_only=True) < 1.6 * fall(vs="VS")
