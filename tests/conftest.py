@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings
 
 from petro2seis._cli.main import main
+from petro2seis._devito.floats import floating_point_mode_kept
 from petro2seis.models._declaration import REGISTRY
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
@@ -28,6 +29,13 @@ def data():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("the field data are absent; set PETRO2SEIS_DATA to their folder")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def subnormal_numbers():
+    """A test that runs a Devito operator of its own would switch them off for all later ones."""
+    with floating_point_mode_kept():
+        yield
 
 
 @pytest.fixture

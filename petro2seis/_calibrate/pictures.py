@@ -12,6 +12,7 @@ from petro2seis._base.target import replacing
 from petro2seis._calibrate.calibration import Calibration
 from petro2seis._calibrate.samples import TITLES, label
 from petro2seis._calibrate.summary import scores
+from petro2seis._plots.sheet import NotebookFigure
 
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "0.7"
 # Names come from the user's files, and a $ in one starts no formula.
@@ -45,7 +46,7 @@ def calibration_figure(result: Calibration) -> Figure:
     wells = np.unique(samples.well[result.rows])[:_MOST_WELLS]
     count = len(samples.names)
     heights = [6.0 if samples.wells[n].depth is not None else 4.0 for n in wells]
-    figure = Figure(figsize=(max(3.8 * count, 6), sum(heights) + 4), layout="constrained")
+    figure = NotebookFigure(figsize=(max(3.8 * count, 6), sum(heights) + 4), layout="constrained")
     parts: Any = figure.subfigures(len(wells) + 1, 1, height_ratios=[*heights, 4])
     *panels, bottom = parts
     for panel, well in zip(panels, wells, strict=True):

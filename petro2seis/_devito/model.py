@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, suggest, warn
 from petro2seis._devito.equations import STENCILS, WaveEquation
+from petro2seis._devito.floats import floating_point_mode_kept
 from petro2seis._export.model import SolverModel
 from petro2seis._export.volume import as_cube, as_line
 from petro2seis._grid.states import pick
@@ -143,7 +144,7 @@ class DevitoModel(WaveEquation):
 
         for field in {*self.velocity, *self.stress, *self._memory}:
             field.data_with_halo[:] = 0
-        with self._devito.switchconfig(log_level="WARNING"):
+        with self._devito.switchconfig(log_level="WARNING"), floating_point_mode_kept():
             if kind not in self._operators:
                 self._operators[kind] = self._operator(kind, points)
             self._operators[kind].apply(time_m=0, time_M=len(time) - 1, **points)

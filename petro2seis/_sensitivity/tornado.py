@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from petro2seis._base.wording import with_unit
 from petro2seis._calibrate.pictures import BLUE, ORANGE, STYLE
 from petro2seis._calibrate.samples import TITLES
+from petro2seis._plots.sheet import NotebookFigure
 from petro2seis._sensitivity.responses import FaciesResponses, Response
 from petro2seis._sensitivity.summary import centre_text, four_digits
 
@@ -29,7 +30,7 @@ def sensitivity_figure(result: FaciesResponses) -> Figure:
     ]
     lines = max(ceil(len(order) / _COLUMNS), 1)
     heights = [1.3 + 0.22 * len(order), 0.5 + 1.9 * lines]
-    figure = Figure(figsize=(15, sum(heights) + 0.4), layout="constrained")
+    figure = NotebookFigure(figsize=(15, sum(heights) + 0.4), layout="constrained")
     figure.suptitle(f"Sensitivity of {result.facies}, at {result.place}", fontweight="bold")
     parts: Any = figure.subfigures(2, 1, height_ratios=heights)
     top, bottom = parts

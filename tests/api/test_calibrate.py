@@ -29,7 +29,11 @@ def test_every_kind_of_well_gives_the_numbers_of_the_command(well, cli):
     assert fit.summary == report and f"{fit!r}\n" == cli(*command).out
     for source in (well, well.set_index("DEPTH").to_xarray(), p2s.open_grid("well.csv")):
         other = p2s.calibrate(YAML(typ="safe").load(RECIPE), source, fit=CONTACTS)
-        assert other.summary["parameters"] == [approx(report["parameters"][0], rel=1e-5)]
+        (fitted,), (expected,) = other.summary["parameters"], report["parameters"]
+        assert fitted == {
+            key: approx(value, rel=1e-5) if isinstance(value, float) else value
+            for key, value in expected.items()
+        }
         assert other.summary["misfit"][0]["held_out"] == approx(
             report["misfit"][0]["held_out"], abs=0.01
         )

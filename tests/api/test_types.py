@@ -46,8 +46,9 @@ def test_mypy_accepts_right_calls_and_rejects_wrong_ones(tmp_path, monkeypatch):
     (tmp_path / "script.py").write_text(script)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MYPYPATH", str(ROOT))
-    options = ["--follow-imports=silent", "--ignore-missing-imports", "--config-file="]
-    printed, _, _ = mypy.run(["script.py", *options])
+    # Libraries are left unread, which would take most of a minute.
+    options = ["--no-site-packages", "--ignore-missing-imports", "--follow-imports=silent"]
+    printed, _, _ = mypy.run(["script.py", "--no-implicit-reexport", *options])
 
     rejected = {int(line) for line in re.findall(r"^script.py:(\d+): error", printed, re.MULTILINE)}
     wrong = {n for n, line in enumerate(script.splitlines(), 1) if line.endswith("# wrong")}

@@ -136,3 +136,9 @@ def test_a_line_of_a_file_and_what_is_refused(tmp_path):
         to_devito(cube.where(cube.z < 10))
     with pytest.raises(p2s.InputError, match="space_order"):
         to_devito(cube, space_order=3)
+
+
+def test_a_shot_leaves_the_caller_s_arithmetic_as_it_was():
+    model = to_devito(converted(uniform(3000, 1500, 60, 40), nx=21, nz=21))
+    model.shot((EAST + 50, 50), [(EAST + 70, 50)], 10)
+    assert np.float64(1e-308) / 100 > 0

@@ -3,29 +3,13 @@
 import ast
 import inspect
 import pydoc
-import re
 from enum import Enum
 
 import pytest
 
 from petro2seis import models
-from petro2seis._engine.llvm import INTERPRETED
 from petro2seis.models._declaration import REQUIRED, Choice
-from tests.conftest import ROOT
 from tests.models.examples import MODELS
-
-SCRIPT = """
-import numpy as np
-import xarray as xr
-from petro2seis import models
-from petro2seis.models.qp import koesoemadinata_mcmechan
-
-frame = models.elastic.soft_sand(36.6, 45, np.array([0.2, 0.3]), 20, friction=0.5)
-print(frame.k_dry + 1, koesoemadinata_mcmechan(0.2, 0.1, 100, 3500, offset=4))
-models.density.gardner(xr.DataArray([3000.0]), lithology="shale").mean()
-models.minerals.hashin_shtrikman([0.8, 0.2], [36, 21], [45, 7], [2650, 2580], "upper")
-models.elastic.soft_snad(36.6, 45, 0.2, 20)
-"""
 
 
 def page(model):
@@ -45,18 +29,6 @@ def test_a_stage_binds_and_lists_its_models_in_its_source(stage):
                 listed = ast.literal_eval(value)
     assert listed == sorted(model.name for model in MODELS if model.stage == stage)
     assert set(listed) <= bound
-
-
-@pytest.mark.skipif(INTERPRETED, reason="it runs no kernel, and once is enough")
-def test_mypy_accepts_calls_and_rejects_a_misspelt_model(tmp_path, monkeypatch):
-    api = pytest.importorskip("mypy.api")
-    monkeypatch.chdir(ROOT)
-    # Libraries are left unread, which would take most of a minute.
-    options = ["--no-site-packages", "--follow-imports=silent", "--no-implicit-reexport"]
-    (script := tmp_path / "script.py").write_text(SCRIPT)
-    out, _, _ = api.run([*options, "--cache-dir", str(tmp_path), str(script)])
-    (error,) = re.findall(r"error: .*", out)
-    assert 'no attribute "soft_snad"' in error
 
 
 def test_help_gives_the_signature_the_defaults_the_range_and_the_source():

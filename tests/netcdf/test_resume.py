@@ -79,7 +79,7 @@ def flip(path, place):
 def test_finished_blocks_are_kept_with_their_tallies(tmp_path, caplog, mode):
     job = Job(tmp_path, **mode)
     first = job.stop_after(3)
-    assert re.search("3 of 10 blocks saved.*--resume", caplog.text)
+    assert re.search("3 of 10 blocks saved.*resume=True", caplog.text)
     assert saved_chunk_cells(job.path) == 77
     second = job.stop_after(4, resume=True)
     job.check(job.run(resume=True))
