@@ -1,5 +1,6 @@
 """Each example in configs/ runs by the command in its own header, and shows what it says."""
 
+import json
 import re
 import shlex
 import shutil
@@ -24,6 +25,7 @@ def example(cli, tmp_path, monkeypatch):
         done = cli(*args, "--overwrite", *more)
         assert done.status == 0, done.err
         result = xr.load_dataset(args[args.index("-o") + 1])
+        assert [check for check in json.loads(result.checks) if not check["passed"]] == []
         assert np.isfinite(result.to_dataarray()).all()
         assert (3 * result.vp**2 > 4 * result.vs**2).all()
         assert not result["flags"].any()

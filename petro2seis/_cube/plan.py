@@ -1,6 +1,7 @@
 """Everything about a cube that does not depend on the cells' values."""
 
 import uuid
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
 from math import prod
@@ -94,8 +95,12 @@ class CubePlan:
     @cached_property
     def windows(self) -> dict[Tile, ModelWindow | None]:
         """Every tile, with the part of the model that it can meet."""
-        tiles = (Tile(y, x, self.samples) for y in self.ranges("y") for x in self.ranges("x"))
-        return {tile: self.source.window(self.geometry, tile) for tile in tiles}
+        return {tile: self.source.window(self.geometry, tile) for tile in self.tiles()}
+
+    def tiles(self) -> Iterator[Tile]:
+        """The tiles, one at a time: a mistyped spacing can make millions."""
+        rows, columns = self.ranges("y"), self.ranges("x")
+        return (Tile(y, x, self.samples) for y in rows for x in columns)
 
     def intervals(self, tile: Tile) -> Intervals:
         """Where a tile's lines pass through the cells."""
@@ -156,7 +161,8 @@ def _meets_model(plan: CubePlan) -> bool:
     if plan.source.surely_meets(plan.geometry):
         return True
     top, base = cube[2]
-    for tile, window in plan.windows.items():
+    for tile in plan.tiles():
+        window = plan.source.window(plan.geometry, tile)
         if window and window.reaches(top, base):
             intervals = plan.intervals(tile)
             if ((intervals.tops < base) & (intervals.bases > top)).any():

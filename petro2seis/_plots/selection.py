@@ -84,7 +84,9 @@ class Selection:
         if date is not None:
             self._date = date_index(self._dated, date)
         elif self._dates:
-            is_baseline = baseline_index(self._dated) == date_index(self._dated, "last")
+            is_baseline = (
+                self._dated.attrs.get("baseline") == self._dates[date_index(self._dated, "last")]
+            )
             self._date = date_index(self._dated, "first" if is_baseline else "last")
         self.state = self._at(self._date)
 

@@ -95,7 +95,7 @@ def test_a_cube_whose_lines_miss_the_model_fails_the_run(save, tmp_path):
     [
         ("input.variables.porosity=GAPS", "the check coverage failed"),
         ("q_limits=[5,500]", "the check unused failed"),
-        ("input.variables.net_to_gross=0.5", "warning: net_to_gross is below 1"),
+        ("scenarios={a: {}, b: {}}", "warning: the scenarios a and b"),
     ],
 )
 def test_strict_keeps_the_earlier_file(field, cli, tmp_path, setting, cause):
@@ -105,6 +105,15 @@ def test_strict_keeps_the_earlier_file(field, cli, tmp_path, setting, cause):
         done = cli(*command, field, "--strict", "--set", setting)
         assert done.status == 2 and cause in done.err.partition("error:")[2]
     assert results(tmp_path) == ["out.nc"] and (tmp_path / "out.nc").read_bytes() == before
+
+
+def test_strict_hears_a_warning_that_only_the_cells_give(tmp_path):
+    with (
+        pytest.raises(p2s.InputError, match="warning: net_to_gross"),
+        pytest.warns(p2s.InputWarning),
+    ):
+        p2s.run(config(), tmp_path / "out.nc", input=model(NTG=0.5), strict=True)
+    assert results(tmp_path) == []
 
 
 def test_strict_writes_none_of_several_files(field, tmp_path):
