@@ -69,7 +69,7 @@ def resample(
 
 def _is_kept(coordinate: xr.DataArray, lead: list[Hashable]) -> bool:
     is_mapping = "grid_mapping_name" in coordinate.attrs or "crs_wkt" in coordinate.attrs
-    return set(coordinate.dims) <= set(lead) and not is_mapping
+    return set(coordinate.dims) <= set(lead) and not is_mapping and coordinate.name not in DIMS
 
 
 def _own_attributes(variable: xr.DataArray) -> dict[str, Any]:

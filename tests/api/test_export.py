@@ -133,7 +133,7 @@ def test_a_change_from_convert_is_the_one_that_a_run_would_store(tmp_path, save)
         (cube(), "rsf", {"variables": "poison"}, "Did you mean 'poisson'?"),
         (cube(), "rsf", {"variables": "d_ai"}, "neither d_ai nor a baseline date"),
         (
-            states(cube(), scenarios=["only"]).assign_attrs(baseline="1999-01-01"),
+            states(cube(), scenarios=["only"]).isel(time=[0]).assign_attrs(baseline="1999-01-01"),
             "rsf",
             {"variables": "d_ai", "date": "last"},
             "neither d_ai nor its baseline, 1999-01-01",
