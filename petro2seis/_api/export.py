@@ -8,6 +8,7 @@ import numpy as np
 
 from petro2seis._api.arguments import PathLike, ResultSource, as_list, as_result
 from petro2seis._export.export import ExportedFiles, ExportRequest, export_state
+from petro2seis._export.relaxation import as_band
 from petro2seis._grid.derived import with_changes, with_derived
 from petro2seis._grid.states import pick_date, pick_scenario
 
@@ -20,6 +21,7 @@ def export(
     date: str | datetime.date | np.datetime64 | None = None,
     scenario: str | int | None = None,
     line: str | None = None,
+    band: str | Iterable[float] | None = None,
     variables: str | Iterable[str] | None = None,
     fill: float | None = None,
     overwrite: bool = False,
@@ -42,6 +44,9 @@ def export(
     line
         For the 2-D solvers: "y=NUMBER" or "x=NUMBER", for the line nearest that coordinate of the
         cube. The default is the middle y.
+    band
+        For solvers: the lowest and the highest frequency in Hz, between which Q is to be constant.
+        The default is the configuration's `band`, if it had one.
     variables
         Other than for solvers: what to write. The default is all that the result holds but
         `flags`. Derived quantities such as "ai", and changes since the baseline such as "d_ai"
@@ -55,6 +60,7 @@ def export(
     -------
     An object with the paths of the `files`, the `parameters` to put in the solver's own parameter
     file, and the grid's `limits`: its highest `frequency` in Hz and stable `time_step` in s.
+    Its `errors` are those that the solver will make in `q` and `velocity` over the `band`.
 
     Examples
     --------
@@ -62,7 +68,8 @@ def export(
     >>> exported.limits.time_step
     """
     names = [name for text in as_list(variables) for name in str(text).replace(",", " ").split()]
-    request = ExportRequest(str(to).lower(), Path(output).expanduser(), line, names, fill)
+    folder = Path(output).expanduser()
+    request = ExportRequest(str(to).lower(), folder, line, names, fill, as_band(band))
     with as_result(result) as opened:
         dated = pick_scenario(opened, scenario)
         # Changes come first, so that d_ai does not start from an ai that is rounded to float32.

@@ -46,6 +46,7 @@ class Config:
     input: InputSection
     variables: Definitions
     frequency: float
+    band: tuple[float, float] | None
     out_of_range: Policy
     q_limits: tuple[float, float]
     plugins: tuple[Path, ...]
@@ -189,6 +190,7 @@ def read_config(document: Document) -> Config:
         input=source,
         variables=variables,
         frequency=general.frequency,
+        band=general.band,
         out_of_range=general.out_of_range,
         q_limits=general.q_limits,
         plugins=general.plugins,

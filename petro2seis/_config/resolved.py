@@ -36,6 +36,7 @@ def resolved_text(config: Config) -> str:
     data = {
         "input": source,
         "frequency": config.frequency,
+        "band": config.band,
         "out_of_range": config.out_of_range,
         "q_limits": config.q_limits,
         "plugins": config.plugins,

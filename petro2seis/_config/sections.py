@@ -84,6 +84,12 @@ def _rising(limits: tuple[float, float]) -> tuple[float, float]:
     return limits
 
 
+def _band(band: tuple[float, float]) -> tuple[float, float]:
+    if not 0 < band[0] < band[1]:
+        raise InputError("expected [lowest, highest] in Hz, both positive, as in [10, 70]")
+    return band
+
+
 Date = Annotated[Any, BeforeValidator(_date), NUMBER_OR_TEXT]
 _ONE_OR_MORE = Schema({"type": ["string", "number", "array"]})
 _Paths = Annotated[tuple[ConfigPath, ...], BeforeValidator(_listed), _ONE_OR_MORE]
@@ -138,6 +144,8 @@ class General(Section):
 
     frequency: Annotated[Hertz, Field(gt=0)] = 30.0
     """The frequency at which velocities and Q hold, in Hz."""
+    band: Annotated[tuple[Hertz, Hertz], AfterValidator(_band)] | None = None
+    """The lowest and the highest frequency, in Hz, between which exports hold Q constant."""
     out_of_range: Policy = "error"
     """What to do with an input that is impossible, or outside a model's range."""
     q_limits: Annotated[tuple[float, float], AfterValidator(_rising)] = (5.0, 1000.0)

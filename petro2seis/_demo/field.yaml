@@ -15,6 +15,7 @@ input:
     confining_pressure: 1.2 + 0.021 * (depth - 120)   # the sea, then the rock below it
 
 frequency: 30           # Hz, at which the velocities and Q hold
+band: [10, 70]          # Hz, over which exports hold Q constant
 out_of_range: error     # or clip, extrapolate, mask
 
 fluids:

@@ -16,6 +16,7 @@ from petro2seis._base.target import check_target, replacing
 from petro2seis._base.wording import in_bytes, joined
 from petro2seis._export import FORMATS
 from petro2seis._export.model import GridLimits, SolverModel, grid_limits
+from petro2seis._export.relaxation import Band, SolverErrors
 from petro2seis._export.staging import computed_once
 from petro2seis._export.volume import Cube, ExportPlan, Volume, as_cube, as_line
 from petro2seis._grid.kind import geometry_of
@@ -31,6 +32,7 @@ class ExportRequest:
     line: str | None
     variables: Sequence[str]
     fill: float | None
+    band: Band | None = None
 
     def __post_init__(self) -> None:
         if self.to not in FORMATS:
@@ -44,6 +46,8 @@ class ExportRequest:
                 f"{argument('variables')} and {argument('fill')} do not apply to {self.to}: a "
                 "solver needs the whole model. Give the cube a background where it has no values."
             )
+        if self.band and takes not in ("line", "model"):
+            raise InputError(f"{argument('band')} is for wave solvers, and {self.to} is not one")
         if fill is not None and not (isinstance(fill, Real) and math.fabs(fill) < 3e38):
             raise InputError(f"{argument('fill', fill)} is not a number that float32 can hold")
 
@@ -60,6 +64,8 @@ class ExportedFiles:
     """None for simulator cells, and for a cube without velocities."""
     notes: list[str]
     """The date, the geometry and the limits, in words."""
+    errors: SolverErrors | None = None
+    """Those that the solver will make in Q and velocity. None for viewers, and without loss."""
 
     @property
     def files(self) -> list[Path]:
@@ -90,7 +96,10 @@ def export_state(state: xr.Dataset, request: ExportRequest, *, overwrite: bool) 
         limits = _limits(volume)
         title, *notes = volume.about()
         if limits:
-            notes += limits.describe()
+            notes += limits.describe(plan.limits)
+        if plan.errors:
+            notes.append(plan.errors.describe())
+        notes += plan.notes
         comments = [plan.comment.format(note) for note in (title, *notes)]
         text = "".join(f"{line}\n" for line in (*comments, *plan.lines))
 
@@ -99,7 +108,7 @@ def export_state(state: xr.Dataset, request: ExportRequest, *, overwrite: bool) 
         writers[parameter_file] = lambda path: path.write_text(text, "ascii")
         write_all(writers, plan.size, overwrite=overwrite, inputs=inputs)
     sizes = {path: path.stat().st_size for path in writers}
-    return ExportedFiles(sizes, list(plan.lines), limits, notes)
+    return ExportedFiles(sizes, list(plan.lines), limits, notes, plan.errors)
 
 
 def write_all(
@@ -139,8 +148,8 @@ def _volume(state: xr.Dataset, request: ExportRequest) -> Volume:
     if takes == "cube":
         return Cube(cube, request.variables, request.fill)
     if takes == "line":
-        return SolverModel(as_line(cube, request.line), "xz", request.to)
-    return SolverModel(cube, "xyz", request.to)
+        return SolverModel(as_line(cube, request.line), "xz", request.to, request.band)
+    return SolverModel(cube, "xyz", request.to, request.band)
 
 
 def _limits(volume: Volume) -> GridLimits | None:

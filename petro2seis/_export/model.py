@@ -11,9 +11,10 @@ import xarray as xr
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, raise_all, warn
 from petro2seis._base.wording import counted
+from petro2seis._export.relaxation import Band, Modulus, SolverErrors, solver_errors
 from petro2seis._export.text import round_down
 from petro2seis._export.volume import SPEED_NAMES, Cube, Volume
-from petro2seis._grid.result import frequency_of, need
+from petro2seis._grid.result import band_of, frequency_of, need
 from petro2seis.models._layering import ELASTIC, VISCOELASTIC
 
 NODES_PER_WAVELENGTH = 8
@@ -65,17 +66,23 @@ class ValueRanges(NamedTuple):
     fluid: FoundNodes
     bulk_gain: FoundNodes
     """Where the bulk loss is negative."""
+    q: tuple[float, float]
+    """The least and the greatest Q of any wave, so without the Qs of fluids."""
 
 
 class SolverModel(Cube):
-    """Vp, Vs and density, with both Qp and Qs or with neither."""
+    """Vp, Vs and density, with both Qp and Qs or with neither.
 
-    def __init__(self, data: xr.Dataset, axes: str, solver: str) -> None:
+    `band` is where the solver is to hold Q constant: the caller's, or else the result's, if any.
+    """
+
+    def __init__(self, data: xr.Dataset, axes: str, solver: str, band: Band | None = None) -> None:
         self.lossy = "qp" in data or "qs" in data
         names = (VISCOELASTIC if self.lossy else ELASTIC).properties
         need(data, names, solver)
         super().__init__(data, names)
         self.solver, self.frequency = solver, frequency_of(data)
+        self.band = self._chosen_band(band)
         for axis in axes:
             if axis not in self.steps:
                 remedy = " Use a 2-D format for a line." if len(axes) == 3 else ""
@@ -83,6 +90,33 @@ class SolverModel(Cube):
                     f"{solver} needs at least two nodes along each axis, and {self.source} has "
                     f"one along {self._own(axis)}.{remedy}"
                 )
+
+    def _chosen_band(self, asked: Band | None) -> Band | None:
+        if not self.lossy:
+            if asked:
+                warn(f"{self.source} has no qp and qs, so {argument('band')} has no effect.")
+            return None
+        if not (ends := asked or band_of(self.data)):
+            return None
+        band = Band(*ends)
+        if not band.low <= self.frequency <= band.high:
+            raise InputError(
+                f"the band of {band} leaves out the {self.frequency:g} Hz at which the velocities "
+                f"and Q of {self.source} hold. Give one that includes it with {argument('band')}, "
+                "or run the config with another frequency."
+            )
+        return band
+
+    @property
+    def band_or_octaves(self) -> Band:
+        """The band; without one, an octave either side of the cube's frequency."""
+        return self.band or Band(self.frequency / 2, 2 * self.frequency)
+
+    def errors(self, modulus: Modulus) -> SolverErrors | None:
+        """Those of a solver with this rule, over the band and the cube's Q. None without loss."""
+        if not self.lossy:
+            return None
+        return solver_errors(modulus, self.band_or_octaves, self.frequency, self.value_ranges.q)
 
     @property
     def nodes_z_up(self) -> dict[str, np.ndarray]:
@@ -95,6 +129,7 @@ class SolverModel(Cube):
         faults: dict[str, FoundNodes] = {}
         ranges = dict.fromkeys(self.names, (math.inf, -math.inf))
         fluid, bulk_gain = FoundNodes(), FoundNodes()
+        least_q, greatest_q = math.inf, -math.inf
         for part in self.ranges("z", 2):
             slab = {name: self.read(name, "zyx", z=part) for name in self.names}
             with np.errstate(all="ignore"):
@@ -103,10 +138,12 @@ class SolverModel(Cube):
                 fluid.add(self, part, slab["vs"] == 0)
                 if self.lossy:
                     bulk_gain.add(self, part, bulk_loss(slab) * slab["qp"] < -1e-3)
+                    for q in (slab["qp"], slab["qs"][slab["vs"] > 0]):
+                        least_q, greatest_q = q.min(initial=least_q), q.max(initial=greatest_q)
             for name, (low, high) in ranges.items():
                 ranges[name] = min(low, slab[name].min()), max(high, slab[name].max())
         raise_all(f"{self.source}: {text.format(at)}" for text, at in faults.items() if at)
-        return ValueRanges(ranges, fluid, bulk_gain)
+        return ValueRanges(ranges, fluid, bulk_gain, (float(least_q), float(greatest_q)))
 
     @cached_property
     def limits(self) -> "GridLimits | None":
@@ -166,14 +203,15 @@ class GridLimits(NamedTuple):
     fastest: float
     """The speed of the fastest wave, in m/s."""
 
-    def describe(self) -> list[str]:
-        """The limits in words."""
-        return [
-            f"Highest frequency resolved {self.frequency:g} Hz "
+    def describe(self, which: Iterable[str]) -> list[str]:
+        """These limits in words."""
+        words = {
+            "frequency": f"Highest frequency resolved {self.frequency:g} Hz "
             f"({NODES_PER_WAVELENGTH} nodes a wavelength at {self.slowest:.0f} m/s)",
-            f"Stable time step {1e3 * self.time_step:g} ms "
+            "time_step": f"Stable time step {1e3 * self.time_step:g} ms "
             f"(fourth-order finite differences at {self.fastest:.0f} m/s)",
-        ]
+        }
+        return [words[limit] for limit in which]
 
 
 def grid_limits(cube: Cube) -> GridLimits | None:

@@ -13,6 +13,7 @@ import xarray as xr
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.version import __version__
+from petro2seis._export.relaxation import SolverErrors
 from petro2seis._export.text import identifiers, inert, number, numbers
 from petro2seis._grid.derived import derivable
 from petro2seis._grid.regular import CubeGeometry
@@ -33,6 +34,12 @@ class ExportPlan(NamedTuple):
     """For the solver's own parameter file."""
     comment: str = "# {}"
     """How that file spells a comment."""
+    errors: SolverErrors | None = None
+    """Those that the solver will make in Q and velocity; see `SolverModel.errors`."""
+    notes: Sequence[str] = ()
+    """What else the user has to know, such as the margin that the absorbing layer needs."""
+    limits: Sequence[str] = ("frequency", "time_step")
+    """Those of the grid's limits that apply to this solver."""
 
 
 class Volume:

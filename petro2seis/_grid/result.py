@@ -55,3 +55,12 @@ def frequency_of(result: xr.Dataset) -> float:
             "Give it the attribute frequency: a number of Hz above zero."
         )
     return float(frequency)
+
+
+def band_of(result: xr.Dataset) -> tuple[float, float] | None:
+    """The configuration's `band` in Hz, if it had one. As for the frequency, pick a scenario."""
+    low, high = (
+        float(result[key] if key in result.coords else result.attrs.get(key, np.nan))
+        for key in ("band_low", "band_high")
+    )
+    return None if np.isnan(low + high) else (low, high)

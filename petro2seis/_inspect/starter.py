@@ -206,6 +206,7 @@ def starter_config(opened: Opened, config: Path | None) -> str:
         _under("input", source + _under("variables", variables)),
         [
             Line("frequency", 30, "Hz, at which velocities and Q hold"),
+            Line("band", "[10, 70]", "Hz, over which exports hold Q constant"),
             Line("out_of_range", "clip", "flags and counts such cells; `error` stops"),
         ],
         _under("fluids", guesses.fluids()),

@@ -11,6 +11,12 @@ from petro2seis._base.errors import InputError
 from petro2seis._base.quantities import OUTPUTS, Average
 
 _WORDS = {"mean": "mean", "std": "standard deviation"}
+# Attributes that become coordinates where scenarios differ in them.
+_FREQUENCIES = {
+    "frequency": "frequency at which velocities and Q hold",
+    "band_low": "lowest frequency at which exports hold Q constant",
+    "band_high": "highest frequency at which exports hold Q constant",
+}
 _ONE_EACH = "Put {scenario} in output.path, for one file each"
 
 
@@ -37,10 +43,11 @@ def stack(results: Mapping[str, xr.Dataset]) -> xr.Dataset:
         anywhere = da.stack([da.asarray(each["active"].data) for each in every]).any(axis=0)
         stacked = stacked.assign_coords(active=first["active"].variable.copy(data=anywhere))
     stacked.attrs = {k: v for k, v in first.attrs.items() if all(_has(e, k, v) for e in every)}
-    if "frequency" not in stacked.attrs:
-        hertz = [each.attrs["frequency"] for each in every]
-        facts = {"long_name": "frequency at which velocities and Q hold", "units": "Hz"}
-        stacked = stacked.assign_coords(frequency=("scenario", hertz, facts))
+    for key, meaning in _FREQUENCIES.items():
+        if key not in stacked.attrs and any(key in each.attrs for each in every):
+            hertz = [each.attrs.get(key, np.nan) for each in every]
+            facts = {"long_name": meaning, "units": "Hz"}
+            stacked = stacked.assign_coords({key: ("scenario", hertz, facts)})
     return stacked.assign_coords(scenario=("scenario", list(results), {"long_name": "scenario"}))
 
 

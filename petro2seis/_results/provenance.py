@@ -72,6 +72,8 @@ def state_attributes(grid: xr.Dataset, config: Config, baseline: str | None) -> 
     """What a reader of one scenario's values has to know."""
     facts = {name: grid.attrs[name] for name in _OF_THE_GRID if name in grid.attrs}
     facts |= {"frequency": config.frequency, "frequency_units": "Hz"}
+    if config.band:
+        facts["band_low"], facts["band_high"] = config.band
     if baseline:
         facts["baseline"] = baseline
     if config.time_to_top:

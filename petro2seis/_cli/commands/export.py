@@ -26,6 +26,11 @@ from petro2seis._export import FORMATS
     help="2-D formats: the line nearest this coordinate of the cube. Default: the middle y.",
 )
 @click.option(
+    "--band",
+    metavar="LOW,HIGH",
+    help="Solvers: hold Q constant over this band in Hz. Default: the config's band, if any.",
+)
+@click.option(
     "--variables",
     metavar="A,B",
     help="Other than for solvers. They may be derived, as ai and d_ai are. Default: all but flags.",
@@ -39,6 +44,7 @@ def command(
     date: str | None,
     scenario: str | None,
     line: str | None,
+    band: str | None,
     variables: str | None,
     fill: float | None,
     overwrite: bool,
@@ -57,6 +63,7 @@ def command(
         date=date,
         scenario=scenario,
         line=line,
+        band=band,
         variables=variables,
         fill=fill,
         overwrite=overwrite,
