@@ -207,7 +207,9 @@ def _fit_survey(
     positions = _positions(file)
     if positions is None or _field(file, 89).max() > 1:  # none, or in degrees
         return None
-    unplaced = ~positions.any(axis=1)  # padding, unless it is the one trace at the origin
+    unplaced = ~np.asarray(
+        positions.any(axis=1)
+    )  # padding, unless it is the one trace at the origin
     if unplaced.sum() == 1 and min(numbers.shape) == 1:
         unplaced &= dead
     located = (numbers >= 0) & ~unplaced[numbers]

@@ -12,7 +12,7 @@ from petro2seis._readers.stated_units import same_unit
 
 # The formats whose readers take a key. Every reader takes the keys that are not listed.
 _READ_BY = {
-    "grid.shape": {"GSLIB", "GRDECL"},
+    "grid.shape": {"GSLIB", "GRDECL", "SEG-Y"},
     "grid.origin": {"GSLIB", "SEG-Y"},
     "grid.spacing": {"GSLIB", "SEG-Y"},
     "decimal": {"table"},

@@ -149,3 +149,12 @@ def test_a_huge_number_is_no_data(save, mark):
 def test_a_standard_name_in_words(save, heading):
     table = open_grid(save(f"# z [m], {heading}", "50, 0.0", "60, 0.5"))
     assert table[find_standard("gas_saturation", table)].values.tolist() == [0, 0.5]
+
+
+@pytest.mark.parametrize("index", ["DEPTH", "DEPT"])
+def test_the_depth_along_the_hole_can_be_chosen(save, index):
+    table = open_grid(save(f"{index},TVDSS,phi", "3000,2000,0.2"))
+    rock = {"elastic": {"model": "constant", "vp": "1500 + depth / 2", "vs": 1200}}
+    facies = {"sand": rock | {"density": 2200, "qp": 80}}
+    config = load_config({"input": {"variables": {"depth": index}}, "facies": facies})
+    assert convert(table, config).vp.item() == 3000

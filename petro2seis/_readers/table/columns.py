@@ -138,5 +138,7 @@ def as_dataset(
         elif variable.dtype == object:
             variables[name] = variable
         else:
-            variables[name] = variable.copy(data=in_memory(variable.values, chunk_cells))
+            variables[name] = xr.Variable(
+                "row", in_memory(variable.values, chunk_cells), variable.attrs
+            )
     return apply_read_options(xr.Dataset(variables, coordinates), options)

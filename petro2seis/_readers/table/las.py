@@ -108,7 +108,7 @@ def _curves(lines: _Lines, path: Path) -> list[TableColumn]:
     """Each curve's name, unit and description, as yet without values."""
     if len(lines) > MAX_COLUMNS:
         raise InputError(f"{path} is beyond the limit of {MAX_COLUMNS} curves")
-    curves = []
+    curves: list[TableColumn] = []
     for number, line in lines:
         if not (item := _item(line)):
             raise InputError(f"{path}, line {number}: expected a curve, as NAME.UNIT : description")
