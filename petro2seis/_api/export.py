@@ -10,6 +10,7 @@ from petro2seis._api.arguments import PathLike, ResultSource, as_list, as_result
 from petro2seis._export.export import ExportedFiles, ExportRequest, export_state
 from petro2seis._export.relaxation import as_band
 from petro2seis._grid.derived import with_changes, with_derived
+from petro2seis._grid.line import LineSource
 from petro2seis._grid.states import pick_date, pick_scenario
 
 
@@ -20,7 +21,7 @@ def export(
     *,
     date: str | datetime.date | np.datetime64 | None = None,
     scenario: str | int | None = None,
-    line: str | None = None,
+    line: LineSource | None = None,
     band: str | Iterable[float] | None = None,
     variables: str | Iterable[str] | None = None,
     fill: float | None = None,
@@ -42,8 +43,9 @@ def export(
     scenario
         A name or an index from 0, if the result has several.
     line
-        For the 2-D solvers: "y=NUMBER" or "x=NUMBER", for the line nearest that coordinate of the
-        cube. The default is the middle y.
+        For the 2-D solvers and "rsf": "y=NUMBER" or "x=NUMBER", for the row nearest that coordinate
+        of the cube, or the eastings and northings of two points, as "X1,Y1,X2,Y2" or four numbers.
+        The default for a 2-D solver is the middle y.
     band
         For solvers: the lowest and the highest frequency in Hz, between which Q is to be constant.
         The default is the configuration's `band`, if it had one.

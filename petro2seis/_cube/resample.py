@@ -60,6 +60,8 @@ def resample(
         {name: coord.variable for name, coord in cells.coords.items() if _is_kept(coord, lead)},
         {key: value for key, value in cells.attrs.items() if key not in _GRID_ATTRIBUTES},
     )
+    if plan.upscaling != "backus":  # for exports, which average voxels in the same way
+        cube.attrs["upscaling"] = plan.upscaling
     cube["flags"].attrs = flag_attributes() | cube["flags"].attrs
     for dim, dates in cube.coords.items():
         if dates.dtype.kind == "M" and (dim in lead or dim == "time"):

@@ -17,7 +17,9 @@ from petro2seis._base.errors import InputError, suggest, warn
 from petro2seis._devito.equations import STENCILS, WaveEquation
 from petro2seis._devito.floats import floating_point_mode_kept
 from petro2seis._export.model import SolverModel
-from petro2seis._export.volume import as_cube, as_line
+from petro2seis._export.section import as_line
+from petro2seis._export.volume import as_cube
+from petro2seis._grid.line import LineSource
 from petro2seis._grid.states import pick
 from petro2seis._readers.result import open_result
 from petro2seis.models._layering import VISCOELASTIC
@@ -30,7 +32,7 @@ def to_devito(
     *,
     date: str | datetime.date | np.datetime64 | None = None,
     scenario: str | int | None = None,
-    line: str | None = None,
+    line: LineSource | None = None,
     space_order: int = 8,
     nbl: int = 40,
 ) -> "DevitoModel":
@@ -44,6 +46,7 @@ def to_devito(
         Which state to take, where the cube has several.
     line
         "y=NUMBER" or "x=NUMBER", for a 2-D model along the line nearest that coordinate.
+        Or two map points, as "X1,Y1,X2,Y2" or four numbers; x is then the distance from the first.
         Without it the model is 3-D, unless the cube is a single line.
     space_order
         Of the finite differences: 2, 4, 6 or 8.

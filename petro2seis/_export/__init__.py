@@ -15,3 +15,4 @@ FORMATS = {
     "grdecl": "cells",
     "roff": "cells",
 }
+ONE_STEP = ("sofi2d", "fdelmodc")  # for both the line and depth

@@ -14,12 +14,14 @@ from petro2seis._base.caller import argument, for_caller
 from petro2seis._base.errors import InputError, log, suggest
 from petro2seis._base.target import check_target, replacing
 from petro2seis._base.wording import in_bytes, joined
-from petro2seis._export import FORMATS
+from petro2seis._export import FORMATS, ONE_STEP
 from petro2seis._export.model import GridLimits, SolverModel, grid_limits
 from petro2seis._export.relaxation import Band, SolverErrors
+from petro2seis._export.section import as_line
 from petro2seis._export.staging import computed_once
-from petro2seis._export.volume import Cube, ExportPlan, Volume, as_cube, as_line
+from petro2seis._export.volume import Cube, ExportPlan, Volume, as_cube
 from petro2seis._grid.kind import geometry_of
+from petro2seis._grid.line import LineSource
 from petro2seis._grid.result import files_behind, name_of
 
 
@@ -29,7 +31,7 @@ class ExportRequest:
 
     to: str
     folder: Path
-    line: str | None
+    line: LineSource | None
     variables: Sequence[str]
     fill: float | None
     band: Band | None = None
@@ -38,9 +40,9 @@ class ExportRequest:
         if self.to not in FORMATS:
             raise InputError(f"{argument('to', self.to)} is no format. {suggest(self.to, FORMATS)}")
         takes, fill = FORMATS[self.to], self.fill
-        if self.line is not None and takes != "line":
+        if self.line is not None and takes != "line" and self.to != "rsf":
             flat = joined(name for name in FORMATS if FORMATS[name] == "line")
-            raise InputError(f"{argument('line')} is for the 2-D formats, {flat}")
+            raise InputError(f"{argument('line')} is for the 2-D formats, {flat}, and for rsf")
         if takes in ("line", "model") and (self.variables or fill is not None):
             raise InputError(
                 f"{argument('variables')} and {argument('fill')} do not apply to {self.to}: a "
@@ -146,9 +148,12 @@ def _volume(state: xr.Dataset, request: ExportRequest) -> Volume:
         return Volume(state, request.variables, request.fill)
     cube = as_cube(state, purpose)
     if takes == "cube":
+        if request.line is not None:
+            cube = as_line(cube, request.line)
         return Cube(cube, request.variables, request.fill)
     if takes == "line":
-        return SolverModel(as_line(cube, request.line), "xz", request.to, request.band)
+        section = as_line(cube, request.line, square=request.to in ONE_STEP)
+        return SolverModel(section, "xz", request.to, request.band)
     return SolverModel(cube, "xyz", request.to, request.band)
 
 

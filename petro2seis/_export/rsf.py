@@ -29,7 +29,10 @@ def plan(cube: Cube, folder: Path) -> ExportPlan:
 
 
 def _write_header(cube: Cube, name: str, values: Path, path: Path) -> None:
-    axes = {"Depth": (cube.z, cube.dz), "X": (cube.x, cube.dx), "Y": (cube.y, cube.dy)}
+    along, across = ("Y", "X") if cube.data.attrs.get("line_axis") == "y" else ("X", "Y")
+    if "line" in cube.data.attrs:
+        along = "Distance"
+    axes = {"Depth": (cube.z, cube.dz), along: (cube.x, cube.dx), across: (cube.y, cube.dy)}
     lines = cube.about()
     for n, (label, (nodes, step)) in enumerate(axes.items(), 1):
         lines.append(

@@ -1,7 +1,6 @@
 """One state of a result, read a slab at a time in the order that a format stores it."""
 
 import math
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.version import __version__
 from petro2seis._export.relaxation import SolverErrors
@@ -187,6 +185,9 @@ class Cube(Volume):
             f"{counts} nodes at {numbers(self.steps.values(), ' x ')} m ({axes})",
             f"First node at {on_map(0)} {self.top()}",
         ]
+        if "line" in self.data.attrs:
+            start = f"east {self.frame.x:.2f} m north {self.frame.y:.2f} m"
+            return [*lines, f"The line ends at {on_map(-1)}", f"x is the distance from {start}"]
         if "line_axis" in self.data.attrs:
             return [*lines, f"The line runs along {self._own('x')} to {on_map(-1)}"]
         return [
@@ -222,34 +223,3 @@ def as_cube(result: xr.Dataset, purpose: str) -> xr.Dataset:
             data = data.drop_vars(axis)
         data = data.expand_dims(axis) if axis in data.coords else data.expand_dims({axis: [0.0]})
     return data
-
-
-def as_line(cube: xr.Dataset, line: str | None) -> xr.Dataset:
-    """The row of columns nearest to `line`, which is y=NUMBER or x=NUMBER; else the middle one."""
-    if line is None:
-        across = "x" if cube.sizes["x"] == 1 else "y"
-        index = cube.sizes[across] // 2
-    else:
-        across, index = _find_line(cube, line)
-    section = cube.isel({across: slice(index, index + 1)})
-    if across == "x":
-        section = section.rename(x="along").rename(y="x").rename(along="y")
-    return section.assign_attrs(line_axis="y" if across == "x" else "x")
-
-
-def _find_line(cube: xr.Dataset, line: str) -> tuple[str, int]:
-    """The axis that a line crosses, and its index there."""
-    match = re.fullmatch(r"\s*([xy])\s*=\s*([-+]?[\d.]*\d\.?(?:e[-+]?\d+)?)\s*", str(line).lower())
-    if not match or match[2].count(".") > 1:
-        raise InputError(
-            f"{argument('line', line)} must be y=NUMBER (along x) or x=NUMBER (along y)"
-        )
-    axis, wanted = match[1], float(match[2])
-    values = cube[axis].values.astype(float)
-    index = int(np.abs(values - wanted).argmin())
-    if abs(values[index] - wanted) > np.diff(values).max(initial=1.0) / 2:
-        raise InputError(
-            f"the line {line} misses {name_of(cube)}, whose own {axis} runs from "
-            f"{number(values[0])} to {number(values[-1])}"
-        )
-    return axis, index

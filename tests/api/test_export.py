@@ -124,7 +124,7 @@ def test_a_change_from_convert_is_the_one_that_a_run_would_store(tmp_path, save)
     [
         (cube(), "sofi3", {}, "to='sofi3' is no format. Did you mean 'sofi3d'?"),
         (cube(), "sofi3d", {"line": "y=1"}, "line= is for the 2-D formats"),
-        (cube(), "specfem2d", {"line": 3}, "line=3 must be y=NUMBER"),
+        (cube(), "specfem2d", {"line": 3}, "line=3 must be x=NUMBER"),
         (cube(), "sofi3d", {"fill": 0}, "variables= and fill= do not apply"),
         (cube(), "rsf", {"fill": "zero"}, "fill='zero' is not a number"),
         (cube(), "roff", {}, "to='roff' is for simulator cells"),

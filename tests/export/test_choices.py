@@ -105,7 +105,7 @@ def test_nan_is_refused_with_its_place(export, name):
         (cube(top=3300.5), "segy", "cannot hold the first sample"),
         (cube().isel(y=[0]), "specfem3d", "one along y"),
         (cube(), "specfem2d --line y=100", "runs from 7319000.25 to 7319060.25"),
-        (cube(), "specfem2d --line 3", "must be y=NUMBER"),
+        (cube(), "specfem2d --line 3", "must be x=NUMBER, y=NUMBER, or X1"),
         (cube(), "sofi3d --line y=7319000", "for the 2-D formats"),
         (cube(), "sofi3d --fill 0", "whole model"),
         (cube(), "rsf --fill nan", "not a number"),

@@ -22,8 +22,9 @@ from petro2seis._export import FORMATS
 @click.option("--scenario", metavar="NAME", help="A name or an index, if the file has several.")
 @click.option(
     "--line",
-    metavar="y=Y|x=X",
-    help="2-D formats: the line nearest this coordinate of the cube. Default: the middle y.",
+    metavar="y=Y|x=X|X1,Y1,X2,Y2",
+    help="2-D formats and rsf: the row nearest this coordinate of the cube, or the section "
+    "between two map points. Default for 2-D formats: the middle y.",
 )
 @click.option(
     "--band",
