@@ -2,6 +2,7 @@
 
 from math import inf
 
+from petro2seis._base.errors import warn
 from petro2seis._base.quantities import STANDARD
 from petro2seis._chain.inputs import DEPTH, InputField, Inputs
 from petro2seis._chain.range_checks import RangeChecks
@@ -80,6 +81,8 @@ def doubt_unit(
     as_stored, unit = graph.source(field), STANDARD[name].unit
     say_so = f"Either way, say so with {{from: {field.name}, units:"
     if name in _ORDINARY and not inputs.unit(field.name) and value is as_stored:
+        if field.name == "PRESSURE" and "GRDECL" in inputs.grid.attrs.get("source_format", ""):
+            warn(f"PRESSURE has no unit and is read in MPa. Is it in bar or psi? {say_so} ...}}")
         most, other_unit = _ORDINARY[name]
         text = f"{label} is extreme for {unit}"
         remedy = f"Is it in {other_unit}? {say_so} ...}}"

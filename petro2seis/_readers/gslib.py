@@ -10,6 +10,7 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.text import decode, read_plain
+from petro2seis._base.units import our_unit
 from petro2seis._dask import in_memory, layers
 from petro2seis._grid.regular import axis_coordinate, horizontal_coordinates
 from petro2seis._readers.corner_point import length_unit, metres_in
@@ -17,6 +18,7 @@ from petro2seis._readers.limits import MAX_COLUMNS, ShapeNeeded, checked_shape, 
 from petro2seis._readers.no_data import mask_usual_gaps
 from petro2seis._readers.numbers import parse_numbers
 from petro2seis._readers.options import ReadOptions, assume
+from petro2seis._readers.table.columns import split_heading
 
 _HEADER = re.compile(
     rb"\s*?(?P<title>.*)\n(?:\s*(?i:grid)[ \t]*\n(?P<grid>(?:.*\n){3}))?"
@@ -112,6 +114,12 @@ def _place(ds: xr.Dataset, header: _GslibHeader, path: Path, options: ReadOption
     return ds.assign_coords(z=axis_coordinate("z", depths + 0.0))
 
 
+def _stated_unit(name: str) -> dict[str, str]:
+    """From a name such as 'Pressure [bar]'."""
+    unit = split_heading(name)[1]
+    return {"units": unit} if unit and our_unit(unit) else {}
+
+
 def read_gslib(
     path: Path, options: ReadOptions, chunk_cells: int, shape: tuple[int, ...] | None = None
 ) -> xr.Dataset:
@@ -139,7 +147,7 @@ def read_gslib(
     chunks = layers(shape, chunk_cells)
     ds = xr.Dataset(
         {
-            name: (("z", "y", "x"), in_memory(column.reshape(shape), chunks))
+            name: (("z", "y", "x"), in_memory(column.reshape(shape), chunks), _stated_unit(name))
             for name, column in columns.items()
         },
         attrs={"source_format": "GSLIB"},

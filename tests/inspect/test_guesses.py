@@ -42,6 +42,13 @@ def test_one_wild_pressure_does_not_set_the_overburden(save):
 def test_an_exported_pressure_is_not_taken_for_megapascals(save):
     path = save("a.grdecl", "SPECGRID\n2 1 1 /\nPORO\n2*0.2 /\nPRESSURE\n2*40 /")
     assert "{from: PRESSURE, units: bar}" in str(init(path))
+    with pytest.warns(InputWarning, match="PRESSURE has no unit and is read in MPa"):
+        convert(path, load_config(init(path), {"input.variables.pore_pressure": None}))
+
+
+def test_a_gslib_name_gives_its_unit(save):
+    path = save("a.gslib", "1 1 1\n2\nPressure [bar]\nporosity (run 2)\n40 0.2\n")
+    assert [each.attrs.get("units") for each in open_grid(path).values()] == ["bar", None]
 
 
 def test_cells_without_pores_are_not_solid_sand(save):
@@ -87,7 +94,7 @@ def test_hydrogen_has_the_properties_of_hydrogen(save):
 
 
 def test_a_source_of_which_nothing_is_understood_is_refused():
-    with pytest.raises(InputError, match="nothing that is known .* it holds cell_index"):
+    with pytest.raises(InputError, match=r"nothing that is known .* it holds cell_index"):
         init(xr.Dataset({"cell_index": ("cells", np.arange(10))}))
 
 

@@ -130,7 +130,7 @@ def test_refinements_are_announced_and_left_out(data):
         ds = open_grid(data / "eclipse100_lgr" / "LGR_TESTMOD.UNRST")
     facts = facts_of(data, "eclipse100_lgr")
     stored = {*facts["init_keywords"], *facts["restart_keywords"]}
-    assert set(ds.data_vars) == stored - {"SWL", "SWCR", "SWATINIT"}  # which hold only -1e20
+    assert set(ds.data_vars) == stored - {"SWATINIT"}  # which holds only -1e20
 
 
 @pytest.mark.parametrize(
