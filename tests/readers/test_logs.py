@@ -157,4 +157,4 @@ def test_the_depth_along_the_hole_can_be_chosen(save, index):
     rock = {"elastic": {"model": "constant", "vp": "1500 + depth / 2", "vs": 1200}}
     facies = {"sand": rock | {"density": 2200, "qp": 80}}
     config = load_config({"input": {"variables": {"depth": index}}, "facies": facies})
-    assert convert(table, config).vp.item() == 3000
+    assert convert(table, config).vp.values.tolist() == [3000]
