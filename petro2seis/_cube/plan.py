@@ -77,7 +77,10 @@ class CubePlan:
     def thinned(self, section: CubeSection, most: int) -> "CubePlan":
         """The plan of a few whole columns, spread over the model: at `most` so many an axis."""
         counts = [min(count, most) for count in self.geometry.shape[:2]]
-        geometry = columns_over(self.geometry, shared_box(self.source, self.geometry), counts)
+        # The background's files need reach no further than the cube's outermost nodes.
+        last = [[self.geometry.x[-1]], [self.geometry.y[-1]]]
+        box = shared_box(self.source, self.geometry).clip(0, last) + np.array([-1e-6, 1e-6])
+        geometry = columns_over(self.geometry, box, counts)
         return replace(
             self,
             geometry=geometry,

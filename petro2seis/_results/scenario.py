@@ -131,14 +131,15 @@ class Scenario:
         state = apply_steps(self._state_steps(builder), cells.dataset)
         return CountedDataset(state, cells.block_counts)
 
-    def at_baseline_in(self, plan: CubePlan, outputs: list[str]) -> xr.Dataset:
-        """Some outputs at the baseline, lazy and in another cube. No cell stops them."""
-        builder = self._builder(self.config, outputs, at_baseline=True)
+    def first_state_in(self, plan: CubePlan, outputs: list[str]) -> xr.Dataset:
+        """Some outputs at the first date, lazy and in another cube. No cell stops them."""
+        builder = self._builder(self.config, outputs)
         cells = convert_cells(
             builder, dtype=np.float64, chunk_cells=self.chunk_cells, strict=False, ranges=True
         )
         background = self._background(self.config, builder.names)
-        return resample(cells.dataset, plan, background, q_max=self.config.q_limits[1])[outputs]
+        first = cells.dataset.isel({self.inputs.time: 0}, missing_dims="ignore")
+        return resample(first, plan, background, q_max=self.config.q_limits[1])[outputs]
 
     def _perturbed_states(self) -> list[xr.Dataset]:
         """With each uncertain number moved up, and then down; none if no output needs them."""

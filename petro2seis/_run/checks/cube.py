@@ -29,7 +29,7 @@ def overburden(scenario: Scenario) -> CheckOutcome | None:
     step = plan.geometry.spacing[2]
     if plan.geometry.bounds[2, 0] > step / 2 or not plan.volume_ratio:
         return None
-    columns = scenario.at_baseline_in(
+    columns = scenario.first_state_in(
         plan.thinned(section, _COLUMNS), ["rho", "confining_pressure"]
     ).compute()
     load = columns["rho"] * (_GRAVITY * step / 1e6)

@@ -1,24 +1,27 @@
 """The check of the fluids against the simulator's own."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from math import ceil
 
 import dask
 import numpy as np
 import xarray as xr
 
+from petro2seis._base.errors import InputError
 from petro2seis._base.quantities import STATE
 from petro2seis._base.units import linear
 from petro2seis._cells.lazy import convert_cells
 from petro2seis._chain.build import ChainBuilder
 from petro2seis._chain.constituents import SATURATIONS
+from petro2seis._grid.axes import missing_dates
 from petro2seis._results.scenario import Scenario
 from petro2seis._run.checks.outcome import CheckOutcome, near_one
 
 _STORED = {
-    "brine": ("WAT_DEN", "DENW", "WATER_DEN", "DENWAT"),
-    "oil": ("OIL_DEN", "DENO", "DENOIL"),
-    "gas": ("GAS_DEN", "DENG", "DENGAS"),
+    "brine": ("WAT_DEN", "DENW"),
+    "oil": ("OIL_DEN", "DENO"),
+    "gas": ("GAS_DEN", "DENG"),
 }
 _LEAST_SATURATION = 0.01  # a simulator's density of a phase that is absent means nothing
 _MOST_CELLS = 2**21  # beyond this, dates are skipped
@@ -33,9 +36,10 @@ def simulator_density(scenario: Scenario, phase: str) -> xr.Variable | None:
         phase = "oil" if phase == "brine" else phase
     for name in filter(None, map(inputs.find, _STORED[phase])):
         stored = inputs.grid.variables[name]
-        lacking = set(str(stored.attrs.get("missing_dates", "")).split()) & set(inputs.dates)
+        lacking = set(missing_dates(stored)) & set(inputs.dates)
         if not lacking and "unreadable" not in stored.attrs:
-            return stored * linear(inputs.unit(name) or "kg/m3", "kg/m3")[0]
+            with suppress(InputError):  # in any other unit, it is no density
+                return stored * linear(inputs.unit(name) or "kg/m3", "kg/m3")[0]
     return None
 
 

@@ -48,6 +48,13 @@ def test_scenarios_give_their_worst(field):
     assert [stored_checks(file)["coverage"]["value"] for file in files] == [1, 0.75]
 
 
+def test_worker_processes_give_the_same_checks(field):
+    settings = {"input.variables.porosity": "GAPS"}
+    p2s.run(field, "here.nc", set=settings)
+    p2s.run(field, "there.nc", set=settings, scheduler="processes", workers=1)
+    assert stored_checks("there.nc") == stored_checks("here.nc")
+
+
 def test_they_outlast_a_stop_at_the_last_moment(field, monkeypatch, caplog, tmp_path):
     def stop(*args, **kwargs):
         raise KeyboardInterrupt
