@@ -68,7 +68,8 @@ def _steps_in(path: Path) -> tuple[list[ReportStep], CutShort | None]:
 
 def _finished_steps(paths: list[Path]) -> list[ReportStep]:
     """A run that is still going, or was stopped, leaves its last step unfinished."""
-    steps, cut = [], None
+    steps: list[ReportStep] = []
+    cut = None
     for path in paths:
         if cut:
             raise cut
