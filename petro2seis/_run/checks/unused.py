@@ -84,6 +84,10 @@ def _of_facies(facies: Facies, scenario: Scenario, touched: set[Key]) -> Effects
             mixing.key,
             mixing.model.name == "wood" and any(phase and phase.key in touched for phase in phases),
         )
+    # Regressions apply no fluid's model, yet listing a phase says what fills the pores.
+    asks_no_fluid = not any(each and each.key in touched for each in facies.fluids.values())
+    for phase in filter(None, map(facies.fluids.get, ("oil", "gas"))):
+        yield phase.key, facies.selects and asks_no_fluid and scenario.uses("water_saturation")
     yield (*key, "qp"), (*key, "qp") in touched
     yield (*key, "minerals"), (*key, "minerals") in touched
     for name, choice in facies.fluids.items():  # a facies' own fluid builds on the shared one
