@@ -21,7 +21,7 @@ _NO_NET_ROCK = KernelFlag(
     Flag.model_limited,
     "no net rock averages with the non-net rock to these values, so both are given them",
 )
-_REFINEMENTS = 3  # each cuts the misfit tenfold or more
+_REFINEMENTS = 2  # enough for the digits of float32
 
 
 @gives("net_measurements", "non_net_factors")

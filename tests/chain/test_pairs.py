@@ -19,7 +19,7 @@ LOSSES = {
 DISPERSION = {
     "none": "none",
     "constant_q": {"model": "constant_q", "reference_frequency": 1e4},
-    "sls": {"model": "sls", "peak_frequency": 20},
+    "sls": {"model": "sls", "peak_frequency": 30},  # so that logs without it have its Q
     "mechanism": "mechanism",
 }
 OPTIONS = {
