@@ -129,7 +129,7 @@ class CornerPoint(StackedSource):
         j, i = grid.stacks.T
         around = np.stack([grid.lines[j + dj, i + di] for dj, di in _CORNERS])
         for depths, active in zip(grid.depths, grid.active, strict=True):
-            top, base = sum(depths[:, j, dj, i, di] for dj, di in _CORNERS) / np.float64(4)
+            top, base = np.mean([depths[:, j, dj, i, di] for dj, di in _CORNERS], axis=0)
             a, b, c, d = around[..., :2] + around[..., 2:] * ((top + base) / 2)[:, None]
             (px, py), (qx, qy) = (d - a).T, (c - b).T
             total += (abs(px * qy - py * qx) / 2 * np.maximum(base - top, 0))[active[j, i]].sum()

@@ -2,8 +2,9 @@
 
 import re
 
+from petro2seis._chain.definitions import is_what_if_on_history
 from petro2seis._config.config import Config
-from petro2seis._results.scenario import Scenario
+from petro2seis._results.scenario import WITHOUT_SCENARIO, Scenario
 from petro2seis._run.checks.outcome import CheckOutcome
 
 _MARK = re.compile(r"\s#.*\bGUESS\b")
@@ -18,6 +19,13 @@ def baseline(scenario: Scenario) -> CheckOutcome | None:
     is_named = "baseline" in scenario.config.input.model_fields_set
     passed = is_named or inputs.time is None or inputs.baseline_date in inputs.dates
     message = f"differences start from {start}."
+    config = scenario.config
+    if (
+        inputs.time
+        and config.has_what_ifs
+        and (not inputs.has_history or is_what_if_on_history(config))
+    ):
+        message = f"differences start from {start}, in {WITHOUT_SCENARIO}."
     if not passed:
         message += (
             " That is the input's first date, and is not among the result's. Set input.baseline "

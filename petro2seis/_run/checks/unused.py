@@ -40,7 +40,9 @@ def unused(scenarios: Iterable[Scenario], scheduler: str, empty: Iterable[str]) 
 
 def _is_written(data: Any, key: Key) -> bool:
     for part in key:
-        items = enumerate(data) if isinstance(data, list) else getattr(data, "items", tuple)()
+        if not isinstance(data, list | dict):
+            return False
+        items = enumerate(data) if isinstance(data, list) else data.items()
         by_name = {str(name).lower(): value for name, value in items}
         if part.lower() not in by_name:
             return False
@@ -90,9 +92,9 @@ def _of_facies(facies: Facies, scenario: Scenario, touched: set[Key]) -> Effects
         yield phase.key, facies.selects and asks_no_fluid and scenario.uses("water_saturation")
     yield (*key, "qp"), (*key, "qp") in touched
     yield (*key, "minerals"), (*key, "minerals") in touched
-    for name, choice in facies.fluids.items():  # a facies' own fluid builds on the shared one
+    for name, own in facies.fluids.items():  # a facies' own fluid builds on the shared one
         shared = scenario.config.fluids.get(name)
-        if choice and shared and choice.key in touched and choice.model is shared.model:
+        if own and shared and own.key in touched and own.model is shared.model:
             yield shared.key, True
 
 

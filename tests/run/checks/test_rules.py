@@ -64,6 +64,13 @@ def test_baseline(checked, settings, passed):
     assert (check.value, check.passed) == ("1997-11-06", passed)
 
 
+def test_a_what_if_on_one_date_says_which_state_it_starts_from(checked):
+    what_if = {"wet": {"input.variables.water_saturation": 1}}
+    settings = {"scenarios": what_if, "output.variables": ["d_vp"]}
+    check = checked(settings, model().isel(time=[0]))["baseline"]
+    assert "1997-11-06, in the model outside the scenarios" in check.message
+
+
 def test_guesses_are_the_marks_that_are_left(checked, save):
     text = "# Each GUESS is typical.\n" + yaml.safe_dump(config())
     for line in ("clay: 0.1", "temperature: 90"):
