@@ -68,12 +68,12 @@ def average_rocks(
     if not held:
         return {}
     medium = held[-1]
-    rocks = np.array([parts[name] for name in medium.properties], float)
+    rocks = np.array([parts[name] for name in medium.properties])
     leading = np.array([largest(values, weights) for values in rocks])
     # Most nodes lie in one rock, and keep its values to the last digit.
     mixed = ((rocks != leading[:, None]).any(axis=0) & (weights > 0)).any(axis=0)
     if mixed.any():
-        layers = rocks[:, :, mixed]
+        layers = rocks[:, :, mixed].astype(float)
         terms = to_terms(layers.reshape(len(rocks), -1), medium, upscaling)
         shares = np.broadcast_to(weights, rocks.shape[1:])[:, mixed]
         means = mean(terms.reshape(*shares.shape, -1), shares[..., None])
