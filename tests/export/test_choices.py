@@ -121,6 +121,8 @@ def test_nan_is_refused_with_its_place(export, name):
         (spoilt(vs=0, qs=0), "sofi3d", "give a large Q"),
         (spoilt(qp=np.inf), "sofi3d", "infinite"),
         (spoilt(vs=3100), "sw4", "Vp/Vs"),
+        (spoilt(vs=0), "sw4", "only solids. Put a soft rock in place of the sea"),
+        (cube(dy=10.0, top=-90), "sw4", "lies above depth 0"),
         (spoilt(rho=0), "seissol", "not above zero"),
         (spoilt(qs=20), "specfem3d", "bulk loss is negative"),
         (spoilt(qs=20), "salvus", "bulk loss is negative"),
@@ -134,8 +136,6 @@ def test_refusals(export, ds, arguments, reason):
 @pytest.mark.parametrize(
     ("ds", "name", "warning"),
     [
-        (spoilt(vs=0), "sw4", "only solids"),
-        (spoilt(vs=0), "seissol", "divides by the shear modulus"),
         (spoilt(vs=0), "specfem3d", "acoustic elements"),
         (spoilt(qs=20), "sofi3d", "unstable"),
         (cube(), "sofi3d", "less than its frequency"),

@@ -91,13 +91,14 @@ def test_specfem2d(export):
     assert lines[:3] == ["7319000.25 -26 7319060.25 -2", "20 4", "4 7"]
     k, j = np.indices((NZ, NY))[:, ::-1].reshape(2, -1)
     expected = [7319000.25 + 20 * j, -2 - 4 * k, *(value(name, 1, j, k) for name in NAMES)]
-    same(np.loadtxt(lines[4:]).T, expected)
+    # Qp is the one that plane strain needs, and has a test of its own.
+    same(np.delete(np.loadtxt(lines[4:]).T, 5, axis=0), np.delete(expected, 5, axis=0))
     assert "READ_VELOCITIES_AT_f0 = .true." in [" ".join(s.split()) for s in settings(folder)]
 
 
 @pytest.mark.parametrize("rotation", [0, 30])
 def test_sw4(export, rotation):
-    folder, _ = export(cube(dy=10.0, rotation=rotation), "sw4")
+    folder, _ = export(cube(dy=10.0, top=0.0, rotation=rotation), "sw4")
     with h5py.File(folder / "model.sfile") as file:
         azimuth = np.radians(file.attrs["Origin longitude, latitude, azimuth"][2])
         grid = file["Material_model/grid_0"]
@@ -107,11 +108,11 @@ def test_sw4(export, rotation):
         north = x * np.cos(azimuth) - y * np.sin(azimuth)
         own = np.round((east + 1j * north) / np.exp(1j * np.radians(rotation)))
         for name, stored in zip(NAMES, ("Cp", "Cs", "Rho", "Qp", "Qs"), strict=True):
-            same(grid[stored], value(name, own.real, own.imag, k))
-        assert grid["Cp"].size == NX * NY * NZ and own.real.min() == own.imag.min() == 0
-        same(file["Z_interfaces/z_values_0"], np.full((NY, NX), 2))
-        same(file["Z_interfaces/z_values_1"], np.full((NY, NX), 26))
-        same(file.attrs["Min, max depth"], [2, 26])
+            same(grid[stored], value(name, own.real, own.imag, np.minimum(k, NZ - 1)))
+        assert grid["Cp"].size == NX * NY * (NZ + 1) and own.real.min() == own.imag.min() == 0
+        same(file["Z_interfaces/z_values_0"], np.full((NY, NX), 0))
+        same(file["Z_interfaces/z_values_1"], np.full((NY, NX), 28))
+        same(file.attrs["Min, max depth"], [0, 28])
         assert dict(grid.attrs) == {"Horizontal grid size": 10, "Number of components": 5}
         assert file.attrs["Attenuation"] == file.attrs["ngrids"] == 1
     assert settings(folder) == [
