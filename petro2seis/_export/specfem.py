@@ -52,9 +52,9 @@ def checked_sea(model: SolverModel) -> Sea | None:
 
 
 def element_size(model: SolverModel) -> float:
-    """For five points in the shortest wavelength of the band, as SPECFEM counts them."""
+    """0.6 of the band's shortest wavelength. At SPECFEM's own 0.8, a Q of 100 is 11% off."""
     assert model.limits
-    return round_down(0.8 * model.limits.slowest / model.band_or_octaves.high)
+    return round_down(0.6 * model.limits.slowest / model.band_or_octaves.high)
 
 
 def marine_mesh(model: SolverModel, sea: Sea, width: float, margin: int = 0) -> MarineMesh:
