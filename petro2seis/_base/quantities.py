@@ -20,6 +20,7 @@ class Average(Enum):
 
     medium = "together with the other properties, as a stack of thin layers"
     thickness = "the mean by thickness"
+    slope = "as the angles of the mean slope by thickness"
     thickest = "the code that fills most of the voxel"
     derived = "worked out from other outputs, after those are averaged"
 
@@ -104,6 +105,10 @@ def _positive(unit: str, text: str) -> Quantity:
     return Quantity(unit, text, (0, inf))
 
 
+def _thomsen(text: str) -> Quantity:
+    return _output(Quantity("1", text, (-0.5, inf)), Average.medium)
+
+
 def _constituent(unit: str, text: str, several: bool = False) -> Quantity:
     return Quantity(unit, text, (0, inf), of_constituent=True, several=several)
 
@@ -123,7 +128,16 @@ QUANTITIES: dict[str, Quantity] = {
     "rho": _output(_positive("kg/m3", "bulk density"), Average.medium),
     "qp": _output(_positive("1", "P-wave quality factor"), Average.medium),
     "qs": _output(_positive("1", "S-wave quality factor"), Average.medium),
-    # What follows from them.
+    # Their anisotropy, and its axis.
+    "epsilon": _thomsen("Thomsen's epsilon"),
+    "delta": _thomsen("Thomsen's delta"),
+    "gamma": _thomsen("Thomsen's gamma"),
+    "tilt": _output(Quantity("degree", "tilt of the symmetry axis", (0, 90)), Average.slope),
+    "azimuth": _output(
+        Quantity("degree", "azimuth of the symmetry axis, from x towards y", (-180, 180)),
+        Average.slope,
+    ),
+    # What follows from the properties.
     "ai": _derived("kg m-2 s-1", "acoustic impedance", "vp rho", np.multiply),
     "si": _derived("kg m-2 s-1", "shear impedance", "vs rho", np.multiply),
     "vp_vs": _derived("1", "Vp/Vs ratio", "vp vs", ratio),
@@ -204,6 +218,13 @@ QUANTITIES: dict[str, Quantity] = {
 STANDARD = {name: each for name, each in QUANTITIES.items() if each.is_standard}
 STATE = tuple(name for name, each in QUANTITIES.items() if each.is_state)
 OUTPUTS = {name: each for name, each in QUANTITIES.items() if each.is_output}
-# What a model may take or give. Derived outputs exist only after the chain has run.
-CHAIN_QUANTITIES = {name: each for name, each in QUANTITIES.items() if not each.derived_from}
 PROPERTIES = ("vp", "vs", "rho", "qp", "qs")
+THOMSEN = ("epsilon", "delta", "gamma")
+ANGLES = ("tilt", "azimuth")
+# What a model may take or give. Derived outputs exist only after the chain has run, and the names
+# of anisotropy stay free for the parameters of users' models.
+CHAIN_QUANTITIES = {
+    name: each
+    for name, each in QUANTITIES.items()
+    if not each.derived_from and name not in (*THOMSEN, *ANGLES)
+}

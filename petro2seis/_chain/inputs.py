@@ -17,9 +17,11 @@ from petro2seis._engine.graph import Node, Term, source
 from petro2seis._grid.axes import Vertical, date_text, time_dimension, vertical_axis
 from petro2seis._grid.dates import find_date
 from petro2seis._grid.kind import Geometry, geometry_of
+from petro2seis._grid.slopes import cell_slopes
 
 # Arrays that are worked out from the geometry. No file's variable has such a name.
 DEPTH, THICKNESS = "(cell depth)", "(cell thickness)"
+SLOPES = ("(cell slope east)", "(cell slope north)")
 
 
 class InputField(NamedTuple):
@@ -111,6 +113,10 @@ class Inputs:
     def vertical(self) -> Vertical | None:
         """The depths of the cells, at the baseline if they move."""
         return vertical_axis(self.baseline.isel({self.time: 0}) if self.time else self.grid)
+
+    @cached_property
+    def _slopes(self) -> dict[str, xr.Variable]:
+        return dict(zip(SLOPES, cell_slopes(self.grid), strict=True))
 
     @cached_property
     def phases(self) -> set[str] | None:
@@ -212,6 +218,8 @@ class Inputs:
             array = self.vertical.depth if field.name == DEPTH else self.vertical.thickness
             assert array is not None
             return array.variable
+        if field.name in SLOPES:
+            return self._slopes[field.name]
         variable = (self.baseline if field.baseline else self.grid).variables[field.name]
         if variable.dtype.kind in "OUST":
             variable = _coded(variable)

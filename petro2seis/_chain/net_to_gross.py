@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from petro2seis._chain.anisotropy import with_passive_qs, with_sound_anisotropy
 from petro2seis._chain.attenuation import dispersed, within_q_limits
 from petro2seis._chain.layers import backus_average
 from petro2seis._chain.measurements import scaled
@@ -21,15 +22,15 @@ def properties(variables: Variables, names: tuple[str, ...]) -> tuple[Rock, dict
     whole = Rock(variables)
     filling = variables.config.facies.get(whole.facies.non_net or "")
     if not (filling.sound if filling else _has_measured_non_net(whole)):
-        return whole, dispersed(whole, names)
+        return whole, _of_one_rock(whole, names)
 
     share = variables.variable("net_to_gross")
     net_rock = Rock(replace(variables, when=both(variables.when, share)))
-    net, elsewhere = dispersed(net_rock, names), both(variables.when, 1.0 - share)
+    net, elsewhere = _of_one_rock(net_rock, names), both(variables.when, 1.0 - share)
     if filling is None:  # it stays as it was measured
-        non_net = dispersed(Rock(replace(variables.baseline, when=elsewhere)), names)
+        non_net = _of_one_rock(Rock(replace(variables.baseline, when=elsewhere)), names)
     else:
-        non_net = dispersed(Rock(replace(variables, facies=filling, when=elsewhere)), names)
+        non_net = _of_one_rock(Rock(replace(variables, facies=filling, when=elsewhere)), names)
         if whole.is_measured:
             non_net = scaled(non_net, whole.baseline["non_net_factors"])
     if names == ("rho",):
@@ -42,7 +43,11 @@ def properties(variables: Variables, names: tuple[str, ...]) -> tuple[Rock, dict
     whole.note(f"Backus average with {filling.name if filling else 'non-net rock'}", **recorded)
     if "qp" in cell:
         cell |= within_q_limits(whole, 1.0 / cell["qp"], 1.0 / cell["qs"], cell["vp"], cell["vs"])
-    return net_rock, cell
+    return net_rock, with_passive_qs(whole, cell)
+
+
+def _of_one_rock(rock: Rock, names: tuple[str, ...]) -> dict[str, Term]:
+    return with_sound_anisotropy(rock, dispersed(rock, names))
 
 
 def _has_measured_non_net(rock: Rock) -> bool:

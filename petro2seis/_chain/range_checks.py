@@ -181,6 +181,12 @@ class RangeChecks:
         else:
             self.flag(text, mark.flag, check)
 
+    def invalid(self, text: str, remedy: str, check: Check) -> None:
+        """A result that no rock has, and that no clip would mend. Such cells are left empty."""
+        remedy += f". To leave such cells empty, set `{self.policy_key}: mask`"
+        message = self._message(text, Flag.invalid)._replace(remedy=remedy)
+        self._add(message._replace(handling="masked") if message.handling else message, check)
+
     def refuse(self, text: str, remedy: str, check: Check, unit: str) -> None:
         """A fault of the configuration that only the cells reveal. No policy covers it."""
         self._add(

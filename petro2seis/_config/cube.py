@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 from pydantic import WithJsonSchema as Schema
 
 from petro2seis._base.errors import InputError, suggest
-from petro2seis._base.quantities import OUTPUTS, PROPERTIES
+from petro2seis._base.quantities import OUTPUTS, PROPERTIES, THOMSEN
 from petro2seis._base.units import linear, quantity, split_quantity
 from petro2seis._config.input_options import InputOptions
 from petro2seis._config.pydantic_base import (
@@ -59,8 +59,9 @@ def _model_files(value: Any, info: ValidationInfo) -> Any:
         raise InputError("expected a file, or one for each property: {vp: vp.sgy, vs: vs.sgy}")
     if not isinstance(value, dict):
         return beside_config(Path(value), info)
-    for name in value.keys() - set(PROPERTIES):
-        raise InputError(f"unknown property '{name}'. {suggest(name, PROPERTIES)}")
+    known = (*PROPERTIES, *THOMSEN)
+    for name in value.keys() - set(known):
+        raise InputError(f"unknown property '{name}'. {suggest(name, known)}")
     return {name: beside_config(Path(path), info) for name, path in value.items()}
 
 

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple, get_args
 
 from petro2seis._base.caller import for_caller
 from petro2seis._base.errors import InputError, suggest
-from petro2seis._base.quantities import STANDARD
+from petro2seis._base.quantities import STANDARD, THOMSEN
 from petro2seis._config.document import DEFAULT_MINERALS, Reader
 from petro2seis._config.model_choice import ModelChoice, read_choice, selectable
 from petro2seis._config.values import Value, code_range, read_value
@@ -34,7 +34,8 @@ STAGE_KEYS = {
     "dispersion": ("dispersion", None),
 }
 FACIES_KEYS = ("codes", "where", "variables", "fluids", "minerals", *STAGE_KEYS, "qp", "non_net",
-               "out_of_range")  # fmt: skip
+               "anisotropy", "out_of_range")  # fmt: skip
+THOMSEN_RANGE = (-0.5, 2.0)  # a higher value is one in percent
 
 
 class Mineral(NamedTuple):
@@ -60,6 +61,7 @@ class Facies:
     stages: dict[str, ModelChoice]
     qp: tuple[ModelChoice, ...]
     non_net: str | None
+    anisotropy: dict[str, Value]  # those of Thomsen's parameters that it states
     out_of_range: Policy
     policy_key: str
     sound: bool  # whether every model could be read
@@ -179,6 +181,7 @@ def read_facies(
         stages={part: choice for part, choice in stages.items() if choice},
         qp=tuple(filter(None, qp)),
         non_net=None if written.get("non_net") is None else str(written["non_net"]),
+        anisotropy=_read_anisotropy(reader, written.get("anisotropy"), (*key, "anisotropy")),
         out_of_range=own_policy,  # type: ignore[arg-type]
         policy_key=f"facies.{name}.out_of_range" if "out_of_range" in written else "out_of_range",
         sound=all([*stages.values(), *qp, *own_fluids.values(), fractions]),
@@ -189,6 +192,13 @@ def _read_losses(reader: Reader, data: Any, key: Key) -> list[ModelChoice | None
     if not isinstance(data, list):
         return [read_choice(reader, data, key, "qp")]
     return [read_choice(reader, loss, (*key, str(n)), "qp") for n, loss in enumerate(data)]
+
+
+def _read_anisotropy(reader: Reader, data: Any, key: Key) -> dict[str, Value]:
+    return {
+        name: read_value(reader, value, (*key, name), "1", THOMSEN_RANGE)
+        for name, value in reader.mapping(data, key, THOMSEN).items()
+    }
 
 
 def _read_codes(reader: Reader, written: dict[str, Any], key: Key) -> tuple[Any, ...]:

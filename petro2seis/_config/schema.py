@@ -2,7 +2,7 @@
 
 from typing import Any, get_args
 
-from petro2seis._base.quantities import STANDARD
+from petro2seis._base.quantities import OUTPUTS, STANDARD, THOMSEN
 from petro2seis._config.cube import CubeSection
 from petro2seis._config.execution import ExecutionSection
 from petro2seis._config.facies import MINERAL_KEYS, PHASES, STAGE_KEYS, Policy
@@ -86,6 +86,7 @@ def _facies() -> Schema:
             **{key: _model(stage, default) for key, (stage, default) in STAGE_KEYS.items()},
             "qp": {"anyOf": [loss, {"type": "array", "items": loss}]},
             "non_net": {"type": "string", "description": "the facies that fills 1 - net_to_gross"},
+            "anisotropy": _keys({name: _value(OUTPUTS[name].text, "1") for name in THOMSEN}),
             "out_of_range": {"enum": list(get_args(Policy))},
         },
         "elastic",

@@ -9,6 +9,7 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError, raise_all, warn
 from petro2seis._base.flags import FLAG_TYPE, Flag
+from petro2seis._base.quantities import THOMSEN
 from petro2seis._config.cube import BackgroundLayer, SurfaceFile
 from petro2seis._config.input_options import InputOptions
 from petro2seis._cube.blend import Layers, to_terms
@@ -185,17 +186,19 @@ class Background:
         """The map positions of the centres of a tile's columns."""
         return self._geometry.to_map(*Tile(tile.rows, tile.columns).lines(self._geometry))
 
+    def _in_block(self, tile: Tile, levels: range) -> tuple[list[int], np.ndarray]:
+        """The layers that reach into a block, and their bases within it on (layer, line)."""
+        edges, bases = self._geometry.edges(levels), self._line_bases(tile)
+        present = self._present(bases, levels)
+        bases = bases[present].clip(edges[0], edges[-1])
+        return present, (bases[:, :1] if (bases == bases[:, :1]).all() else bases).copy()
+
     def for_block(
         self, profiles: Profiles, tile: Tile, levels: range, upscaling: Upscaling
     ) -> Layers:
         """The layers that reach into a block, as the blending loop takes them."""
-        edges, part = self._geometry.edges(levels), slice(levels.start, levels.stop)
-        bases = self._line_bases(tile)
-        present = self._present(bases, levels)
-        bases = bases[present].clip(edges[0], edges[-1])
-        if (bases == bases[:, :1]).all():
-            bases = bases[:, :1]
-
+        present, bases = self._in_block(tile, levels)
+        part = slice(levels.start, levels.stop)
         properties = len(profiles.medium.properties)
         rocks, flags = [np.empty((properties, 0))], [np.empty(0, FLAG_TYPE)]
         first_rows, strides = np.zeros((2, len(present)), np.int64)
@@ -211,7 +214,35 @@ class Background:
                 rocks.append(profiles.rocks[n, :, part])
                 flags.append(profiles.flags[n, part])
         terms = to_terms(np.concatenate(rocks, axis=1), profiles.medium, upscaling)
-        return Layers(bases.copy(), first_rows, strides, terms, np.concatenate(flags))
+        return Layers(bases, first_rows, strides, terms, np.concatenate(flags))
+
+    def slopes_for_block(self, tile: Tile, levels: range) -> Layers:
+        """The same layers with the depth gradient of their bases, along x and y, as terms."""
+        present, bases = self._in_block(tile, levels)
+        slopes = [np.zeros((len(levels), 2))]  # serves every layer whose base is level
+        first_rows, strides = np.zeros((2, len(present)), np.int64)
+        for place, n in enumerate(present):
+            if not isinstance(base := self._layers[n].base, float):
+                first_rows[place], strides[place] = sum(map(len, slopes)), len(levels)
+                slopes.append(np.repeat(self._slopes(base, tile), len(levels), axis=0))
+        terms = np.concatenate(slopes)
+        return Layers(bases, first_rows, strides, terms, np.zeros(len(terms), FLAG_TYPE))
+
+    def _slopes(self, base: Surface, tile: Tile) -> np.ndarray:
+        """A surface's gradient across each column, on (column, x or y).
+
+        The surface need reach no further than the cube's outermost nodes.
+        """
+        geometry = self._geometry
+        centres = np.array(Tile(tile.rows, tile.columns).lines(geometry))
+        last = np.array([[geometry.x[-1]], [geometry.y[-1]]])
+        slopes = np.zeros((tile.size, 2))
+        for axis, step in enumerate(np.diag(geometry.spacing[:2])[..., None] / 2):
+            if geometry.shape[axis] > 1:
+                start, end = (centres - step).clip(0, last), (centres + step).clip(0, last)
+                fall = base.sample(*geometry.to_map(*end)) - base.sample(*geometry.to_map(*start))
+                slopes[:, axis] = fall / (end - start)[axis]
+        return slopes
 
     def explain_gap(self, profiles: Profiles, tile: Tile, level: int, column: int) -> str:
         """Why a voxel that a regional model should fill has no value."""
@@ -238,6 +269,10 @@ def _evaluate(
 ) -> None:
     """Fill in, for each level, the properties that a layer's files lack and the recipe's flags."""
     wanted = [name for name in rocks if name not in layer.regional]
+    if layer.facies is None:  # a regional model that holds no anisotropy is isotropic
+        for name in set(wanted) & set(THOMSEN):
+            rocks[name][:] = 0.0
+            wanted.remove(name)
     if not wanted:
         return
     if layer.facies is None:

@@ -13,6 +13,7 @@ from petro2seis._cube.intervals import Intervals, Tile, no_intervals
 from petro2seis._cube.plan import CubePlan
 from petro2seis._cube.segments import Segments, find_segments
 from petro2seis._cube.sources.protocol import CellChunk
+from petro2seis.models._bedding import BEDDING
 from petro2seis.models._layering import Medium
 
 
@@ -23,6 +24,8 @@ class CubeRecipe:
     plan: CubePlan
     medium: Medium
     profiles: Profiles
+    angles: tuple[str, ...]
+    """Both tilt and azimuth, or neither."""
     extras: tuple[str, ...]
     """The outputs that are averaged one by one."""
     dtype: np.dtype
@@ -31,7 +34,7 @@ class CubeRecipe:
     @property
     def names(self) -> tuple[str, ...]:
         """The variables, in the order in which a block takes and gives them."""
-        return (*self.medium.properties, "flags", *self.extras)
+        return (*self.medium.properties, "flags", *self.angles, *self.extras)
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,9 @@ def make_block(
 
     terms = to_terms(rocks, recipe.medium, plan.upscaling)
     results = _properties_and_flags(recipe, block, segments, terms, edges)
+    if recipe.angles:
+        is_fluid = results[recipe.names.index("vs")] == 0
+        results.extend(np.where(is_fluid, 0, _angles(recipe, block, segments, cells, edges)))
     for name in recipe.extras:
         voxels = np.full((len(block.levels), tile.size), np.nan, recipe.dtype)
         rule_for(name)(segments, tile.lines_a_voxel, cells[name], edges, voxels)
@@ -134,6 +140,25 @@ def _properties_and_flags(
     if not layers.is_level:
         _refuse_gaps(recipe, block, rocks, flags)
     return [*rocks, flags]
+
+
+def _angles(
+    recipe: CubeRecipe,
+    block: VoxelBlock,
+    segments: Segments,
+    cells: dict[str, np.ndarray],
+    edges: np.ndarray,
+) -> np.ndarray:
+    """Tilt and azimuth on (angle, level, column). The cells' azimuths are from east."""
+    plan, tile = recipe.plan, block.tile
+    in_cube = np.stack([cells["tilt"], cells["azimuth"] - plan.geometry.rotation])
+    slopes = to_terms(in_cube, BEDDING, "backus")
+    layers = plan.background.slopes_for_block(tile, block.levels)
+    angles = np.empty((2, len(block.levels), tile.size), recipe.dtype)
+    no_flags = np.empty(angles.shape[1:], FLAG_TYPE)
+    blend = blend_loop(BEDDING, "backus")
+    blend(segments, tile.lines_a_voxel, slopes, layers, edges, np.inf, False, angles, no_flags)
+    return angles
 
 
 def _refuse_gaps(

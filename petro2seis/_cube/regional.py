@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError, InputWarning
-from petro2seis._base.quantities import OUTPUTS
-from petro2seis._base.units import linear
+from petro2seis._base.quantities import OUTPUTS, THOMSEN
+from petro2seis._base.units import linear, our_unit
 from petro2seis._base.variables import find_name
 from petro2seis._base.wording import likely_unit
 from petro2seis._config.cube import BackgroundLayer
@@ -20,6 +20,7 @@ from petro2seis._grid.regular import DIMS, MapFrame, as_cube
 from petro2seis._readers.open import read_grid
 from petro2seis._readers.surfaces import fractional_index
 from petro2seis.models._layering import medium_properties
+from petro2seis.models._thomsen import is_unstable
 
 Rocks = Mapping[str, np.ndarray]
 """Each property of a medium, by name, at the same places."""
@@ -32,6 +33,7 @@ _PLAUSIBLE = {
     "rho": (100, 2e4),
     "qp": (1, np.inf),
     "qs": (1, np.inf),
+    **dict.fromkeys(THOMSEN, (-0.5, 5)),
 }
 _CHUNK_CELLS = 2**18
 
@@ -47,8 +49,7 @@ class RegionalProperty:
             raise InputError(f"{path}: {variable} must vary along x, y and depth")
         self.path, self._frame = path, MapFrame.of(cube)
         quantity = OUTPUTS[name]
-        # A property with a sign has no value that marks a fluid or a null.
-        self._null = 0.0 if quantity.possible[0] >= 0 else -np.inf
+        self._null = float(quantity.possible[0])
         self._values = values.squeeze([dim for dim in values.dims if dim not in DIMS]).data
         self._axes = [cube[dim].values for dim in DIMS]
         stated_unit = unit or values.attrs.get("units") or quantity.unit
@@ -111,11 +112,17 @@ def open_regional(layer: BackgroundLayer, options: InputOptions) -> dict[str, Re
     properties = {
         name: RegionalProperty(cube, variable, name, layer.file, units.get(name))
         for name in medium_properties()
-        if (variable := _variable_for(name, cube))
+        if (variable := _variable_for(name, cube)) and not _is_namesake(name, cube[variable])
     }
     if not properties:
         raise _none_called(", ".join(medium_properties()), cube, layer.file)
     return properties
+
+
+def _is_namesake(name: str, values: xr.DataArray) -> bool:
+    """Whether it is something else than Thomsen's parameter, as a gamma ray in API units is."""
+    unit = values.attrs.get("units")
+    return name in THOMSEN and bool(unit) and our_unit(unit) not in ("1", "fraction")
 
 
 def _open_named_files(
@@ -152,7 +159,7 @@ def _none_called(wanted: str, cube: xr.Dataset, path: Path) -> InputError:
 
 def is_impossible(rocks: Rocks) -> np.ndarray:
     """Where these properties are those of no rock."""
-    impossible = _has_no_bulk_modulus(rocks)
+    impossible = _has_no_bulk_modulus(rocks) | _is_unstable(rocks)
     for name in rocks:
         impossible |= ~_is_plausible(name, rocks)
     return impossible
@@ -181,6 +188,12 @@ def describe_fault(files: Mapping[str, RegionalProperty], rock: Rocks, place: st
             f"{path_of('vs')} gives Vp {rock['vp']:g} and Vs {rock['vs']:g} m/s at {place}, "
             "which no rock has"
         )
+    if _is_unstable(rock):
+        thomsen = ", ".join(f"{name} {rock[name]:g}" for name in THOMSEN)
+        return (
+            f"{path_of('delta')} gives {thomsen} with Vp {rock['vp']:g} and Vs {rock['vs']:g} m/s "
+            f"at {place}, which no stable solid has. Correct the file."
+        )
     return None
 
 
@@ -198,6 +211,14 @@ def _is_plausible(name: str, rocks: Rocks) -> np.ndarray:
 
 def _has_no_bulk_modulus(rocks: Rocks) -> np.ndarray:
     return rocks["vs"] >= 0.75**0.5 * rocks["vp"]
+
+
+def _is_unstable(rocks: Rocks) -> np.ndarray | bool:
+    if "epsilon" not in rocks:
+        return False
+    with np.errstate(all="ignore"):
+        unstable: np.ndarray = is_unstable(*(rocks[name] for name in ("vp", "vs", *THOMSEN)))
+    return unstable
 
 
 @kernel

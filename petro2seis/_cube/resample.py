@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.flags import FLAG_TYPE, flag_attributes
+from petro2seis._base.quantities import ANGLES
 from petro2seis._cube.background import Recipes
 from petro2seis._cube.block import CubeRecipe, VoxelBlock, make_block
 from petro2seis._cube.extras import rule_for
@@ -40,11 +41,12 @@ def resample(
     """
     outputs = [str(name) for name in cells.data_vars if name != "flags"]
     medium = medium_for(outputs)
-    extras = tuple(name for name in outputs if name not in medium.properties)
+    angles = ANGLES if set(ANGLES) & set(outputs) else ()
+    extras = tuple(name for name in outputs if name not in (*medium.properties, *angles))
     for name in extras:
         rule_for(name)  # one that has none fails here, and not in a worker
     profiles = plan.background.profiles(background, medium)
-    recipe = CubeRecipe(plan, medium, profiles, extras, np.dtype(dtype), float(q_max))
+    recipe = CubeRecipe(plan, medium, profiles, angles, extras, np.dtype(dtype), float(q_max))
     dims = dict.fromkeys(dim for name in recipe.names for dim in cells[name].dims)
     lead = [dim for dim in dims if dim not in plan.source.dims]
     if clash := set(lead) & set(DIMS):

@@ -57,7 +57,7 @@ class PillarGeometry:
                 total += (top + base) / 2
             else:
                 pillars = self.pillars[j : j + ny, i : i + nx]
-                total += _along(pillars, "xy".index(name), (top + base) / 2)
+                total += along_pillars(pillars, "xy".index(name), (top + base) / 2)
         return np.abs(total / 4) if name == "thickness" else total / 4
 
     def bulk_volume(self, k: int) -> np.ndarray:
@@ -68,13 +68,14 @@ class PillarGeometry:
         for sides in np.ndindex(2, 2, 2):
             side, j, i = sides
             z, pillars = depth[side, :, j, :, i], self.pillars[j : j + ny, i : i + nx]
-            corner = np.stack([_along(pillars, 0, z), _along(pillars, 1, z), z])
+            corner = np.stack([along_pillars(pillars, 0, z), along_pillars(pillars, 1, z), z])
             edges += np.multiply.outer(np.subtract(sides, 0.5) / 2, corner)
         volume = np.abs((edges[0] * np.cross(edges[1], edges[2], axis=0)).sum(axis=0))
         return np.where((depth[0] == depth[1]).all(axis=(1, 3)), 0, volume)
 
 
-def _along(pillars: np.ndarray, axis: int, depth: np.ndarray) -> np.ndarray:
+def along_pillars(pillars: np.ndarray, axis: int, depth: np.ndarray) -> np.ndarray:
+    """The easting (axis 0) or northing (axis 1) of pillars at these depths."""
     start, step = pillars[..., 0, :], pillars[..., 1, :] - pillars[..., 0, :]
     slope = np.divide(
         step[..., axis], step[..., 2], out=np.zeros(step.shape[:-1]), where=step[..., 2] != 0

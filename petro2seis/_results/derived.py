@@ -6,7 +6,7 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.outputs import split_output
-from petro2seis._base.quantities import OUTPUTS, ratio
+from petro2seis._base.quantities import ANGLES, OUTPUTS, ratio
 from petro2seis._chain.inputs import Inputs
 from petro2seis._config.config import Config
 from petro2seis._grid.axes import Vertical, vertical_axis
@@ -23,6 +23,8 @@ def cell_variables(outputs: Iterable[str], *, resampled: bool) -> tuple[str, ...
     names = [name for base in bases for name in OUTPUTS[base].derived_from or (base,)]
     if resampled:  # averaging takes the properties together
         names += medium_for(names).properties
+        if set(names) & set(ANGLES):
+            names += ANGLES
     return tuple(dict.fromkeys(names))
 
 

@@ -87,7 +87,7 @@ def statistics(stacked: xr.Dataset, wanted: Sequence[str]) -> dict[str, xr.Varia
     variables = {}
     for name, variable in stacked.data_vars.variables.items():
         is_code = name in OUTPUTS and OUTPUTS[str(name)].average is Average.thickest
-        if name == "flags" or is_code or not wanted:
+        if name in ("flags", "azimuth") or is_code or not wanted:  # a bearing has no order
             continue
         data = variable.data.rechunk({0: -1})
         chunks = ((len(wanted),), *data.chunks[1:])

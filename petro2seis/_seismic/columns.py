@@ -15,6 +15,7 @@ from petro2seis._grid.upright import lateral_dims, upright
 from petro2seis._seismic import gaps
 from petro2seis._seismic.products import in_tiles
 from petro2seis._seismic.result_file import ResultFile
+from petro2seis.models._thomsen import is_unstable
 
 TILE = 2**19  # values in a chunk of the input; one of the output may have four times as many
 
@@ -141,7 +142,8 @@ class TraceColumns:
         if impossible:
             raise InputError(
                 f"{source} has {impossible:,.0f} values that no rock has: Vp or density not "
-                "above zero, Vs below zero or above Vp, or Qp below 1. Mark missing ones as NaN."
+                "above zero, Vs below zero or above Vp, Qp below 1, or an unstable anisotropy. "
+                "Mark missing ones as NaN."
             )
         if not longest > 0:
             raise InputError(f"{source} has no column with values")
@@ -219,6 +221,8 @@ def _stacked_facts(layers: TileLayers) -> np.ndarray:
     down_to_last_value = np.logical_or.accumulate(known[:, ::-1], axis=1)[:, ::-1]
     vp, vs, rho, qp = values["vp"], values.get("vs", 0.0), values["rho"], values.get("qp", 1)
     impossible = (vp <= 0) | (rho <= 0) | (vs < 0) | (vs >= vp) | (qp < 1)
+    if "epsilon" in values:  # the gamma that is most likely to be stable stands for the rock's own
+        impossible |= is_unstable(vp, vs, values["epsilon"], values["delta"], -0.499)
     facts = _ColumnFacts(
         time_to_last_value=np.nansum(layers.delay * down_to_last_value, axis=1),
         has_gap=(down_to_last_value & ~known).any(axis=1),

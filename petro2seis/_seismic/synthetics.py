@@ -23,6 +23,7 @@ from petro2seis._seismic.traces import Recording
 from petro2seis._seismic.wavelets import Wavelet
 
 _MOST_SAMPLES = 10**6
+_ANISOTROPY = ("epsilon", "delta")  # gamma does not touch a P wave
 _AMPLITUDE = {"long_name": "seismic amplitude; a rise in impedance is a peak", "units": "1"}
 _CHANGE = {"long_name": "amplitude minus that of the baseline", "units": "1"}
 
@@ -72,6 +73,8 @@ def synthesize(
         "top_depth": top_face(columns.data),
         "time_to_top": top,
     }
+    if "epsilon" in names:
+        traces.attrs["anisotropy"] = "VTI"
     if picked:
         traces = traces.isel(time=picked)
     return with_provenance(traces, result, "Synthetic seismic")
@@ -80,7 +83,7 @@ def synthesize(
 def _properties_needed(result: xr.Dataset, settings: SynthSettings) -> list[str]:
     names = ["vp", "rho"]
     if any(max(stack) > 0 for stack in settings.stacks):
-        names.append("vs")
+        names += ["vs", *_anisotropy_in(result)]
     if settings.attenuation:
         if "vp" in result and "qp" not in result:
             raise InputError(
@@ -88,6 +91,16 @@ def _properties_needed(result: xr.Dataset, settings: SynthSettings) -> list[str]
             )
         names.append("qp")
     return names
+
+
+def _anisotropy_in(result: xr.Dataset) -> tuple[str, ...]:
+    lacking = [name for name in _ANISOTROPY if name not in result]
+    if len(lacking) == 1:
+        warn(
+            f"the reflections are those of isotropic rock, as {name_of(result)} has no "
+            f"{lacking[0]}. Write both epsilon and delta."
+        )
+    return () if lacking else _ANISOTROPY
 
 
 def _sampling(settings: SynthSettings, top: float, longest: float) -> tuple[np.ndarray, Recording]:
@@ -161,5 +174,9 @@ def _traces(recording: Recording, layers: TileLayers) -> np.ndarray:
     vp, vs, rho = (
         gaps.bridge(values.get(name, zeros), known, layers.depth) for name in ("vp", "vs", "rho")
     )
-    traces[live] = recording.traces(layers.delay[live], loss, vp, vs, rho)
+    thomsen = [
+        gaps.bridge(values[name], known, layers.depth) for name in _ANISOTROPY if name in values
+    ]
+    anisotropy = np.stack(thomsen, axis=-1) if thomsen else None
+    traces[live] = recording.traces(layers.delay[live], loss, vp, vs, rho, anisotropy)
     return traces

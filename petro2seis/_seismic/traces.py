@@ -7,6 +7,7 @@ import numpy as np
 import scipy.fft
 
 from petro2seis._engine.cache import compiled, kernel
+from petro2seis._seismic.vti_reflection import vti_reflection
 from petro2seis._seismic.wavelets import Wavelet
 from petro2seis._seismic.zoeppritz import reflection
 
@@ -27,9 +28,18 @@ class Recording:
     frequency: float = 1.0  # at which the velocities hold
 
     def traces(
-        self, delay: np.ndarray, loss: np.ndarray, vp: np.ndarray, vs: np.ndarray, rho: np.ndarray
+        self,
+        delay: np.ndarray,
+        loss: np.ndarray,
+        vp: np.ndarray,
+        vs: np.ndarray,
+        rho: np.ndarray,
+        anisotropy: np.ndarray | None = None,
     ) -> np.ndarray:
-        """(column, stack, sample) from (column, layer) arrays; `loss` is 1/Qp, `delay` two-way."""
+        """(column, stack, sample) from (column, layer) arrays; `loss` is 1/Qp, `delay` two-way.
+
+        `anisotropy` is on (column, layer, epsilon or delta).
+        """
         end = max(self.start + self.samples * self.dt, self.last_event)
         period = end - min(self.start, 0.0) + self.wavelet.reach + _QUIET
         length = scipy.fft.next_fast_len(math.ceil(period / self.dt), real=True)
@@ -46,7 +56,8 @@ class Recording:
             batch = slice(first, first + step)
             layers = [np.array(a[batch], np.float64, order="C") for a in (delay, loss, vp, vs, rho)]
             real, imaginary = np.zeros((2, len(layers[0]), len(self.stacks), len(f)))
-            _sum_primaries(*layers, sines, bounds, f, log_f, real, imaginary)
+            thomsen = None if anisotropy is None else np.array(anisotropy[batch], np.float64)
+            _sum_primaries(*layers, thomsen, sines, bounds, f, log_f, real, imaginary)
             whole = scipy.fft.irfft((real + 1j * imaginary) * shaping, length)
             out[batch] = whole[..., : self.samples]
         return out
@@ -86,6 +97,7 @@ def _sum_primaries(
     vp: np.ndarray,
     vs: np.ndarray,
     rho: np.ndarray,
+    thomsen: np.ndarray | None,
     sines: np.ndarray,
     bounds: np.ndarray,
     f: np.ndarray,
@@ -113,7 +125,11 @@ def _sum_primaries(
 
             above = (vp[n, k], vs[n, k], rho[n, k])
             below = (vp[n, k + 1], vs[n, k + 1], rho[n, k + 1])
-            if above == below:
+            of_above = of_below = (0.0, 0.0)
+            if thomsen is not None:  # numba drops these branches for isotropic columns
+                of_above = (thomsen[n, k, 0], thomsen[n, k, 1])
+                of_below = (thomsen[n, k + 1, 0], thomsen[n, k + 1, 1])
+            if above == below and of_above == of_below:
                 continue
             for m in range(f.size):
                 c, s = _cos_sin(cycles[m])
@@ -122,7 +138,10 @@ def _sum_primaries(
             for stack in range(bounds.size - 1):
                 r = 0j
                 for angle in range(bounds[stack], bounds[stack + 1]):
-                    r += reflection(above, below, sines[angle])
+                    if thomsen is None:
+                        r += reflection(above, below, sines[angle])
+                    else:
+                        r += vti_reflection(above, below, of_above, of_below, sines[angle])
                 r /= bounds[stack + 1] - bounds[stack]
                 _add(r.real, r.imag, cos, sin, real[n, stack], imaginary[n, stack])
 

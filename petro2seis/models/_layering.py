@@ -1,4 +1,4 @@
-"""Media, and how thin layers of each average for waves that travel vertically.
+"""Media, and how thin layers of each average.
 
 A medium names the properties that describe a rock to a wave solver. Those do not average linearly,
 so one kernel turns them into terms that do, and another turns the mean terms back. The cube, its
@@ -12,9 +12,10 @@ from math import inf, sqrt
 from typing import Literal
 
 from petro2seis._base.outputs import split_output
-from petro2seis._base.quantities import OUTPUTS, Average, Quantity
+from petro2seis._base.quantities import OUTPUTS, THOMSEN, Average, Quantity
 from petro2seis._base.wording import joined
 from petro2seis._engine.cache import kernel
+from petro2seis.models._thomsen import inverse, layer_terms, passive_qs, stack_parameters
 
 Properties = tuple[float, ...]
 """Of one rock, in the order in which its medium names them."""
@@ -183,7 +184,107 @@ VISCOELASTIC = Medium(
     within_limits=_without_bulk_gain,
 )
 
-MEDIA = (ELASTIC, VISCOELASTIC)
+
+# An anisotropic medium has the properties and terms of an isotropic one, and then its own. So Vp,
+# Vs and Q along the axis are the same in both.
+
+
+@kernel
+def _elastic_vti_terms(rock: Properties) -> Terms:
+    vp, vs, rho, epsilon, delta, gamma = rock
+    c33, c44 = complex(rho * vp * vp, 0.0), complex(rho * vs * vs, 0.0)
+    c66, coupling, plate = layer_terms(c33, c44, (epsilon, delta, gamma))
+    return (*_elastic_compliances((vp, vs, rho)), c66.real, coupling.real, plate.real)
+
+
+@kernel
+def _from_elastic_vti_terms(terms: Terms) -> Properties:
+    """Any fluid layer makes the stack isotropic."""
+    rho, p_compliance, s_compliance, c66, coupling, plate = terms
+    thomsen = 0.0, 0.0, 0.0
+    if s_compliance != inf:
+        thomsen = stack_parameters(p_compliance + 0j, s_compliance + 0j, c66, coupling, plate)
+    return (*_from_elastic_compliances((rho, p_compliance, s_compliance)), *thomsen)
+
+
+@kernel
+def _elastic_vti_slownesses(rock: Properties) -> Terms:
+    """Thomsen's parameters average as they are."""
+    return (*_elastic_slownesses(rock[:3]), *rock[3:])
+
+
+@kernel
+def _from_elastic_vti_slownesses(terms: Terms) -> Properties:
+    vertical = _from_elastic_slownesses(terms[:3])
+    return (*vertical, *((0.0, 0.0, 0.0) if vertical[1] == 0.0 else terms[3:]))
+
+
+ELASTIC_VTI = Medium(
+    name="elastic_vti",
+    properties=(*ELASTIC.properties, *THOMSEN),
+    backus=Averaging(_elastic_vti_terms, _from_elastic_vti_terms, terms=6),
+    time_average=Averaging(_elastic_vti_slownesses, _from_elastic_vti_slownesses, terms=6),
+)
+
+
+@kernel
+def _lossy_vti_terms(rock: Properties) -> Terms:
+    vp, vs, rho, qp, qs, epsilon, delta, gamma = rock
+    vertical = _lossy_compliances((vp, vs, rho, qp, qs))
+    _, p_real, p_imaginary, s_real, s_imaginary = vertical
+    c33 = inverse(complex(p_real, -p_imaginary))
+    c44 = 0j if vs == 0.0 else inverse(complex(s_real, -s_imaginary))
+    c66, coupling, plate = layer_terms(c33, c44, (epsilon, delta, gamma))
+    return (*vertical, c66.real, c66.imag, coupling.real, coupling.imag, plate.real, plate.imag)
+
+
+@kernel
+def _from_lossy_vti_terms(terms: Terms) -> Properties:
+    """Any fluid layer makes the stack isotropic."""
+    _, p_real, p_imaginary, s_real, s_imaginary = terms[:5]
+    c66, c66_loss, coupling, coupling_loss, plate, plate_loss = terms[5:]
+    thomsen = 0.0, 0.0, 0.0
+    if s_real != inf:
+        thomsen = stack_parameters(
+            complex(p_real, -p_imaginary),
+            complex(s_real, -s_imaginary),
+            complex(c66, c66_loss),
+            complex(coupling, coupling_loss),
+            complex(plate, plate_loss),
+        )
+    return (*_from_lossy_compliances(terms[:5]), *thomsen)
+
+
+@kernel
+def _lossy_vti_slownesses(rock: Properties) -> Terms:
+    """Thomsen's parameters average as they are."""
+    return (*_lossy_slownesses(rock[:5]), *rock[5:])
+
+
+@kernel
+def _from_lossy_vti_slownesses(terms: Terms) -> Properties:
+    vertical = _from_lossy_slownesses(terms[:5])
+    return (*vertical, *((0.0, 0.0, 0.0) if vertical[1] == 0.0 else terms[5:]))
+
+
+@kernel
+def _without_any_gain(rock: Properties, q_max: float) -> tuple[Properties, bool]:
+    """As `_without_bulk_gain`, and then for strains in every direction."""
+    (vp, vs, rho, qp, qs), is_raised = _without_bulk_gain(rock[:5], q_max)
+    epsilon, delta, gamma = rock[5:]
+    qs, is_moved = passive_qs(vp, vs, qp, qs, (epsilon, delta, gamma))
+    return (vp, vs, rho, qp, qs, epsilon, delta, gamma), is_raised or is_moved
+
+
+VISCOELASTIC_VTI = Medium(
+    name="viscoelastic_vti",
+    properties=(*VISCOELASTIC.properties, *THOMSEN),
+    backus=Averaging(_lossy_vti_terms, _from_lossy_vti_terms, terms=11),
+    time_average=Averaging(_lossy_vti_slownesses, _from_lossy_vti_slownesses, terms=8),
+    within_limits=_without_any_gain,
+)
+
+MEDIA = (ELASTIC, VISCOELASTIC, ELASTIC_VTI, VISCOELASTIC_VTI)
 """The simplest first."""
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from petro2seis._base.quantities import THOMSEN
 from petro2seis._config.config import Config
 from petro2seis._config.facies import Facies
 from petro2seis._config.model_choice import ModelChoice
@@ -14,6 +15,7 @@ from petro2seis._results.derived import is_standard_error
 from petro2seis._results.scenario import Scenario
 from petro2seis._run.checks.outcome import CheckOutcome
 from petro2seis.models._declaration import Trait
+from petro2seis.models._layering import medium_for
 
 Effects = Iterator[tuple[Key, bool]]  # keys, each with whether it has an effect in one place
 
@@ -90,8 +92,8 @@ def _of_facies(facies: Facies, scenario: Scenario, touched: set[Key]) -> Effects
     asks_no_fluid = not any(each and each.key in touched for each in facies.fluids.values())
     for phase in filter(None, map(facies.fluids.get, ("oil", "gas"))):
         yield phase.key, facies.selects and asks_no_fluid and scenario.uses("water_saturation")
-    yield (*key, "qp"), (*key, "qp") in touched
-    yield (*key, "minerals"), (*key, "minerals") in touched
+    for part in ("qp", "minerals", "anisotropy"):
+        yield (*key, part), (*key, part) in touched
     for name, own in facies.fluids.items():  # a facies' own fluid builds on the shared one
         shared = scenario.config.fluids.get(name)
         if own and shared and own.key in touched and own.model is shared.model:
@@ -137,7 +139,7 @@ def _of_settings(scenario: Scenario, scheduler: str) -> Effects:
 def _of_cube(scenario: Scenario, config: Config) -> Effects:
     if not (config.cube and scenario.plan):
         return
-    layers = config.cube.background
+    layers, medium = config.cube.background, medium_for(config.output.variables)
     yield ("cube", "input"), bool(config.cube.like or any(layer.file for layer in layers))
     cube_top, cube_base = scenario.plan.geometry.bounds[2]
     tops = [None, *(layer.base for layer in layers)]
@@ -145,3 +147,5 @@ def _of_cube(scenario: Scenario, config: Config) -> Effects:
         is_above = isinstance(layer.base, float) and layer.base <= cube_top
         is_below = isinstance(top, float) and top >= cube_base
         yield ("cube", "background", str(position)), not (is_above or is_below)
+        for name in THOMSEN:
+            yield ("cube", "background", str(position), "file", name), name in medium.properties
