@@ -34,22 +34,23 @@ def with_sound_anisotropy(rock: Rock, properties: Properties) -> Properties:
     vp, vs = properties["vp"], properties["vs"]
     thomsen = {name: graph.where(vs, properties[name], 0.0) for name in THOMSEN}
     rock.note("anisotropy", **thomsen)
+    unstable = graph.call(is_unstable, vp, vs, *thomsen.values())
     rock.range_checks.invalid(
         "no stable solid has this anisotropy with this Vp/Vs",
         "Bring delta nearer to 0, or raise epsilon or lower gamma",
-        Check(graph.call(is_unstable, vp, vs, *thomsen.values()), 0, 0),
+        Check(unstable, 0, 0),
     )
-    return with_passive_qs(rock, properties | thomsen)
+    return with_passive_qs(rock, properties | thomsen, when=1.0 - unstable)
 
 
-def with_passive_qs(rock: Rock, properties: Properties) -> Properties:
+def with_passive_qs(rock: Rock, properties: Properties, when: Term | None = None) -> Properties:
     """With Qs moved towards Qp where a wave in some direction would gain energy."""
     if "epsilon" not in properties or "qs" not in properties:
         return properties
     vertical = (properties[name] for name in ("vp", "vs", "qp", "qs"))
     qs, is_moved = graph.calls(passive_qs, 2, *vertical, [properties[name] for name in THOMSEN])
     text = "Qs was moved towards Qp, as some wave in the anisotropic rock would gain energy"
-    rock.range_checks.flag(text, Flag.q_limited, Check(is_moved, 0, 0))
+    rock.range_checks.flag(text, Flag.q_limited, Check(is_moved, 0, 0, when=when))
     rock.note("Qs of a passive anisotropic rock", qs=qs)
     return properties | {"qs": qs}
 

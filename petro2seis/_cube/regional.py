@@ -10,7 +10,7 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError, InputWarning
 from petro2seis._base.quantities import OUTPUTS, THOMSEN
-from petro2seis._base.units import linear, our_unit
+from petro2seis._base.units import linear
 from petro2seis._base.variables import find_name
 from petro2seis._base.wording import likely_unit
 from petro2seis._config.cube import BackgroundLayer
@@ -121,8 +121,12 @@ def open_regional(layer: BackgroundLayer, options: InputOptions) -> dict[str, Re
 
 def _is_namesake(name: str, values: xr.DataArray) -> bool:
     """Whether it is something else than Thomsen's parameter, as a gamma ray in API units is."""
-    unit = values.attrs.get("units")
-    return name in THOMSEN and bool(unit) and our_unit(unit) not in ("1", "fraction")
+    if name in THOMSEN:
+        try:
+            linear(values.attrs.get("units") or "1", "1")
+        except InputError:
+            return True
+    return False
 
 
 def _open_named_files(

@@ -45,8 +45,9 @@ class Rectilinear(StackedSource):
 
     def arrange(self, cells: xr.Dataset) -> xr.Dataset:
         """The cells with every axis rising, and with the axis that a section lacks."""
-        lacking = [dim for dim in self.dims if dim not in cells.dims]
-        cells = cells.drop_vars(lacking, errors="ignore").expand_dims(lacking)
+        sizes = zip(self.dims, self.shape, strict=True)
+        lacking = {dim: size for dim, size in sizes if dim not in cells.dims}
+        cells = cells.drop_vars(list(lacking), errors="ignore").expand_dims(lacking)
         return cells.isel(dict.fromkeys(self._falling, slice(None, None, -1)))
 
     def direction(self) -> float:
