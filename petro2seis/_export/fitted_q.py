@@ -116,6 +116,7 @@ class Losses:
     """One pass over a lossy model. `contrast` is the greatest ratio of Q from a rock to the next.
 
     `bulk_share` is for a solver that relaxes the bulk modulus M - bulk_share mu, and not M.
+    `least_q` is that of any modulus that the solver relaxes.
     """
 
     def __init__(self, model: SolverModel, bulk_share: float = 0) -> None:
@@ -140,6 +141,7 @@ class Losses:
         self._rocks = {rock for _, rock in extremes.values()}
         every = [q for rock in self._rocks for q in (rock.qp, rock.qs)]
         self._range = min(every), max(every)
+        self.least_q = min(*every, *(rock.bulk_q(bulk_share) for rock in self._rocks))
 
     def errors(self, fit: Fit) -> SolverErrors:
         """Of P and S waves, over the band."""
@@ -165,8 +167,7 @@ class Losses:
 
         A mechanism of negative strength would feed the wave, so a fit that has one comes last.
         """
-        bulk = [rock.bulk_q(self._bulk_share) for rock in self._rocks]
-        q = np.array([*self._range, *bulk])[:, None]
+        q = np.array([self.least_q, *self._range])[:, None]
         errors = {fit: self.errors(fit).worst_q + 10 * (fit.strengths(q) < 0).any() for fit in fits}
         enough = max(TOLERANCE, 1.1 * min(errors.values()))
         good = [fit for fit in errors if errors[fit] <= enough]

@@ -4,6 +4,9 @@ import math
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+import numpy as np
+
+from petro2seis._base.errors import warn
 from petro2seis._export.fitted_q import Losses, Specfem3dFit, rounded
 from petro2seis._export.model import SolverModel
 from petro2seis._export.relaxation import Band
@@ -18,6 +21,8 @@ from petro2seis._export.specfem import (
 )
 from petro2seis._export.text import number, numbers
 from petro2seis._export.volume import ExportPlan
+
+_MOST_UNRELAXED = 1.5  # times the modulus at the reference frequency
 
 
 def plan(model: SolverModel, folder: Path) -> ExportPlan:
@@ -36,6 +41,12 @@ def plan(model: SolverModel, folder: Path) -> ExportPlan:
         losses = Losses(model, bulk_share=4 / 3)
         fit = losses.best(_fits(model))
         errors = losses.errors(fit)
+        unrelaxed = fit.modulus(np.array([[losses.least_q]]), np.array([1e3 * fit.span.high]))
+        if unrelaxed.real.item() > _MOST_UNRELAXED:
+            warn(
+                f"{model.source} has a bulk or shear Q as low as {losses.least_q:.1f}, at which "
+                "SPECFEM3D stops with 'unreliable correction factor'. Raise the least Q in q_limits."
+            )
         lines += settings(
             COMPUTE_FREQ_BAND_AUTOMATIC=False,
             MIN_ATTENUATION_PERIOD=1 / fit.span.high,

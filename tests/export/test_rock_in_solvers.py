@@ -184,3 +184,9 @@ def test_the_lines_suit_the_band(tmp_path, solver):
     stored = (tmp_path / f"{solver}_parameters.txt").read_text()
     assert exported.errors.describe() in stored and "Stable time step" not in stored
     assert "bsorbing" in stored or "PML" in stored
+
+
+@pytest.mark.parametrize(("qp", "stops"), [(13, False), (5, True)])
+def test_a_bulk_q_that_stops_specfem3d_brings_a_warning(export, qp, stops):
+    _, outcome = export(uniform((2000, 1290, 2100, qp, 100)), "specfem3d", "--band", "8,60")
+    assert ("unreliable correction factor" in outcome.err) == stops
