@@ -45,7 +45,7 @@ def plan(model: SolverModel, folder: Path) -> ExportPlan:
         if unrelaxed.real.item() > _MOST_UNRELAXED:
             warn(
                 f"{model.source} has a bulk or shear Q as low as {losses.least_q:.1f}, at which "
-                "SPECFEM3D stops with 'unreliable correction factor'. Raise the least Q in q_limits."
+                "SPECFEM3D stops with 'unreliable correction factor'. Narrow q_limits."
             )
         lines += settings(
             COMPUTE_FREQ_BAND_AUTOMATIC=False,
