@@ -34,8 +34,8 @@ def export(
     result
         A result file, or a Dataset such as `convert` returns. A lazy one is computed once.
     to
-        A solver: "sofi2d", "sofi3d", "specfem2d", "specfem3d", "sw4", "seissol" or "salvus".
-        A viewer: "segy", "rsf" or "vtk". For simulator cells: "grdecl" or "roff".
+        A solver: "sofi2d", "sofi3d", "fdelmodc", "specfem2d", "specfem3d", "sw4", "seissol" or
+        "salvus". A viewer: "segy", "rsf" or "vtk". For simulator cells: "grdecl" or "roff".
     output
         The folder to fill. It is made if need be.
     date

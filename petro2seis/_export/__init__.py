@@ -4,6 +4,7 @@
 FORMATS = {
     "sofi2d": "line",
     "sofi3d": "model",
+    "fdelmodc": "line",
     "specfem2d": "line",
     "specfem3d": "model",
     "sw4": "model",

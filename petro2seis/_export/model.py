@@ -11,7 +11,7 @@ import xarray as xr
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, raise_all, warn
 from petro2seis._base.wording import counted
-from petro2seis._export.relaxation import Band, Modulus, SolverErrors, solver_errors
+from petro2seis._export.relaxation import Band, Mechanisms, Modulus, SolverErrors, solver_errors
 from petro2seis._export.text import round_down
 from petro2seis._export.volume import SPEED_NAMES, Cube, Volume
 from petro2seis._grid.result import band_of, frequency_of, need
@@ -149,6 +149,16 @@ class SolverModel(Cube):
     def limits(self) -> "GridLimits | None":
         """The highest frequency and the time step that the grid allows."""
         return grid_limits(self)
+
+    def allow_for(self, mechanisms: Mechanisms) -> None:
+        """Shorten the time step if these make the highest frequencies outrun Vp (1 + 1/Qp)."""
+        assert self.limits
+        qp = np.geomspace(*self.value_ranges.ranges["qp"], 20)
+        excess = float((np.sqrt(mechanisms.moduli(qp)[0]) / (1 + 1 / qp)).max())
+        if excess > 1:
+            time_step = round_down(self.limits.time_step / excess, 2)
+            fastest = self.limits.fastest * excess
+            self.limits = self.limits._replace(time_step=time_step, fastest=fastest)
 
     def check_bulk_loss(self, misread: str = "") -> None:
         """Refuse a rock that gains energy if the solver would have `misread` it, or else warn."""

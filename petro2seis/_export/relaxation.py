@@ -63,7 +63,7 @@ class SolverErrors(NamedTuple):
         """The errors in words."""
         q = " to ".join(f"{round(100 * error, 1) + 0:+.1f}" for error in self.q)
         velocity = " to ".join(f"{round(100 * error, 2) + 0:+.2f}" for error in self.velocity)
-        return f"From {self.band} the solver's Q is off by {q}% and its velocities by {velocity}%"
+        return f"From {self.band} in this solver, Q is off by {q}% and velocities by {velocity}%"
 
 
 def quality(modulus: np.ndarray) -> np.ndarray:
@@ -146,7 +146,7 @@ def fit_mechanisms(
     q_range: Range,
     *,
     weighted: bool = False,
-    tolerance: float = 0.025,
+    tolerance: float = 0.027,
     most: int = 6,
 ) -> Mechanisms:
     """The fewest that hold every Q of the range within `tolerance` over the band.

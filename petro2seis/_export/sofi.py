@@ -1,30 +1,137 @@
-"""What SOFI2D and SOFI3D share: raw floats with depth, which they call Y, the fastest."""
+"""What SOFI2D and SOFI3D share: raw floats with depth, which they call Y, the fastest.
 
+From a file's velocity U and a strength tau, which follows from the file's Q, both build
+M(f) = rho U^2 (1 + tau S(f)) / (1 + tau Re S(f0)), with S(f) the sum of i f / (FL + i f).
+So U sets the real part of M at f0, and is not quite a phase velocity.
+"""
+
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
-from petro2seis._base.errors import warn
+import numpy as np
+
+from petro2seis._base.caller import argument
+from petro2seis._base.errors import InputError
 from petro2seis._export.model import SolverModel
+from petro2seis._export.relaxation import Mechanisms, fit_mechanisms
+from petro2seis._export.staggered import Q_OF, check_nodes, density, has_sea, surface_notes
 from petro2seis._export.text import number
 from petro2seis._export.volume import ExportPlan
 
+MOST_MECHANISMS = 5  # SOFI reads FL1 to FL5
+LEAST_FITTED_Q = 15.0
+FRAME = 20  # nodes in the absorbing layer
 
-def sofi_plan(model: SolverModel, settings: dict[str, str | float], reference: str) -> ExportPlan:
-    """`reference` is the key for the frequency at which the velocities hold."""
-    model.check_bulk_loss()
-    assert model.limits
-    if model.limits.frequency < model.frequency:
-        warn(
-            f"SOFI computes on the cube's own nodes, which resolve {model.limits.frequency:g} Hz, "
-            f"less than its frequency of {model.frequency:g} Hz. Use a finer cube.spacing."
-        )
-    settings |= {"FDORDER": 4, "FDORDER_TIME": 2, "DT": model.limits.time_step}
-    # With more than one mechanism, the Q obtained is not the Q in the file.
-    settings |= {"READMOD": 1, "MFILE": "model", "L": int(model.lossy)}
+
+@dataclass(frozen=True)
+class _Convention:
+    """How a Q and a velocity of the cube become those of the files."""
+
+    mechanisms: Mechanisms
+    tau_times_q: float
+    """The program finds tau by dividing this by the file's Q."""
+    keeps_velocities: bool
+
+    def file_q(self, q: np.ndarray) -> np.ndarray:
+        ratios = self.mechanisms.reference / np.array(self.mechanisms.frequencies)
+        total = (1j * ratios / (1 + 1j * ratios)).sum()
+        return self.tau_times_q * (q * total.imag - total.real)
+
+    def velocity_factor(self, q: np.ndarray) -> np.ndarray:
+        """The root of the real part of `exact_modulus`, without its complex arithmetic."""
+        cosine = 1 / np.sqrt(1 + q**-2.0)
+        return np.sqrt(cosine * (1 + cosine) / 2)
+
+    def modulus(self, q: np.ndarray, frequency: np.ndarray) -> np.ndarray:
+        excess = self.velocity_factor(q) ** -2 if self.keeps_velocities else 1
+        return excess * self.mechanisms.modulus(q, frequency)
+
+
+def sofi_plan(
+    model: SolverModel, settings: dict[str, str | float], reference: str, *, shares_tau: bool
+) -> ExportPlan:
+    """`reference` is the key for the frequency at which the velocities hold.
+
+    A program that `shares_tau` among its mechanisms takes it as 2 / (L Q), and not as 2 / Q.
+    """
+    check_nodes(model)
+    mechanisms = _mechanisms(model)
+    count = len(mechanisms.frequencies)
+    convention = _Convention(mechanisms, 2 / count if shares_tau else 2, not model.band)
+    notes = []
     if model.lossy:
-        settings |= {"FL1": model.frequency, reference: model.frequency}
+        _check_least_q(model, convention)
+        model.allow_for(mechanisms)
+        notes += _loss_notes(model, convention, "2 / (L Q)" if shares_tau else "2 / Q")
+    assert model.limits
+    settings |= {"FDORDER": 4, "FDORDER_TIME": 2, "DT": model.limits.time_step}
+    settings |= {"READMOD": 1, "MFILE": "model", "L": count if model.lossy else 0}
+    if model.lossy:
+        settings |= {f"FL{n}": own for n, own in enumerate(mechanisms.frequencies, 1)}
+        settings[reference] = model.frequency
+    if has_sea(model):
+        settings["FREE_SURF"] = 1
     lines = [
         f'"{key}" : "{value if isinstance(value, str) else number(value)}",'
         for key, value in settings.items()
     ]
-    files = {f"model.{name}": partial(model.write_raw, name, "yxz") for name in model.names}
-    return ExportPlan(files, 4 * model.count * len(files), lines)
+    margin = number(FRAME * max(model.steps.values()))
+    notes += [
+        *surface_notes(model),
+        f"The absorbing layer lies inside the model. A PML of {FRAME} nodes (FW) needs a margin of "
+        f"up to {margin} m at each absorbing side, with no source or receiver in it",
+    ]
+    files = {f"model.{name}": partial(_write, model, name, convention) for name in model.names}
+    errors = model.errors(convention.modulus)
+    return ExportPlan(files, 4 * model.count * len(files), lines, errors=errors, notes=notes)
+
+
+def _mechanisms(model: SolverModel) -> Mechanisms:
+    """Without a band there is one, as users' own parameter files assume."""
+    if not model.band:
+        return Mechanisms(model.frequency, (model.frequency,))
+    fit = partial(fit_mechanisms, model.band, model.frequency, most=MOST_MECHANISMS)
+    least, greatest = model.value_ranges.q
+    # With one strength for all mechanisms, Q(f) tilts by an amount that grows with the loss. A
+    # few very lossy nodes may not spoil the fit for all the others.
+    if least < LEAST_FITTED_Q < greatest:
+        least = LEAST_FITTED_Q
+    return fit((least, greatest))
+
+
+def _check_least_q(model: SolverModel, convention: _Convention) -> None:
+    least = min(model.value_ranges.ranges[name][0] for name in ("qp", "qs"))
+    if convention.file_q(np.array(least)) <= 0:
+        raise InputError(
+            f"{model.source} has a Q of {least:.3g}, too low for SOFI to hold from {model.band}. "
+            f"Give a narrower band with {argument('band')}, or raise the least of q_limits."
+        )
+
+
+def _loss_notes(model: SolverModel, convention: _Convention, tau: str) -> list[str]:
+    if not model.band:
+        return [
+            f"With no band there is one mechanism, and Q is right only at {model.frequency:g} Hz"
+        ]
+    notes = [f"The files suit only these L and FL lines, in a program that takes tau as {tau}"]
+    least, greatest = model.value_ranges.q
+    if least < LEAST_FITTED_Q < greatest:
+        fitted = convention.mechanisms.errors(model.band, (LEAST_FITTED_Q, greatest))
+        notes.insert(
+            0,
+            f"Q goes down to {least:.3g}. Where it is {LEAST_FITTED_Q:g} or more, it is within "
+            f"{100 * fitted.worst_q:.1f}%",
+        )
+    return notes
+
+
+def _write(model: SolverModel, name: str, convention: _Convention, path: Path) -> None:
+    with open(path, "wb") as file:
+        for part in model.ranges("y", 4):
+            values = density(model, part) if name == "rho" else model.read(name, "yxz", y=part)
+            if name in Q_OF.values():
+                values = convention.file_q(values)
+            elif name in Q_OF and not convention.keeps_velocities:
+                values = values * convention.velocity_factor(model.read(Q_OF[name], "yxz", y=part))
+            file.write(values.astype("<f4", copy=False).data)

@@ -12,4 +12,4 @@ def plan(model: SolverModel, folder: Path) -> ExportPlan:
     nx, ny, nz = model.shape("xyz")
     sizes = {"NX": nx, "NY": nz, "NZ": ny, "DX": model.dx, "DY": model.dz, "DZ": model.dy}
     # SOFI3D reads the Q files only if TAU is 0.
-    return sofi_plan(model, {**sizes, "FDCOEFF": 1, "TAU": 0}, "FREF")
+    return sofi_plan(model, {**sizes, "FDCOEFF": 1, "TAU": 0}, "FREF", shares_tau=False)
