@@ -55,7 +55,10 @@ def plan(model: SolverModel, folder: Path) -> ExportPlan:
     notes = ["fdelmodc takes its time step from file_src, so sample the wavelet at a stable one"]
     if model.lossy:
         lines.append(f"fw={number(model.frequency)}")
-        notes.append(f"fdelmodc has one mechanism, so Q is right only at {model.frequency:g} Hz")
+        notes += [
+            f"fdelmodc has one mechanism, so Q is right only at {model.frequency:g} Hz",
+            "If its traces turn to NaN, replace malloc with calloc in its viscoelastic4.c",
+        ]
     # With loss it has no PML, and a taper has to be some wavelengths thick.
     absorbing, nodes = _PML, 20
     if model.lossy:

@@ -50,8 +50,8 @@ def _signature(scenario: Scenario) -> str:
         scenario.inputs.baseline_date,
         scenario.builder.terms,
     )
-    rest = config.cube, config.frequency, config.time_to_top, config.output, written, policies
-    return repr((facts, rest, unseen and config.name))
+    rest = config.cube, config.frequency, config.band, config.time_to_top, config.output
+    return repr((facts, rest, written, policies, unseen and config.name))
 
 
 def _is_constant(facies: Facies) -> bool:

@@ -25,11 +25,17 @@ def sofi_settings(folder):
     return json.loads("{" + "".join(settings(folder)).rstrip(",") + "}")
 
 
+def sofi_values(folder, name):
+    """With one mechanism, SOFI's Q is the file's plus 1."""
+    values = np.fromfile(folder / f"model.{name}", "<f4")
+    return values + 1 if name in ("qp", "qs") else values
+
+
 def test_sofi3d(export):
     folder, _ = export(cube(), "sofi3d")
     j, i, k = np.indices((NY, NX, NZ))
     for name in NAMES:
-        same(np.fromfile(folder / f"model.{name}", "<f4"), value(name, i, j, k).ravel())
+        same(sofi_values(folder, name), value(name, i, j, k).ravel())
     expected = {"NX": "5", "NY": "7", "NZ": "4", "DX": "10", "DY": "4", "DZ": "20"}
     expected |= {"READMOD": "1", "MFILE": "model", "L": "1", "FL1": "25", "FREF": "25", "TAU": "0"}
     assert expected.items() <= sofi_settings(folder).items()
@@ -47,7 +53,7 @@ def test_sofi2d(export, options, columns):
     folder, _ = export(cube(4.0, 4.0, 4.0), "sofi2d", *options)
     for name in NAMES:
         expected = [value(name, i, j, k) for i, j in columns for k in range(NZ)]
-        same(np.fromfile(folder / f"model.{name}", "<f4"), expected)
+        same(sofi_values(folder, name), expected)
     expected = {"NX": str(len(columns)), "NY": "7", "DH": "4", "F_REF": "25", "WEQ": "VEL_ISO"}
     assert expected.items() <= sofi_settings(folder).items()
 
