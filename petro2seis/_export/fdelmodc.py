@@ -56,7 +56,7 @@ def plan(model: SolverModel, folder: Path) -> ExportPlan:
     if model.lossy:
         lines.append(f"fw={number(model.frequency)}")
         notes += [
-            f"fdelmodc has one mechanism, so Q is right only at {model.frequency:g} Hz",
+            f"fdelmodc has one mechanism, so Q is exact only at {model.frequency:g} Hz",
             "If its traces turn to NaN, replace malloc with calloc in its viscoelastic4.c",
         ]
     # With loss it has no PML, and a taper has to be some wavelengths thick.

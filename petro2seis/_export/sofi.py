@@ -1,6 +1,6 @@
 """What SOFI2D and SOFI3D share: raw floats with depth, which they call Y, the fastest.
 
-From a file's velocity U and a strength tau, which follows from the file's Q, both build
+From a file's velocity U and the strength tau = 2 / (L Q) of a file's Q, both build
 M(f) = rho U^2 (1 + tau S(f)) / (1 + tau Re S(f0)), with S(f) the sum of i f / (FL + i f).
 So U sets the real part of M at f0, and is not quite a phase velocity.
 """
@@ -19,7 +19,6 @@ from petro2seis._export.staggered import Q_OF, check_nodes, density, has_sea, su
 from petro2seis._export.text import number
 from petro2seis._export.volume import ExportPlan
 
-MOST_MECHANISMS = 5  # SOFI reads FL1 to FL5
 LEAST_FITTED_Q = 15.0
 FRAME = 20  # nodes in the absorbing layer
 
@@ -29,14 +28,13 @@ class _Convention:
     """How a Q and a velocity of the cube become those of the files."""
 
     mechanisms: Mechanisms
-    tau_times_q: float
-    """The program finds tau by dividing this by the file's Q."""
     keeps_velocities: bool
+    """Without a band, the velocity files are the cube's own: users' programs read them so."""
 
     def file_q(self, q: np.ndarray) -> np.ndarray:
         ratios = self.mechanisms.reference / np.array(self.mechanisms.frequencies)
         total = (1j * ratios / (1 + 1j * ratios)).sum()
-        return self.tau_times_q * (q * total.imag - total.real)
+        return 2 / ratios.size * (q * total.imag - total.real)
 
     def velocity_factor(self, q: np.ndarray) -> np.ndarray:
         """The root of the real part of `exact_modulus`, without its complex arithmetic."""
@@ -49,21 +47,20 @@ class _Convention:
 
 
 def sofi_plan(
-    model: SolverModel, settings: dict[str, str | float], reference: str, *, shares_tau: bool
+    model: SolverModel, settings: dict[str, str | float], reference: str, *, most: int
 ) -> ExportPlan:
-    """`reference` is the key for the frequency at which the velocities hold.
-
-    A program that `shares_tau` among its mechanisms takes it as 2 / (L Q), and not as 2 / Q.
+    """`reference` is the key for the frequency at which the velocities hold, and `most` the number
+    of relaxation mechanisms that the program can run.
     """
     check_nodes(model)
-    mechanisms = _mechanisms(model)
+    mechanisms = _mechanisms(model, most)
     count = len(mechanisms.frequencies)
-    convention = _Convention(mechanisms, 2 / count if shares_tau else 2, not model.band)
+    convention = _Convention(mechanisms, keeps_velocities=not model.band)
     notes = []
     if model.lossy:
         _check_least_q(model, convention)
         model.allow_for(mechanisms)
-        notes += _loss_notes(model, convention, "2 / (L Q)" if shares_tau else "2 / Q")
+        notes += _loss_notes(model, mechanisms, most)
     assert model.limits
     settings |= {"FDORDER": 4, "FDORDER_TIME": 2, "DT": model.limits.time_step}
     settings |= {"READMOD": 1, "MFILE": "model", "L": count if model.lossy else 0}
@@ -87,17 +84,16 @@ def sofi_plan(
     return ExportPlan(files, 4 * model.count * len(files), lines, errors=errors, notes=notes)
 
 
-def _mechanisms(model: SolverModel) -> Mechanisms:
+def _mechanisms(model: SolverModel, most: int) -> Mechanisms:
     """Without a band there is one, as users' own parameter files assume."""
     if not model.band:
         return Mechanisms(model.frequency, (model.frequency,))
-    fit = partial(fit_mechanisms, model.band, model.frequency, most=MOST_MECHANISMS)
     least, greatest = model.value_ranges.q
     # With one strength for all mechanisms, Q(f) tilts by an amount that grows with the loss. A
     # few very lossy nodes may not spoil the fit for all the others.
     if least < LEAST_FITTED_Q < greatest:
         least = LEAST_FITTED_Q
-    return fit((least, greatest))
+    return fit_mechanisms(model.band, model.frequency, (least, greatest), most=most)
 
 
 def _check_least_q(model: SolverModel, convention: _Convention) -> None:
@@ -109,21 +105,21 @@ def _check_least_q(model: SolverModel, convention: _Convention) -> None:
         )
 
 
-def _loss_notes(model: SolverModel, convention: _Convention, tau: str) -> list[str]:
+def _loss_notes(model: SolverModel, mechanisms: Mechanisms, most: int) -> list[str]:
+    one = f"one mechanism, so Q is exact only at {model.frequency:g} Hz"
+    if most == 1:
+        return [f"{model.solver.upper()} has {one}"]
     if not model.band:
-        return [
-            f"With no band there is one mechanism, and Q is right only at {model.frequency:g} Hz"
-        ]
-    notes = [f"The files suit only these L and FL lines, in a program that takes tau as {tau}"]
+        return [f"With no band there is {one}"]
+    notes = []
     least, greatest = model.value_ranges.q
     if least < LEAST_FITTED_Q < greatest:
-        fitted = convention.mechanisms.errors(model.band, (LEAST_FITTED_Q, greatest))
-        notes.insert(
-            0,
+        fitted = mechanisms.errors(model.band, (LEAST_FITTED_Q, greatest))
+        notes.append(
             f"Q goes down to {least:.3g}. Where it is {LEAST_FITTED_Q:g} or more, it is within "
-            f"{100 * fitted.worst_q:.1f}%",
+            f"{100 * fitted.worst_q:.1f}%"
         )
-    return notes
+    return [*notes, "The files suit only these L and FL lines, with tau taken as 2 / (L Q)"]
 
 
 def _write(model: SolverModel, name: str, convention: _Convention, path: Path) -> None:

@@ -17,4 +17,4 @@ def plan(model: SolverModel, folder: Path) -> ExportPlan:
     nx, nz = model.shape("xz")
     equation = "VEL_ISO" if model.lossy else "EL_ISO"
     sizes = {"NX": nx, "NY": nz, "DH": model.dx}
-    return sofi_plan(model, {**sizes, "WEQ": equation, "MAXRELERROR": 0}, "F_REF", shares_tau=True)
+    return sofi_plan(model, {**sizes, "WEQ": equation, "MAXRELERROR": 0}, "F_REF", most=5)

@@ -11,5 +11,5 @@ def plan(model: SolverModel, folder: Path) -> ExportPlan:
     """One raw file for each property, and the JSON lines of SOFI3D."""
     nx, ny, nz = model.shape("xyz")
     sizes = {"NX": nx, "NY": nz, "NZ": ny, "DX": model.dx, "DY": model.dz, "DZ": model.dy}
-    # SOFI3D reads the Q files only if TAU is 0.
-    return sofi_plan(model, {**sizes, "FDCOEFF": 1, "TAU": 0}, "FREF", shares_tau=False)
+    # SOFI3D reads the Q files only if TAU is 0, and stops if L is above 1.
+    return sofi_plan(model, {**sizes, "FDCOEFF": 1, "TAU": 0}, "FREF", most=1)

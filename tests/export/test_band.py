@@ -31,7 +31,7 @@ def in_sofi(folder, wave, hertz):
     keys = sofi_settings(folder)
     count, flat = int(keys["L"]), "F_REF" in keys
     speed, q = (np.fromfile(folder / f"model.{n}{wave}", "<f4")[:NZ].astype(float) for n in "vq")
-    tau = 2 / (count * q) if flat else 2 / q
+    tau = 2 / (count * q)
 
     def stiffening(f):
         x = np.reshape(f, (-1, 1)) / [float(keys[f"FL{n + 1}"]) for n in range(count)]
@@ -63,11 +63,12 @@ def errors_of(q, velocity, wanted_q, wanted_velocity, hertz):
     return [(error.min(), error.max()) for error in (q / wanted_q - 1, velocity / law - 1)]
 
 
-@pytest.mark.parametrize("to", ["sofi2d", "sofi3d"])
-def test_sofi_holds_q_over_the_band_and_says_how_well(export, tmp_path, to):
+@pytest.mark.parametrize(("to", "most", "limit"), [("sofi2d", 5, 0.03), ("sofi3d", 1, 0.6)])
+def test_sofi_holds_q_over_the_band_and_says_how_well(export, tmp_path, to, most, limit):
     wanted = np.array([15, 20, 30, 50, 100, 300, 1000])
     folder, outcome = export(rock(wanted), to, "--band", "8,60")
     stated = p2s.export(rock(wanted), to, tmp_path / "python", band=(8, 60)).errors
+    assert int(sofi_settings(folder)["L"]) <= most  # or the program stops
     assert stated.describe() in outcome.out
     assert stated.describe() in (folder / f"{to}_parameters.txt").read_text()
     for wave, speed in (("p", 3000), ("s", 1500)):
@@ -75,7 +76,7 @@ def test_sofi_holds_q_over_the_band_and_says_how_well(export, tmp_path, to):
         close(q[0], wanted, rtol=1e-6)
         close(velocity, speed, rtol=1e-6)
         found = errors_of(*in_sofi(folder, wave, HERTZ), wanted, speed, HERTZ)
-        assert np.abs(found[0]).max() < 0.03
+        assert np.abs(found[0]).max() < limit
         close(found, [stated.q, stated.velocity], atol=2e-4)
 
 

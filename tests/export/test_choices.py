@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from petro2seis._base import target
-from petro2seis._export import FORMATS, volume
+from petro2seis._export import FORMATS, sofi, volume
 from tests.export.cubes import NX, NY, NZ, cells, cube, states, value
 
 SOLVERS = [name for name, kind in FORMATS.items() if kind in ("line", "model")]
@@ -206,12 +206,12 @@ def test_a_full_disk_is_found_before_writing(export, monkeypatch):
 
 
 def test_a_failure_leaves_no_file(cli, tmp_path, monkeypatch):
-    def write_raw(self, name, order, path):
+    def write(model, name, convention, path):
         path.write_bytes(b"half")
         if name == "qp":
             raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(volume.Volume, "write_raw", write_raw)
+    monkeypatch.setattr(sofi, "_write", write)
     cube().to_netcdf(tmp_path / "cube.nc")
     assert cli("export", tmp_path / "cube.nc", "--to", "sofi3d", "-o", tmp_path).status == 1
     assert [path.name for path in tmp_path.iterdir()] == ["cube.nc"]
