@@ -268,7 +268,7 @@ def as_loop(entry: Callable[..., None], cache: bool = False, **options: Any) -> 
         _PLAIN_LOOPS[id(entry)] = entry
         return _PlainLoop(id(entry))
     signature = (types.int64, types.CPointer(types.int64)), types.void
-    loop = ccallback.CFunc(entry, signature, {}, {"fastmath": {"contract"}, **options})
+    loop: Any = ccallback.CFunc(entry, signature, {}, {"fastmath": {"contract"}, **options})
     if cache:
         loop._cache = _CheckedCache(entry)
     loop.compile()
