@@ -25,6 +25,7 @@ __all__ = [
     "load_config",
     "models",
     "open_grid",
+    "open_surface",
     "plot",
     "register_model",
     "report",
@@ -58,6 +59,7 @@ if TYPE_CHECKING:
     from petro2seis._api.horizon_map import horizon_map
     from petro2seis._api.init import init
     from petro2seis._api.inspect import inspect
+    from petro2seis._api.open_surface import open_surface
     from petro2seis._api.plot import plot
     from petro2seis._api.report import report
     from petro2seis._api.run import run

@@ -3,13 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
-from petro2seis._inspect.contents import contents
+import pandas as pd
+import xarray as xr
+
+from petro2seis._inspect.contents import contents, surface_contents
 from petro2seis._inspect.inspection import Inspection
 from petro2seis._inspect.opening import GridSource, opened
+from petro2seis._readers.open import as_paths
+from petro2seis._readers.surfaces.arrays import as_stored
 
 
 def inspect(source: GridSource, *, set: Mapping[str, Any] | None = None) -> Inspection:
-    """What a reservoir model, a well log or a table holds.
+    """What a reservoir model, a well log, a table or a surface holds.
 
     Parameters
     ----------
@@ -28,5 +33,8 @@ def inspect(source: GridSource, *, set: Mapping[str, Any] | None = None) -> Insp
     --------
     >>> p2s.inspect("demo/reservoir.nc").variables.loc["porosity", "mean"]
     """
-    with opened(source, set) as model:
+    paths = [] if set or isinstance(source, xr.Dataset | pd.DataFrame) else as_paths(source)
+    if len(paths) == 1 and (surface := as_stored(paths[0].expanduser())) is not None:
+        return Inspection(surface_contents(surface))
+    with opened(paths or source, set) as model:
         return Inspection(contents(model.grid))

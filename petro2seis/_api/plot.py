@@ -1,6 +1,7 @@
 """petro2seis.plot"""
 
 import datetime
+import os
 from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
@@ -27,11 +28,13 @@ from petro2seis._plots.sections import middle_line, section
 from petro2seis._plots.selection import Plotted, Selection
 from petro2seis._plots.shape import Shape, shape_of
 from petro2seis._plots.view import Ground, Span, View
+from petro2seis._readers.surfaces.arrays import as_stored, is_scattered, on_a_grid
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FORMATS = (".png", ".pdf", ".svg")
+_PLACING = ("origin_x", "origin_y", "rotation")
 
 
 def plot(
@@ -60,7 +63,7 @@ def plot(
     Parameters
     ----------
     data
-        The path of a NetCDF file, a Dataset or a DataArray.
+        The path of a NetCDF file or of a surface, a Dataset or a DataArray.
     output
         A .png, .pdf or .svg file to save the figure in.
     variable
@@ -108,10 +111,8 @@ def plot(
     warn_of_idle_overwrite(overwrite, output)
     span, ends = _rising_pair("window", window), _rising_pair("limits", limits)
     names = [name.strip() for text in as_list(variable) for name in str(text).split(",")]
-    if isinstance(data, xr.DataArray):
-        data = data.to_dataset(name="values" if data.name in (None, *data.coords) else data.name)
 
-    with as_result(data) as result, house_style():
+    with as_result(_drawable(data)) as result, house_style():
         path = None if output is None else _picture_path(output, result, overwrite)
         selection = Selection(result, date, scenario, angle)
         choose = partial(selection.quantity, difference=difference, baseline=baseline)
@@ -139,6 +140,19 @@ def plot(
             with replacing(path) as draft:
                 figure.savefig(draft, format=path.suffix[1:].lower())
     return figure
+
+
+def _drawable(data: ResultSource | xr.DataArray) -> ResultSource:
+    """An array or a surface file as a Dataset; anything else as it is."""
+    if isinstance(data, xr.DataArray):
+        array = on_a_grid(data) if is_scattered(data) else data
+        name = "values" if array.name in (None, *array.coords) else array.name
+        placing = {key: array.attrs[key] for key in _PLACING if key in array.attrs}
+        return array.to_dataset(name=name).assign_attrs(placing)
+    surface = as_stored(Path(data).expanduser()) if isinstance(data, str | os.PathLike) else None
+    if surface is None:
+        return data
+    return surface.map(on_a_grid, keep_attrs=True) if "point" in surface.dims else surface
 
 
 def _view(

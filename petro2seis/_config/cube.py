@@ -22,13 +22,15 @@ UNITS = {name: OUTPUTS[name].unit for name in PROPERTIES}
 
 
 class SurfaceFile(Section):
-    """A map of depth: Irap (text or binary), x y z columns or NetCDF."""
+    """A map of depth: Irap, ZMAP+, CPS-3, GeoTIFF, NetCDF or columns of points."""
 
     file: ConfigPath
     z: Literal["down", "up"] | None = None
     """`up` if the values are elevations. Default: what the file says, else `down`."""
     units: str | None = None
     """The unit of the values. Default: what the file says, else m."""
+    max_gap: Annotated[Metres, Field(gt=0)] | None = None
+    """The widest gap between points that is bridged, in m. Default: four typical triangles."""
 
     @model_validator(mode="after")
     def _unit_is_a_length(self) -> Self:

@@ -17,7 +17,8 @@ from petro2seis._cube.intervals import Tile
 from petro2seis._cube.regional import RegionalProperty, describe_fault, is_impossible, open_regional
 from petro2seis._cube.segments import SLIVER
 from petro2seis._grid.regular import CubeGeometry
-from petro2seis._readers.surfaces import Surface, read_surface
+from petro2seis._readers.surfaces.open import read_surface
+from petro2seis._readers.surfaces.shapes import Surface
 from petro2seis.models._layering import Medium, Upscaling
 
 # Given a facies and a Dataset with the coordinate `depth`: its properties and flags there.
@@ -259,7 +260,8 @@ class Background:
 def _open(layer: BackgroundLayer, options: InputOptions) -> _OpenLayer:
     regional = open_regional(layer, options) if layer.file else {}
     if isinstance(layer.base, SurfaceFile):
-        surface = read_surface(layer.base.file, z=layer.base.z, units=layer.base.units)
+        base = layer.base
+        surface = read_surface(base.file, z=base.z, units=base.units, max_gap=base.max_gap)
         return _OpenLayer(layer.facies, surface, layer.base.file, regional)
     return _OpenLayer(layer.facies, np.inf if layer.base is None else layer.base, None, regional)
 

@@ -18,7 +18,7 @@ from petro2seis._config.input_options import InputOptions
 from petro2seis._engine.cache import compiled, kernel
 from petro2seis._grid.regular import DIMS, MapFrame, as_cube
 from petro2seis._readers.open import read_grid
-from petro2seis._readers.surfaces import fractional_index
+from petro2seis._readers.surfaces.shapes import fractional_index
 from petro2seis.models._layering import medium_properties
 from petro2seis.models._thomsen import is_unstable
 

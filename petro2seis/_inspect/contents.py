@@ -127,3 +127,11 @@ def contents(grid: xr.Dataset) -> dict[str, Any]:
         "variables": {str(name): _variable(grid, str(name), roles.get(name)) for name in names},  # type: ignore[call-overload]
         "standard": standard,
     }
+
+
+def surface_contents(surface: xr.Dataset) -> dict[str, Any]:
+    """The same for a surface, whose nodes count as active where it is defined."""
+    found = contents(surface)
+    (values,) = (found["variables"][str(name)] for name in surface.data_vars)
+    values.pop("codes", None)  # whole depths are no codes
+    return found | {"active_cells": values["count"], "is_surface": True}

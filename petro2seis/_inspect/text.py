@@ -85,7 +85,8 @@ def as_text(found: dict[str, Any]) -> str:
     lines = [*_overview(found), "", *(_table(found) if variables else ["no variables"])]
     lines += _codes(variables)
     derived = {"effective_pressure", *{"depth"} & set(found["extent"])}
-    if absent := [name for name in STANDARD if name not in {*found["standard"], *derived}]:
+    absent = [name for name in STANDARD if name not in {*found["standard"], *derived}]
+    if absent and "is_surface" not in found:
         lines += ["", _labelled("not found by name:", absent, 19)]
     lines += [f"\n{entry['fault']}" for entry in variables.values() if "fault" in entry]
     return "\n".join(lines)

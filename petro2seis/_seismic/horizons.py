@@ -16,7 +16,9 @@ from petro2seis._base.target import AnyPath
 from petro2seis._grid.regular import MapFrame
 from petro2seis._grid.result import name_of
 from petro2seis._grid.states import pick_scenario
-from petro2seis._readers.surfaces import Surface, positive_down, read_surface, surface_of
+from petro2seis._readers.surfaces.arrays import surface_of
+from petro2seis._readers.surfaces.open import positive_down, read_surface
+from petro2seis._readers.surfaces.shapes import Surface
 from petro2seis._seismic.columns import TraceColumns, time_to_top
 from petro2seis._seismic.layers import ModelLayers
 from petro2seis._seismic.samples import ColumnSamples

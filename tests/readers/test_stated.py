@@ -14,7 +14,7 @@ from petro2seis._base.units import linear
 from petro2seis._grid.axes import vertical_axis
 from petro2seis._grid.regular import CubeGeometry
 from petro2seis._readers.stated_units import UnitStatement, settle_unit
-from petro2seis._readers.surfaces import read_surface
+from petro2seis._readers.surfaces.open import read_surface
 
 
 def settled(*units, given=None):

@@ -6,7 +6,7 @@ import xarray as xr
 from scipy.interpolate import griddata
 
 from petro2seis._base.errors import InputError
-from petro2seis._readers.surfaces import read_surface
+from petro2seis._readers.surfaces.open import read_surface
 
 X0, Y0 = 456_000.0, 7_321_000.0
 PROBES = X0 + np.array([20.0, 61.0, 75.5]), Y0 + np.array([70.0, 62.5, 101.0])
@@ -119,7 +119,7 @@ def test_a_truncated_surface_is_refused(tmp_path, binary, kept):
     ("text", "message"),
     [
         ("", "is not Irap"),
-        ("1 2 3 4 5\n", "the line '1 2 3 4 5'"),
+        ("1 2 3 4 5\n", "the line '1 2 3 4 5' does not show which"),
         ("0 0 1\n1 1 1\n2 2 1\n", "not all on one line"),
         ("0 0 1\n1 0 deep\n0 1 1\n", "'deep' is not a number"),
         ("0 0 nan\n1 0 nan\n0 1 nan\n", "no defined value"),

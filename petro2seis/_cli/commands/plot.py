@@ -42,9 +42,9 @@ from petro2seis._cli.numbers import Numbers
 def command(file: Path, output: Path, **options: Any) -> None:
     """Draw a map, a section or logs.
 
-    FILE is a result, synthetics or a horizon map. With no line, depth, time or layer, a cube or
-    synthetics give the section along their middle row, simulator cells a map of the mean down
-    each column, and a well its logs.
+    FILE is a result, synthetics, a horizon map or a surface. With no line, depth, time or layer,
+    a cube or synthetics give the section along their middle row, simulator cells a map of the
+    mean down each column, and a well its logs.
     """
     from petro2seis._api.plot import plot
 
