@@ -19,6 +19,11 @@ def is_change(name: str) -> bool:
     return split_output(name)[0] in ("d", "pct") or name.startswith("time_shift")
 
 
+def is_bearing(name: str) -> bool:
+    """Whether it is an angle that wraps round at 180 degrees, so that only directions average."""
+    return name == "azimuth"
+
+
 def output_attributes(name: str) -> dict[str, Any]:
     """The CF attributes of an output."""
     prefix, base = split_output(name)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
 from petro2seis._plots.axes_space import axis_of
-from petro2seis._plots.looks import ERRORS, Look
+from petro2seis._plots.looks import CYCLIC, ERRORS, Look
 from petro2seis._plots.mesh import MAP_LABELS, SECTION_LABELS, CellMesh, CutFaces, Outlines
 from petro2seis._plots.shape import Shape
 from petro2seis._plots.sheet import INK, PALE, Scale, log_ticks, short
@@ -50,7 +50,7 @@ def frame_section(axes: Axes, mesh: CellMesh, shown: np.ndarray, look: Look) -> 
 
 
 def _behind(look: Look) -> str:
-    return NO_VALUE if look.is_signed or look.colours == ERRORS else "white"
+    return NO_VALUE if look.is_signed or look.colours in (ERRORS, CYCLIC) else "white"
 
 
 def exaggeration(axes: Axes, mesh: CellMesh) -> str:

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from textwrap import shorten, wrap
 from typing import Any, NamedTuple
 
-from petro2seis._base.outputs import is_change, split_output
+from petro2seis._base.outputs import is_bearing, is_change, split_output
 
 DIVERGING = "RdBu"  # blue is harder, as is usual in time-lapse work
 REVERSED = "RdBu_r"  # for delay and loss, where more is softer
 ERRORS = "YlOrBr"
+CYCLIC = "twilight_shifted"
 
 # The few whose names are too long for a track or a histogram.
 SHORT_TITLES = {
@@ -19,6 +20,8 @@ SHORT_TITLES = {
     "qs": "Qs",
     "ai": "Acoustic impedance",
     "vp_vs": "Vp/Vs",
+    "tilt": "Tilt",
+    "azimuth": "Azimuth",
     "twt": "Two-way time",
     "time_shift": "Time shift",
     "amplitude": "Amplitude",
@@ -32,6 +35,7 @@ _PRINTED_UNITS = {
     "m s-1": "m/s",
     "percent": "%",
     "degC": "°C",
+    "degree": "°",
     _IMPEDANCE: "km/s · g/cm³",
 }
 
@@ -70,8 +74,8 @@ class Look(NamedTuple):
     @property
     def in_sentence(self) -> str:
         """The title after other words. A symbol or a name keeps its capital."""
-        is_symbol = self.title.startswith(("Vp", "Vs", "Qp", "Qs", "P-", "S-", "Poisson"))
-        if is_symbol or self.title[:2].isupper():
+        kept = ("Vp", "Vs", "Qp", "Qs", "P-", "S-", "Poisson", "Thomsen")
+        if self.title.startswith(kept) or self.title[:2].isupper():
             return self.title
         return self.title[0].lower() + self.title[1:]
 
@@ -112,6 +116,8 @@ def _colours(name: str, title: str) -> str:
         return change_colours(base)
     if name == "amplitude":
         return DIVERGING
+    if is_bearing(name):
+        return CYCLIC
     if is_q(name):
         return "magma"
     return "cividis" if name == "rho" else "viridis"

@@ -8,8 +8,10 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
+from petro2seis._base.outputs import is_bearing
 from petro2seis._grid.regular import MapFrame
 from petro2seis._grid.states import dates_of
+from petro2seis._plots.looks import CYCLIC
 
 
 def _corners(centres: np.ndarray) -> np.ndarray:
@@ -86,6 +88,8 @@ def _states(values: xr.DataArray) -> list[str]:
 
 def _colours(name: str, panels: np.ndarray) -> tuple[dict[str, object], str]:
     """One scale for all panels, which a few extreme columns do not set. Changes centre on zero."""
+    if is_bearing(name.removesuffix("_mean")):
+        return {"cmap": CYCLIC, "vmin": -180, "vmax": 180}, "neither"
     finite = panels[np.isfinite(panels)]
     low, high = np.percentile(finite, [0.5, 99.5])
     if low == high:

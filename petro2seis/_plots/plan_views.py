@@ -1,11 +1,13 @@
 """Maps: of a surface, a layer, a depth or a time, or of the mean down each column."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError
+from petro2seis._base.outputs import is_bearing
 from petro2seis._plots.cell_space import CellSpace
 from petro2seis._plots.looks import is_q
 from petro2seis._plots.mesh import Outlines
@@ -90,15 +92,25 @@ def _column_mean(ground: Ground, cells: CellSpace, quantity: Plotted) -> np.ndar
             f"{quantity.name} holds codes, which have no mean. Give {argument('layer')}, "
             f"{argument('depth')} or {argument('line')}."
         )
+    if is_bearing(quantity.name) and not quantity.since:
+        directions = _mean_of(ground, cells, quantity, lambda own: np.exp(1j * np.radians(own)))
+        return np.angle(directions, deg=True)
     power = -1 if is_q(quantity.name) and not quantity.since else 1  # it is losses that add
+    with np.errstate(all="ignore"):
+        return _mean_of(ground, cells, quantity, lambda own: own**power) ** power
+
+
+def _mean_of(
+    ground: Ground, cells: CellSpace, quantity: Plotted, term: Callable[[np.ndarray], np.ndarray]
+) -> np.ndarray:
     total, weight = np.zeros((2, *ground.shape.sizes[1:]))
     with np.errstate(all="ignore"):
         for window in ground.slabs():
-            values = ground.read(quantity, window) ** power
+            values = term(ground.read(quantity, window))
             height = np.where(np.isnan(values), 0, abs(cells.half_height(window)))
-            total += np.nansum(height * values, axis=0)
+            total = total + np.nansum(height * values, axis=0)
             weight += np.nansum(height, axis=0)
-        return np.asarray((total / weight) ** power)
+        return np.asarray(total / weight)
 
 
 def _outlines(ground: Ground, cells: CellSpace, depth: float | None = None) -> Outlines:

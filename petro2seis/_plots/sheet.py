@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
-from petro2seis._plots.looks import Look
+from petro2seis._plots.looks import CYCLIC, Look
 
 WIDTH, _DPI = 13.33, 135
 INK, PALE = "#1d2733", "#e4e7eb"
@@ -178,6 +178,8 @@ def scale_for(look: Look, values: np.ndarray, tail: float = 0.005) -> Scale:
     if look.is_signed:
         high = max(limits(abs(values[values != 0]), tail=tail)[1], look.least)
         low = -high
+    if look.colours == CYCLIC:
+        low, high = -180.0, 180.0
     return scale_between(look, low, high, values)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from petro2seis._base.outputs import output_attributes
+from petro2seis._base.outputs import is_bearing, output_attributes
 from petro2seis._base.quantities import OUTPUTS, PROPERTIES
 from petro2seis._grid.result import baseline_of
 from petro2seis._plots import looks
@@ -26,6 +26,11 @@ class DrawnQuantity:
     def is_q(self) -> bool:
         """Whether its mean is the harmonic one."""
         return looks.is_q(self.name) and self.reference is None
+
+    @property
+    def is_bearing(self) -> bool:
+        """Whether its mean is that of directions."""
+        return is_bearing(self.name) and self.reference is None
 
     @property
     def is_cumulative(self) -> bool:

@@ -76,10 +76,15 @@ class Scan:
 
     def map(self, key: DrawnQuantity | str) -> np.ndarray:
         """The mean down each column of a layer, or of 'x', 'y' or 'depth'."""
-        total, weight = self._sums[key]
         with np.errstate(all="ignore"):
-            mean = np.where(weight > 0, total / weight, np.nan)
+            if isinstance(key, DrawnQuantity) and key.is_bearing:
+                return np.degrees(np.arctan2(self._mean((key, np.sin)), self._mean((key, np.cos))))
+            mean = self._mean(key)
             return 1 / mean if isinstance(key, DrawnQuantity) and key.is_q else mean
+
+    def _mean(self, key: object) -> np.ndarray:
+        total, weight = self._sums[key]
+        return np.where(weight > 0, total / weight, np.nan)
 
     @property
     def thickness(self) -> np.ndarray:
@@ -127,7 +132,10 @@ class Scan:
             values = layer.values(self.subject, read)
             if layer in self.sampled:
                 columns[layer] = values[inside]
-            if not layer.is_cumulative:
+            if layer.is_bearing:
+                for part in (np.sin, np.cos):
+                    self._add_map((layer, part), window, part(np.radians(values)), weights)
+            elif not layer.is_cumulative:
                 with np.errstate(divide="ignore"):
                     self._add_map(layer, window, 1 / values if layer.is_q else values, weights)
         for name, variable in self._centres.items():

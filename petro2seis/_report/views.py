@@ -76,6 +76,8 @@ class Views:
     def _map_title(self, layer: DrawnQuantity) -> str:
         if self.space.shape.sizes[0] == 1:
             return ""
+        if layer.is_bearing:
+            return "Mean direction down each column"
         mean = "Harmonic mean" if layer.is_q else "Mean"
         return "At the base of the cube" if layer.is_cumulative else f"{mean} down each column"
 

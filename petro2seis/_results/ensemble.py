@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
+from petro2seis._base.outputs import is_bearing
 from petro2seis._base.quantities import OUTPUTS, Average
 
 _WORDS = {"mean": "mean", "std": "standard deviation"}
@@ -87,7 +88,7 @@ def statistics(stacked: xr.Dataset, wanted: Sequence[str]) -> dict[str, xr.Varia
     variables = {}
     for name, variable in stacked.data_vars.variables.items():
         is_code = name in OUTPUTS and OUTPUTS[str(name)].average is Average.thickest
-        if name in ("flags", "azimuth") or is_code or not wanted:  # a bearing has no order
+        if name == "flags" or is_code or is_bearing(str(name)) or not wanted:
             continue
         data = variable.data.rechunk({0: -1})
         chunks = ((len(wanted),), *data.chunks[1:])

@@ -8,7 +8,7 @@ import xarray as xr
 
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, suggest, warn
-from petro2seis._base.outputs import is_change
+from petro2seis._base.outputs import is_bearing, is_change
 from petro2seis._grid.result import baseline_of
 from petro2seis._grid.states import baseline_index, date_index, dates_of
 from petro2seis._grid.upright import STATES
@@ -103,6 +103,12 @@ def _ignore_baseline(
 def _attribute(
     window: HorizonWindow, name: str, baseline_at: int | None, trace: tuple[float, float] | None
 ) -> xr.DataArray:
+    if is_bearing(window.variable.name):
+        if name != "mean":
+            raise InputError(
+                f"{window.variable.name} is a direction, which has a mean but no {name}"
+            )
+        return window.statistic("direction")
     if name == "correlation":
         assert trace is not None
         return window.correlation(*trace)

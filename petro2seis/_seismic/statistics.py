@@ -11,6 +11,10 @@ def _mean(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return np.where(weights > 0, values * weights, 0).sum(-1) / weights.sum(-1)
 
 
+def _direction(degrees: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    return np.angle(_mean(np.exp(1j * np.radians(degrees)), weights), deg=True)
+
+
 def _rms(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return np.sqrt(_mean(values**2, weights))
 
@@ -22,6 +26,7 @@ def _nrms(values: np.ndarray, weights: np.ndarray, baseline: np.ndarray) -> np.n
 
 _STATISTICS: dict[str, Callable[..., np.ndarray]] = {
     "mean": _mean,
+    "direction": _direction,
     "rms": _rms,
     "min": lambda values, weights: np.fmin.reduce(np.where(weights > 0, values, np.nan), -1),
     "max": lambda values, weights: np.fmax.reduce(np.where(weights > 0, values, np.nan), -1),
