@@ -26,6 +26,7 @@ __all__ = [
     "models",
     "open_grid",
     "open_surface",
+    "open_well",
     "plot",
     "register_model",
     "report",
@@ -60,6 +61,7 @@ if TYPE_CHECKING:
     from petro2seis._api.init import init
     from petro2seis._api.inspect import inspect
     from petro2seis._api.open_surface import open_surface
+    from petro2seis._api.open_well import open_well
     from petro2seis._api.plot import plot
     from petro2seis._api.report import report
     from petro2seis._api.run import run

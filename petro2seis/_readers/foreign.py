@@ -49,11 +49,6 @@ _FOREIGN = (
     _Foreign("VTK XML", lambda file: file.starts(rb"(?s)\s*<.{0,500}?VTKFile"), _AS_TABLE),
     _Foreign("legacy VTK", lambda file: file.starts(rb"# vtk DataFile"), _AS_TABLE),
     _Foreign(
-        "an RMS well",
-        lambda file: file.starts(rb"\s*1\.0\s*\n[A-Za-z].*\n\S.*( +[-+.\deE]+){2}\s*\n\s*\d+\s*\n"),
-        "Export the well as LAS.",
-    ),
-    _Foreign(
         "PFLOTRAN output",
         lambda file: file.holds(r"\s*(\d+ )?Time:? +\d\.\d+E[-+]\d+ \w+"),
         f"{_AS_TABLE} PFLOTRAN-OGS can write Eclipse files, which are read.",

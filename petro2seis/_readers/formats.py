@@ -11,6 +11,8 @@ from petro2seis._readers.foreign import refuse_foreign
 from petro2seis._readers.gslib import is_gslib
 from petro2seis._readers.segy import is_segy
 from petro2seis._readers.table.las import is_las
+from petro2seis._readers.well.petrel import is_petrel_trace
+from petro2seis._readers.well.rms import is_rms_well
 from petro2seis._readers.zarr import is_zarr
 
 _SUPPORTED = "Eclipse output, GRDECL, ROFF, GSLIB, NetCDF, Zarr, SEG-Y, LAS and CSV are"
@@ -57,7 +59,7 @@ def _refuse_unsupported(path: Path, head: bytes) -> None:
 
 
 def detect(path: Path) -> str:
-    """One of the keys of `_SUFFIXES`, or zarr."""
+    """One of the keys of `_SUFFIXES`, or zarr, petrel_trace or rms_well."""
     if path.is_dir():
         if is_zarr(path):
             return "zarr"
@@ -80,6 +82,10 @@ def detect(path: Path) -> str:
         return "roff"
     if is_las(text):
         return "las"
+    if is_petrel_trace(text):
+        return "petrel_trace"
+    if is_rms_well(text):
+        return "rms_well"
     if named in ("", "deck") and is_gslib(text) and not _DECK_SIGN.search(text):
         return "gslib"
     if named:

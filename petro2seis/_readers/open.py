@@ -37,6 +37,8 @@ from petro2seis._readers.shift import shifted
 from petro2seis._readers.table.delimited import read_delimited
 from petro2seis._readers.table.las import read_las
 from petro2seis._readers.unused import warn_of_unused
+from petro2seis._readers.well.petrel import read_petrel_trace
+from petro2seis._readers.well.rms import read_rms_well
 from petro2seis._readers.zarr import read_zarr
 
 if TYPE_CHECKING:
@@ -47,6 +49,8 @@ _NO_LIST_OF_PATHS = (str, bytes, Mapping, xr.DataArray)
 _READERS: dict[str, Callable[[Path, ReadOptions, int], xr.Dataset]] = {
     "las": read_las,
     "netcdf": read_netcdf,
+    "petrel_trace": read_petrel_trace,
+    "rms_well": read_rms_well,
     "roff": read_roff,
     "segy": read_segy,
     "table": read_delimited,

@@ -131,7 +131,6 @@ def test_groups_are_not_passed_over_in_silence(tmp_path):
         ("waiwera_two_phase/oned_two_phase_ss.h5", "Waiwera"),
         ("sr3_gem_aquifer/3D_HOMO_TEST.sr3", "SR3"),
         ("vtk_darts_geothermal/mesh.vts", "VTK XML"),
-        ("well_path_rms/WELL12.rmswell", "RMS well"),
     ],
 )
 def test_a_known_format_is_refused_by_name(data, file, name):

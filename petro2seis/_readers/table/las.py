@@ -2,7 +2,7 @@
 
 import csv
 import re
-from math import isclose
+from math import isclose, nan
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from petro2seis._base.errors import InputError, warn
 from petro2seis._base.text import read_text
 from petro2seis._base.units import is_length, linear
 from petro2seis._base.wording import joined
+from petro2seis._grid.well import WellHead
 from petro2seis._readers.limits import MAX_COLUMNS
 from petro2seis._readers.numbers import parse_numbers
 from petro2seis._readers.options import ReadOptions
@@ -24,6 +25,9 @@ from petro2seis._readers.table.text_columns import parse_column
 
 _TITLE = re.compile(r"[ \t]*~(\w*(?:\[\d+\])?)[^|]*(?:\|\s*(\S+))?")
 _ITEM = re.compile(r"([^.]*)\.(0?\.1 ?(?i:in)\b|[^\s:]*)(.*)")
+# The height of the log's zero above sea level, by what LMF or DREF says that zero is.
+_DATUMS = {"": "EREF ELZ EKB KB EDF DF", "DF": "EREF ELZ EDF DF", "GL": "EREF ELZ EGL GL"}
+_EASTINGS, _NORTHINGS = "X XCOORD XWELL EASTING UTMX", "Y YCOORD YWELL NORTHING UTMY"
 _Lines = list[tuple[int, str]]
 
 
@@ -215,6 +219,29 @@ def _warn_if_short(index: np.ndarray, header: dict[str, _Item], path: Path) -> N
         warn(f"{path.name} ends at {last:g}, though its header says {stop:g}. Is it truncated?")
 
 
+def _length(header: dict[str, _Item], names: str, usual_unit: str) -> float:
+    """The first of these items that is a length, in metres. Writers put 0 for one not known."""
+    for name in names.split():
+        if name not in header:
+            continue
+        value, unit = to_number(header[name].value, "."), header[name].unit or usual_unit
+        if value and value != _number(header, "NULL") and is_length(unit):
+            return value * linear(unit, "m")[0]
+    return nan
+
+
+def _well_attributes(sections: list[_Section], depth_unit: str) -> dict[str, str | float]:
+    """The well's head, as far as the header states it."""
+    lines = (line for each in sections if each.kind in ("W", "P") for _, line in each.lines)
+    header = {item.name.upper(): item for item in map(_item, lines) if item}
+    zero = _setting(header, "LMF") or _setting(header, "DREF")
+    datum = _length(header, _DATUMS.get(zero, _DATUMS[""]), depth_unit)
+    # Beside depths in feet, a position with no unit could be in either.
+    map_unit = "m" if is_length(depth_unit) and linear(depth_unit, "m")[0] == 1 else ""
+    x, y = (_length(header, names, map_unit) for names in (_EASTINGS, _NORTHINGS))
+    return {**WellHead(x, y, 0.0 if zero == "MSL" else datum).attrs}
+
+
 def read_las(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     """A LAS log as a grid of one dimension."""
     sections = _sections(read_text(path))
@@ -231,4 +258,6 @@ def read_las(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
         _warn_if_short(columns[0].values, header, path)
         if is_depth(columns[0].name):
             _settle_depth_unit(columns[0], header, path, options)
-    return as_dataset(columns, str(path), options, chunk_cells).assign_attrs(source_format="LAS")
+    well = _well_attributes(sections, without_datum(columns[0].attrs.get("units", "")))
+    log = as_dataset(columns, str(path), options, chunk_cells)
+    return log.assign_attrs(well, source_format="LAS")

@@ -1,0 +1,1 @@
+"""Wells: their formats, and the placing of their rows below sea level."""
