@@ -15,7 +15,11 @@ from tests.cube.models import (
     uniform_cells,
 )
 
-GRID = regular_grid([85, 95], [20], [30])
+# One column, as wide as a voxel. Without its bounds it would be extruded as a section.
+GRID = regular_grid([85, 95], [20], [30]).assign_coords(
+    y_bounds=(("y", "side"), [[15.0, 25.0]]), x_bounds=(("x", "side"), [[25.0, 35.0]])
+)
+GRID.y.attrs["bounds"], GRID.x.attrs["bounds"] = "y_bounds", "x_bounds"
 CELLS = uniform_cells((2, 1, 1), ROCKS["chalk"], ("z", "y", "x"))
 CUBE = {"origin": [0, 0, 5], "spacing": [10, 10, 10], "shape": [6, 4, 10]}
 SEA = {"facies": "sea", "base": 20}
@@ -177,7 +181,9 @@ def test_segy_gives_both_the_geometry_and_the_regional_model(tmp_path):
     cube = make_cube(
         GRID, CELLS, like=tmp_path / "model.sgy", background=[layer], input=read_options
     )
-    assert sorted(cube.vp.shape) == [3, 5, 12] and (cube.flags == 0).sum() == 1
+    assert sorted(cube.vp.shape) == [3, 5, 12]
+    # The model is narrower than these voxels, so it is extruded over the one level that it fills.
+    assert (cube.flags == 0).sum() == (cube.flags.sel(z=90) == 0).sum() == 15
     cube = cube.sel(z=slice(0, 70))
     east, north = cube.easting.round(2), cube.northing.round(2)  # SEG-Y holds centimetres
     np.testing.assert_allclose(cube.vp, 2000 + 3 * cube.z + 2 * east - north)

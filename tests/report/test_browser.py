@@ -59,6 +59,7 @@ def test_no_console_error_and_no_request(browser, page):
     assert len(widths) >= 15 and min(widths) > 1500
     links = "[...document.links].map(a => document.querySelector(a.hash + ' h2').textContent)"
     assert browser.evaluate(links) == [
+        "Checks",
         "Summary",
         "Maps and sections",
         "Time-lapse",
@@ -78,7 +79,7 @@ def test_names_stay_text(browser, page):
 
     assert set(each("*", "localName")) <= set(TAGS.split())
     assert each("title") == each("h1") == [MARKUP]
-    assert each("td.key") == [*NAMES, "background"]
+    assert each("#summary td.key") == [*NAMES, "background"]
     assert MARKUP in each("#flags td")
     assert any(MARKUP in text for text in each("#flags small"))
     assert "<script>console.log(1)</script>" in each("pre")[0]

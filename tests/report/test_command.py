@@ -27,7 +27,7 @@ def test_cells_with_dates_and_scenarios(report, tmp_path):
     assert page.row("shale") == ["576", "3300"]
     assert page.pictures == [
         "Vp, 2024-01-01, stiff",
-        "Change in P-wave velocity, 2024-01-01, stiff",
+        "Change in P-wave velocity since 2020-01-01, 2024-01-01, stiff",
         "Change in Vp, 2020-01-01 to 2024-01-01, stiff",
         "Change in Vp since 2020-01-01",
         "Change in Vp, 2020-01-01 to 2024-01-01",
@@ -99,8 +99,9 @@ def test_a_cube_with_gaps_says_so(report, tmp_path):
 
 
 def test_a_result_with_no_values(report, tmp_path):
-    with pytest.warns(p2s.InputWarning):
-        path = convert(tmp_path, layer_cake() * np.nan, facies={"rock": rock("SPEED")})
+    # A run would refuse to write it.
+    config = {"facies": {"rock": rock("SPEED")}, "output": {"variables": ["vp"]}}
+    path = p2s.write(p2s.convert(layer_cake() * np.nan, config), tmp_path / "result.nc")
     page = report(path)
     assert "None of the cells has a result" in page.text
     assert page.pictures == []

@@ -44,7 +44,7 @@ def test_the_strict_run_says_what_where_and_how_to_go_on(egrid, cli, tmp_path):
         assert words in done.err
 
 
-def test_a_truncated_restart(egrid, cli, tmp_path):
+def test_an_unfinished_restart_step_is_left_out_with_a_warning(egrid, cli, tmp_path):
     for suffix in (".EGRID", ".INIT"):
         shutil.copy(egrid.with_suffix(suffix), tmp_path)
     restart = egrid.with_suffix(".UNRST")
@@ -52,7 +52,11 @@ def test_a_truncated_restart(egrid, cli, tmp_path):
     done = cli(
         "run", GOLDEN / "norne.yaml", "--input", tmp_path / egrid.name, "-o", tmp_path / "n.nc"
     )
-    assert done.status == 2 and restart.name in done.err and not (tmp_path / "n.nc").exists()
+    assert done.status == 0 and restart.name in done.err
+    with xr.open_dataset(tmp_path / "n.nc") as result, p2s.open_grid(egrid) as whole:
+        kept = result.time.values
+        assert 0 < len(kept) < whole.time.size
+        np.testing.assert_array_equal(kept, whole.time[: len(kept)])
 
 
 @pytest.fixture(scope="module")
