@@ -77,6 +77,29 @@ def test_co2_storage(example, section):
     )
 
 
+def test_fmu_pem(example, section):
+    """With the library that fmu-pem calls, given our minerals and fluids."""
+    result = example("fmu_pem").isel(time=-1)
+    library = pytest.importorskip("rock_physics_open.sandstone_models")
+    cells = xr.merge([section.isel(time=-1), result], compat="override").to_dataframe()
+    cells = {name: cells[name].to_numpy(float) for name in [*result, *section, "z"]}
+    shale, ones = cells["clay"] / (1 - cells["porosity"]), np.ones(cells["z"].size)
+
+    def hill(quartz, clay):
+        voigt = quartz + shale * (clay - quartz)
+        return (voigt + 1 / ((1 - shale) / quartz + shale / clay)) / 2
+
+    grain = hill(36.8e9, 25e9), hill(44e9, 12e9), 2650 + 30 * shale
+    cement = 36.8e9 * ones, 44e9 * ones, 2650 * ones
+    pressure = 1.2 + 0.021 * (cells["z"] - 120) - cells["pore_pressure"] / 10
+    rock = 1e9 * cells["k_fluid"], cells["rho_fluid"], cells["porosity"], 1e6 * pressure
+    theirs = library.patchy_cement_model_cem_frac(
+        *grain, *cement, *rock, 0.04, 0.4, "PorBased", 9, 0.5
+    )
+    # They differ by the cement that the library adds to the mineral.
+    np.testing.assert_allclose([cells["vp"], cells["vs"], cells["rho"]], theirs[:3], 5e-3)
+
+
 def test_empirical_sandstone(example):
     last = example("empirical_sandstone").to_dataframe().iloc[-1]
     vp = 4705 - 7155 * 0.23 - 2140 * 0.03 + 164 * np.log(0.0125 * 2030) + 338 * 0.5

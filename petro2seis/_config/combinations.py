@@ -40,10 +40,13 @@ def _frame(facies: Facies) -> Iterator[tuple[ModelChoice, str]]:
         )
     if Trait.measured in elastic.model.traits and elastic["vp_only"] and elastic["vs"]:
         yield elastic, "vp_only has no effect where vs is measured. Remove one of the two."
-    if elastic["pores"] == "isolated" and mixing and mixing.model.returns != ("k_fluid",):
+    is_lossy = Trait.lossy in elastic.model.traits
+    fills_pores = is_lossy or elastic["pores"] == "isolated"
+    if fills_pores and mixing and mixing.model.returns != ("k_fluid",):
+        pores = f"the pores of {elastic.model.name}" if is_lossy else "isolated pores"
         yield (
             elastic,
-            f"isolated pores need one fluid modulus, which {mixing.model.name} mixing lacks",
+            f"{pores} need one fluid modulus, which {mixing.model.name} mixing lacks",
         )
     density = facies.stages["density"]
     if (
@@ -67,7 +70,10 @@ def _losses(facies: Facies) -> Iterator[tuple[ModelChoice, str]]:
         seen[mechanism] = loss
     qs = facies.stages["qs"]
     if qs.takes("shear_losses") and not any("inverse_qs" in q.model.returns for q in facies.qp):
-        yield qs, "mechanism adds up the shear losses of biot and squirt, but qp lists neither"
+        yield (
+            qs,
+            "mechanism adds up the shear losses of biot and squirt, but qp lists neither",
+        )
 
 
 def _dispersion(facies: Facies) -> Iterator[tuple[ModelChoice, str]]:

@@ -1,6 +1,7 @@
 """The sections that describe rock: variables, minerals, fluids and facies."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal, NamedTuple, get_args
 
 from petro2seis._base.caller import for_caller
@@ -159,7 +160,7 @@ def read_facies(
         stages["elastic"] = None
         catalogue = for_caller(python="petro2seis.models", command_line="petro2seis models")
         reader.fault(key, f"a facies needs an 'elastic' model. `{catalogue}` lists them.")
-    qp = _read_losses(reader, written.get("qp", []), (*key, "qp"))
+    qp = _read_losses(reader, written.get("qp", []), (*key, "qp"), stages["elastic"])
     own_policy = str(written.get("out_of_range", policy)).lower()
     if own_policy not in get_args(Policy):
         reader.fault((*key, "out_of_range"), f"must be one of {', '.join(get_args(Policy))}")
@@ -188,10 +189,14 @@ def read_facies(
     )
 
 
-def _read_losses(reader: Reader, data: Any, key: Key) -> list[ModelChoice | None]:
+def _read_losses(
+    reader: Reader, data: Any, key: Key, elastic: ModelChoice | None
+) -> list[ModelChoice | None]:
+    lossy = elastic if elastic and Trait.lossy in elastic.model.traits else None
+    read = partial(read_choice, reader, stage="qp", inherit=lossy)
     if not isinstance(data, list):
-        return [read_choice(reader, data, key, "qp")]
-    return [read_choice(reader, loss, (*key, str(n)), "qp") for n, loss in enumerate(data)]
+        return [read(data, key)]
+    return [read(loss, (*key, str(n))) for n, loss in enumerate(data)]
 
 
 def _read_anisotropy(reader: Reader, data: Any, key: Key) -> dict[str, Value]:

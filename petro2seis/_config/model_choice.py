@@ -132,7 +132,7 @@ def read_choice(
         name: _parameter(reader, kinds[name], value, key if bare else (*key, name))
         for name, value in written.items()
     }
-    if inherit and inherit.model is model:
+    if inherit and inherit.model.name == model.name:
         replaced = _OIL_DENSITIES if _OIL_DENSITIES & set(values) else set()
         values = {n: v for n, v in inherit.given.items() if n not in replaced} | values
         written = {n: v for n, v in inherit.written.items() if n not in replaced} | written

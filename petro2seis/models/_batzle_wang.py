@@ -7,12 +7,13 @@ speed. The docstring of each gives the plain equation.
 
 from math import inf, nan
 from math import log as ln
+from typing import Any
 
 from petro2seis._base.flags import Flag
 from petro2seis._engine.approximate import exp2, exponent, fifth_root, inverse_sqrt, raised
 from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import exp, log, maximum, minimum, power, sqrt
-from petro2seis.models._declaration import Choice, KernelFlag, Number, Trait, model
+from petro2seis.models._declaration import Choice, KernelFlag, Number, Parameter, Trait, model
 
 FLUID = "bulk_modulus density viscosity"
 Fluid = tuple[float, float, float]
@@ -45,6 +46,16 @@ def _brine_density(t: float, p: float, s: float) -> float:
     by_tp = (-2 + s * (47 * s - 13)) + t * (0.016 - 1.3e-5 * t) - 0.002 * p
     by_p = (489 + s * (300 - 2400 * s)) + t * by_tp - 0.333 * p
     return (1 + s * (0.668 + 0.44 * s)) + 1e-6 * (t * by_t + p * by_p)
+
+
+def salinity_of(density: Any, t: Any, p: Any) -> Any:
+    """The ppm at which `brine` has this density in kg/m3; below 0 if it is lighter than water.
+
+    It takes numbers or arrays. The density is a quadratic in the salt fraction.
+    """
+    less, fresh, more = (_brine_density(t, p, s) for s in (-1.0, 0.0, 1.0))
+    slope, bend, excess = (more - less) / 2, (more + less) / 2 - fresh, density / 1000 - fresh
+    return 2e6 * excess / (slope + abs(slope * slope + 4 * bend * excess) ** 0.5)
 
 
 @kernel
@@ -210,20 +221,25 @@ def dissolved_gas(
     return (most if is_capped else ratio), is_capped
 
 
+_LIVE: dict[str, Parameter] = {
+    "gas_oil_ratio": Number("Sm3/Sm3", "dissolved gas", (0, inf), 64),
+    "api": _API,
+    "gas_gravity": _GRAVITY,
+    "cap_gor": Choice(
+        (True, False),
+        "hold no more gas than the bubble point allows; in a config the default is true for "
+        "one number, and a ratio that varies by cell is capped only where the pressure falls "
+        "below the one that it belongs to",
+    ),
+}
+
+
 @model(
     "fluids",
     FLUID,
     source=_SOURCE,
     parameters={
-        "gas_oil_ratio": Number("Sm3/Sm3", "dissolved gas", (0, inf), 64),
-        "api": _API,
-        "gas_gravity": _GRAVITY,
-        "cap_gor": Choice(
-            (True, False),
-            "hold no more gas than the bubble point allows; in a config the default is true for "
-            "one number, and a ratio that varies by cell is capped only where the pressure falls "
-            "below the one that it belongs to",
-        ),
+        **_LIVE,
         "pressure_correction": Choice((False, True), "compress the density as for dead oil"),
     },
     ranges={**_LIQUID, "api": (10, 60), "gas_oil_ratio": (0, 250)},
@@ -260,6 +276,58 @@ def live_oil(
         density = _compress(density, p)
     pseudo_volume = volume_factor * (1 / r0 + 0.001 / r0 * ratio)  # B0 (1 + 0.001 R) / r0
     k, rho = _liquid(density, _oil_speed(pseudo_volume, t, p))
+    return k, rho, _oil_viscosity(r0, t, p), ratio < gas_oil_ratio
+
+
+@model(
+    "fluids",
+    FLUID,
+    source="Han and Batzle (2000); Vasquez and Beggs (1980)",
+    parameters=_LIVE,
+    ranges={**_LIQUID, "api": (10, 60), "gas_oil_ratio": (20, 250)},
+    marks=(BELOW_BUBBLE_POINT,),
+    traits=(Trait.oil,),
+)
+def han_batzle(
+    temperature: float,
+    pore_pressure: float,
+    gas_oil_ratio: float,
+    api: float = 32,
+    gas_gravity: float = 0.65,
+    cap_gor: bool = True,
+) -> tuple[float, float, float, bool]:
+    """Oil with dissolved gas R of gravity g, after a later fit than that of live_oil.
+
+    v = 1900.273 rv^0.64773 - 256.216 - (3.044 + 0.012 av) T + (3 + 0.031 av) P
+        + 0.3356 exp(-4.036 rv) P T,  av = 141.5 / rv - 131.5
+    rv = r0 (1 - x) + 0.113 ra x,  x = 0.00123 R g / (ra + 0.00123 R g)
+    ra = 0.61731 10^(-0.00326 api) + (1.5177 - 0.54349 log10(api)) log10(g)
+    r = that of live_oil times (P / Pb)^n,  Pb = 24.47 exp(0.00377 T - 4.072 / r0) (R / g)^0.83
+    n = 1e-5 (28.08 R + 30.96 T - 1180 g + 12.61 api - 882.6)
+
+    Its modulus is 6 to 40% above that of live_oil, which weakens the signal of a waterflood. It is
+    the default oil of rock-physics-open. That library has no value below the bubble point Pb, and
+    lets n be negative; here the density is then that at Pb. Viscosity is the dead oil's.
+    """
+    t, p, g, r0 = temperature, pore_pressure, gas_gravity, _stock_tank_density(api)
+    scale = 24.4697939134 * exp(0.00377 * t - 4.072 / r0)
+    ratio = gas_oil_ratio
+    if cap_gor:
+        ratio = minimum(ratio, g * power(p / scale, 1 / 0.83))
+    bubble_point = maximum(scale * power(ratio / g, 0.83), 0.1)
+
+    liquid_gas = 0.61731 * exp(-0.00326 * _LN10 * api)
+    liquid_gas += (1.5177 - 0.54349 * log(api) / _LN10) * log(g) / _LN10
+    gas_share = 0.00123 * ratio * g / (liquid_gas + 0.00123 * ratio * g)
+    pseudo = r0 * (1 - gas_share) + 0.113 * liquid_gas * gas_share
+    pseudo_api = 141.5 / pseudo - 131.5
+    speed = 1900.273 * power(pseudo, 0.64773) - 256.216 - (3.044 + 0.012 * pseudo_api) * t
+    speed += (3 + 0.031 * pseudo_api + 0.3356 * exp(-4.036 * pseudo) * t) * p
+
+    volume_factor = 0.972 + 0.00038 * power(2.4 * ratio * sqrt(g / r0) + t + 17.8, 1.175)
+    n = maximum(1e-5 * (28.08 * ratio + 30.96 * t - 1180 * g + 12.61 * api - 882.6), 0.0)
+    compression = power(maximum(p / bubble_point, 1.0), n)
+    k, rho = _liquid((r0 + 0.0012 * g * ratio) / volume_factor * compression, speed)
     return k, rho, _oil_viscosity(r0, t, p), ratio < gas_oil_ratio
 
 

@@ -23,7 +23,7 @@ _ROOM_FOR_CEMENT = {**BELOW_CRITICAL, "cement": (0, "min(critical_porosity - 0.0
 
 
 @kernel
-def _pack(
+def grain_pack(
     mineral: Pair, pressure: float, critical: float, contacts: float, friction: float
 ) -> Pair:
     """The equations of `hertz_mindlin`, with Poisson's ratio written out to save a division."""
@@ -47,9 +47,10 @@ def _join(mineral: Pair, end: Pair, end_porosity: float, porosity: float, refere
 
 
 @kernel
-def _cemented(
+def cemented(
     mineral: Pair, cement: Pair, porosity: float, critical: float, contacts: float, scheme: int
 ) -> Pair:
+    """The equations of `contact_cement`."""
     share = maximum(critical - porosity, 0.0) / (1 - critical)
     a = 2 * sqrt(sqrt(share / (3 * contacts))) if scheme == 1 else sqrt(2 * share / 3)
     nu, nu_cement = poisson(mineral[0], mineral[1]), poisson(cement[0], cement[1])
@@ -86,7 +87,7 @@ def hertz_mindlin(
     loose sand usually comes out too stiff in shear; about 0.5 is a common calibration.
     """
     mineral = k_mineral, mu_mineral
-    return _pack(mineral, effective_pressure, critical_porosity, coordination_number, friction)
+    return grain_pack(mineral, effective_pressure, critical_porosity, coordination_number, friction)
 
 
 _SAND: dict[str, Any] = {"parameters": {**_PACK, **_FRICTION}, "ranges": BELOW_CRITICAL}
@@ -110,7 +111,7 @@ def soft_sand(
     Above the critical porosity the line runs on from the pack to empty space.
     """
     mineral = k_mineral, mu_mineral
-    pack = _pack(mineral, effective_pressure, critical_porosity, coordination_number, friction)
+    pack = grain_pack(mineral, effective_pressure, critical_porosity, coordination_number, friction)
     return _join(mineral, pack, critical_porosity, porosity, pack)
 
 
@@ -132,7 +133,7 @@ def stiff_sand(
     Above the critical porosity it equals soft_sand.
     """
     mineral = k_mineral, mu_mineral
-    pack = _pack(mineral, effective_pressure, critical_porosity, coordination_number, friction)
+    pack = grain_pack(mineral, effective_pressure, critical_porosity, coordination_number, friction)
     return _join(mineral, pack, critical_porosity, porosity, mineral)
 
 
@@ -163,7 +164,7 @@ def contact_cement(
     moduli and density only if it is listed among the minerals.
     """
     mineral, cement = (k_mineral, mu_mineral), (k_cement, mu_cement)
-    return _cemented(mineral, cement, porosity, critical_porosity, coordination_number, scheme)
+    return cemented(mineral, cement, porosity, critical_porosity, coordination_number, scheme)
 
 
 @model(
@@ -192,7 +193,7 @@ def constant_cement(
     """
     mineral, bond = (k_mineral, mu_mineral), (k_cement, mu_cement)
     sorted_porosity = maximum(critical_porosity - cement, porosity)
-    end = _cemented(mineral, bond, sorted_porosity, critical_porosity, coordination_number, scheme)
+    end = cemented(mineral, bond, sorted_porosity, critical_porosity, coordination_number, scheme)
     return _join(mineral, end, sorted_porosity, porosity, end)
 
 
@@ -230,11 +231,12 @@ def patchy_cement(
     end point = Hashin-Shtrikman mix of contact_cement at phi_c - cement and hertz_mindlin
     result = the line of soft_sand from that end point at phi_c
 
-    With no cemented fraction it is soft_sand. Other formulations go by the same name.
+    With no cemented fraction it is soft_sand. patchy_cement_weighted goes by the same name
+    elsewhere.
     """
     mineral, bond = (k_mineral, mu_mineral), (k_cement, mu_cement)
     critical, contacts = critical_porosity, coordination_number
-    hard = _cemented(mineral, bond, critical - cement, critical, contacts, scheme)
-    loose = _pack(mineral, effective_pressure, critical, contacts, friction)
+    hard = cemented(mineral, bond, critical - cement, critical, contacts, scheme)
+    loose = grain_pack(mineral, effective_pressure, critical, contacts, friction)
     end = hashin_shtrikman_pair(cemented_fraction, hard, loose, hard if connected else loose)
     return _join(mineral, end, critical, porosity, end)

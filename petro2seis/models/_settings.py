@@ -38,6 +38,9 @@ def settings(model: Model) -> Mapping[str, Setting]:
         found["patch_fluid"] = Setting(Choice(("water", "liquid", "all"), text), "water")
     if model.stage == "fluids" and "viscosity" not in model.parameters:
         found["viscosity"] = Setting(Number("cP", "replaces the model's viscosity", POSITIVE, 1))
+    if model.stage == "fluids" and "density" not in model.parameters:
+        text = "replaces the model's density, but not its modulus; `simulator` takes the run's"
+        found["density"] = Setting(Number("kg/m3", text, (0.01, 3000), 1000))
     if model.stage == "fluids" and "api" in model.parameters:
         text = "stock-tank density, in place of api"
         found["reference_density"] = Setting(Number("kg/m3", text, (612, 1029), 865))

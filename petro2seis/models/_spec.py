@@ -37,6 +37,7 @@ class Trait(StrEnum):
     finely_mixed = auto()  # the fluids share one pressure, so the rock is relaxed
     # Velocity and density.
     measured = auto()  # its values hold at the baseline's fluid and pressure
+    lossy = auto()  # its namesake under qp gives its losses, and takes over its parameters
     mass_balance = auto()  # its density is that of the minerals and fluids in place
     # Attenuation.
     patches = auto()  # a loss from partial saturation

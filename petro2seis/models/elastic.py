@@ -27,6 +27,8 @@ from petro2seis.models._regressions import (
     raymer,
     wyllie,
 )
+from petro2seis.models._t_matrix import velocities as t_matrix
+from petro2seis.models._weighted_cement import patchy_cement_weighted
 
 __all__ = [
     "constant",
@@ -47,12 +49,14 @@ __all__ = [
     "measured",
     "mudrock",
     "patchy_cement",
+    "patchy_cement_weighted",
     "polynomial",
     "raymer",
     "self_consistent",
     "shen_dvorkin",
     "soft_sand",
     "stiff_sand",
+    "t_matrix",
     "wyllie",
     "xu_white",
 ]

@@ -1,10 +1,19 @@
 """Pore fluids. Each model gives the bulk modulus, density and viscosity of one phase."""
 
-from petro2seis.models._batzle_wang import FLUID, Fluid, brine, condensate, dead_oil, gas, live_oil
+from petro2seis.models._batzle_wang import (
+    FLUID,
+    Fluid,
+    brine,
+    condensate,
+    dead_oil,
+    gas,
+    han_batzle,
+    live_oil,
+)
 from petro2seis.models._co2 import co2
 from petro2seis.models._declaration import POSITIVE, Number, Trait, model
 
-__all__ = ["brine", "co2", "condensate", "constant", "dead_oil", "gas", "live_oil"]
+__all__ = ["brine", "co2", "condensate", "constant", "dead_oil", "gas", "han_batzle", "live_oil"]
 
 
 @model(

@@ -12,6 +12,7 @@ from petro2seis.models._dvorkin_mavko import (
 )
 from petro2seis.models._flow import biot, squirt, white
 from petro2seis.models._koesoemadinata import p_loss as koesoemadinata_mcmechan
+from petro2seis.models._t_matrix import losses as t_matrix
 
 __all__ = [
     "biot",
@@ -22,6 +23,7 @@ __all__ = [
     "li",
     "shen_dvorkin",
     "squirt",
+    "t_matrix",
     "velocity_power",
     "waters",
     "white",

@@ -240,3 +240,13 @@ def test_check_lists_the_faults_of_configuration_recipes_cube_and_cells_at_once(
         "background (cap)",
     ):
         assert words in str(raised.value)
+
+
+def test_t_matrix_gives_its_loss_with_the_same_pores():
+    pores = {"aspect_ratio": 0.8, "crack_share": 0.01, "relaxation_time": "2 ms"}
+    recipe = {"minerals": "calcite", "elastic": {"model": "t_matrix"} | pores, "qs": "mechanism"}
+    shared = converted(row(), {"facies.sand": recipe | {"qp": "t_matrix"}})
+    own = converted(row(), {"facies.sand": recipe | {"qp": {"model": "t_matrix"} | pores}})
+    assert shared.qp.item() == own.qp.item() < 200 and shared.qs.item() < 1000
+    with pytest.raises(p2s.InputError, match="pores of t_matrix need one fluid modulus"):
+        converted(row(), {"facies.sand": recipe | {"qp": 100}, "fluids.mixing": "patchy"})

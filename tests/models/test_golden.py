@@ -103,6 +103,23 @@ def test_brine():
     assert_matches(run(fluids.brine, rows.iloc[:, :3]), rows.iloc[:, 3:].T)
 
 
+def test_han_batzle():
+    rows = table("fluids_han_batzle")
+    assert_matches(run(fluids.han_batzle, rows.iloc[:, :-3])[:2], [rows.k, rows.rho])
+
+
+def test_t_matrix():
+    rows = table("elastic_t_matrix").drop(columns="share1")
+    rows["tau_s"] *= 1e3
+    names = """k0 g0 rho0 k_fluid rho_fluid porosity aspect flat_aspect_ratio crack_aspect_ratio
+        flat_share crack_share connected_share frequency permeability viscosity_fluid
+        relaxation_time""".split()  # noqa: SIM905
+    inputs = rows.iloc[:, :-4].set_axis(names, axis=1)
+    assert_matches(run(elastic.t_matrix, inputs), [rows.vp, rows.vs])
+    losses = run(qp.t_matrix, inputs.drop(columns="rho_fluid"))
+    assert_matches(losses, [rows.inverse_qp, rows.inverse_qs])
+
+
 def test_shape_factors():
     for row in table("shape_factors").itertuples():
         r = row.gm / (row.km + 4 / 3 * row.gm)
@@ -203,6 +220,8 @@ def test_constant_q():
 
 def test_every_model_with_an_equation_has_a_table():
     plain = {"constant", "ratio", "velocity_power", "mechanism", "measured", "condensate"}
+    # The first is held to rock-physics-open itself, and the second has one table for two stages.
+    plain |= {"patchy_cement_weighted", "t_matrix"}
     for module in (minerals, fluids, mixing, elastic, stress, density, qp, qs, dispersion):
         for model in (getattr(module, name) for name in set(module.__all__) - plain):
             listed = any(model is entry[0] for entry in PLAIN.values())
