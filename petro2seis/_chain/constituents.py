@@ -7,6 +7,7 @@ from typing import Any
 from petro2seis._chain import kernels
 from petro2seis._chain.range_checks import ROUND_OFF, both
 from petro2seis._chain.rock import Rock, gives
+from petro2seis._chain.simulator import carried, simulator_density, wants_simulator
 from petro2seis._config.facies import MINERAL_KEYS
 from petro2seis._config.model_choice import ModelChoice
 from petro2seis._config.values import Constant, Expression, Value
@@ -149,17 +150,30 @@ def phase_properties(rock: Rock, phase: str, when: Term | None) -> tuple[Term, T
         supplied["cap_gor"] = _one_ratio(rock, choice, when)
         if not supplied["cap_gor"]:
             supplied["gas_oil_ratio"] = _still_dissolved(rock, choice, when, supplied)
+    simulated = simulator_density(rock, choice, phase) if wants_simulator(choice) else None
+    is_parameter = "density" in choice.model.parameters
+    if is_parameter and simulated is not None:
+        supplied["density"] = simulated
     fluid = rock.apply(choice, when, **supplied)
-    if "density" in choice.given:
-        _check_density(rock, choice, phase, when)
+    if simulated is not None and not is_parameter:
+        fluid["density"] = carried(rock, choice, simulated, fluid["density"], supplied)
+    elif "density" in choice.given and not wants_simulator(choice):
+        fluid["density"] = rock.stated(choice, "density", when)
+        _check_density(rock, choice, phase, fluid, when)
+    if "density" in choice.given and not is_parameter:
+        rock.note(f"density of the {phase}", when, **{f"rho_{phase}": fluid["density"]})
     if "viscosity" in choice.given:
         fluid["viscosity"] = rock.setting(choice, "viscosity", when)
     return fluid["bulk_modulus"], fluid["density"], fluid["viscosity"]
 
 
-def _check_density(rock: Rock, choice: ModelChoice, phase: str, when: Term | None) -> None:
+def _check_density(
+    rock: Rock, choice: ModelChoice, phase: str, fluid: dict[str, Term], when: Term | None
+) -> None:
     """Only a gas that is very soft can be as light as a liquid's density in g/cm3 reads."""
-    density, modulus = (rock.setting(choice, n, when) or 0.0 for n in ("density", "bulk_modulus"))
+    density, modulus = fluid["density"], fluid["bulk_modulus"]
+    if "bulk_modulus" in choice.model.parameters:  # a number then stays one, and is checked at once
+        modulus = rock.stated(choice, "bulk_modulus", when)
     least = 100.0
     if phase == "gas":
         least, when = 2.0, both(when, expression.less(0.005, modulus))

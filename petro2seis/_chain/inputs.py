@@ -1,5 +1,6 @@
 """A grid's variables as nodes of the graph, at the chosen dates and at the baseline."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -17,11 +18,15 @@ from petro2seis._engine.graph import Node, Term, source
 from petro2seis._grid.axes import Vertical, date_text, time_dimension, vertical_axis
 from petro2seis._grid.dates import find_date
 from petro2seis._grid.kind import Geometry, geometry_of
+from petro2seis._grid.positions import POSITIONS, position
+from petro2seis._grid.simulated_density import STORED, simulated_density
 from petro2seis._grid.slopes import cell_slopes
 
-# Arrays that are worked out from the geometry. No file's variable has such a name.
+# Arrays that are worked out from the grid. No file's variable has such a name.
 DEPTH, THICKNESS = "(cell depth)", "(cell thickness)"
 SLOPES = ("(cell slope east)", "(cell slope north)")
+_POSITIONS = {name: f"(cell {name})" for name in POSITIONS}
+_DENSITIES = {phase: f"({phase} density)" for phase in STORED}
 
 
 class InputField(NamedTuple):
@@ -59,6 +64,8 @@ class Inputs:
         # Several dates make a history, which sweeps and fluids describe from its start.
         self.has_history: bool = around.has_history if around else grid.sizes.get(self.time, 1) > 1
         self.whole = self.grid = self.baseline = grid
+        self._arrays: dict[InputField, xr.Variable] = {}  # positions and simulator's densities
+        self._oil_is_brine = config.input.phases.oil == "brine"
         if self.time is None:
             self._refuse_dates(config)
         else:
@@ -79,7 +86,7 @@ class Inputs:
                 f"{self.title} has a gap among its dates. Give that step one, or drop it."
             )
 
-        def position(date: Any, *key: str) -> int:
+        def step_of(date: Any, *key: str) -> int:
             try:
                 step = find_date(times, date, wanted.date_tolerance)
             except InputError as error:
@@ -89,9 +96,9 @@ class Inputs:
                 self.notes.append(f"{date_text(times[step])} stands for {date}")
             return step
 
-        self.baseline = self.whole.isel({time: [position(wanted.baseline, "baseline")]})
+        self.baseline = self.whole.isel({time: [step_of(wanted.baseline, "baseline")]})
         if wanted.dates:
-            picked = {position(date, "dates", str(n)) for n, date in enumerate(wanted.dates)}
+            picked = {step_of(date, "dates", str(n)) for n, date in enumerate(wanted.dates)}
             self.grid = self.whole.isel({time: sorted(picked)})
 
     @property
@@ -152,15 +159,56 @@ class Inputs:
             return name
         return DEPTH if self.vertical else name
 
+    def find_position(self, name: str) -> str | None:
+        """The array that holds `layer`, `i`, `j`, `k`, `x` or `y`, if the cells have that."""
+        if name.lower() not in _POSITIONS or self.is_background:
+            return None
+        return self._derived(_POSITIONS[name.lower()], lambda grid: position(grid, name.lower()))
+
+    def indices(self) -> dict[str, xr.Variable]:
+        """The positions i and j, as coordinates that keep them in a part cut from the grid."""
+        with suppress(InputError):  # an ambiguous axis is a fault only for what needs it
+            arrays = filter(None, map(self.find_position, "ij"))
+            return {name: self.variable(InputField(name)) for name in arrays}
+        return {}
+
+    def simulator_density(self, phase: str) -> str:
+        """The array that holds the simulator's density of the brine, oil or gas, in kg/m3."""
+        if phase == "oil" and self._oil_is_brine:
+            raise InputError(f"{self.title} has no oil, as input.phases says that it is brine")
+        if phase == "brine":
+            phase = "oil" if self._oil_is_brine else "water"
+        dates = [*self.dates, self.baseline_date or ""]
+        try:
+            self._derived(_DENSITIES[phase], lambda grid: simulated_density(grid, phase, dates))
+        except InputError as error:
+            raise InputError(f"{self.title} has {error}") from None
+        return _DENSITIES[phase]
+
+    def _derived(self, name: str, derive: Callable[[xr.Dataset], xr.Variable | None]) -> str | None:
+        """Work out an array once. A grid that was cut from a larger one may bring it along."""
+        if name in self.grid.variables or InputField(name) in self._arrays:
+            return name
+        array = derive(self.grid)
+        if array is None:
+            return None
+        self._arrays[InputField(name)] = array
+        if self.time in array.dims and (at_baseline := derive(self.baseline)) is not None:
+            self._arrays[InputField(name, baseline=True)] = at_baseline.isel({self.time: 0})
+        return name
+
     def node(self, name: str, baseline: bool = False) -> Node:
         """A variable as stored. One that has no dates is the same node at the baseline."""
         dated = name in self.grid.variables and self.time in self.grid.variables[name].dims
+        dated = dated or InputField(name, baseline=True) in self._arrays
         return source(InputField(name, baseline and dated))
 
     def unit(self, name: str) -> str:
         """The unit that an array is stored in; empty if the file does not say."""
         if name in (DEPTH, THICKNESS):
             return "m"
+        if InputField(name) in self._arrays:
+            return str(self._arrays[InputField(name)].attrs.get("units", ""))
         attributes = {str(k).lower(): v for k, v in self.grid.variables[name].attrs.items()}
         return str(attributes.get("units") or attributes.get("unit") or "").strip()
 
@@ -213,6 +261,8 @@ class Inputs:
 
     def variable(self, field: InputField) -> xr.Variable:
         """The values of a field, still lazy. Names become codes."""
+        if field in self._arrays:
+            return self._arrays[field]
         if field.name in (DEPTH, THICKNESS):
             assert self.vertical is not None
             array = self.vertical.depth if field.name == DEPTH else self.vertical.thickness

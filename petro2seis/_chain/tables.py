@@ -79,5 +79,19 @@ def matches(inputs: Inputs, codes: Term, wanted: Iterable[str | tuple[float, flo
     return reduce(graph.maximum, tests)
 
 
+def code_named(inputs: Inputs, arrays: Iterable[Term], name: str) -> float | None:
+    """The code that has this name in one of the arrays, if any has."""
+    codes = {
+        code
+        for array in arrays
+        for own, code in inputs.code_names(array).items()
+        if _word(own) == _word(name)
+    }
+    if len(codes) > 1:
+        listed = " and ".join(f"{code:g}" for code in sorted(codes))
+        raise InputError(f"'{name}' names the codes {listed} in {inputs.title}. Write the number.")
+    return next(iter(codes), None)
+
+
 def _word(name: str) -> str:
     return name.strip().lower().replace(" ", "_")

@@ -49,6 +49,7 @@ from petro2seis._config.values import Constant, Expression, Interpolation, Looku
 from petro2seis._engine import expression, graph
 from petro2seis._engine.graph import Node, Term
 from petro2seis._engine.program import Check
+from petro2seis._grid.positions import POSITIONS
 
 _MOST_POROSITY = 0.999  # models divide by 1 - porosity
 
@@ -379,6 +380,8 @@ class Variables:
                 term, unit = state._at_level(
                     defining.name, level_beneath(defining.level, own, target)
                 )
+            elif (code := self._code_named(name, value, defining)) is not None:
+                return code
             else:
                 wanted_unit = "" if stated_unit else value.unit
                 term, unit = state._named(name, wanted_unit, when, may_be_model=defining is None)
@@ -392,6 +395,21 @@ class Variables:
 
         result = expression.evaluate(value.text.strip(), term_of)
         return in_unit(result, stated_unit or "", value.unit)
+
+    def _code_named(
+        self, word: str, value: Expression, defining: VariableLevel | None
+    ) -> float | None:
+        """The code that a word which is no variable stands for, as in `Zone == Garn`."""
+        inputs = self.inputs
+        if word.lower() in (*STANDARD, "oil_saturation") or inputs.find(word):
+            return None
+        coded = []
+        for name in expression.names(value.text.strip()):
+            if name == "facies" and not (defining and defining.name == name):
+                coded.append(self.raw(name))
+            elif array := inputs.find(name):
+                coded.append(inputs.node(array))
+        return None if inputs.find_position(word) else tables.code_named(inputs, coded, word)
 
     def _lone_array(self, value: Expression, defining: VariableLevel | None) -> str | None:
         """The file's array, if the expression is no more than its name."""
@@ -433,7 +451,11 @@ class Variables:
         if name == "oil_saturation":
             oil = 1.0 - self.variable("water_saturation") - self.variable("gas_saturation")
             return Measure(graph.maximum(oil, 0.0), "fraction")
-        hint = suggest(name, [*self.inputs.names, *STANDARD])
+        if array := self.inputs.find_position(name):
+            return Measure(self.inputs.node(array), self.inputs.unit(array))
+        hint = suggest(name, [*self.inputs.names, *STANDARD, "layer"])
+        if name.lower() in POSITIONS:
+            hint = "Its cells have no such position."
         if may_be_model and wanted_unit in ("1", "kg/m3"):  # qp, qs and density take either
             models = for_caller(python="help(petro2seis.models)", command_line="petro2seis models")
             hint += f" For a model's name, see `{models}`."

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from petro2seis._base.errors import InputError
+from petro2seis._base.errors import InputError, warn
+from petro2seis._base.variables import find_name
 from petro2seis._dask import layers
 from petro2seis._grid.corner_point import PillarGeometry
 from petro2seis._readers.corner_point import cell_grid, length_unit, mask_gaps, metres_in
@@ -82,6 +83,17 @@ def _parameter(tag: Tag, shape: Shape, path: Path) -> tuple[np.ndarray, dict[str
     return values, code_attributes(dict(zip(codes.tolist(), names, strict=True)))
 
 
+def _subgrids(tag: Tag, shape: Shape, path: Path) -> np.ndarray | None:
+    """The zones into which the grid's layers are grouped, numbered from 1 at the top."""
+    counts = tag.get("nLayers")
+    is_whole = isinstance(counts, np.ndarray) and counts.dtype.kind in "iu" and (counts >= 0).all()
+    if not is_whole or tag["nLayers"].sum() != shape[0]:
+        warn(f"{path.name}: its subgrids do not add up to its {shape[0]} layers, and are left out")
+        return None
+    numbers = np.repeat(np.arange(1, len(tag["nLayers"]) + 1, dtype=np.float32), tag["nLayers"])
+    return np.broadcast_to(numbers[:, None, None], shape).copy()
+
+
 def read_roff(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     """A ROFF grid or property file as a lazy grid."""
     listed = list(read_tags(path))
@@ -102,5 +114,9 @@ def read_roff(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
         if name in arrays:
             raise InputError(f"{path} has two parameters called {name}. Export them apart.")
         arrays[name] = _parameter(tag, shape, path)
+    if geometry and "subgrids" in tags and find_name("subgrid", arrays) is None:
+        zones = _subgrids(tags["subgrids"], shape, path)
+        if zones is not None and zones.max() > 1:
+            arrays["subgrid"] = zones, {}
     mask_gaps({name: values for name, (values, _) in arrays.items()}, active, path.name, options)
     return cell_grid(arrays, active, geometry, layers(shape, chunk_cells)).assign_attrs(attrs)

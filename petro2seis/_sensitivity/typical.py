@@ -30,6 +30,7 @@ class Typical(NamedTuple):
 def _thinned(inputs: Inputs) -> xr.Dataset:
     """Every nth column of a large grid, at one date."""
     grid = inputs.grid.isel({inputs.time: 0}, drop=True) if inputs.time else inputs.grid
+    grid = grid.assign_coords(inputs.indices())  # or they would count the columns that are left
     dims = max((array.dims for array in grid.data_vars.values()), key=len, default=())
     vertical = inputs.vertical.dim if inputs.vertical else None
     across = [dim for dim in dims if dim != vertical] or dims

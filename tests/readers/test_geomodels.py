@@ -114,3 +114,9 @@ def test_gslib_gaps(save):
 def test_gslib_faults(save, text, message):
     with pytest.raises(InputError, match=message):
         open_grid(save("a.dat", text))
+
+
+def test_roff_subgrids_count_from_the_top(data):
+    grid = open_grid(data / "roff_small_quirks" / "banal7_grid_params.roff")
+    assert grid.subgrid.max(["i", "j"]).values.tolist() == [1, 2, 2]
+    np.testing.assert_array_equal(grid.subgrid, grid.ZONE)

@@ -11,6 +11,7 @@ import xarray as xr
 from petro2seis._base.errors import InputError, log, warn
 from petro2seis._base.text import read_bytes
 from petro2seis._dask import layers, lazy_array
+from petro2seis._grid import black_oil
 from petro2seis._grid.axes import absent_at, date_text
 from petro2seis._grid.corner_point import CELL_DIMS, cell_coordinates
 from petro2seis._readers.eclipse import keywords
@@ -18,9 +19,10 @@ from petro2seis._readers.eclipse.cells import ActiveCells, is_unset, value_type
 from petro2seis._readers.eclipse.coarse import one_a_group, value_holders
 from petro2seis._readers.eclipse.egrid import Egrid, read_egrid
 from petro2seis._readers.eclipse.files import CaseFiles
+from petro2seis._readers.eclipse.pvt import read_pvt
 from petro2seis._readers.eclipse.records import NUMERIC, Record, by_name, global_records, index
 from petro2seis._readers.eclipse.restart import ReportStep, dates_of, read_header, read_steps
-from petro2seis._readers.eclipse.tables import connate_water, lacks_pvt, surface_densities
+from petro2seis._readers.eclipse.tables import connate_water, lacks_pvt
 from petro2seis._readers.lazy import source_files
 from petro2seis._readers.limits import checked_shape, size_text, wrong_count
 from petro2seis._readers.options import ReadOptions
@@ -185,6 +187,8 @@ def read_case(files: CaseFiles, options: ReadOptions, chunk_cells: int) -> xr.Da
         coordinates["time"] = xr.Variable("time", dates_of(steps))
     phases = _phases(headers, set(variables))
     stored_gas = gas_in_run(files.deck, variables, "gas" in (phases or "") and lacks_pvt(init))
+    regions = read_pvt(init, system, (phases or "").split())
+    surface = regions[0].surface_density if regions else {}
     attrs = {
         "source_files": source_files(files.results),
         "source_format": "Eclipse",
@@ -192,6 +196,8 @@ def read_case(files: CaseFiles, options: ReadOptions, chunk_cells: int) -> xr.Da
         "length_unit": egrid.unit if egrid else None,
         "phases": phases,
         **storage_attributes(stored_gas),
-        **surface_densities(init, system),
+        "oil_surface_density": surface.get("oil"),
+        "gas_surface_density": surface.get("gas"),
+        black_oil.ATTRIBUTE: regions and black_oil.to_text(regions),
     }
     return xr.Dataset(variables, coordinates, {key: value for key, value in attrs.items() if value})

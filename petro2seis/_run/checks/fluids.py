@@ -1,7 +1,6 @@
 """The check of the fluids against the simulator's own."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from math import ceil
 
 import dask
@@ -10,37 +9,23 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.quantities import STATE
-from petro2seis._base.units import linear
 from petro2seis._cells.lazy import convert_cells
 from petro2seis._chain.build import ChainBuilder
 from petro2seis._chain.constituents import SATURATIONS
-from petro2seis._grid.axes import missing_dates
+from petro2seis._chain.inputs import InputField
 from petro2seis._results.scenario import Scenario
 from petro2seis._run.checks.outcome import CheckOutcome, near_one
 
-_STORED = {
-    "brine": ("WAT_DEN", "DENW"),
-    "oil": ("OIL_DEN", "DENO"),
-    "gas": ("GAS_DEN", "DENG"),
-}
 _LEAST_SATURATION = 0.01  # a simulator's density of a phase that is absent means nothing
 _MOST_CELLS = 2**21  # beyond this, dates are skipped
 
 
 def simulator_density(scenario: Scenario, phase: str) -> xr.Variable | None:
     """A phase's density in the simulator, lazy and in kg/m3, if the input tells it."""
-    inputs = scenario.inputs
-    if scenario.config.input.phases.oil == "brine":
-        if phase == "oil":
-            return None
-        phase = "oil" if phase == "brine" else phase
-    for name in filter(None, map(inputs.find, _STORED[phase])):
-        stored = inputs.grid.variables[name]
-        lacking = set(missing_dates(stored)) & set(inputs.dates)
-        if not lacking and "unreadable" not in stored.attrs:
-            with suppress(InputError):  # in any other unit, it is no density
-                return stored * linear(inputs.unit(name) or "kg/m3", "kg/m3")[0]
-    return None
+    try:
+        return scenario.inputs.variable(InputField(scenario.inputs.simulator_density(phase)))
+    except InputError:
+        return None
 
 
 def fluid_density(scenario: Scenario) -> CheckOutcome | None:
@@ -56,7 +41,7 @@ def fluid_density(scenario: Scenario) -> CheckOutcome | None:
         f"{phase} {ours:.4g} against {theirs:.4g}" for phase, (ours, theirs) in means.items()
     )
     finding = f"mean densities against the simulator's, in kg/m3: {listed}."
-    remedy = f"Correct fluids.{worst}, or the temperature."
+    remedy = f"Correct fluids.{worst} or the temperature, or give it `density: simulator`."
     return near_one("fluid_density", ratios[worst], 0.02, finding, remedy)
 
 
