@@ -19,7 +19,6 @@ from petro2seis._inspect.statistics import Statistics, statistics
 from petro2seis._readers.storage import stored_gas
 
 _LITHOSTATIC, _HYDROSTATIC = 0.0226, 0.0101  # MPa/m
-_AIR, _WATER = 1.2226, 999.0  # kg/m3 at standard conditions
 # For a variable with no usable unit: the likely unit, by the least typical value that suggests it.
 _LIKELY_UNITS = {
     "fraction": ((1.001, "percent"),),
@@ -27,13 +26,6 @@ _LIKELY_UNITS = {
     "degC": ((260, "K"),),
 }
 _MARKER = re.compile(r"-1|-?9{2,}(\.(9+|25))?")  # what people type for no data
-# The Abel-Noble gas: density = P / (R T + b P), and K = 1.41 P (1 + b P / (R T)).
-_HYDROGEN = {
-    "model": "constant",
-    "density": "pore_pressure / (0.004124 * (temperature + 273.15) + 0.00769 * pore_pressure)",
-    "bulk_modulus": "pore_pressure * (0.00141 + 0.00263 * pore_pressure / (temperature + 273.15))",
-    "viscosity": 0.01,
-}
 
 
 class Line(NamedTuple):
@@ -237,27 +229,3 @@ class Guesses:
             ]
         has_oil = "water_saturation" in self.found or self._initial_water
         return ["oil"] * bool(has_oil) + ["gas"] * ("gas_saturation" in self.found)
-
-    def fluids(self) -> Iterator[Line]:
-        yield guess("brine", "{salinity: 50000}", "ppm")
-        oil = self.grid.attrs.get("oil_surface_density", 0)
-        gas = self.grid.attrs.get("gas_surface_density", 0) / _AIR
-        known_gas = "gas" in self.phases and 0.55 < gas < 1.8
-        gravity = f"{gas:.2f}" if known_gas else "0.7"
-        if "oil" in self.hydrocarbons:
-            known = 600 < oil < 1050
-            api = f"{141.5 * _WATER / oil - 131.5:.1f}" if known else "32"
-            why = "from the run's surface densities" if known else "GUESS: a medium oil"
-            why += "; GUESS: the gas gravity" * (known and not known_gas)
-            yield Line("oil", f"{{api: {api}, gas_gravity: {gravity}}}", why)
-        if self.stored_gas == "hydrogen":
-            yield Line("gas", "", "hydrogen, as the run has H2STORE")
-            yield from (Line(f"  {key}", value) for key, value in _HYDROGEN.items())
-        elif self.stored_gas == "CO2":
-            yield Line("gas", "{model: co2}", "the run has CO2STORE")
-        elif self.stored_gas:
-            why = "with no PVT tables, the run stores CO2 or hydrogen; its deck would tell"
-            yield guess("gas", "{model: co2}", why)
-        elif "gas" in self.hydrocarbons:
-            why = "from the run's surface density" if known_gas else "GUESS: natural gas"
-            yield Line("gas", f"{{gravity: {gravity}}}", f"{why}; for CO2, {{model: co2}}")

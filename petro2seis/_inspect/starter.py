@@ -13,6 +13,7 @@ from petro2seis._base.errors import InputError, warn
 from petro2seis._grid.axes import date_text, horizontal_axes, missing_dates, time_dimension
 from petro2seis._grid.kind import geometry_of
 from petro2seis._inspect.contents import REGION, ROCK_TYPE, depth_statistics
+from petro2seis._inspect.fluids import fluid_lines
 from petro2seis._inspect.guesses import Guesses, Line, guess, quoted
 from petro2seis._inspect.opening import Opened, nested
 from petro2seis._readers.no_data import without_missing
@@ -209,7 +210,7 @@ def starter_config(opened: Opened, config: Path | None) -> str:
             Line("band", "[10, 70]", "Hz, over which exports hold Q constant"),
             Line("out_of_range", "clip", "flags and counts such cells; `error` stops"),
         ],
-        _under("fluids", guesses.fluids()),
+        _under("fluids", fluid_lines(guesses)),
         _under("facies", _recipes(guesses, facies), "GUESS: uncalibrated recipes"),
         _under("output", [Line("path", quoted(result))]),
     ]

@@ -68,7 +68,11 @@ def test_init_then_run_is_plausible(first_result, data, case, tmp_path):
     in_python = convert(open_grid(case_files(data, case)), tmp_path / "work" / "first.yaml")
     np.testing.assert_array_equal(in_python.vp.values, result.vp.values)
     assert len(text.splitlines()) < 75
-    assert "GUESS" in next(line for line in text.splitlines() if "salinity" in line)
+    brine = next(line for line in text.splitlines() if "salinity" in line)
+    assert ("GUESS" in brine) != ("from the density of the run's water" in brine)
+    checks = {check["name"]: check for check in json.loads(result.checks)}
+    assert ("fluid_density" in checks) == ("density: simulator" in text)
+    assert "fluid_density" not in checks or checks["fluid_density"]["passed"]
     facts = facts_of(data, case)
     if cells := facts.get("active_cells") or facts.get("defined_cells"):
         assert int(result.vp.count()) == cells * result.sizes.get("time", 1)
