@@ -17,7 +17,7 @@ TOLERANCE = 0.025  # in Q; mechanisms cost time, so none is added to do better t
 
 
 @dataclass(frozen=True)
-class Fit:
+class MechanismFit:
     """`count` mechanisms from one end of `span` to the other, for velocities at `reference` Hz."""
 
     count: int
@@ -50,21 +50,21 @@ class Fit:
         raise NotImplementedError
 
 
-class Sw4Fit(Fit):
+class Sw4Fit(MechanismFit):
     """The velocity fixes the size of the modulus."""
 
     def _unit(self, strengths: np.ndarray, q: np.ndarray) -> np.ndarray:
         return np.abs(self._shape(strengths, self.reference))
 
 
-class SeisSolFit(Fit):
+class SeisSolFit(MechanismFit):
     """The velocity is the phase velocity."""
 
     def _unit(self, strengths: np.ndarray, q: np.ndarray) -> np.ndarray:
         return phase_velocity(self._shape(strengths, self.reference)) ** 2
 
 
-class Specfem2dFit(Fit):
+class Specfem2dFit(MechanismFit):
     """Mechanisms add to the relaxed modulus, and the velocity fixes the real part."""
 
     def _terms(self, frequency: np.ndarray) -> np.ndarray:
@@ -95,7 +95,7 @@ class Specfem3dFit(Specfem2dFit):
         return self._shape(strengths, middle).real / dispersion
 
 
-class Rock(NamedTuple):
+class LossyRock(NamedTuple):
     """What decides the errors at a node."""
 
     qp: float
@@ -109,7 +109,7 @@ class Rock(NamedTuple):
         return 1 / max((1 / self.qp - shear / self.qs) / (1 - shear), 1 / 9000)
 
 
-AnyFit = TypeVar("AnyFit", bound=Fit)
+AnyFit = TypeVar("AnyFit", bound=MechanismFit)
 
 
 class Losses:
@@ -121,7 +121,7 @@ class Losses:
 
     def __init__(self, model: SolverModel, bulk_share: float = 0) -> None:
         self._band, self._bulk_share, self.contrast = model.band_or_octaves, bulk_share, 1.0
-        extremes: dict[int, tuple[float, Rock]] = {}
+        extremes: dict[int, tuple[float, LossyRock]] = {}
         for part in model.ranges("z", 4):
             overlapping = slice(part.start, part.stop + 1)
             vp, vs, qp, qs = (
@@ -135,7 +135,9 @@ class Losses:
             unequal = (1 / qp - 1 / qs) * solid
             for trait, score in enumerate((qp, -qp, qs, -qs, unequal, -unequal)):
                 n = score.argmax()
-                rock = Rock(*map(float, (qp.flat[n], qs.flat[n], (vs.flat[n] / vp.flat[n]) ** 2)))
+                rock = LossyRock(
+                    *map(float, (qp.flat[n], qs.flat[n], (vs.flat[n] / vp.flat[n]) ** 2))
+                )
                 best = (float(score.flat[n]), rock)
                 extremes[trait] = max(best, extremes.get(trait, best))
         self._rocks = {rock for _, rock in extremes.values()}
@@ -143,7 +145,7 @@ class Losses:
         self._range = min(every), max(every)
         self.least_q = min(*every, *(rock.bulk_q(bulk_share) for rock in self._rocks))
 
-    def errors(self, fit: Fit) -> SolverErrors:
+    def errors(self, fit: MechanismFit) -> SolverErrors:
         """Of P and S waves, over the band."""
         found = [solver_errors(fit.modulus, self._band, fit.reference, self._range)]
         if self._bulk_share:
@@ -152,7 +154,7 @@ class Losses:
         velocity = [error for each in found for error in each.velocity]
         return SolverErrors(self._band, (min(q), max(q)), (min(velocity), max(velocity)))
 
-    def _p_wave_errors(self, fit: Fit, rock: Rock) -> SolverErrors:
+    def _p_wave_errors(self, fit: MechanismFit, rock: LossyRock) -> SolverErrors:
         """Two moduli of unequal Q disperse unequally, so the Q of their sum drifts."""
         shear = self._bulk_share * rock.shear_ratio
         both = np.array([[rock.bulk_q(self._bulk_share)], [rock.qs]])

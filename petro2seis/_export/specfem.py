@@ -52,7 +52,7 @@ def checked_sea(model: SolverModel) -> Sea | None:
 
 
 def element_size(model: SolverModel) -> float:
-    """0.6 of the band's shortest wavelength. At SPECFEM's own 0.8, a Q of 100 is 11% off."""
+    """0.6 of the band's shortest wavelength. SPECFEM's own 0.8 is coarse for amplitudes."""
     assert model.limits
     return round_down(0.6 * model.limits.slowest / model.band_or_octaves.high)
 
