@@ -34,6 +34,7 @@ __all__ = [
     "schema",
     "sensitivity",
     "synth",
+    "tie",
     "to_devito",
     "write",
 ]
@@ -68,6 +69,7 @@ if TYPE_CHECKING:
     from petro2seis._api.schema import schema
     from petro2seis._api.sensitivity import sensitivity
     from petro2seis._api.synth import synth
+    from petro2seis._api.tie import tie
     from petro2seis._config.load import load_config
     from petro2seis._devito.model import to_devito
     from petro2seis._netcdf.write import write

@@ -1,5 +1,6 @@
 """The public `calibrate`."""
 
+import datetime
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any
 
 from petro2seis._api.arguments import PathLike, as_list, warn_of_idle_overwrite
 from petro2seis._api.configuration import as_config
+from petro2seis._api.open_well import HeadSources, SurveySources, files_among, placings
 from petro2seis._api.ranges import Ranges, as_ranges
 from petro2seis._base.caller import argument, command
 from petro2seis._base.errors import InputError, log, warn
@@ -17,10 +19,12 @@ from petro2seis._calibrate import ranking
 from petro2seis._calibrate.calibration import Calibration, fit_wells, read_samples, starting
 from petro2seis._calibrate.fit import Fit
 from petro2seis._calibrate.fitted_file import fitted_text
+from petro2seis._calibrate.from_grid import FieldValues
 from petro2seis._calibrate.least_squares import LOSSES
-from petro2seis._calibrate.wells import AtWell, WellSource, as_well
+from petro2seis._calibrate.wells import AtWell, as_well
 from petro2seis._config.config import Config, read_config
 from petro2seis._config.load import ConfigSource, all_faults
+from petro2seis._readers.well.open import WellSource
 
 
 def calibrate(
@@ -30,6 +34,10 @@ def calibrate(
     fit: Ranges = (),
     output: PathLike | None = None,
     at_well: Mapping[str, Any] | None = None,
+    survey: SurveySources = None,
+    head: HeadSources = None,
+    from_grid: str | Sequence[str] = (),
+    date: str | float | datetime.date | None = None,
     set: Mapping[str, Any] | None = None,
     facies: str | None = None,
     where: str | None = None,
@@ -47,7 +55,7 @@ def calibrate(
     config
         From `load_config`, or what that takes.
     wells
-        Logs or tables of cores: LAS or CSV files, DataFrames, or Datasets of one dimension.
+        Logs or tables of cores: files, DataFrames, or Datasets such as `open_well` gives.
     fit
         Dotted keys, each of a number or of a whole model, table or expression. Bounds are written
         "KEY=LOW:HIGH", or as a dict {KEY: (LOW, HIGH)} in which None is no bound.
@@ -56,6 +64,13 @@ def calibrate(
     at_well
         What holds at the wells alone: the column of a measurement, a variable, an array of the
         field or a key, as in {"vp": "DT", "clay": "VSH"}. None leaves a measurement out.
+    survey, head
+        As for `open_well`, with one item for each well. None skips a well.
+    from_grid
+        What to take from the configuration's own grid along the wells: standard variables such as
+        "pore_pressure" and "temperature", arrays, or "zone" for the facies of each cell.
+    date
+        The date of the grid, for `from_grid`. Default: the baseline.
     set
         Dotted keys to override, in the fit and in the fitted configuration.
     facies
@@ -92,19 +107,24 @@ def calibrate(
     requests = as_ranges(fit, "fit")
     sources = [as_well(well) for well in as_list(wells)]
     _check_request(len(sources), requests, rank, loss)
+    places = placings(len(sources), survey, head)
+    sampled = [name.strip() for names in as_list(from_grid) for name in str(names).split(",")]
+    if date is not None and not sampled:
+        warn(f"{argument('date', date)} has no effect without {argument('from_grid')}.")
     draft = as_config(config, set)
     fitted_file = None if output is None else Path(output).expanduser()
     picture = None if plot is None else Path(plot).expanduser()
     if not picture and fitted_file and fitted_file.name:
         picture = fitted_file.with_name(f"{fitted_file.stem}.png")
-    well_files = [source for source in sources if isinstance(source, Path)]
+    well_files = files_among([*sources, *(place.survey for place in places)])
     _check_targets(draft, well_files, fitted_file, picture, overwrite)
 
     document = draft.document
     contest = ranking.parse_contest(rank, document) if rank else None
     started, parameters = starting(document, requests)
     told = AtWell.of(at_well, facies=facies, where=where, group=group)
-    samples = read_samples(started, sources, told, _pressure(anchor))
+    field = FieldValues(started, sampled, date) if sampled else None
+    samples = read_samples(started, sources, told, _pressure(anchor), places, field)
     ranked = None
     if contest:
         ranked = ranking.rank(contest, document, samples, requests, loss)

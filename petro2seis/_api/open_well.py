@@ -1,19 +1,26 @@
 """petro2seis.open_well"""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable, Sequence
 from math import isfinite, nan
+from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
 import xarray as xr
 
 from petro2seis._api.arguments import as_list
-from petro2seis._base.caller import argument
+from petro2seis._base.caller import argument, for_caller
 from petro2seis._base.errors import InputError
+from petro2seis._base.wording import counted
+from petro2seis._grid.result import files_behind
 from petro2seis._grid.well import WellHead
 from petro2seis._readers.open import checked_options
-from petro2seis._readers.well.open import WellSource, read_well
+from petro2seis._readers.well.open import Placing, WellSource, read_well
 
 HeadSource: TypeAlias = Sequence[float] | float | str
+HeadSources: TypeAlias = HeadSource | Sequence[HeadSource | None] | None
+SurveySources: TypeAlias = WellSource | Sequence[WellSource | None] | None
 
 
 def open_well(
@@ -66,3 +73,35 @@ def as_head(head: HeadSource | None) -> WellHead | None:
             f"above sea level, or that height alone; not {head!r:.60}"
         )
     return WellHead(*numbers) if len(numbers) == 3 else WellHead(nan, nan, numbers[0])
+
+
+def placings(count: int, survey: SurveySources, head: HeadSources) -> list[Placing]:
+    """The survey and the head of each of several wells. None, or the word none, skips a well."""
+    heads = as_list(head)
+    if count == 1 and len(heads) == 3 and all(np.ndim(item) == 0 for item in heads):
+        heads = [heads]
+    lists = {"survey": as_list(survey), "head": heads}
+    for keyword, items in lists.items():
+        if items and len(items) != count:
+            raise InputError(
+                f"{argument(keyword)} has {counted(len(items), 'item')} for "
+                f"{counted(count, 'well')}. Give one for each well, in the same order, with "
+                f"{for_caller(python='None', command_line='none')} for a well that needs none."
+            )
+        lists[keyword] = [None if _is_none(item) else item for item in items] or [None] * count
+    return [Placing(path, as_head(top)) for path, top in zip(*lists.values(), strict=True)]
+
+
+def _is_none(item: object) -> bool:
+    return isinstance(item, str) and item.lower() == "none"
+
+
+def files_among(sources: Iterable[object]) -> list[Path]:
+    """The files that these paths or opened Datasets are read from, which no output may replace."""
+    files = []
+    for source in sources:
+        if isinstance(source, str | os.PathLike):
+            files.append(Path(source).expanduser())
+        elif isinstance(source, xr.Dataset):
+            files += map(Path, files_behind(source))
+    return files

@@ -7,13 +7,18 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from petro2seis._api.arguments import PathLike, ResultSource, as_result
+from petro2seis._api.arguments import PathLike, ResultSource, as_list, as_result
+from petro2seis._api.open_well import HeadSources, SurveySources, files_among, placings
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError
 from petro2seis._base.target import check_target, replacing
 from petro2seis._grid.result import files_behind, name_of
+from petro2seis._readers.well.open import WellSource, read_well
 from petro2seis._report.report import page_of
 from petro2seis._report.subject import subject_of
+from petro2seis._report.ties import model_to_tie
+from petro2seis._seismic.wavelets import wavelet_of
+from petro2seis._tie.tie import tie_well
 
 
 def report(
@@ -24,6 +29,9 @@ def report(
     baseline: str | float | datetime.date | np.datetime64 | None = None,
     scenario: str | int | None = None,
     through: Sequence[float] | None = None,
+    wells: WellSource | Sequence[WellSource] = (),
+    survey: SurveySources = None,
+    head: HeadSources = None,
     overwrite: bool = False,
 ) -> Path:
     """Draw a result as one HTML file that needs no network.
@@ -46,6 +54,10 @@ def report(
         A name, or an index from 0. Default: the first.
     through
         The easting and northing where the sections cross. Default: where most changes.
+    wells
+        Wells to tie at the baseline, as `tie` does by default.
+    survey, head
+        As for `open_well`, with one item for each well. None skips a well.
     overwrite
         Whether to replace an existing report.
 
@@ -58,6 +70,9 @@ def report(
     >>> petro2seis.report("field.nc", "field.html", through=(452900, 6781600))
     """
     point = None if through is None else _map_point(through)
+    sources = as_list(wells)
+    places = placings(len(sources), survey, head)
+    well_files = files_among([*sources, *(place.survey for place in places)])
     with as_result(result) as opened:
         if output is None:
             if isinstance(result, xr.Dataset):
@@ -66,14 +81,23 @@ def report(
                     f"Give {argument('output', 'report.html')}."
                 )
             output = Path(result).with_suffix(".html")
-        path = check_target(output, overwrite=overwrite, inputs=files_behind(opened))
+        path = check_target(
+            output, overwrite=overwrite, inputs=[*files_behind(opened), *well_files]
+        )
         subject = subject_of(opened, date, baseline, scenario)
         if point and subject.shape.is_log:
             raise InputError(
                 f"{name_of(opened)} has no map to place sections on. "
                 f"Leave out {argument('through')}."
             )
-        page = page_of(subject, point)
+        ties = []
+        if sources:
+            model = model_to_tie(
+                opened, baseline, subject.shown.scenario if subject.scenarios else None
+            )
+            for source, place in zip(sources, places, strict=True):
+                ties.append(tie_well(model, read_well(source, *place), wavelet_of("ricker:30")))
+        page = page_of(subject, point, ties)
     with replacing(path) as draft:
         draft.write_bytes(page.html())
     return path

@@ -10,14 +10,17 @@ from petro2seis._base.caller import argument, keyed_argument
 from petro2seis._base.errors import InputError, raise_all, warn
 from petro2seis._base.wording import counted
 from petro2seis._calibrate.cores import anchored
+from petro2seis._calibrate.from_grid import FieldValues
 from petro2seis._calibrate.least_squares import Precision
 from petro2seis._calibrate.parameters import Parameter, choose, overrides
 from petro2seis._calibrate.problem import Problem
 from petro2seis._calibrate.rows import flagged, left_out
 from petro2seis._calibrate.samples import WellSamples
-from petro2seis._calibrate.wells import FIELD_ONLY, AtWell, WellSource, open_well
+from petro2seis._calibrate.wells import FIELD_ONLY, AtWell, read_well_table
+from petro2seis._calibrate.yardsticks import Rival, regression, regressors, seismic_thickness
 from petro2seis._config.config import read_config
 from petro2seis._config.document import Document, origin_of
+from petro2seis._readers.well.open import Placing, WellSource
 
 FEWEST_ROWS, FEWEST_EACH = 5, 3  # rows for any fit, and measurements for each parameter
 _DIGITS = 6
@@ -39,6 +42,9 @@ class Calibration:
     after: np.ndarray
     held_out: np.ndarray
     holding_out: str  # how rows were held out, in words
+    rivals: dict[str, Rival]  # the mean of the log, and a linear regression
+    regressors: list[str]
+    thickness: float | None  # of a seismic layer; None if the rows are no logs
 
 
 def starting(document: Document, requests: Sequence[str]) -> tuple[Document, list[Parameter]]:
@@ -53,7 +59,12 @@ def starting(document: Document, requests: Sequence[str]) -> tuple[Document, lis
 
 
 def read_samples(
-    document: Document, sources: Sequence[WellSource], told: AtWell, anchor: float | None = None
+    document: Document,
+    sources: Sequence[WellSource],
+    told: AtWell,
+    anchor: float | None,
+    placings: Sequence[Placing],
+    from_grid: FieldValues | None,
 ) -> WellSamples:
     """The rows of all the wells. `anchor` ties each group to its velocities at that pressure."""
     distinct = {source.resolve() if isinstance(source, Path) else id(source) for source in sources}
@@ -64,9 +75,9 @@ def read_samples(
             "held out"
         )
     wells = []
-    for number, source in enumerate(sources, 1):
+    for number, (source, placing) in enumerate(zip(sources, placings, strict=True), 1):
         title = source.name if isinstance(source, Path) else f"well {number}"
-        wells.append(open_well(source, title, document, told))
+        wells.append(read_well_table(source, title, document, told, placing, from_grid))
     if anchor is not None:
         wells = [anchored(well, document, anchor) for well in wells]
     return WellSamples(wells)
@@ -102,6 +113,7 @@ def fit_wells(
     after, sources = problem.as_written(fitted_keys)
     clusters = samples.clusters(rows)[np.nonzero(chosen)[1]]
     folds, holding_out = samples.folds(rows)
+    inputs = regressors(document, samples, rows)
     return Calibration(
         document=document.overridden(fitted_keys, origin_of("fit")),
         samples=samples,
@@ -115,6 +127,12 @@ def fit_wells(
         after=after,
         held_out=problem.held_out(chosen, bounds, folds),
         holding_out=holding_out,
+        rivals={
+            "mean": regression(samples.measured, [], rows, folds),
+            "regression": regression(samples.measured, list(inputs.values()), rows, folds),
+        },
+        regressors=list(inputs),
+        thickness=seismic_thickness(samples, rows, read_config(document).frequency),
     )
 
 

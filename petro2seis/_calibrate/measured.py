@@ -99,6 +99,12 @@ def _curve(well: Forward, name: str, written: Any) -> Curve:
     return Curve(np.where(wrong, np.nan, values), source)
 
 
+def has_measurements(well: Forward, stated: Mapping[str, Any]) -> bool:
+    """Whether `measurements` has any column to try."""
+    written = (stated[name] if name in stated else _column(well, name) for name in PROPERTIES)
+    return any(each is not None for each in written)
+
+
 def measurements(well: Forward, stated: Mapping[str, Any]) -> dict[str, Curve]:
     """Each property that the well has. `stated` says where some are; None leaves one out."""
     title, curves, unusable = well.inputs.title, {}, []

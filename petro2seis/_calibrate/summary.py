@@ -10,6 +10,7 @@ from petro2seis._base.caller import argument
 from petro2seis._base.wording import joined
 from petro2seis._calibrate.calibration import Calibration
 from petro2seis._calibrate.samples import label
+from petro2seis._calibrate.yardsticks import upscaler
 
 STAGES = ("before", "after", "held_out")
 
@@ -37,6 +38,7 @@ def _misfits(result: Calibration) -> Iterator[dict[str, Any]]:
     if len(samples.wells) > 1:
         for n, title in enumerate(samples.titles):
             parts[title, "all"] = rows & (samples.well == n)
+    smooth = _at_seismic_scale(result)
     for (well, facies), part in parts.items():
         for n, name in enumerate(samples.names):
             if (own := part & np.isfinite(samples.measured[n])).any():
@@ -46,7 +48,36 @@ def _misfits(result: Calibration) -> Iterator[dict[str, Any]]:
                 by_stage = {
                     stage: scores(getattr(result, stage)[n, own], measured) for stage in STAGES
                 }
-                yield entry | {"samples": int(own.sum())} | by_stage
+                rivals = {
+                    rival: {
+                        stage: scores(values[n, own], measured)
+                        for stage, values in predicted._asdict().items()
+                    }
+                    for rival, predicted in result.rivals.items()
+                }
+                upscaled = {}
+                if smooth and (own := own & np.isfinite(smooth["measured"][n])).any():
+                    upscaled = {
+                        stage: scores(smooth[stage][n, own], smooth["measured"][n, own])
+                        for stage in STAGES
+                    }
+                yield (
+                    entry
+                    | {"samples": len(measured)}
+                    | by_stage
+                    | rivals
+                    | {"upscaled": upscaled or None}
+                )
+
+
+def _at_seismic_scale(result: Calibration) -> dict[str, np.ndarray]:
+    """The measurements and each stage's predictions, upscaled alike; nothing for cores."""
+    if result.thickness is None:
+        return {}
+    matrices = {"measured": result.samples.measured} | {s: getattr(result, s) for s in STAGES}
+    known = result.rows & np.isfinite(result.samples.measured + result.after)
+    upscale = upscaler(result.samples, known, result.thickness)
+    return {name: upscale(matrix) for name, matrix in matrices.items()}
 
 
 def _parameters(result: Calibration) -> Iterator[dict[str, Any]]:
@@ -86,6 +117,8 @@ def summary(result: Calibration) -> dict[str, Any]:
         "inseparable": tangles,
         "held_out": result.holding_out,
         "misfit": list(_misfits(result)),
+        "regressors": result.regressors,
+        "thickness": result.thickness,
     }
 
 
@@ -101,7 +134,8 @@ def table(lines: Sequence[Sequence[str]], words: Sequence[int] = (0,)) -> list[s
     ]
 
 
-def _amount(value: float | None, name: str, sign: str = "") -> str:
+def amount(value: float | None, name: str, sign: str = "") -> str:
+    """A figure of the property `name`, for a table."""
     digits = 2 if name.startswith("100/") else 1
     return "-" if value is None else f"{value:{sign}z.{digits}f}"
 
@@ -139,8 +173,8 @@ def _misfit_lines(report: dict[str, Any]) -> list[str]:
         line = [rows, f"{name} {entry['unit']}", str(entry["samples"])]
         for rms, bias, r2 in (entry[stage].values() for stage in STAGES):
             line += [
-                _amount(rms, name),
-                _amount(bias, name, "+"),
+                amount(rms, name),
+                amount(bias, name, "+"),
                 "-" if r2 is None else f"{r2:z.2f}",
             ]
         lines.append(line)
@@ -166,6 +200,38 @@ def _misfit_lines(report: dict[str, Any]) -> list[str]:
     return table(lines, (0, 1)) + notes
 
 
+def _yardstick_lines(report: dict[str, Any]) -> list[str]:
+    """The rms over all rows of the fit, of what it should beat, and of the fit upscaled."""
+    overall = [entry for entry in report["misfit"] if entry["well"] == entry["facies"] == "all"]
+    rows = {"this fit": overall, "the mean of the log": [entry["mean"] for entry in overall]}
+    if report["regressors"]:
+        rows["a linear regression"] = [entry["regression"] for entry in overall]
+    if report["thickness"]:
+        rows[f"this fit, upscaled to {report['thickness']:g} m"] = [e["upscaled"] for e in overall]
+    lines = [
+        ["", *(text for entry in overall for text in (f"{entry['property']} {entry['unit']}", ""))],
+        ["The rms of", *["after", "held out"] * len(overall)],
+    ]
+    for title, parts in rows.items():
+        line = [title]
+        for entry, part in zip(overall, parts, strict=True):
+            line += [amount(part and part[stage]["rms"], entry["property"]) for stage in STAGES[1:]]
+        lines.append(line)
+    if not report["regressors"]:
+        return table(lines)
+    notes = [f"The regression is on {joined(report['regressors'])}."]
+    beaten = [
+        entry["property"]
+        for entry in overall
+        if entry["after"] != entry["before"]
+        and (entry["held_out"]["rms"] or 0)
+        > 1.02 * (entry["regression"]["held_out"]["rms"] or np.inf)
+    ]
+    if beaten:
+        notes.append(f"On held-out rows, it predicts {joined(beaten)} better than the fit does.")
+    return table(lines) + notes
+
+
 def calibration_text(report: dict[str, Any]) -> str:
     """The wells, the parameters and the misfits of a `summary`."""
     lines = []
@@ -175,7 +241,9 @@ def calibration_text(report: dict[str, Any]) -> str:
         lines += table(
             sources + [[f"  {n}", source] for n, source in well["inputs"].items()], (0, 1)
         )
-    return "\n".join([*lines, "", *_parameter_lines(report), "", *_misfit_lines(report)])
+    for part in (_parameter_lines, _misfit_lines, _yardstick_lines):
+        lines += ["", *part(report)]
+    return "\n".join(lines)
 
 
 def ranking_text(report: dict[str, Any]) -> str:
@@ -186,7 +254,7 @@ def ranking_text(report: dict[str, Any]) -> str:
         ["Model", "score %", *(f"{n} rms" for n in names for _ in range(2)), "in range", "fitted"],
     ]
     for entry in report["models"]:
-        errors = [_amount(value, name) for name in names for value in entry["rms"][name].values()]
+        errors = [amount(value, name) for name in names for value in entry["rms"][name].values()]
         values = {k.removeprefix(f"{report['key']}."): v for k, v in entry["parameters"].items()}
         fitted = ", ".join(f"{key} {value:.3g}" for key, value in values.items())
         fitted = fitted if len(values) <= 4 else f"{len(values)} parameters"

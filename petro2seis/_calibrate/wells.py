@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +13,10 @@ import xarray as xr
 from petro2seis._base.caller import argument, keyed_argument
 from petro2seis._base.errors import InputError, raise_all, suggest, warn
 from petro2seis._base.quantities import PROPERTIES, STANDARD
+from petro2seis._base.variables import letters
 from petro2seis._base.wording import counted
 from petro2seis._calibrate.forward import Forward, only
+from petro2seis._calibrate.from_grid import FieldValues
 from petro2seis._calibrate.measured import Curve, evaluated, measurements
 from petro2seis._chain.definitions import VariableLevel
 from petro2seis._chain.inputs import InputField, Inputs
@@ -26,8 +28,11 @@ from petro2seis._config.sections import General
 from petro2seis._config.values import Value
 from petro2seis._config.yaml_text import plain
 from petro2seis._engine.graph import source_keys
+from petro2seis._grid.axes import TRUE_VERTICAL
+from petro2seis._grid.well import WellHead
 from petro2seis._readers.in_memory import as_if_read
 from petro2seis._readers.open import read_grid
+from petro2seis._readers.well.open import Placing, WellSource, placed, read_rows
 
 # What concerns the field alone. Q is asked of the models only where it is measured.
 FIELD_ONLY: dict[str, Any] = {
@@ -35,8 +40,6 @@ FIELD_ONLY: dict[str, Any] = {
     **dict.fromkeys(f"input.{key}" for key in ("dates", "baseline", "time_to_top")),
     "output": {"variables": ["vp", "vs", "rho"]},
 }
-
-WellSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame | xr.Dataset
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,8 @@ class WellTable:
     lone_facies: str | None
     facies: np.ndarray  # of each row; empty where the row is not used
     measured: dict[str, Curve]
-    depth: np.ndarray | None
+    depth: np.ndarray | None  # along the hole if that is known; it orders and draws the rows
+    vertical_depth: np.ndarray | None
     groups: np.ndarray | None
     baseline: dict[str, Any] = field(default_factory=dict)  # overrides, if it is another state
 
@@ -123,7 +127,14 @@ def _configured(document: Document, changes: Mapping[str, Any], facies: str | No
     return only(config, facies) if facies else config
 
 
-def open_well(source: WellSource, title: str, document: Document, told: AtWell) -> WellTable:
+def read_well_table(
+    source: WellSource,
+    title: str,
+    document: Document,
+    told: AtWell,
+    placing: Placing,
+    from_grid: FieldValues | None,
+) -> WellTable:
     """A well with its measurements and facies. `title` names it in messages."""
     field_config = read_config(document)
     if told.facies and told.facies not in field_config.facies:
@@ -138,7 +149,15 @@ def open_well(source: WellSource, title: str, document: Document, told: AtWell) 
         changes |= {"input.grid.shift": None}
     config = _configured(document, changes | told.keys, told.facies)
     raise_all(config.faults)
-    grid = _with_arrays(_table(source, title, config), config, told.arrays, title)
+    if from_grid or any(given is not None for given in placing):
+        grid = _placed_table(source, title, config, placing, from_grid)
+    else:
+        grid = _table(source, title, config)
+        _warn_of_datum(grid, title, told)
+    if from_grid:
+        told = replace(told, keys=from_grid.keys | told.keys)
+    grid = _with_arrays(grid, config, told.arrays, title)
+    config = _configured(document, changes | told.keys, told.facies)
     changes |= _stand_ins(config, Inputs(grid, config, title), told) | told.keys
     config = _configured(document, changes, told.facies)
 
@@ -152,7 +171,15 @@ def open_well(source: WellSource, title: str, document: Document, told: AtWell) 
     if not well.builder.chain.passes:  # those need the rows above and below
         grid = grid.assign(active=("row", facies != ""))
     return WellTable(
-        title, grid, changes, told.facies, facies, measured, _depth(well), _groups(well, told)
+        title,
+        grid,
+        changes,
+        told.facies,
+        facies,
+        measured,
+        _depth(well, "MD"),
+        _depth(well),
+        _groups(well, told),
     )
 
 
@@ -172,6 +199,31 @@ def _table(source: WellSource, title: str, config: Config) -> xr.Dataset:
                 "a LAS or CSV file"
             )
         return _along_rows(grid)
+
+
+def _placed_table(
+    source: WellSource, title: str, config: Config, placing: Placing, from_grid: FieldValues | None
+) -> xr.Dataset:
+    """The well on its path. It keeps its own depths along the hole, for expressions to name."""
+    table = read_rows(source, title, config.input)
+    well = placed(table, title, placing.survey, placing.head, config.input)
+    if from_grid:
+        well = well.assign(from_grid.along(well))
+    own = [str(name) for name in table.variables if name not in well.variables]
+    kept = {name: table.variables[name] for name in own if letters(name) == "dept"}
+    return well.assign(kept)
+
+
+def _warn_of_datum(table: xr.Dataset, title: str, told: AtWell) -> None:
+    """A log is fitted at the depths at which it would be run, unless the user places it."""
+    datum = WellHead.of(table).datum
+    is_below_sea = any(letters(name) in TRUE_VERTICAL[:3] for name in table.variables)
+    is_settled = "depth_from" in table.attrs or "input.variables.depth" in told.keys
+    if abs(datum) > 0 and not is_below_sea and not is_settled:
+        warn(
+            f"{title}: its depths count from the rig, {datum:g} m above sea level. To count them "
+            f"from sea level, as a field's do, add {argument('head', datum)}."
+        )
 
 
 def _along_rows(grid: xr.Dataset) -> xr.Dataset:
@@ -251,9 +303,9 @@ def _facies(well: Forward, where: str | None) -> np.ndarray:
     return np.where(chosen, facies, "")
 
 
-def _depth(well: Forward) -> np.ndarray | None:
-    """Along the hole if that is known, since it only orders and draws the rows."""
-    column = well.inputs.find("MD") or well.inputs.find_standard("depth")
+def _depth(well: Forward, rather: str = "") -> np.ndarray | None:
+    """The vertical depth, unless the well has the column `rather`."""
+    column = well.inputs.find(rather) or well.inputs.find_standard("depth")
     if column is None or well.inputs.is_text(column):
         return None
     return well.evaluate({"depth": well.inputs.converted(column, "m")})["depth"]

@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 import click
 
+from petro2seis._base.errors import InputError
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 UNSAID = "What the file leaves unsaid, such as input.grid.shape=[150,200,1]."
@@ -52,3 +54,28 @@ def _parse(setting: str) -> tuple[str, Any]:
     from petro2seis._config.document import parse_override
 
     return parse_override(re.sub(r"=,$", '=","', setting))  # a bare decimal comma is no YAML
+
+
+def with_placing(*, several: bool) -> Callable[[F], F]:
+    """Adds --survey and --head, which place a --well."""
+    each = " One for each well, in their order; none skips a well." if several else ""
+    survey = click.option(
+        "--survey", multiple=several, metavar="FILE", help=f"The path of the well.{each}"
+    )
+    head = click.option(
+        "--head",
+        multiple=several,
+        metavar="X,Y,DATUM",
+        help=f"The well's top on the map, and the rig's height above sea level, in m.{each}",
+    )
+    return lambda command: survey(head(command))
+
+
+def read_at_well(texts: tuple[str, ...]) -> dict[str, Any]:
+    """Each --at-well NAME=VALUE, as the dict that a function takes as `at_well`."""
+    from petro2seis._config.document import parse_override
+
+    for text in texts:
+        if "=" not in text:
+            raise InputError(f"--at-well {text}: write NAME=VALUE, as in --at-well vp=DT")
+    return dict(parse_override(text, "at_well") for text in texts)

@@ -1,6 +1,9 @@
 """From a result to the page of its report."""
 
+from collections.abc import Sequence
 from pathlib import Path
+
+import xarray as xr
 
 from petro2seis._plots.sheet import house_style
 from petro2seis._report import pictures
@@ -12,6 +15,7 @@ from petro2seis._report.scan import Rule, Scan
 from petro2seis._report.space import Space
 from petro2seis._report.subject import Subject
 from petro2seis._report.summary import checks, configuration, summary
+from petro2seis._report.ties import well_ties
 from petro2seis._report.views import Views
 
 _RULES: dict[Rule, str] = {
@@ -21,12 +25,14 @@ _RULES: dict[Rule, str] = {
 }
 
 
-def page_of(subject: Subject, through: tuple[float, float] | None) -> Page:
+def page_of(
+    subject: Subject, through: tuple[float, float] | None, ties: Sequence[xr.Dataset] = ()
+) -> Page:
     """The whole report. `through` is the map point where its sections cross."""
     title = str(subject.result.attrs.get("title") or "Seismic properties")
     page = Page(title, _subtitle(subject))
     with house_style():
-        _fill(page, subject, through)
+        _fill(page, subject, through, ties)
     return page
 
 
@@ -36,7 +42,9 @@ def _subtitle(subject: Subject) -> str:
     return " · ".join(filter(None, [Path(attrs.get("result_file", "")).name, history]))
 
 
-def _fill(page: Page, subject: Subject, through: tuple[float, float] | None) -> None:
+def _fill(
+    page: Page, subject: Subject, through: tuple[float, float] | None, ties: Sequence[xr.Dataset]
+) -> None:
     origin, contents = Origin(subject), contents_of(subject)
     scan, views = scan_of(subject, origin, contents), None
     if not subject.shape.is_log:
@@ -51,6 +59,7 @@ def _fill(page: Page, subject: Subject, through: tuple[float, float] | None) -> 
         pictures.logs(page, scan, contents)
     if scan.count:
         pictures.distributions(page, scan, contents)
+    well_ties(page, ties)
     flags(page, scan, origin, views)
     configuration(page, origin)
 

@@ -6,8 +6,7 @@ from typing import Any
 
 import click
 
-from petro2seis._base.errors import InputError
-from petro2seis._cli.options import read_settings, with_settings
+from petro2seis._cli.options import read_at_well, read_settings, with_placing, with_settings
 
 
 @click.command()
@@ -19,7 +18,17 @@ from petro2seis._cli.options import read_settings, with_settings
     multiple=True,
     type=Path,
     metavar="FILE",
-    help="A LAS or CSV log, or a table of cores. May be repeated.",
+    help="A LAS or CSV log, an RMS well, or a table of cores. May be repeated.",
+)
+@with_placing(several=True)
+@click.option(
+    "--from-grid",
+    multiple=True,
+    metavar="NAME",
+    help="Take this from the field along the wells: pore_pressure, temperature, zone, an array.",
+)
+@click.option(
+    "--date", metavar="DATE", help="Of the field, for --from-grid. Default: the baseline."
 )
 @click.option(
     "--fit",
@@ -67,14 +76,5 @@ def command(
     from petro2seis._api.calibrate import calibrate
 
     stated = {name: value for name, value in options.items() if value is not None}
-    fit = calibrate(config, at_well=_read_at_well(at_well), set=read_settings(settings), **stated)
+    fit = calibrate(config, at_well=read_at_well(at_well), set=read_settings(settings), **stated)
     click.echo(json.dumps(fit.summary, indent=2) if as_json else fit)
-
-
-def _read_at_well(texts: tuple[str, ...]) -> dict[str, Any]:
-    from petro2seis._config.document import parse_override
-
-    for text in texts:
-        if "=" not in text:
-            raise InputError(f"--at-well {text}: write NAME=VALUE, as in --at-well vp=DT")
-    return dict(parse_override(text, "at_well") for text in texts)

@@ -5,6 +5,8 @@ from typing import Any
 
 import click
 
+from petro2seis._cli.options import with_placing
+
 
 @click.command()
 @click.argument("file", type=Path)
@@ -20,6 +22,15 @@ import click
     metavar="X Y",
     help="The easting and northing where the sections cross. Default: where most changes.",
 )
+@click.option(
+    "--well",
+    "wells",
+    multiple=True,
+    type=Path,
+    metavar="FILE",
+    help="A well to tie. May be repeated.",
+)
+@with_placing(several=True)
 @click.option("--overwrite", is_flag=True, help="Replace an existing report.")
 def command(file: Path, output: Path | None, **options: Any) -> None:
     """Draw a result as one HTML file that needs no network.

@@ -18,6 +18,7 @@ from petro2seis._grid.regular import CubeGeometry, MapFrame
 
 _LAYOUT = {"pillars": PILLAR_DIMS, "corner_depth": CORNER_DIMS, "active": CELL_DIMS}
 _CORNERS = ((0, 0), (0, 1), (1, 0), (1, 1))
+_POINTS_AT_ONCE = 256
 
 
 class _LoadedGrid(NamedTuple):
@@ -203,6 +204,35 @@ class CornerPoint(StackedSource):
                 tops, bases, cells = (array[: starts[-1]].copy() for array in rows)
                 return Intervals(starts, tops, bases, cells, ranks=cells % layers, selection=stacks)
             room *= 2  # leaning pillars can take a line through a layer more than once
+
+    def locate(self, points: np.ndarray) -> np.ndarray:
+        """The (k, j, i) of the active cell that holds each (east, north, depth), or -1."""
+        grid, placed, layers = self._grid, self._place(MapFrame()), self.cells_a_line
+        boxes = np.concatenate([placed.boxes, grid.reach[:, None]], axis=1) + np.array(
+            [-1e-6, 1e-6]
+        )
+        model = grid.stacks, grid.reach, placed.lines, grid.depths, grid.active
+        found = np.full((len(points), 3), -1)
+        known = np.flatnonzero(np.isfinite(points).all(axis=1))
+        for rows in np.split(known, range(_POINTS_AT_ONCE, len(known), _POINTS_AT_ONCE)):
+            own = points[rows]
+            low, high = own.min(axis=0, initial=np.inf), own.max(axis=0, initial=-np.inf)
+            near = np.flatnonzero(((boxes[..., 0] <= high) & (boxes[..., 1] >= low)).all(axis=1))
+            holds = (boxes[near, :, 0] <= own[:, None]) & (boxes[near, :, 1] >= own[:, None])
+            point, stack = np.nonzero(holds.all(axis=2))
+            x, y, depth = own.T.copy()
+            lines = x, y, np.searchsorted(point, np.arange(len(own) + 1)), near[stack]
+            starts, room = np.empty(len(own) + 1, np.int64), len(stack) * layers + 1
+            while True:
+                tops, bases, cells = np.empty(room), np.empty(room), np.empty(room, np.int32)
+                if cut_corner_point(*lines, *model, starts, tops, bases, cells):
+                    break
+                room *= 2
+            line = np.repeat(np.arange(len(own)), np.diff(starts))
+            hit = (tops[: len(line)] <= depth[line]) & (depth[line] <= bases[: len(line)])
+            stack, layer = np.divmod(cells[: len(line)][hit], layers)
+            found[rows[line[hit]]] = np.column_stack([layer, grid.stacks[stack]])
+        return found
 
 
 def _cell_shape(grid: xr.Dataset) -> tuple[int, int, int]:

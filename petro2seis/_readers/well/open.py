@@ -3,7 +3,7 @@
 import os
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,13 @@ _ATTRS = {
     "y": {"long_name": "northing"},
     "depth": {"long_name": "depth below sea level", "standard_name": BELOW_SEA, "positive": "down"},
 }
+
+
+class Placing(NamedTuple):
+    """What the user gives to place one well."""
+
+    survey: WellSource | None = None
+    head: WellHead | None = None
 
 
 def read_well(

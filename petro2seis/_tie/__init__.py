@@ -1,0 +1,1 @@
+"""A result along a well, beside the logs of that well."""
