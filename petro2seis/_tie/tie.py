@@ -63,10 +63,9 @@ def tie_well(
             f"{name} misses {title}: it passes only cells that have no value. Check the well's "
             "head, datum and units."
         )
-    tie = along.drop_vars(_FACIES, errors="ignore").assign_coords(
-        {key: well[key].variable for key in ("md", "x", "y", "depth") if key in well.coords},
-        facies_name=("row", _facies_names(along, inside, model.facies_names)),
-    )
+    rows = {key: well[key].variable for key in ("md", "x", "y", "depth") if key in well.coords}
+    rows["facies_name"] = xr.Variable("row", _facies_names(along, inside, model.facies_names))
+    tie = along.drop_vars(_FACIES, errors="ignore").assign_coords(rows)
     if set(tie["facies_name"].values[inside]) == {"background"}:
         warn(f"{name} misses the reservoir, and passes only the background of {title}")
 
