@@ -3,7 +3,7 @@
 import datetime
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from functools import cached_property
 from typing import Any
@@ -13,10 +13,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from petro2seis._base.caller import argument
-from petro2seis._base.errors import InputError, suggest, warn
+from petro2seis._base.errors import InputError, log, suggest, warn
+from petro2seis._base.wording import counted
 from petro2seis._devito.equations import STENCILS, WaveEquation
 from petro2seis._devito.floats import floating_point_mode_kept
+from petro2seis._devito.rock import THOMSEN
 from petro2seis._export.model import SolverModel
+from petro2seis._export.relaxation import as_band
 from petro2seis._export.section import as_line
 from petro2seis._export.volume import as_cube
 from petro2seis._grid.line import LineSource
@@ -33,10 +36,15 @@ def to_devito(
     date: str | datetime.date | np.datetime64 | None = None,
     scenario: str | int | None = None,
     line: LineSource | None = None,
+    band: str | Iterable[float] | None = None,
+    max_mechanisms: int = 6,
+    free_surface: bool = False,
     space_order: int = 8,
     nbl: int = 40,
 ) -> "DevitoModel":
     """A viscoelastic model for Devito, ready for a shot.
+
+    It is VTI if the cube has Thomsen's `epsilon` and `delta`, and in 3-D also `gamma`.
 
     Parameters
     ----------
@@ -48,10 +56,18 @@ def to_devito(
         "y=NUMBER" or "x=NUMBER", for a 2-D model along the line nearest that coordinate.
         Or two map points, as "X1,Y1,X2,Y2" or four numbers; x is then the distance from the first.
         Without it the model is 3-D, unless the cube is a single line.
+    band
+        The lowest and the highest frequency in Hz between which Q is to be constant. Default: the
+        result's `band`, or else 0.3 to 2.5 times its frequency.
+    max_mechanisms
+        The model takes the fewest relaxation mechanisms that hold Q within 2% over the band, up
+        to this many. With 1, Q holds at the cube's frequency alone.
+    free_surface
+        Whether depth 0 is a free surface. The cube then has to start there.
     space_order
         Of the finite differences: 2, 4, 6 or 8.
     nbl
-        Nodes in the absorbing rim, which is added on every side.
+        Nodes in the absorbing rim, which is added on every side but a free surface.
 
     Returns
     -------
@@ -71,14 +87,23 @@ def to_devito(
         raise InputError(f"space_order must be 2, 4, 6 or 8, not {space_order!r}")
     if not isinstance(nbl, int) or nbl < space_order:
         raise InputError(f"nbl must be a whole number, no less than space_order, not {nbl!r}")
+    if not isinstance(max_mechanisms, int) or max_mechanisms < 1:
+        raise InputError(f"max_mechanisms must be a whole number from 1, not {max_mechanisms!r}")
+    if free_surface not in (True, False):
+        raise InputError(f"free_surface must be True or False, not {free_surface!r}")
+    asked_band = as_band(band)
     with ExitStack() as files:
         result = cube if isinstance(cube, xr.Dataset) else files.enter_context(open_result(cube))
         data = as_cube(pick(result, date, scenario), "Devito")
         flat = line is not None or 1 in (data.sizes["x"], data.sizes["y"])
         if flat:
             data = as_line(data, line)
-        data = data[[name for name in VISCOELASTIC.properties if name in data]].compute()
-    return DevitoModel(SolverModel(data, "xz" if flat else "xyz", "Devito"), space_order, nbl)
+        names = *VISCOELASTIC.properties, *THOMSEN, "tilt"
+        data = data[[name for name in names if name in data]].compute()
+    rock = SolverModel(data, "xz" if flat else "xyz", "Devito", asked_band)
+    model = DevitoModel(rock, space_order, nbl, max_mechanisms, free_surface)
+    log.info("%r", model)
+    return model
 
 
 class DevitoModel(WaveEquation):
@@ -94,20 +119,28 @@ class DevitoModel(WaveEquation):
         In Hz: where the velocities and Q hold, and the highest that the grid resolves.
     dt
         A stable time step in ms.
+    errors
+        The least and the greatest relative error in `q` and in `velocity` over the `band`, from
+        the relaxation mechanisms and the time step. None for an elastic model.
     grid, velocity, stress, equations
         Devito objects, for an operator of your own. `equations` advance the fields by one step.
     """
 
-    def __init__(self, model: SolverModel, space_order: int, nbl: int) -> None:
-        super().__init__(model, space_order, nbl)
-        self._operators: dict[str, Any] = {}
-
     def __repr__(self) -> str:
-        return (
-            f"<Devito model on {self.axes}: {' x '.join(map(str, self.grid.shape))} nodes with the "
-            f"rim, dt {self.dt:g} ms, Q at {self.frequency:g} Hz, "
-            f"good to {self.max_frequency:g} Hz>"
-        )
+        traits = [
+            f"{' x '.join(map(str, self.grid.shape))} nodes with the rim",
+            f"dt {self.dt:g} ms",
+            f"good to {self.max_frequency:g} Hz",
+        ]
+        if "c11" in self._stiffnesses:
+            traits.append("VTI")
+        if self._surface:
+            traits.append("a free surface")
+        loss = "It is elastic"
+        if self.errors:
+            mechanisms = counted(len(self._relaxation_frequencies), "relaxation mechanism")
+            loss = f"{mechanisms}, exact at {self.frequency:g} Hz. {self.errors.describe()}"
+        return f"<Devito model on {self.axes}: {', '.join(traits)}.\n {loss}>"
 
     def shot(
         self,
@@ -138,14 +171,16 @@ class DevitoModel(WaveEquation):
         if not 0 < duration < math.inf:
             raise InputError(f"the duration must be a number of ms above zero, not {duration}")
         at, listening = self._local([source], "source"), self._local(receivers, "receiver")
+        if self._surface:
+            at = self._surface.sources(at, kind)
         time = self.dt * np.arange(math.ceil(duration / self.dt) + 1)
         # Each term acts midway through its step, and velocity lags stress by half a step.
         acting = time + self.dt / 2 if kind == "explosion" else time
         points = {"src": self._points("src", at, len(time))}
-        points["src"].data[:, 0] = (wavelet or self._ricker)(acting)
+        points["src"].data[:] = np.reshape((wavelet or self._ricker)(acting), (-1, 1))
         points |= {name: self._points(name, listening, len(time)) for name in self._recorded}
 
-        for field in {*self.velocity, *self.stress, *self._memory}:
+        for field in {*self.velocity, *self.stress, *self._memories}:
             field.data_with_halo[:] = 0
         with self._devito.switchconfig(log_level="WARNING"), floating_point_mode_kept():
             if kind not in self._operators:
@@ -162,6 +197,11 @@ class DevitoModel(WaveEquation):
         return xr.Dataset(traces, {"time": ("time", time, {"units": "ms"}), **coords})
 
     @cached_property
+    def _operators(self) -> dict[str, Any]:
+        """Those built so far, by the kind of source."""
+        return {}
+
+    @cached_property
     def _recorded(self) -> dict[str, Any]:
         """What the receivers record, by name."""
         pressure = -sum(self.stress[n, n] for n in range(self.grid.dim)) / self.grid.dim
@@ -170,15 +210,17 @@ class DevitoModel(WaveEquation):
 
     def _operator(self, kind: str, points: dict[str, Any]) -> Any:
         """One time step, with the source's injection and the receivers' records."""
-        dim, pulse = self.grid.dim, points["src"] * (self.dt / self._steps.prod())
-        motion, stress = self.equations[:dim], self.equations[dim:]
+        dim, source = self.grid.dim, points["src"]
+        pulse = source * (self.dt / self._steps.prod())
+        on_velocity, on_stress = [], []
         if kind == "explosion":
-            stress += [points["src"].inject(self.stress[n, n].forward, -pulse) for n in range(dim)]
+            on_stress = [source.inject(self.stress[n, n].forward, -pulse) for n in range(dim)]
         else:
             n = self.axes.index(kind[-1])
-            motion += [points["src"].inject(self.velocity[n].forward, pulse * self._buoyancy[n])]
+            on_velocity = [source.inject(self.velocity[n].forward, pulse * self._buoyancy[n])]
         records = [points[name].interpolate(value) for name, value in self._recorded.items()]
-        return self._devito.Operator(motion + stress + records, subs=self.grid.spacing_map)
+        step = self._with_sources(on_velocity, on_stress)
+        return self._devito.Operator(step + records, subs=self.grid.spacing_map)
 
     def _points(self, name: str, places: np.ndarray, samples: int) -> Any:
         return self._devito.SparseTimeFunction(
@@ -196,6 +238,8 @@ class DevitoModel(WaveEquation):
             raise InputError(f"the position of a {role} must be {form}, in metres")
         local = places - self.origin
         inside = (np.abs(local - self._extent / 2) <= (self._extent + self._steps) / 2).all(axis=1)
+        if self._surface and (places[:, -1] < 0).any():
+            raise InputError(f"a {role} at depth {places[:, -1].min():g} m is above the surface")
         if not inside.all():
             last = tuple((self._extent + self.origin).tolist())
             raise InputError(

@@ -1,0 +1,50 @@
+"""The relaxation mechanisms of a Devito model, and how far its rock is from the cube's."""
+
+import numpy as np
+
+from petro2seis._base.caller import argument
+from petro2seis._base.errors import InputError
+from petro2seis._export.model import SolverModel
+from petro2seis._export.relaxation import (
+    Band,
+    Mechanisms,
+    SolverErrors,
+    fit_mechanisms,
+    solver_errors,
+)
+
+_RICKER_BAND = 0.3, 2.5  # over the peak frequency; it holds 99.5% of the wavelet's energy
+_Q_TOLERANCE = 0.02
+
+
+def _band(model: SolverModel) -> Band:
+    return model.band or Band(*(ratio * model.frequency for ratio in _RICKER_BAND))
+
+
+def mechanisms_for(model: SolverModel, most: int) -> Mechanisms | None:
+    """The fewest that hold Q over the band. None for an elastic model."""
+    if not model.lossy:
+        return None
+    if most == 1:
+        return Mechanisms(model.frequency, (model.frequency,))
+    band, q = _band(model), model.value_ranges.q
+    mechanisms = fit_mechanisms(
+        band, model.frequency, q, weighted=True, tolerance=_Q_TOLERANCE, most=most
+    )
+    unrelaxed, relaxing = mechanisms.moduli(q[0])
+    if unrelaxed <= sum(relaxing):
+        raise InputError(
+            f"{model.source} has a Q of {q[0]:.3g}. To hold it from {band} would leave the rock "
+            f"no stiffness at rest. Raise Q, narrow the {argument('band')}, or give "
+            f"{argument('max_mechanisms', 1)}."
+        )
+    return mechanisms
+
+
+def errors_of(model: SolverModel, mechanisms: Mechanisms, dt: float) -> SolverErrors:
+    """Those of the mechanisms and of a time step of `dt` ms, which speeds high frequencies up."""
+
+    def modulus(q: np.ndarray, frequency: np.ndarray) -> np.ndarray:
+        return mechanisms.modulus(q, frequency) / np.sinc(1e-3 * dt * frequency) ** 2
+
+    return solver_errors(modulus, _band(model), model.frequency, model.value_ranges.q)

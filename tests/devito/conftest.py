@@ -1,0 +1,10 @@
+import shutil
+
+import pytest
+
+
+@pytest.fixture(autouse=True, scope="package")
+def solver():
+    pytest.importorskip("devito", reason="needs the extra devito")
+    if not shutil.which("gcc"):
+        pytest.skip("Devito needs a C compiler")
