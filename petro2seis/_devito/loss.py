@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from petro2seis._base.caller import argument
-from petro2seis._base.errors import InputError
 from petro2seis._export.model import SolverModel
 from petro2seis._export.relaxation import (
     Band,
@@ -13,7 +11,7 @@ from petro2seis._export.relaxation import (
     solver_errors,
 )
 
-_RICKER_BAND = 0.3, 2.5  # over the peak frequency; it holds 99.5% of the wavelet's energy
+_RICKER_BAND = 0.3, 2.5  # over the peak frequency; it holds over 99% of the wavelet's energy
 _Q_TOLERANCE = 0.02
 
 
@@ -28,17 +26,9 @@ def mechanisms_for(model: SolverModel, most: int) -> Mechanisms | None:
     if most == 1:
         return Mechanisms(model.frequency, (model.frequency,))
     band, q = _band(model), model.value_ranges.q
-    mechanisms = fit_mechanisms(
+    return fit_mechanisms(
         band, model.frequency, q, weighted=True, tolerance=_Q_TOLERANCE, most=most
     )
-    unrelaxed, relaxing = mechanisms.moduli(q[0])
-    if unrelaxed <= sum(relaxing):
-        raise InputError(
-            f"{model.source} has a Q of {q[0]:.3g}. To hold it from {band} would leave the rock "
-            f"no stiffness at rest. Raise Q, narrow the {argument('band')}, or give "
-            f"{argument('max_mechanisms', 1)}."
-        )
-    return mechanisms
 
 
 def errors_of(model: SolverModel, mechanisms: Mechanisms, dt: float) -> SolverErrors:

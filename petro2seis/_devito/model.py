@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike
 
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, log, suggest, warn
+from petro2seis._base.quantities import THOMSEN
 from petro2seis._base.wording import counted
 from petro2seis._devito.equations import STENCILS, WaveEquation
 from petro2seis._devito.floats import floating_point_mode_kept
-from petro2seis._devito.rock import THOMSEN
 from petro2seis._export.model import SolverModel
 from petro2seis._export.relaxation import as_band
 from petro2seis._export.section import as_line

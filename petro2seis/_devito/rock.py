@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from petro2seis._base.errors import InputError, warn
+from petro2seis._base.quantities import THOMSEN
 from petro2seis._export.model import FoundNodes, SolverModel
 from petro2seis._export.relaxation import Mechanisms, exact_modulus
 from petro2seis._grid.result import need
@@ -17,7 +18,6 @@ from petro2seis._grid.result import need
 Rim = Sequence[tuple[int, int]]
 """The nodes that are added before and after the cube's, along each axis."""
 
-THOMSEN = ("epsilon", "delta", "gamma")
 _LEAST_TILT = 0.1  # degrees; less moves no velocity by a part in a thousand
 
 

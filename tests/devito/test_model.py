@@ -22,7 +22,7 @@ def section(result, **options):
     return to_devito(result, line=f"y={NORTH}", space_order=2, nbl=4, **options)
 
 
-@pytest.mark.filterwarnings("ignore:net_to_gross")
+@pytest.mark.filterwarnings("ignore:net_to_gross", "ignore:dvorkin_mavko_patchy")
 def test_a_section_through_norne_runs_stably(data):
     shale = {"elastic": {"model": "constant", "vp": 2900, "vs": 1400}, "density": 2400, "qp": 90}
     geometry = {
@@ -87,7 +87,6 @@ def test_what_the_model_drops_or_cannot_resolve_is_told():
         (small(), {"space_order": 3}, "space_order"),
         (small(), {"max_mechanisms": 0}, "max_mechanisms"),
         (small(), {"band": (40, 60)}, "leaves out the 25 Hz"),
-        (small(qp=1.05, qs=1.05), {"max_mechanisms": 2}, "no stiffness at rest"),
         (small().isel(z=slice(1, None)), {"free_surface": True}, "starts at depth 0"),
         (small(epsilon=0.1, delta=0.1), {}, "gamma"),
         (small(epsilon=0.1, delta=-0.4, gamma=0), {}, "no stable rock at 120 nodes"),

@@ -39,7 +39,6 @@ def broadband():
 @pytest.mark.parametrize("wave", "ps")
 def test_q_holds_from_8_to_60_hz(broadband, wave, rock):
     velocity_error, q_error = plane_wave(broadband, wave, rock)
-    print("MEASURED", wave, Q[wave][rock], abs(q_error).max(), velocity_error[17], abs(velocity_error).max(), broadband)
     assert abs(q_error).max() < 0.03
     assert abs(velocity_error[FREQUENCIES == 25]) < 0.003
     told = broadband.errors
@@ -86,7 +85,6 @@ def test_waves_along_across_and_between_give_back_epsilon_and_delta():
     for n, pair in enumerate(pairs):
         expected, offsets = ray_velocity(np.arctan2(*pair[0]), **rock), np.hypot(*pair.T)
         velocity, q = direct_wave(shot.isel(receiver=[2 * n, 2 * n + 1]), offsets, expected, 0.5)
-        print("MEASURED", velocity, expected, q)
         assert velocity == pytest.approx(expected, rel=0.003) and q == pytest.approx(30, rel=0.03)
         found.append(velocity)
     assert ((found[2] / found[0]) ** 2 - 1) / 2 == pytest.approx(0.2, abs=0.01)
@@ -103,5 +101,4 @@ def test_three_dimensions():
     shot = model.shot(places[0], places[1:], 235, wavelet=ricker)
     expected = 2600 * 1.4**0.5
     velocity, q = direct_wave(shot, 2**0.5 * np.array([110, 230]), expected, 1)
-    print("MEASURED", velocity, expected, q)
     assert velocity == pytest.approx(expected, rel=0.01) and q == pytest.approx(20, rel=0.08)

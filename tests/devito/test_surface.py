@@ -41,7 +41,6 @@ def test_the_ghost_is_that_of_a_source_mirrored_at_depth_0(coast, kind, depth, s
     time = shot.time.values
     for trace, (x, z) in zip(shot.pressure.T, receivers, strict=True):
         direct, ghost = (in_water(time, kind, x - 300, z - at) for at in (depth, -depth))
-        print("MEASURED", kind, misfit(trace, direct + sign * ghost))
         assert misfit(trace, direct + sign * ghost) < 0.03
 
 
@@ -51,7 +50,6 @@ def test_a_rayleigh_wave_has_its_speed_and_does_not_spread(coast):
     arrival = 60 + 1e3 * (shot.x - 900) / rayleigh
     traces = shot.velocity_z.where(abs(shot.time - arrival) < 65, 0)
     velocity, q = velocity_and_q(traces, 250, rayleigh, 25)
-    print("MEASURED", velocity / rayleigh, q)
     assert velocity == pytest.approx(rayleigh, rel=0.005) and abs(q) > 300
 
 

@@ -1,20 +1,19 @@
 """A solver sees the same in thin beds as in their upscaled cube, and the same as `synth`."""
 
 import numpy as np
-import pytest
 
 import petro2seis as p2s
 from tests.devito.cubes import APART, PEAK, centres, converted, misfit, ricker
 
-SHALE = 2900, 1450, 2300, 80, 60
+SHALE = 2900, 1450, 2300, 25, 25  # as lossy as the beds, since `synth` reflects no contrast in Q
 GAS_SAND = 2300, 1400, 2050, 20, 30
 CEMENTED = 3900, 2200, 2500, 100, 90
 ROCKS = SHALE, GAS_SAND, CEMENTED
 
 
-def beds(z, top, base):
-    """Gas sand and cemented rock by turns, 2 m of each, in shale."""
-    return np.where((top < z) & (z < base), 1 + (z - top) // 2 % 2, 0)
+def beds(z, top, base, thickness):
+    """Gas sand and cemented rock by turns, in shale."""
+    return np.where((top < z) & (z < base), 1 + (z - top) // thickness % 2, 0)
 
 
 def upscaled(x, z, codes, dz, **sections):
@@ -25,7 +24,7 @@ def upscaled(x, z, codes, dz, **sections):
 
 def test_a_shot_through_thin_beds_is_that_through_their_cube():
     x, z = 6.0 * np.arange(90), centres(1, 640)
-    codes = beds(z, 240, 400)
+    codes = beds(z, 240, 400, 2)
     outputs = ["vp", "vs", "rho", "qp", "qs", "epsilon", "delta"]
     cube = upscaled(x, z, codes, 5, output={"variables": outputs})
     receivers = [(180 + offset, 442.5) for offset in (0, 90, 180)]
@@ -37,23 +36,24 @@ def test_a_shot_through_thin_beds_is_that_through_their_cube():
 
     fine, coarse = shot(converted(x, z, codes, ROCKS)), shot(cube)
     late = coarse.idxmax("time") - fine.idxmax("time")
-    print("MEASURED", late.values, (coarse.max("time") / fine.max("time")).values, misfit(coarse, fine.values))
     assert abs(late).max() < 0.3
-    assert coarse.max("time").values == pytest.approx(fine.max("time").values, rel=0.02)
+    # The beds lose less along them than across, and a cube has one Qp. That shows at 36 degrees.
+    assert (abs(coarse.max("time") / fine.max("time") - 1) < [0.01, 0.01, 0.03]).all()
     assert misfit(coarse, fine.values).max() < 0.04
 
 
 def test_a_plane_wave_gives_the_primaries_of_synth():
     x, z = APART * np.arange(2), centres(1, 1400)
-    cube = upscaled(x, z, beds(z, 800, 1000), 2.5)
-    place = 0, 601.25
-    shot = p2s.to_devito(cube, nbl=8).shot(place, [place], 380, wavelet=ricker)
-    # The source sends down a pressure of 1 / (2 V dx). What returns moves the rock upwards.
-    vp, rho = SHALE[0] / 1e3, SHALE[2] / 1e3
-    reflected = -shot.velocity_z[:, 0] * (rho * vp) * (2 * vp * APART)
-    below = cube.sel(z=slice(600, None))
-    traces = p2s.synth(below, wavelet="ricker:25", dt=1, time_to_top=0)
-    primaries = traces.amplitude.isel(x=0).squeeze().sel(twt=slice(80, 315)).compute()
-    found = reflected.interp(time=primaries.twt.values + PEAK - 2 * 1.25 / vp)
-    print("MEASURED", misfit(found, primaries.values), abs(primaries).max().item())
-    assert misfit(found, primaries.values) < 0.05
+    # Each voxel holds one pair of beds, so that the stack has no multiples within it.
+    cube = upscaled(x, z, beds(z, 800, 900, 1), 2)
+    shot = p2s.to_devito(cube, nbl=8).shot((0, 501), [(0, 549)], 380, wavelet=ricker)
+    # The wave that passes down is the wavelet. What returns moves the rock the other way.
+    passing = PEAK + 48 / 2.9
+    trace = shot.velocity_z[:, 0].assign_coords(time=shot.time - passing)
+    direct = trace.sel(time=slice(None, 100))
+    wavelet = direct.time.values, direct.values
+    traces = p2s.synth(cube.sel(z=slice(548, None)), wavelet=wavelet, dt=1, time_to_top=0)
+    primaries = traces.amplitude.isel(x=0).squeeze().sel(twt=slice(120, 290)).values
+    # The receiver lies half a voxel below the top face, where `synth` starts.
+    reflected = -trace.interp(time=np.arange(120, 291) - 2 / 2.9)
+    assert misfit(reflected, primaries) < 0.03
