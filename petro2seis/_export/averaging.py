@@ -9,6 +9,7 @@ import xarray as xr
 
 from petro2seis._cube.blend import to_terms
 from petro2seis._engine.cache import compiled
+from petro2seis.models._bedding import BEDDING
 from petro2seis.models._layering import MEDIA, Medium, Upscaling, shift_in
 
 
@@ -63,11 +64,17 @@ def largest(parts: np.ndarray, weights: np.ndarray) -> np.ndarray:
 def average_rocks(
     parts: Mapping[str, np.ndarray], weights: np.ndarray, upscaling: Upscaling
 ) -> dict[str, np.ndarray]:
-    """The properties of the fullest medium that `parts` hold, averaged over the first axis."""
+    """The fullest medium that `parts` hold, and any tilt, averaged over the first axis."""
     held = [medium for medium in MEDIA if set(medium.properties) <= set(parts)]
-    if not held:
-        return {}
-    medium = held[-1]
+    rocks = _average(held[-1], parts, weights, upscaling) if held else {}
+    if set(BEDDING.properties) <= set(parts):
+        rocks |= _average(BEDDING, parts, weights, "backus")
+    return rocks
+
+
+def _average(
+    medium: Medium, parts: Mapping[str, np.ndarray], weights: np.ndarray, upscaling: Upscaling
+) -> dict[str, np.ndarray]:
     rocks = np.array([parts[name] for name in medium.properties])
     leading = np.array([largest(values, weights) for values in rocks])
     # Most nodes lie in one rock, and keep its values to the last digit.

@@ -15,6 +15,7 @@ from petro2seis._base.errors import InputError, log, suggest
 from petro2seis._base.target import check_target, replacing
 from petro2seis._base.wording import in_bytes, joined
 from petro2seis._export import FORMATS, ONE_STEP
+from petro2seis._export.anisotropy import anisotropy_for, dropped
 from petro2seis._export.model import GridLimits, SolverModel, grid_limits
 from petro2seis._export.relaxation import Band, SolverErrors
 from petro2seis._export.section import as_line
@@ -101,7 +102,7 @@ def export_state(state: xr.Dataset, request: ExportRequest, *, overwrite: bool) 
             notes += limits.describe(plan.limits)
         if plan.errors:
             notes.append(plan.errors.describe())
-        notes += plan.notes
+        notes += [*plan.notes, *_left_out(volume)]
         comments = [plan.comment.format(note) for note in (title, *notes)]
         text = "".join(f"{line}\n" for line in (*comments, *plan.lines))
 
@@ -151,10 +152,19 @@ def _volume(state: xr.Dataset, request: ExportRequest) -> Volume:
         if request.line is not None:
             cube = as_line(cube, request.line)
         return Cube(cube, request.variables, request.fill)
+    anisotropy = anisotropy_for(request.to, cube)
     if takes == "line":
         section = as_line(cube, request.line, square=request.to in ONE_STEP)
-        return SolverModel(section, "xz", request.to, request.band)
-    return SolverModel(cube, "xyz", request.to, request.band)
+        return SolverModel(section, "xz", request.to, request.band, anisotropy)
+    return SolverModel(cube, "xyz", request.to, request.band, anisotropy)
+
+
+def _left_out(volume: Volume) -> list[str]:
+    """Notes on the anisotropy and the loss that a solver does not get."""
+    if not isinstance(volume, SolverModel):
+        return []
+    notes = [] if "epsilon" in volume.names else dropped(volume)
+    return notes if volume.lossy else [*notes, "The result has no Q, so the model has no loss"]
 
 
 def _limits(volume: Volume) -> GridLimits | None:

@@ -1,7 +1,7 @@
 """A cube as a wave solver needs it: whole, physical, and with the limits that its grid sets."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,12 +10,14 @@ import xarray as xr
 
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, raise_all, warn
+from petro2seis._base.quantities import THOMSEN
 from petro2seis._base.wording import counted
 from petro2seis._export.relaxation import Band, Mechanisms, Modulus, SolverErrors, solver_errors
 from petro2seis._export.text import round_down
 from petro2seis._export.volume import SPEED_NAMES, Cube, Volume
 from petro2seis._grid.result import band_of, frequency_of, need
 from petro2seis.models._layering import ELASTIC, VISCOELASTIC
+from petro2seis.models._thomsen import is_unstable
 
 NODES_PER_WAVELENGTH = 8
 
@@ -74,13 +76,21 @@ class SolverModel(Cube):
     """Vp, Vs and density, with both Qp and Qs or with neither.
 
     `band` is where the solver is to hold Q constant: the caller's, or else the result's, if any.
+    `anisotropy` names the further variables that the solver takes.
     """
 
-    def __init__(self, data: xr.Dataset, axes: str, solver: str, band: Band | None = None) -> None:
+    def __init__(
+        self,
+        data: xr.Dataset,
+        axes: str,
+        solver: str,
+        band: Band | None = None,
+        anisotropy: Sequence[str] = (),
+    ) -> None:
         self.lossy = "qp" in data or "qs" in data
         names = (VISCOELASTIC if self.lossy else ELASTIC).properties
         need(data, names, solver)
-        super().__init__(data, names)
+        super().__init__(data, (*names, *anisotropy))
         self.solver, self.frequency = solver, frequency_of(data)
         self.band = self._chosen_band(band)
         for axis in axes:
@@ -90,6 +100,15 @@ class SolverModel(Cube):
                     f"{solver} needs at least two nodes along each axis, and {self.source} has "
                     f"one along {self._own(axis)}.{remedy}"
                 )
+
+    def variables_read(self) -> list[str]:
+        """Also the anisotropy that the solver does not take, since the export says so."""
+        return [*super().variables_read(), *THOMSEN]
+
+    @property
+    def is_anisotropic(self) -> bool:
+        """Whether the solver takes Thomsen's parameters, and some are not 0."""
+        return any(any(self.value_ranges.ranges.get(name, ())) for name in THOMSEN)
 
     def _chosen_band(self, asked: Band | None) -> Band | None:
         if not self.lossy:
@@ -194,6 +213,11 @@ def _faults(slab: dict[str, np.ndarray]) -> Iterable[tuple[str, np.ndarray]]:
         "Vp/Vs is not above 1.155 {}, so the bulk modulus is not positive.",
         (vp > 0) & (4 * vs**2 >= 3 * vp**2),
     )
+    if "epsilon" in slab:
+        yield (
+            "the anisotropy is that of no stable solid {}. Bring delta nearer to 0.",
+            is_unstable(vp, vs, slab["epsilon"], slab["delta"], slab.get("gamma", -0.499)),
+        )
     if "qp" in slab:
         yield (
             "Qp or Qs is not above 1 {}. For no loss, as of shear in water, give a large Q.",
@@ -224,14 +248,29 @@ class GridLimits(NamedTuple):
         return [words[limit] for limit in which]
 
 
+def _extreme_speeds(slab: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """A Vp that no direction exceeds, and the least Vs: along the axis, across it or between."""
+    vp, vs, epsilon, delta = (slab[name] for name in ("vp", "vs", "epsilon", "delta"))
+    with np.errstate(all="ignore"):
+        c44 = (vs / vp) ** 2  # in units of c33
+        oblique = (1 + epsilon + c44 - np.sqrt(epsilon**2 + (1 - c44) * (1 - c44 + 2 * delta))) / 2
+        least = np.minimum(c44 * np.minimum(1, 1 + 2 * slab.get("gamma", 0)), oblique)
+        most = 1 + 2 * np.maximum(epsilon, delta).clip(0)
+        return {"vp": vp * np.sqrt(most), "vs": vp * np.sqrt(least.clip(0))}
+
+
 def grid_limits(cube: Cube) -> GridLimits | None:
     """None for a cube without velocities."""
     names = [name for name in SPEED_NAMES if name in cube.data]
     if "vp" not in names or not cube.steps:
         return None
+    if "vs" in names and {"epsilon", "delta"} <= set(cube.names):
+        names += [name for name in THOMSEN if name in cube.names]
     bare, slowest, fastest = Cube(cube.data, names), math.inf, 0.0
     for part in bare.ranges("z"):
         slab = {name: bare.read(name, "zyx", z=part) for name in names}
+        if "epsilon" in slab:
+            slab |= _extreme_speeds(slab)
         for speed in (slab["vp"], slab.get("vs", slab["vp"])):
             slowest = min(slowest, float(speed.min(where=speed > 0, initial=np.inf)))
         # The highest frequencies outrun Vp, by less than 1/Qp with one relaxation mechanism.

@@ -76,6 +76,12 @@ def _between_points(cube: xr.Dataset, line: MapLine, square: bool) -> xr.Dataset
     columns = _columns(cube, crossings)
     shares = Shares.of(crossings.distances, nodes, step)
     parts = {str(name): values.values[shares.voxels] for name, values in columns.items()}
+    east, north = line.heading
+    # A rotation of 0 would say that x is the easting.
+    rotation = math.degrees(math.atan2(north, east)) % 360 or 360.0
+    if "azimuth" in parts:  # it is measured from x, which now runs along the line
+        turned = (parts["azimuth"] + frame.rotation - rotation + 180) % 360 - 180
+        parts["azimuth"] = np.where(parts.get("tilt", 1) == 0, 0, turned)
     averaged = _averaged(parts, shares.weights[..., None], cube)
     kept = {name: values for name, values in cube.coords.items() if set(values.dims) <= {"z"}}
     section = xr.Dataset(
@@ -89,9 +95,6 @@ def _between_points(cube: xr.Dataset, line: MapLine, square: bool) -> xr.Dataset
     derived = [name for name in averaged if name in OUTPUTS and OUTPUTS[name].derived_from]
     if again := set(derived) & set(derivable(section.drop_vars(derived))):
         section = with_derived(section.drop_vars(again), sorted(again))[list(averaged)].compute()
-    east, north = line.heading
-    # A rotation of 0 would say that x is the easting.
-    rotation = math.degrees(math.atan2(north, east)) % 360 or 360.0
     place = {"origin_x": line.start[0], "origin_y": line.start[1], "rotation": rotation}
     return section.assign_attrs(place, line_axis="x", line=str(line))
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError
+from petro2seis._base.quantities import PROPERTIES
 from petro2seis._export.model import SolverModel
 from petro2seis._export.relaxation import Mechanisms, fit_mechanisms
 from petro2seis._export.staggered import Q_OF, check_nodes, density, has_sea, surface_notes
@@ -79,7 +80,8 @@ def sofi_plan(
         f"The absorbing layer lies inside the model. A PML of {FRAME} nodes (FW) needs a margin of "
         f"up to {margin} m at each absorbing side, with no source or receiver in it",
     ]
-    files = {f"model.{name}": partial(_write, model, name, convention) for name in model.names}
+    names = [name for name in model.names if name in PROPERTIES]
+    files = {f"model.{name}": partial(_write, model, name, convention) for name in names}
     errors = model.errors(convention.modulus)
     return ExportPlan(files, 4 * model.count * len(files), lines, errors=errors, notes=notes)
 
@@ -108,7 +110,8 @@ def _check_least_q(model: SolverModel, convention: _Convention) -> None:
 def _loss_notes(model: SolverModel, mechanisms: Mechanisms, most: int) -> list[str]:
     one = f"one mechanism, so Q is exact only at {model.frequency:g} Hz"
     if most == 1:
-        return [f"{model.solver.upper()} has {one}"]
+        when = " for anisotropic rock" if model.is_anisotropic else ""
+        return [f"{model.solver.upper()}{when} has {one}"]
     if not model.band:
         return [f"With no band there is {one}"]
     notes = []

@@ -5,6 +5,7 @@ from pathlib import Path
 from petro2seis._base.errors import InputError
 from petro2seis._export.model import SolverModel
 from petro2seis._export.sofi import sofi_plan
+from petro2seis._export.sofi_anisotropy import symmetry, with_anisotropy
 from petro2seis._export.volume import ExportPlan
 
 
@@ -15,6 +16,10 @@ def plan(model: SolverModel, folder: Path) -> ExportPlan:
         if (rival := folder / f"model.{name}.su").exists():
             raise InputError(f"SOFI2D would read {rival} instead of this export. Move it away.")
     nx, nz = model.shape("xz")
-    equation = "VEL_ISO" if model.lossy else "EL_ISO"
-    sizes = {"NX": nx, "NY": nz, "DH": model.dx}
-    return sofi_plan(model, {**sizes, "WEQ": equation, "MAXRELERROR": 0}, "F_REF", most=5)
+    equation = f"{'VEL' if model.lossy else 'EL'}_{symmetry(model)}"
+    settings: dict[str, str | float] = {"NX": nx, "NY": nz, "DH": model.dx}
+    settings |= {"WEQ": equation, "MAXRELERROR": 0}
+    if not model.is_anisotropic:
+        return sofi_plan(model, settings, "F_REF", most=5)
+    # Its anisotropic readers multiply the loss of c13 by the number of mechanisms.
+    return with_anisotropy(sofi_plan(model, settings, "F_REF", most=1), model)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from petro2seis._base.errors import warn
+from petro2seis._base.quantities import PROPERTIES
 from petro2seis._export.fitted_q import Losses
 from petro2seis._export.model import SolverModel
 from petro2seis._export.planes import Planes, fine_planes
@@ -73,13 +74,17 @@ def marine_mesh(model: SolverModel, sea: Sea, width: float, margin: int = 0) -> 
     return MarineMesh(size, base, rock, water, time_step)
 
 
+def _properties(slab: dict[str, np.ndarray]) -> list[np.ndarray]:
+    return [slab[name] for name in PROPERTIES if name in slab]
+
+
 def specfem_plan(
     model: SolverModel,
     axes: str,
     sea: Sea | None,
     losses: Losses | None,
     texts: Mapping[str, Iterable[str]],
-    columns: Columns = dict.values,
+    columns: Columns = _properties,
 ) -> ExportPlan:
     """The tomography file, the text files with these lines, and the notes on the mesh."""
     planes, notes = fine_planes(model, losses.contrast if losses else 1, sea)
@@ -94,7 +99,8 @@ def specfem_plan(
         )
     files: dict[str, Callable[[Path], None]] = {FILE: partial(_write, planes, axes, columns)}
     files |= {name: partial(_write_lines, lines) for name, lines in texts.items()}
-    line_length = 11 * len(axes) + 9 * len(model.names)
+    stiffnesses = 21 if model.is_anisotropic and not sea else 0
+    line_length = 11 * len(axes) + 9 * len(model.names) + 10 * stiffnesses
     return ExportPlan(files, line_length * planes.count, notes=notes, limits=())
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from petro2seis._base.errors import warn
+from petro2seis._export.anisotropy import dropped
 from petro2seis._export.fitted_q import Losses, Specfem3dFit, rounded
 from petro2seis._export.model import SolverModel
 from petro2seis._export.relaxation import Band
@@ -19,6 +20,7 @@ from petro2seis._export.specfem import (
     settings,
     specfem_plan,
 )
+from petro2seis._export.specfem_anisotropy import stiffness_columns
 from petro2seis._export.text import number, numbers
 from petro2seis._export.volume import ExportPlan
 
@@ -35,7 +37,7 @@ def plan(model: SolverModel, folder: Path) -> ExportPlan:
         ATTENUATION=model.lossy,
         ATTENUATION_f0_REFERENCE=model.frequency,
     )
-    losses = errors = None
+    losses = errors = fit = None
     if model.lossy:
         # The automatic band follows the mesh, and may even end below the cube's frequency.
         losses = Losses(model, bulk_share=4 / 3)
@@ -59,12 +61,26 @@ def plan(model: SolverModel, folder: Path) -> ExportPlan:
             texts, mesh_lines = _mesh(model, sea)
         water = f"1 {numbers((sea.rho, sea.vp))} 0 9999 9999 0 1"
         lines += [*mesh_lines, *settings(NMATERIALS=2), water, f"-1 tomography elastic {FILE} 0 2"]
-    tomography = specfem_plan(model, "xyz", sea, losses, texts)
+    notes = []
+    if model.is_anisotropic and not sea:
+        lines += settings(ANISOTROPY=True)
+        tomography = specfem_plan(model, "xyz", sea, losses, texts, stiffness_columns(fit))
+        if fit:
+            notes.append(
+                "The stiffnesses are unrelaxed ones for these attenuation lines. Q is the cube's "
+                "along the symmetry axis, and rises with the stiffness across it"
+            )
+    else:
+        tomography = specfem_plan(model, "xyz", sea, losses, texts)
+        if model.is_anisotropic:
+            notes += dropped(model, "SPECFEM3D reads stiffnesses only for a model with no sea")
     margin = (
         f"Stacey boundaries need no margin. A PML takes 3 elements, or "
         f"{3 * element_size(model):.0f} m, which may lie outside the cube"
     )
-    return tomography._replace(lines=lines, errors=errors, notes=[*tomography.notes, margin])
+    return tomography._replace(
+        lines=lines, errors=errors, notes=[*tomography.notes, *notes, margin]
+    )
 
 
 def _fits(model: SolverModel) -> Iterator[Specfem3dFit]:

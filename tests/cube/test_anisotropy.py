@@ -140,10 +140,10 @@ def test_the_axis_is_normal_to_the_beds_whatever_the_faults_and_pillars(handedne
 def test_maps_take_the_mean_direction_of_an_azimuth():
     azimuth = np.broadcast_to(np.array([160.0, -170.0])[:, None, None], (2, 2, 2))
     result = regular_grid([1, 3], [0, 1], [0, 1]).assign(azimuth=(DIMS, azimuth))
-    maps = p2s.horizon_map(result, 0, window=(0, 4), variable="azimuth", attributes="mean")
+    maps = p2s.horizon_map(result, 0, window=(0, 4), variable="azimuth", attribute="mean")
     np.testing.assert_allclose(maps["azimuth_mean"], 175)
     with pytest.raises(p2s.InputError, match="has a mean but no rms"):
-        p2s.horizon_map(result, 0, window=(0, 4), variable="azimuth", attributes="rms")
+        p2s.horizon_map(result, 0, window=(0, 4), variable="azimuth", attribute="rms")
 
 
 def test_a_background_layer_slopes_as_its_base_and_the_sea_has_no_axis(tmp_path):
