@@ -269,7 +269,7 @@ def grid_limits(cube: Cube) -> GridLimits | None:
     bare, slowest, fastest = Cube(cube.data, names), math.inf, 0.0
     for part in bare.ranges("z"):
         slab = {name: bare.read(name, "zyx", z=part) for name in names}
-        if "epsilon" in slab:
+        if any(slab[name].any() for name in THOMSEN if name in slab):
             slab |= _extreme_speeds(slab)
         for speed in (slab["vp"], slab.get("vs", slab["vp"])):
             slowest = min(slowest, float(speed.min(where=speed > 0, initial=np.inf)))
