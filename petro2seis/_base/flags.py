@@ -25,6 +25,7 @@ class Flag(IntFlag):
     q_limited = 2048
     background = 4096
     hole_filled = 8192
+    extended = 16384
 
 
 def flag_attributes() -> dict[str, Any]:

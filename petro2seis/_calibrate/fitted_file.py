@@ -14,7 +14,8 @@ from petro2seis._config.yaml_text import to_yaml
 
 # The keys that hold paths, without the positions in lists.
 _PATH = re.compile(
-    r"input\.path|output\.path|plugins|cube\.like|cube\.background\.(file(\.\w+)?|base(\.file)?)"
+    r"input\.path|output\.path|plugins|cube\.like"
+    r"|cube\.background\.(file(\.\w+)?|base(\.file)?|well|survey)"
 )
 
 

@@ -1,7 +1,6 @@
 """The measured Vp, Vs, density, Qp and Qs of a well, in our units."""
 
 from collections.abc import Mapping
-from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,22 +13,7 @@ from petro2seis._calibrate.forward import Forward
 from petro2seis._config.document import Document, Reader
 from petro2seis._config.values import Expression, read_value
 from petro2seis._readers.table.columns import unit_suffix
-
-_NAMES = {
-    "vp": ("VP", "VELP", "PVEL"),
-    "vs": ("VS", "VELS", "SVEL"),
-    "rho": ("RHO", "RHOB", "RHOZ", "DEN", "DENSITY", "ZDEN"),
-    "qp": ("QP",),
-    "qs": ("QS",),
-}
-_SLOWNESS = {"vp": ("DT", "DTC", "DTCO", "DTP", "AC"), "vs": ("DTS", "DTSM", "DTSH", "ACS")}
-_POSSIBLE = {
-    "vp": (200.0, 9000.0),
-    "vs": (30.0, 5500.0),
-    "rho": (500.0, 8000.0),
-    "qp": (0.5, inf),
-    "qs": (0.5, inf),
-}
+from petro2seis._readers.well.logs import LOG_NAMES, POSSIBLE_IN_LOGS, SLOWNESS_NAMES
 
 
 class Curve(NamedTuple):
@@ -55,7 +39,7 @@ def evaluated(well: Forward, written: Any, unit: str, place: str) -> np.ndarray:
 
 def _check_slowness(well: Forward, name: str) -> None:
     column = well.inputs.find(name)
-    for measurement, names in _SLOWNESS.items():
+    for measurement, names in SLOWNESS_NAMES.items():
         if column and column.upper() in names and not well.inputs.unit(column):
             example = keyed_argument("at_well", measurement, {"from": column, "units": "us/ft"})
             raise InputError(
@@ -66,12 +50,12 @@ def _check_slowness(well: Forward, name: str) -> None:
 def _column(well: Forward, name: str) -> str | None:
     """The first of the usual names that the well has, with or without a unit after it."""
     stems = {unit_suffix(column)[0].upper(): column for column in reversed(well.inputs.names)}
-    usual = (*_NAMES[name], *_SLOWNESS.get(name, ()))
+    usual = (*LOG_NAMES[name], *SLOWNESS_NAMES.get(name, ()))
     return next(filter(None, (well.inputs.find(word) or stems.get(word) for word in usual)), None)
 
 
 def _curve(well: Forward, name: str, written: Any) -> Curve:
-    unit, (low, high) = OUTPUTS[name].unit, _POSSIBLE[name]
+    unit, (low, high) = OUTPUTS[name].unit, POSSIBLE_IN_LOGS[name]
     values = evaluated(well, written, unit, name)
     source = str(written).replace("'", "")
     if isinstance(written, str) and (column := well.inputs.find(written)):

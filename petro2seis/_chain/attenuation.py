@@ -18,7 +18,8 @@ _MOSTLY_RESIDUAL_OIL, _TRACE_OF_GAS = 0.2, 0.005  # saturations
 def _mechanism(rock: Rock, choice: ModelChoice) -> dict[str, Any]:
     """The results of one of the models under `qp`."""
     if Trait.column in choice.model.traits:
-        loss = rock.variables.column(choice, baseline=rock.variables.at_baseline)
+        state = rock.variables
+        loss = state.column(choice, baseline=state.at_baseline and not state.brine_filled)
         rock.note(choice.model.title, inverse_qp=loss)
         return {"inverse_qp": loss}
     supplied = {}

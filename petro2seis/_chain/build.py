@@ -29,7 +29,8 @@ class ChainBuilder:
     """Builds the `chain` that gives the outputs `names` in each cell.
 
     `faults` lists all that is wrong; if it is empty, the chain is sound. With `only`, that facies
-    takes every cell, as a layer of the background does.
+    takes every cell, as a layer of the background does. `brine_filled` is for a chain at the
+    baseline, whose pores it fills with brine.
     """
 
     def __init__(
@@ -39,10 +40,13 @@ class ChainBuilder:
         names: tuple[str, ...],
         at_baseline: bool = False,
         only: Facies | None = None,
+        brine_filled: bool = False,
     ) -> None:
         self.config, self.inputs, self.names, self.at_baseline = config, inputs, names, at_baseline
         self.facies = [only] if only else config.selecting
-        self._context = BuildContext(config, inputs, self.facies, at_baseline, only is not None)
+        self._context = BuildContext(
+            config, inputs, self.facies, at_baseline, only is not None, brine_filled
+        )
         self.faults, self.records = self._context.faults, self._context.records
         self.terms: list[tuple[Term, ...]] = []  # where equal, so are the results on one grid
         self._columns = ColumnPasses(self._context)

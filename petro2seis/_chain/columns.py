@@ -4,7 +4,7 @@ from math import nan
 
 from petro2seis._base.errors import InputError
 from petro2seis._chain.context import BuildContext
-from petro2seis._chain.inputs import DEPTH, THICKNESS, InputField
+from petro2seis._chain.inputs import DEPTH, LOADS, THICKNESS, InputField
 from petro2seis._chain.programs import ColumnPass
 from petro2seis._chain.record import BuildRecord, ColumnResult
 from petro2seis._chain.rock import Circular, Rock
@@ -73,7 +73,9 @@ class ColumnPasses:
         }
         for name in choice.model.parameters:
             shared[name] = nan if choice[name] is None else variables.value(choice[name])
-        if self._varies_down(shared.get("top_stress", 0.0), vertical):
+        if "top_stress" in shared and choice["top_stress"] is None:
+            shared |= self._load(choice)
+        elif self._varies_down(shared.get("top_stress", 0.0), vertical):
             context.faults.append(
                 f"{choice.place}: top_stress varies with depth, so weight would count twice. "
                 "Give one number, or a map."
@@ -83,6 +85,19 @@ class ColumnPasses:
         return ColumnPass(
             column, choice.model, choice.place, programs, Program(shared), vertical.top_first
         )
+
+    def _load(self, choice: ModelChoice) -> dict[str, Term]:
+        """The arguments that a cube's background gives, where the configuration does not."""
+        inputs = self._context.inputs
+        try:
+            if inputs.weigh is None:
+                raise InputError("give it, or a cube with a 'background' to be weighed")
+            _ = inputs.load
+        except InputError as error:
+            problem = f"{choice.model.name} needs 'top_stress', the stress on the column's top"
+            self._context.faults.append(f"{choice.place}: {problem}: {error}")
+            return {}
+        return {name: inputs.node(key) for key, name in LOADS.items() if name not in choice.given}
 
     def _inputs_program(self, facies: Facies, column: ColumnResult, choice: ModelChoice) -> Program:
         """Gives what the column model needs of the cells of one facies."""

@@ -1,6 +1,6 @@
 """What the parts of one chain share while they are built."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from petro2seis._chain.inputs import Inputs
 from petro2seis._chain.record import BuildRecord
@@ -18,6 +18,7 @@ class BuildContext:
     facies: list[Facies]  # those that take cells, in the order in which they are tried
     at_baseline: bool
     is_background: bool  # one facies takes every cell, and the cells form no columns
+    brine_filled: bool = False
     faults: list[str] = field(default_factory=list)
     # By facies; the selection's is under "", and a column model's under its place.
     records: dict[str, BuildRecord] = field(default_factory=dict)
@@ -27,4 +28,6 @@ class BuildContext:
     ) -> Variables:
         """A facies' variables, at the baseline if either the chain or the caller wants that."""
         variables = Variables(self.config, self.inputs, facies, record)
+        if self.brine_filled and not at_baseline:
+            return replace(variables, at_baseline=True, brine_filled=True)
         return variables.baseline if at_baseline or self.at_baseline else variables

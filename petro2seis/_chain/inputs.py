@@ -36,6 +36,20 @@ class InputField(NamedTuple):
     baseline: bool = False
 
 
+class ColumnLoad(NamedTuple):
+    """What a cube's background means for the weight of the model's columns."""
+
+    top_stress: xr.Variable
+    """On each column's first active cell, in MPa."""
+    fill_density: xr.Variable
+    """Of the rock just above that cell."""
+    thickness: xr.Variable
+    """Of the cells, and 0 above that one."""
+
+
+LOADS = {f"(load {name})": name for name in ColumnLoad._fields}
+
+
 class Inputs:
     """A grid as the chain sees it.
 
@@ -52,7 +66,9 @@ class Inputs:
         *,
         at_well: bool = False,
         around: "Inputs | None" = None,
+        weigh: Callable[[], ColumnLoad] | None = None,
     ) -> None:
+        self.weigh = weigh  # None unless a cube's background lies on the model
         # In a calibration, a well's value under input.variables would replace the field's own.
         self.at_well = at_well
         self.where_to_define = f"with {argument('at_well')}" if at_well else IN_CONFIG
@@ -268,6 +284,9 @@ class Inputs:
             array = self.vertical.depth if field.name == DEPTH else self.vertical.thickness
             assert array is not None
             return array.variable
+        if field.name in LOADS:
+            load: xr.Variable = getattr(self.load, LOADS[field.name])
+            return load
         if field.name in SLOPES:
             return self._slopes[field.name]
         variable = (self.baseline if field.baseline else self.grid).variables[field.name]
@@ -276,6 +295,16 @@ class Inputs:
         elif variable.dtype.kind not in "biuf":
             raise InputError(f"{field.name} in {self.title} does not hold numbers")
         return variable.isel({self.time: 0}) if field.baseline else variable
+
+    def variable_at_baseline(self, name: str) -> xr.Variable:
+        """The values of one of the grid's variables, with no dates."""
+        return self.variable(InputField(name, self.time in self.grid.variables[name].dims))
+
+    @cached_property
+    def load(self) -> ColumnLoad:
+        """It takes the background's recipes, so it is worked out only if it is asked for."""
+        assert self.weigh
+        return self.weigh()
 
     def is_text(self, name: str) -> bool:
         """Whether an array holds names, not numbers."""

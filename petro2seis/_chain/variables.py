@@ -75,6 +75,7 @@ class Variables:
     at_baseline: bool = False
     when: Term | None = None
     outside_scenario: bool = False  # at each date, but as if there were no what-if
+    brine_filled: bool = False  # at the baseline, but for the fluid in the pores
 
     def __post_init__(self) -> None:
         self._built: dict[VariableLevel, Term] = {}
@@ -99,6 +100,8 @@ class Variables:
     @cached_property
     def baseline(self) -> "Variables":
         """The same facies at the baseline: at its date if there are dates, outside any what-if."""
+        if self.brine_filled:
+            return replace(self, brine_filled=False)
         if self.at_baseline or not (self.inputs.time or self.config.base):
             return self
         return replace(self, at_baseline=True)
@@ -228,6 +231,8 @@ class Variables:
 
     def raw(self, name: str, level: int | None = None) -> Term:
         """A standard variable before any check, at its top level unless another is named."""
+        if self.brine_filled and name in OTHER_SATURATION:
+            return 1.0 if name == "water_saturation" else 0.0
         top = len(self.definitions(name)) - 1
         wanted = VariableLevel(name, top if level is None else level)
         if wanted in self._being_built:

@@ -114,11 +114,10 @@ class Config:
     @property
     def unused_facies(self) -> list[str]:
         """The facies that take no cell, and that nothing names."""
-        layers = self.cube.background if self.cube else []
         named = {
             "sea",
             *(facies.non_net for facies in self.facies.values()),
-            *(layer.facies for layer in layers),
+            *(self.cube.facies if self.cube else []),
         }
         # One that only some scenario uses is named in its overrides.
         overrides = str((self.origin or self).scenarios)
@@ -248,6 +247,7 @@ def _check_references(reader: Reader, config: Config) -> None:
         **{
             ("cube", "background", str(n), "facies"): layer.facies for n, layer in enumerate(layers)
         },
+        ("cube", "holes", "facies"): config.cube.hole_facies if config.cube else None,
     }
     for key, name in references.items():
         if name is not None and name not in config.facies:

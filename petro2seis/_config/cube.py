@@ -8,7 +8,7 @@ from pydantic import WithJsonSchema as Schema
 
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.quantities import OUTPUTS, PROPERTIES, THOMSEN
-from petro2seis._base.units import linear, quantity, split_quantity
+from petro2seis._base.units import linear, quantity, slowness_factor, split_quantity
 from petro2seis._config.input_options import InputOptions
 from petro2seis._config.pydantic_base import (
     ConfigPath,
@@ -19,6 +19,14 @@ from petro2seis._config.pydantic_base import (
 )
 
 UNITS = {name: OUTPUTS[name].unit for name in PROPERTIES}
+
+
+def layer_number(text: str) -> int:
+    """K, from `layer:K`."""
+    number = text.partition(":")[2].strip()
+    if not number.isdecimal() or int(number) < 1:
+        raise InputError(f"the horizon '{text}' must name one layer, counted from 1, as in layer:5")
+    return int(number)
 
 
 class SurfaceFile(Section):
@@ -38,9 +46,32 @@ class SurfaceFile(Section):
         return self
 
 
+class HoleFill(Section):
+    """One rock for every hole in the model."""
+
+    facies: str
+    """A recipe under `facies`, which may vary with depth alone."""
+
+
+def _hole_fill(value: Any) -> Any:
+    if isinstance(value, dict) and list(value) == ["facies"] and isinstance(value["facies"], str):
+        return HoleFill(**value)
+    if not isinstance(value, HoleFill) and value not in ("background", "nearest"):
+        raise InputError(f"expected 'background', 'nearest' or {{facies: NAME}}, found {value!r}")
+    return value
+
+
+def _well_head(value: Any) -> Any:
+    if value is not None and (not isinstance(value, list | tuple) or len(value) != 3):
+        raise InputError(f"expected three values, [x, y, datum], found {value!r}")
+    return value
+
+
 def _depth_or_surface(value: Any, info: ValidationInfo) -> Any:
     if value is None or isinstance(value, SurfaceFile):
         return value
+    if isinstance(value, str) and value.lower().startswith("layer:"):
+        return f"layer:{layer_number(value)}"
     if isinstance(value, str) and (parts := split_quantity(value)):
         is_file = any(mark in parts[1] for mark in "./_")  # such as 01_seabed.irap
     else:
@@ -96,33 +127,49 @@ class BackgroundLayer(Section):
     """One layer of the background, which lies wherever no active cell is."""
 
     facies: str | None = None
-    """A recipe under `facies`, or `sea`. Beside `file`, it gives what the file lacks."""
+    """A recipe under `facies`, or `sea`. Beside `file` or `well`, it gives what they lack."""
     file: Annotated[Path | dict[str, Path] | None, BeforeValidator(_model_files)] = None
     """A regional model in depth: a NetCDF file, or a NetCDF or SEG-Y file for each property."""
+    well: ConfigPath | None = None
+    """A log, which is stretched between the layer's top and base."""
+    survey: ConfigPath | None = None
+    """The path of the well, if the log has only measured depths."""
+    head: Annotated[tuple[Metres, Metres, Metres] | None, BeforeValidator(_well_head)] = None
+    """The well's easting and northing, and the height of the rig's zero above sea level."""
+    interval: tuple[Metres, Metres] | None = None
+    """The layer's top and base in the well, below sea level. Default: where it crosses them."""
     units: dict[Literal["vp", "vs", "rho"], str] = Field(default={})
-    """The units of the regional model, where its files do not say: {vp: km/s, rho: g/cm3}."""
+    """The units of the regional model or the log, where it does not say: {vp: km/s, rho: g/cm3}."""
     base: Annotated[
-        float | SurfaceFile | None,
+        float | SurfaceFile | str | None,
         BeforeValidator(_depth_or_surface),
         Schema({"type": ["number", "string", "object", "null"]}),
     ] = None
-    """A depth or a surface file. The last layer needs none."""
+    """A depth, a surface file, or layer:K for the top of the model's layer K. Not for the last."""
 
     @model_validator(mode="after")
     def _has_content(self) -> Self:
+        if self.well and (self.file or not self.facies):
+            raise InputError("'well' needs a 'facies' to give what the log lacks, and no 'file'")
+        for key in ("survey", "head", "interval"):
+            if getattr(self, key) and not self.well:
+                raise InputError(f"'{key}' describes a well, but this layer has no 'well'")
+        if self.interval and self.interval[0] >= self.interval[1]:
+            raise InputError("'interval' is [top, base], positive down, so the top must be smaller")
         if self.facies is None and self.file is None:
             raise InputError("a background layer needs 'facies' or 'file'")
-        if self.units and self.file is None:
+        if self.units and not (self.file or self.well):
             raise InputError("'units' describes a regional model, but this layer has no 'file'")
         for name, unit in self.units.items():
-            linear(unit, UNITS[name])
+            if not (self.well and name != "rho" and slowness_factor(unit)):
+                linear(unit, UNITS[name])
         return self
 
     def files(self) -> list[Path]:
-        """The layer's regional models and its surface."""
+        """The layer's regional models, its well and its surface."""
         models = self.file.values() if isinstance(self.file, dict) else [self.file]
         surface = self.base.file if isinstance(self.base, SurfaceFile) else None
-        return [path for path in (*models, surface) if path]
+        return [path for path in (*models, self.well, self.survey, surface) if path]
 
 
 class CubeSection(Section):
@@ -156,8 +203,12 @@ class CubeSection(Section):
     """The layers around the model, top down. Without any, voxels outside the model are NaN."""
     input: InputOptions = InputOptions()
     """What `like` and the regional models leave unsaid, spelled as under `input`."""
-    holes: Literal["background", "nearest"] = "background"
+    holes: Annotated[Literal["background", "nearest"] | HoleFill, BeforeValidator(_hole_fill)] = (
+        "background"
+    )
     """What fills inactive and missing cells inside the model."""
+    sides: Literal["background", "extend"] = "background"
+    """`extend` carries the layers on beyond the model's edge, brine-filled and at the baseline."""
     time_to_top: Annotated[Milliseconds, Field(ge=0)] = 0.0
     """The two-way time down to the top of the cube, in ms."""
 
@@ -188,6 +239,17 @@ class CubeSection(Section):
         if depths != sorted(set(depths)):
             raise InputError(f"background layers go top down, but their bases are at {depths}")
         return self
+
+    @property
+    def hole_facies(self) -> str | None:
+        """The facies that fills holes, if one does."""
+        return self.holes.facies if isinstance(self.holes, HoleFill) else None
+
+    @property
+    def facies(self) -> list[str]:
+        """Those that the background and the holes are made of."""
+        names = [*(layer.facies for layer in self.background), self.hole_facies]
+        return [name for name in dict.fromkeys(names) if name]
 
     def files(self) -> list[Path]:
         """Every file that this section makes a run read."""

@@ -169,6 +169,8 @@ def _check_complete(reader: Reader, choice: ModelChoice) -> None:
         optional |= {"vs", "rho"}
     if choice.key[-1] == "shear":
         optional.add("vp")
+    if Trait.column in model.traits:
+        optional.add("top_stress")  # a cube's background may give it, which the chain sees to
     for name, kind in model.parameters.items():
         default = model.defaults[name]
         has_no_default = default is REQUIRED or default != default  # NaN is not equal to itself

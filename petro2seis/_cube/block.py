@@ -1,6 +1,8 @@
 """The task that makes every variable of one block of a cube."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from petro2seis._cube.extras import rule_for
 from petro2seis._cube.intervals import Intervals, Tile, no_intervals
 from petro2seis._cube.plan import CubePlan
 from petro2seis._cube.segments import Segments, find_segments
+from petro2seis._cube.sides import added_angles, added_cells, with_added
 from petro2seis._cube.sources.protocol import CellChunk
 from petro2seis.models._bedding import BEDDING
 from petro2seis.models._layering import Medium
@@ -50,14 +53,24 @@ class VoxelBlock:
 
 
 def make_block(
-    recipe: CubeRecipe, block: VoxelBlock, chunks: list[list[np.ndarray]]
+    recipe: CubeRecipe,
+    block: VoxelBlock,
+    chunks: list[list[np.ndarray]],
+    sides: np.ndarray | None = None,
 ) -> list[np.ndarray]:
     """The block's part of each of the recipe's names.
 
     `chunks` holds, for each of the block's `chunk_starts`, that chunk of each of those names.
+    `sides` are the maps of the rock beyond the model's edge, if its layers reach the block.
     """
     plan, tile = recipe.plan, block.tile
     intervals, values = _cells_in(recipe, block, chunks)
+    if sides is not None:
+        intervals, values = _with_sides(
+            recipe, tile, sides[(0,) * block.leading_dims], intervals, values
+        )
+    if hole := recipe.profiles.hole:
+        values = _with_cells(recipe, values, dict.fromkeys(recipe.angles, 0.0) | hole)
     cells = dict(zip(recipe.names, values, strict=True))
     rocks = values[: len(recipe.medium.properties)]
     edges = plan.geometry.edges(block.levels)
@@ -92,6 +105,32 @@ def _cells_in(
     return intervals, recipe.plan.source.gather(intervals, cell_chunks)
 
 
+def _with_sides(
+    recipe: CubeRecipe, tile: Tile, maps: np.ndarray, intervals: Intervals, values: np.ndarray
+) -> tuple[Intervals, np.ndarray]:
+    """With cells that carry the layers on, where the tile's lines are beyond the model's edge."""
+    structure, geometry = recipe.plan.structure, recipe.plan.geometry
+    assert structure
+    own = recipe.plan.intervals(tile)  # `intervals` are empty above and below the model
+    added = added_cells(structure, maps, recipe.medium.properties, geometry, tile, own)
+    if not len(added.lines):
+        return intervals, values
+    angles = added_angles(structure, geometry, tile, added) if recipe.angles else {}
+    all_values = _with_cells(recipe, values, added.values | angles)
+    return with_added(intervals, added, values.shape[1]), all_values
+
+
+def _with_cells(recipe: CubeRecipe, values: np.ndarray, more: Mapping[str, Any]) -> np.ndarray:
+    """Further cells after the model's. What they lack, such as porosity, is NaN."""
+    rows = np.broadcast_arrays(*(more.get(name, np.nan) for name in recipe.names))
+    return np.hstack([values, rows])
+
+
+def _model_lines(plan: CubePlan, tile: Tile) -> Intervals | None:
+    """Where a tile's lines meet the cells, if the background may have to know."""
+    return plan.intervals(tile) if plan.structure else None
+
+
 def _segments(
     plan: CubePlan,
     intervals: Intervals,
@@ -117,6 +156,7 @@ def _segments(
         flags,
         plan.holes == "nearest",
         int(Flag.hole_filled) if plan.background else 0,
+        np.empty(0) if isinstance(plan.holes, str) else plan.geometry.edges(range(plan.sizes["z"])),
         edges,
         segments,
     )
@@ -128,7 +168,8 @@ def _properties_and_flags(
 ) -> list[np.ndarray]:
     """Each on (level, column)."""
     plan, tile, q_max = recipe.plan, block.tile, recipe.q_max
-    layers = plan.background.for_block(recipe.profiles, tile, block.levels, plan.upscaling)
+    lines = _model_lines(plan, tile)
+    layers = plan.background.for_block(recipe.profiles, tile, block.levels, plan.upscaling, lines)
     blend = blend_loop(recipe.medium, plan.upscaling)
     rocks, flags = _empty(recipe, len(block.levels), tile.size)
     if layers.is_level:  # then all columns without cells are alike, and one stands for them
@@ -153,7 +194,7 @@ def _angles(
     plan, tile = recipe.plan, block.tile
     in_cube = np.stack([cells["tilt"], cells["azimuth"] - plan.geometry.rotation])
     slopes = to_terms(in_cube, BEDDING, "backus")
-    layers = plan.background.slopes_for_block(tile, block.levels)
+    layers = plan.background.slopes_for_block(tile, block.levels, _model_lines(plan, tile))
     angles = np.empty((2, len(block.levels), tile.size), recipe.dtype)
     no_flags = np.empty(angles.shape[1:], FLAG_TYPE)
     blend = blend_loop(BEDDING, "backus")

@@ -98,7 +98,7 @@ def _source(grid: xr.Dataset, spacing: tuple[float, float, float]) -> CubeSource
         return CornerPoint(grid)
     if not geometry.has_rows:
         if len(geometry.dims) == 2:
-            grid = _with_both_map_axes(grid)
+            grid = with_both_map_axes(grid)
         across, down = horizontal_axes(grid), vertical_axis(grid)
         if across and down and down.depth.ndim == 1:
             (depth_dim,) = down.depth.dims
@@ -114,7 +114,7 @@ def _source(grid: xr.Dataset, spacing: tuple[float, float, float]) -> CubeSource
     )
 
 
-def _with_both_map_axes(section: xr.Dataset) -> xr.Dataset:
+def with_both_map_axes(section: xr.Dataset) -> xr.Dataset:
     """A section on (z, x) or (z, y), with one position along the other axis: its own, or 0."""
     lacking = [axis for axis in "xy" if horizontal_coordinate(section, axis) is None]
     if len(lacking) != 1 or lacking[0] in section.dims:

@@ -5,17 +5,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
 from math import prod
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
-from petro2seis._config.cube import CubeSection
-from petro2seis._cube.background import Background, Recipes
-from petro2seis._cube.intervals import Intervals, IntervalStore, Tile
+from petro2seis._config.cube import CubeSection, HoleFill
+from petro2seis._cube.background import Background, Profiles, Recipes, trend
+from petro2seis._cube.intervals import Intervals, IntervalStore, Tile, no_intervals
 from petro2seis._cube.placement import count_samples, place_cube
 from petro2seis._cube.sources.protocol import CubeSource, ModelWindow
+from petro2seis._cube.structure import Structure
 from petro2seis._cube.volume import columns_over, shared_box, volume_ratio
 from petro2seis._grid.regular import CubeGeometry, MapFrame
 from petro2seis.models._layering import VISCOELASTIC, Medium, Upscaling
@@ -39,7 +40,9 @@ class CubePlan:
     block_shape: tuple[int, int, int]
     """Levels, rows and columns."""
     upscaling: Upscaling
-    holes: Literal["background", "nearest"]
+    holes: str | HoleFill
+    structure: Structure | None = None
+    """The maps of the model's layers, if the sides or the background need them."""
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     def __post_init__(self) -> None:
@@ -67,7 +70,18 @@ class CubePlan:
 
     def check_background(self, background: Recipes, medium: Medium = VISCOELASTIC) -> None:
         """Raise what `resample` would raise about the background of a cube of this medium."""
-        self.background.profiles(background, medium)
+        self.profiles(background, medium)
+
+    def profiles(self, recipes: Recipes, medium: Medium) -> Profiles:
+        """The rock of the background, and of the facies that fills holes."""
+        profiles = self.background.profiles(recipes, medium, self.upscaling)
+        if not isinstance(self.holes, HoleFill):
+            return profiles
+        depths = self.geometry.z.clip(*self.source.bounds(self.geometry.frame)[2])
+        try:
+            return replace(profiles, hole=trend(self.holes.facies, depths, recipes, medium))
+        except InputError as error:
+            raise InputError(f"cube.holes: {error}") from None
 
     @cached_property
     def volume_ratio(self) -> float:
@@ -84,7 +98,7 @@ class CubePlan:
         return replace(
             self,
             geometry=geometry,
-            background=Background(section.background, section.input, geometry),
+            background=Background(section.background, section.input, geometry, self.structure),
             samples=(1, 1),
             block_shape=geometry.shape[::-1],
             token=uuid.uuid4().hex,
@@ -107,6 +121,8 @@ class CubePlan:
 
     def intervals(self, tile: Tile) -> Intervals:
         """Where a tile's lines pass through the cells."""
+        if self.structure and not self.source.window(self.geometry, tile):
+            return no_intervals(tile)
         intersect = partial(self.source.intersect, self.geometry, tile)
         return self._store.get(tile, intersect) if self.source.dear_to_intersect else intersect()
 
@@ -142,7 +158,9 @@ def plan_cube(grid: xr.Dataset, section: CubeSection, *, chunk_cells: int) -> Cu
             f"model spans {_extent(source.bounds(MapFrame()))}. Correct the cube, or leave out "
             "'origin', 'shape', 'depth' and 'like' to fit it to the model."
         )
-    plan.background = Background(section.background, section.input, geometry)
+    if section.sides == "extend" or any(isinstance(each.base, str) for each in section.background):
+        plan.structure = Structure(source, geometry)
+    plan.background = Background(section.background, section.input, geometry, plan.structure)
     return plan
 
 

@@ -17,7 +17,9 @@ from petro2seis._cube.block import CubeRecipe, VoxelBlock, make_block
 from petro2seis._cube.extras import rule_for
 from petro2seis._cube.placement import grid_mapping
 from petro2seis._cube.plan import CubePlan
+from petro2seis._cube.sides import rock_maps
 from petro2seis._cube.sources.protocol import ModelWindow
+from petro2seis._cube.structure import Structure
 from petro2seis._dask import SharedTasks
 from petro2seis._grid.regular import DIMS
 from petro2seis.models._layering import medium_for
@@ -33,11 +35,13 @@ def resample(
     *,
     q_max: float,
     dtype: DTypeLike = np.float32,
+    wet: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """Every variable of `cells` on (..., z, y, x). One task makes all of them for a block.
 
     `cells` has `flags` and the properties of a medium, which are averaged together. Any other
     output in it is averaged by its rule in the table of quantities, and is NaN where no cell is.
+    `wet` has the medium's properties in the cells whose layers are carried on beyond the edge.
     """
     outputs = [str(name) for name in cells.data_vars if name != "flags"]
     medium = medium_for(outputs)
@@ -45,7 +49,7 @@ def resample(
     extras = tuple(name for name in outputs if name not in (*medium.properties, *angles))
     for name in extras:
         rule_for(name)  # one that has none fails here, and not in a worker
-    profiles = plan.background.profiles(background, medium)
+    profiles = plan.profiles(background, medium)
     recipe = CubeRecipe(plan, medium, profiles, angles, extras, np.dtype(dtype), float(q_max))
     dims = dict.fromkeys(dim for name in recipe.names for dim in cells[name].dims)
     lead = [dim for dim in dims if dim not in plan.source.dims]
@@ -53,7 +57,8 @@ def resample(
         raise InputError(
             f"cube: the input's dimension '{clash.pop()}' is not a position. Rename it."
         )
-    arrays = _resample(_alike(plan.source.arrange(cells), recipe, lead), recipe)
+    sides = None if wet is None else _rock_maps(plan.source.arrange(wet), recipe, lead)
+    arrays = _resample(_alike(plan.source.arrange(cells), recipe.names, plan, lead), recipe, sides)
     cube = xr.Dataset(
         {
             name: ((*lead, *DIMS), arrays[str(name)], _own_attributes(cells[name]))
@@ -93,23 +98,58 @@ def _locate(cube: xr.Dataset, plan: CubePlan) -> xr.Dataset:
     return cube
 
 
-def _alike(cells: xr.Dataset, recipe: CubeRecipe, lead: list[Hashable]) -> list[da.Array]:
+def _alike(
+    cells: xr.Dataset, names: tuple[str, ...], plan: CubePlan, lead: list[Hashable]
+) -> list[da.Array]:
     """The variables with the same dimensions and chunks, one state a chunk."""
-    sizes = {dim: cells.sizes[dim] for dim in (*lead, *recipe.plan.source.dims)}
-    arrays = [da.asarray(cells.variables[name].set_dims(sizes).data) for name in recipe.names]
+    sizes = {dim: cells.sizes.get(dim, 1) for dim in (*lead, *plan.source.dims)}
+    arrays = [da.asarray(cells.variables[name].set_dims(sizes).data) for name in names]
     chunks = (*[1] * len(lead), *arrays[0].chunks[len(lead) :])
     return [array.rechunk(chunks) for array in arrays]
 
 
-def _resample(cells: list[da.Array], recipe: CubeRecipe) -> dict[str, da.Array]:
+def _rock_maps(wet: xr.Dataset, recipe: CubeRecipe, lead: list[Hashable]) -> da.Array:
+    """On (*lead, node, layer, property). One task serves all the states that `wet` lacks."""
+    plan, structure = recipe.plan, recipe.plan.structure
+    assert structure
+    cells = _alike(wet, recipe.medium.properties, plan, lead)
+    states, cell_chunks = cells[0].shape[: len(lead)], cells[0].chunks[len(lead) :]
+    positions = list(np.ndindex(*map(len, cell_chunks)))
+    starts = list(itertools.product(*(np.cumsum([0, *n[:-1]]).tolist() for n in cell_chunks)))
+    arguments = {
+        (*state, 0, 0, 0): ([[(array.name, *state, *at) for array in cells] for at in positions],)
+        for state in np.ndindex(*states)
+    }
+    tasks = SharedTasks("extend", _rock_maps_task, (structure, starts), arguments, cells)
+    sizes = (*structure.depths.shape[:2], len(cells))
+    return tasks.array("sides", 0, float, (*((1,) * n for n in states), *((n,) for n in sizes)))
+
+
+def _rock_maps_task(
+    shared: tuple[Structure, list[tuple[int, ...]]], chunks: list[list[np.ndarray]]
+) -> list[np.ndarray]:
+    leading_dims = chunks[0][0].ndim - 3
+    return [rock_maps(*shared, chunks)[(None,) * leading_dims]]
+
+
+def _resample(
+    cells: list[da.Array], recipe: CubeRecipe, sides: da.Array | None
+) -> dict[str, da.Array]:
     plan, cell_dims = recipe.plan, len(recipe.plan.source.dims)
     states, cell_chunks = cells[0].shape[:-cell_dims], cells[0].chunks[-cell_dims:]
-    arguments = {}
+    arguments: dict[tuple[int, ...], tuple[Any, ...]] = {}
+    depths = plan.structure.depths if plan.structure else np.zeros(1)
+    highest, deepest = depths.min(), depths.max()
     for position, block, needed in _blocks(plan, cell_chunks, len(states)):
+        top, *_, base = plan.geometry.edges(block.levels)
         for state in np.ndindex(*states):
             keys = [[(array.name, *state, *index) for array in cells] for index in needed]
             arguments[(*state, *position)] = (block, keys)
-    tasks = SharedTasks("resample", make_block, recipe, arguments, cells)
+            if sides is not None and top < deepest and base > highest:
+                own_state = (n % size for n, size in zip(state, sides.shape, strict=False))
+                arguments[(*state, *position)] += ((sides.name, *own_state, 0, 0, 0),)
+    needs = cells if sides is None else [*cells, sides]
+    tasks = SharedTasks("resample", make_block, recipe, arguments, needs)
     chunks = (*((1,) * n for n in states), *(tuple(map(len, plan.ranges(axis))) for axis in DIMS))
     return {
         name: tasks.array(f"cube_{name}", n, FLAG_TYPE if name == "flags" else recipe.dtype, chunks)

@@ -65,15 +65,17 @@ def find_segments(
     flags: np.ndarray,
     fill_with_nearest: bool,
     hole_flag: int,
+    hole_edges: np.ndarray,
     edges: np.ndarray,
     out: Segments,
 ) -> None:
     """Cut the intervals to the block, drop cells with no value, and mark or fill the holes.
 
     The first five arrays are those of `Intervals`, and the next two have an item for each cell.
+    If a facies fills holes, the last cells are its rock between each two of `hole_edges`.
     `out` needs room for three rows an interval.
     """
-    count = 0
+    count, first_filling = 0, len(flags) - (len(hole_edges) - 1)
     for line in range(len(starts) - 1):
         above, rank_above, end = NO_CELL, 0, 0.0
         for row in range(starts[line], starts[line + 1]):
@@ -88,6 +90,9 @@ def find_segments(
                 middle = 0.5 * (end + top)
                 count = _append(out, edges, count, end, middle, above, flags[above] | _HOLE_FILLED)
                 count = _append(out, edges, count, middle, top, cell, own_flags | _HOLE_FILLED)
+            elif is_under_hole and len(hole_edges):
+                filling = first_filling + np.searchsorted(hole_edges[1:-1], 0.5 * (end + top))
+                count = _append(out, edges, count, end, top, filling, flags[filling] | _HOLE_FILLED)
             elif is_under_hole:
                 count = _append(out, edges, count, end, top, NO_CELL, hole_flag)
             count = _append(out, edges, count, top, base, cell, own_flags)

@@ -27,6 +27,7 @@ MEANINGS = {
     Flag.gas_oil_ratio_capped: "The oil was given no more gas than it can hold at its pressure.",
     Flag.q_limited: "Q was raised to a floor, or so that no wave gains energy.",
     Flag.hole_filled: "A gap between active cells was filled.",
+    Flag.extended: "The model's layers were carried on beyond its edge, filled with brine.",
 }
 _MOST_STATES = 40
 

@@ -33,8 +33,7 @@ class BackgroundRecipes:
 
     def were_read(self) -> bool:
         """Whether the faults of the configuration leave every layer's recipe whole."""
-        layers = self.config.cube.background if self.config.cube else []
-        names = {layer.facies for layer in layers if layer.facies}
+        names = set(self.config.cube.facies if self.config.cube else [])
         if not names <= {name for name, facies in self.config.facies.items() if facies.sound}:
             return False
         builders = (self.builder(name, xr.Dataset(coords={"depth": [0.0]})) for name in names)

@@ -13,7 +13,7 @@ from petro2seis._base.errors import InputError, raise_all
 from petro2seis._base.outputs import output_attributes
 from petro2seis._cells.lazy import LazyCells, convert_cells
 from petro2seis._chain.build import ChainBuilder
-from petro2seis._chain.inputs import Inputs
+from petro2seis._chain.inputs import ColumnLoad, Inputs
 from petro2seis._chain.record import BuildRecord
 from petro2seis._chain.saturations import storage_faults
 from petro2seis._config.config import Config
@@ -23,6 +23,7 @@ from petro2seis._cube.resample import resample
 from petro2seis._dask import CHUNK_CELLS
 from petro2seis._results import derived
 from petro2seis._results.background import BackgroundRecipes
+from petro2seis._results.load import column_load
 from petro2seis._results.provenance import state_attributes
 from petro2seis._results.steps import (
     Step,
@@ -111,6 +112,7 @@ class Scenario:
                 plan=self.plan,
                 background=self._background(builder.config, builder.names),
                 q_max=self.config.q_limits[1],
+                wet=self._wet_cells(builder),
                 dtype=np.float32 if self._is_stored_as_it_is(builder) else np.float64,
             ),
         ]
@@ -139,7 +141,18 @@ class Scenario:
         )
         background = self._background(self.config, builder.names)
         first = cells.dataset.isel({self.inputs.time: 0}, missing_dims="ignore")
-        return resample(first, plan, background, q_max=self.config.q_limits[1])[outputs]
+        q_max, wet = self.config.q_limits[1], self._wet_cells(builder)
+        return resample(first, plan, background, q_max=q_max, wet=wet)[outputs]
+
+    def _wet_cells(self, builder: ChainBuilder) -> xr.Dataset | None:
+        """The rock that `sides: extend` carries on: that of a chain, at the baseline with brine."""
+        if not (self.config.cube and self.config.cube.sides == "extend"):
+            return None
+        names = medium_for(builder.names).properties
+        wet = ChainBuilder(builder.config, self.inputs, names, at_baseline=True, brine_filled=True)
+        return convert_cells(
+            wet, dtype=np.float32, chunk_cells=self.chunk_cells, strict=False, ranges=True
+        ).dataset
 
     def _perturbed_states(self) -> list[xr.Dataset]:
         """With each uncertain number moved up, and then down; none if no output needs them."""
@@ -184,7 +197,15 @@ class Scenario:
     @cached_property
     def inputs(self) -> Inputs:
         """The grid at the chosen dates and at the baseline."""
-        return Inputs(self.grid, self.config)
+        has_background = self.config.cube and self.config.cube.background
+        return Inputs(self.grid, self.config, weigh=self._load if has_background else None)
+
+    def _load(self) -> ColumnLoad:
+        recipes = self._background(self.config, ELASTIC.properties)
+        if self.config.faults and not recipes.were_read():
+            raise InputError("the background that would give it has a fault")
+        assert self.plan and self.config.cube
+        return column_load(self.inputs, self.plan, self.config.cube, recipes)
 
     @cached_property
     def outputs(self) -> tuple[str, ...]:
@@ -230,9 +251,9 @@ class Scenario:
 
     def _records_with(self, builders: list[ChainBuilder]) -> list[BuildRecord]:
         background = self._background(self.config, self.config.output.variables)
-        layers = self.config.cube.background if self.config.cube else []
+        names = self.config.cube.facies if self.config.cube else []
         anywhere = xr.Dataset(coords={"depth": [0.0]})
-        builders += [background.builder(layer.facies, anywhere) for layer in layers if layer.facies]
+        builders += [background.builder(name, anywhere) for name in names]
         return [record for builder in builders for record in builder.records.values()]
 
     def _builder(

@@ -36,8 +36,8 @@ def warn_of(scenarios: Mapping[str, Scenario]) -> None:
 def _signature(scenario: Scenario) -> str:
     """Equal for two scenarios only if their results are."""
     config = scenario.config
-    layers = config.cube.background if config.cube else []
-    rocks = [config.facies[layer.facies] for layer in layers if layer.facies in config.facies]
+    names = config.cube.facies if config.cube else []
+    rocks = [config.facies[name] for name in names if name in config.facies]
     # The graph does not show what the background and the column models depend on.
     unseen = (
         scenario.builder.chain.passes or config.uncertainty or not all(map(_is_constant, rocks))

@@ -45,7 +45,8 @@ class InputSummary:
                 origins.setdefault(name, {}).setdefault(origin, []).append(facies)
         inputs = scenario.inputs
         cube = scenario.plan.describe() if scenario.plan else None
-        return cls(inputs.title, tuple(inputs.dates), tuple(inputs.notes), origins, cube)
+        notes = (*inputs.notes, *(scenario.plan.background.notes() if scenario.plan else ()))
+        return cls(inputs.title, tuple(inputs.dates), notes, origins, cube)
 
     def lines(self) -> list[str]:
         """The model and its dates, a line for each variable, and the cube."""

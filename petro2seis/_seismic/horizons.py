@@ -13,6 +13,7 @@ import xarray as xr
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, log
 from petro2seis._base.target import AnyPath
+from petro2seis._config.cube import layer_number
 from petro2seis._grid.regular import MapFrame
 from petro2seis._grid.result import name_of
 from petro2seis._grid.states import pick_scenario
@@ -70,7 +71,7 @@ def horizon_of(keyword: str, source: Any) -> Horizon:
         )
     text = os.fspath(source) if isinstance(source, os.PathLike) else str(source)
     if text.lower().startswith("layer:"):
-        return LayerHorizon(text, _layer_number(text))
+        return LayerHorizon(text, layer_number(text))
     path = Path(text).expanduser()
     if isinstance(source, str | os.PathLike) and path.is_file():
         return FileHorizon(path.name, path)
@@ -81,13 +82,6 @@ def horizon_of(keyword: str, source: Any) -> Horizon:
     if not math.isfinite(level):
         raise InputError(f"the horizon '{text}' is not a file, a number or layer:K")
     return LevelHorizon(text, level)
-
-
-def _layer_number(text: str) -> int:
-    number = text.partition(":")[2].strip()
-    if not number.isdecimal() or int(number) < 1:
-        raise InputError(f"the horizon '{text}' must name one layer, counted from 1, as in layer:5")
-    return int(number)
 
 
 @dataclass

@@ -36,7 +36,7 @@ __all__ = [
 ]
 
 _VELOCITIES, _MODULI = "vp_dry vs_dry", "k_dry mu_dry"
-_GRAVITY = 9.80665
+GRAVITY = 9.80665
 
 
 def _pressures(low: float, high: float) -> Ranges:
@@ -245,4 +245,4 @@ def column_weight(thickness: Any, rho: Any, top_stress: Any, fill_density: Any =
     number, or an xarray dimension), top first. A gap with no fill_density gives NaN below it.
     """
     load = np.where(thickness == 0, 0, np.where(np.isnan(rho), fill_density, rho) * thickness)
-    return top_stress + 1e-6 * _GRAVITY * (np.cumsum(load, axis=-1) - load / 2)
+    return top_stress + 1e-6 * GRAVITY * (np.cumsum(load, axis=-1) - load / 2)

@@ -124,6 +124,16 @@ class CornerPoint(StackedSource):
         sideways = np.stack([boxes[..., 0].min(axis=0), boxes[..., 1].max(axis=0)], axis=-1)
         return np.vstack([sideways, [reach.min(), reach.max()]])
 
+    def has_rock(self) -> np.ndarray:
+        """Whether each stack has an active cell."""
+        return np.asarray(self._grid.active.any(axis=0))
+
+    def layer_depths(self, stacks: np.ndarray) -> np.ndarray:
+        """The means of the corners."""
+        j, i = stacks.T
+        depths = np.mean([self._grid.depths[:, :, j, dj, i, di] for dj, di in _CORNERS], axis=0)
+        return np.where(self._grid.active[:, j, i].T, np.moveaxis(depths, 0, -1), np.nan)
+
     def volume(self) -> float:
         """Each cell's mean thickness, times the area between its pillars at its mean depth."""
         grid, total = self._grid, 0.0

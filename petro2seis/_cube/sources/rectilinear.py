@@ -69,6 +69,14 @@ class Rectilinear(StackedSource):
         x, y = frame.to_local(*self._frame.to_map(self._x[[0, -1]], self._y[[0, -1], None]))
         return np.array([[x.min(), x.max()], [y.min(), y.max()], self._z[[0, -1]]])
 
+    def has_rock(self) -> np.ndarray:
+        """Every stack has."""
+        return np.ones(self.shape[1:], bool)
+
+    def layer_depths(self, stacks: np.ndarray) -> np.ndarray:
+        """The same in every stack."""
+        return np.repeat([[self._z[:-1]], [self._z[1:]]], len(stacks), axis=1)
+
     def volume(self) -> float:
         """Of the whole grid."""
         return float(np.ptp(self._x) * np.ptp(self._y) * np.ptp(self._z))

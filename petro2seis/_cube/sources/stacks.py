@@ -30,7 +30,12 @@ class StackedSource:
 
     def gather(self, intervals: Intervals, chunks: Sequence[CellChunk]) -> np.ndarray:
         """The values of whole stacks, on (variable, cell)."""
-        stacks, variable_count = intervals.selection, len(chunks[0].variables)
+        gathered = self.gather_stacks(intervals.selection, chunks)
+        return gathered.reshape(len(gathered), len(intervals.selection) * self.cells_a_line)
+
+    def gather_stacks(self, stacks: np.ndarray, chunks: Sequence[CellChunk]) -> np.ndarray:
+        """The values of the stacks with these (j, i), on (variable, stack, layer)."""
+        variable_count = len(chunks[0].variables)
         gathered = np.empty((variable_count, len(stacks), self.cells_a_line))
         for chunk in chunks:
             first_layer, *first_stack = chunk.start
@@ -40,7 +45,15 @@ class StackedSource:
             j, i = within[held].T
             for out, variable in zip(gathered, chunk.variables, strict=True):
                 out[held, first_layer : first_layer + layers] = variable[:, j, i].T
-        return gathered.reshape(variable_count, len(stacks) * self.cells_a_line)
+        return gathered
+
+    def has_rock(self) -> np.ndarray:
+        """On (j, i): whether a stack has an active cell."""
+        raise NotImplementedError
+
+    def layer_depths(self, stacks: np.ndarray) -> np.ndarray:
+        """Mean depths on (top or base, stack, layer), and NaN for an inactive cell."""
+        raise NotImplementedError
 
     def bounds(self, frame: MapFrame) -> np.ndarray:
         """The box around the active cells."""

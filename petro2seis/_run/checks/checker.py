@@ -63,8 +63,7 @@ class Checker:
         config = self.job.config
         if len(counts) < max(len(config.scenarios), 1):
             return []
-        layers = config.cube.background if config.cube else []
         needed = {name for total in counts.values() for name in total.facies}
         needed |= {facies.non_net for facies in config.selecting if facies.non_net}
-        needed |= {layer.facies for layer in layers if layer.facies}
+        needed |= set(config.cube.facies if config.cube else [])
         return [f.name for f in config.selecting if f.name not in needed and f.where != "rest"]

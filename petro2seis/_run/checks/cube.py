@@ -4,8 +4,8 @@ import numpy as np
 
 from petro2seis._results.scenario import Scenario
 from petro2seis._run.checks.outcome import CheckOutcome, near_one
+from petro2seis.models.stress import GRAVITY
 
-_GRAVITY = 9.80665  # m/s2
 _COLUMNS = 12  # along x and y, that are weighed
 
 
@@ -32,7 +32,7 @@ def overburden(scenario: Scenario) -> CheckOutcome | None:
     columns = scenario.first_state_in(
         plan.thinned(section, _COLUMNS), ["rho", "confining_pressure"]
     ).compute()
-    load = columns["rho"] * (_GRAVITY * step / 1e6)
+    load = columns["rho"] * (GRAVITY * step / 1e6)
     weight = load.cumsum("z", skipna=False) - load / 2
     stated = columns["confining_pressure"].where(weight.notnull())
     if not stated.count():  # with no background, the cube is empty above the model

@@ -140,7 +140,10 @@ def _of_cube(scenario: Scenario, config: Config) -> Effects:
     if not (config.cube and scenario.plan):
         return
     layers, medium = config.cube.background, medium_for(config.output.variables)
-    yield ("cube", "input"), bool(config.cube.like or any(layer.file for layer in layers))
+    yield (
+        ("cube", "input"),
+        bool(config.cube.like or any(layer.file or layer.well for layer in layers)),
+    )
     cube_top, cube_base = scenario.plan.geometry.bounds[2]
     tops = [None, *(layer.base for layer in layers)]
     for position, (top, layer) in enumerate(zip(tops, layers, strict=False)):

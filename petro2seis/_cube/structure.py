@@ -1,0 +1,179 @@
+"""The model's layers as smooth maps, which carry on beyond its edge.
+
+Inside the model a node takes the stack of cells that lies there. Outside, every map solves
+Laplace's equation, so it joins the edge without a step and levels off with distance.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import isqrt
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from petro2seis._base.errors import InputError
+from petro2seis._cube.intervals import Intervals, Tile
+from petro2seis._cube.sources.protocol import CubeSource
+from petro2seis._cube.sources.stacks import StackedSource
+from petro2seis._cube.volume import columns_over
+from petro2seis._grid.regular import CubeGeometry
+from petro2seis._readers.surfaces.shapes import Gridded
+
+_MOST_NODES = 160  # along an axis
+_MOST_VALUES = 2**21  # of nodes times layers
+_FAULT_WIDTH = 250.0  # m; the standard deviation of the smoothing that takes faults out of a map
+
+
+class LineEnds(NamedTuple):
+    """Where each line of a tile enters and leaves the model through a side, or else NaN.
+
+    A line that misses the model has an `entry` of infinity.
+    """
+
+    entry: np.ndarray
+    exit: np.ndarray
+
+
+class Structure:
+    """Maps of the layers on nodes that cover the model and the cube, in the cube's frame."""
+
+    def __init__(self, source: CubeSource, geometry: CubeGeometry) -> None:
+        if not isinstance(source, StackedSource):
+            raise InputError("cube: 'layer:K' and 'sides: extend' need a model that has layers")
+        self.source, self.layers = source, source.cells_a_line
+        self.nodes = _nodes_over(source, geometry)
+        nx, ny, _ = self.nodes.shape
+        intervals = source.intersect(self.nodes, Tile(range(ny), range(nx)))
+        self._is_inside = np.diff(intervals.starts) > 0
+        if not self._is_inside.any():
+            raise InputError(
+                "cube: the model is too small beside the cube for its layers to be carried across "
+                "it. Make the cube narrower, or do without 'layer:K' and 'sides: extend'."
+            )
+        middle_rows = (intervals.starts[:-1] + intervals.starts[1:])[self._is_inside] // 2
+        self.stacks = intervals.selection[intervals.cells[middle_rows] // self.layers]
+        """The (j, i) at each node inside the model."""
+        tops, bases = source.layer_depths(self.stacks)
+        self.thickness = np.nan_to_num(np.maximum(bases - tops, 0))
+        """Of the active cells in those stacks, on (stack, layer)."""
+        # An inactive layer is pinched out against the one above, or else against the first below.
+        first = np.nanmin(tops, axis=1, keepdims=True)
+        ends = np.fmax.accumulate(np.hstack([first, bases]), axis=1)[:, 1:]
+        tops = np.where(np.isnan(tops), ends, tops)
+        self.depths = self.filled(np.stack([tops, tops + self.thickness], axis=-1))
+        """On (node, layer, top or base)."""
+
+    def filled(self, inside: np.ndarray) -> np.ndarray:
+        """Values on (node, ...) from those at the nodes inside the model."""
+        from scipy import sparse
+        from scipy.sparse.linalg import splu
+
+        known, (nx, ny, _), (dx, dy, _) = self._is_inside, self.nodes.shape, self.nodes.spacing
+        values = np.empty((known.size, *inside.shape[1:]))
+        values[known] = inside
+        if not known.all():
+            along_x, along_y = (sparse.eye(n - 1, n, 1) - sparse.eye(n - 1, n) for n in (nx, ny))
+            laplacian = sparse.kronsum(along_x.T @ along_x / dx**2, along_y.T @ along_y / dy**2)
+            outside = laplacian.tocsr()[~known]
+            pull = -(outside[:, known] @ inside.reshape(len(inside), -1))
+            solved = splu(outside[:, ~known].tocsc()).solve(pull)
+            values[~known] = solved.reshape(-1, *inside.shape[1:])
+        return values
+
+    def sample(self, maps: np.ndarray, east: np.ndarray, north: np.ndarray) -> np.ndarray:
+        """Maps on (node, ...) at places, bilinearly."""
+        from scipy import sparse
+
+        (nx, ny, _), (dx, dy, _) = self.nodes.shape, self.nodes.spacing
+        x, y = self.nodes.to_local(east, north)
+        x, y = (x / dx).clip(0, nx - 1), (y / dy).clip(0, ny - 1)
+        i, j = x.astype(int).clip(0, nx - 2), y.astype(int).clip(0, ny - 2)
+        x, y = x - i, y - j
+        weights = np.stack([(1 - x) * (1 - y), x * (1 - y), (1 - x) * y, x * y], axis=1)
+        corners = np.add.outer(j * nx + i, [0, 1, nx, nx + 1])
+        matrix = (weights.ravel(), corners.ravel(), 4 * np.arange(len(x) + 1))
+        found = sparse.csr_array(matrix, shape=(len(x), nx * ny)) @ maps.reshape(nx * ny, -1)
+        return np.asarray(found).reshape(len(x), *maps.shape[1:])
+
+    def as_surface(self, values: np.ndarray) -> Gridded:
+        """One map on (node)."""
+        nodes = self.nodes
+        return Gridded(values.reshape(nodes.shape[1::-1]), nodes.x, nodes.y, nodes.frame)
+
+    @cached_property
+    def _rim(self) -> np.ndarray:
+        """On (j, i): the stacks that have no active neighbour on some side."""
+        from scipy.ndimage import binary_erosion
+
+        return ~binary_erosion(self.source.has_rock(), np.ones((3, 3)))
+
+    def line_ends(self, intervals: Intervals) -> LineEnds:
+        """A leaning side cuts lines short: they lack the first or the last layers of its stacks."""
+        meets = np.diff(intervals.starts) > 0
+        ends = LineEnds(np.where(meets, np.nan, np.inf), np.full(len(meets), np.nan))
+        if not meets.any():
+            return ends
+        tops, bases = self.source.layer_depths(intervals.selection)
+        is_thick, on_rim = bases - tops > 0, self._rim[tuple(intervals.selection.T)]
+        first, last = intervals.starts[:-1][meets], intervals.starts[1:][meets] - 1
+        stack, layer = np.divmod(intervals.cells[first], self.layers)
+        is_cut = on_rim[stack] & (layer > is_thick.argmax(axis=1)[stack])
+        ends.entry[meets] = np.where(is_cut, intervals.tops[first], np.nan)
+        stack, layer = np.divmod(intervals.cells[last], self.layers)
+        is_cut = on_rim[stack] & (layer < self.layers - 1 - is_thick[:, ::-1].argmax(axis=1)[stack])
+        ends.exit[meets] = np.where(is_cut, intervals.bases[last], np.nan)
+        return ends
+
+
+@dataclass(frozen=True)
+class LayerTop:
+    """The top of one of the model's layers, counted from 0, as a surface."""
+
+    structure: Structure
+    layer: int
+
+    @cached_property
+    def _surface(self) -> Gridded:
+        return self.structure.as_surface(self.structure.depths[:, self.layer, 0])
+
+    @cached_property
+    def unfaulted(self) -> Gridded:
+        """Smoothed in a way that leaves a plane as it is."""
+        from scipy.ndimage import gaussian_filter
+
+        values = self._surface.values
+        widths = np.minimum(_FAULT_WIDTH / np.array(self.structure.nodes.spacing[1::-1]), 20)
+        rows, columns = np.ceil(4 * widths).astype(int) + 1
+        padded = np.pad(values, [(rows, rows), (columns, columns)], "reflect", reflect_type="odd")
+        smooth = gaussian_filter(padded, widths)[rows:-rows, columns:-columns]
+        return self.structure.as_surface(smooth)
+
+    def sample(self, east: Any, north: Any) -> np.ndarray:
+        """Between the nodes of the maps."""
+        return self._surface.sample(east, north)
+
+    def on_lines(self, sampled: np.ndarray, intervals: Intervals) -> np.ndarray:
+        """Samples moved onto the cells' own faces, so that no sliver of rock comes between."""
+        meets = np.flatnonzero(np.diff(intervals.starts))
+        if not len(meets):
+            return sampled
+        starts, is_under = intervals.starts[meets], intervals.ranks >= self.layer
+        below = np.minimum.reduceat(np.where(is_under, intervals.tops, np.inf), starts)
+        above = np.maximum.reduceat(intervals.bases, starts)
+        entry, leaving = (end[meets] for end in self.structure.line_ends(intervals))
+        exact = np.where(np.isinf(below), above, below)
+        exact = np.where(exact == entry, np.minimum(exact, sampled[meets]), exact)
+        exact = np.where(exact == leaving, np.maximum(exact, sampled[meets]), exact)
+        depths = sampled.copy()
+        depths[meets] = exact
+        return depths
+
+
+def _nodes_over(source: CubeSource, geometry: CubeGeometry) -> CubeGeometry:
+    """About two a cell, where that is not too many."""
+    both = np.hstack([source.bounds(geometry.frame), geometry.bounds])[:2]
+    box = np.stack([both.min(axis=1), both.max(axis=1)], axis=1)
+    side = np.median(np.maximum(*map(abs, source.cell_sides(geometry.frame))), axis=0)
+    most = min(_MOST_NODES, isqrt(_MOST_VALUES // source.cells_a_line))
+    counts = np.ceil(2 * np.ptp(box, axis=1) / np.maximum(side, 1e-6) - 1e-6).clip(2, most)
+    return columns_over(geometry, box, counts.astype(int).tolist())
