@@ -21,6 +21,7 @@ from petro2seis._readers.surfaces.shapes import Gridded
 
 _MOST_NODES = 160  # along an axis
 _MOST_VALUES = 2**21  # of nodes times layers
+_ROUND_OFF = 1e-3  # m
 _FAULT_WIDTH = 250.0  # m; the standard deviation of the smoothing that takes faults out of a map
 
 
@@ -53,7 +54,7 @@ class Structure:
         middle_rows = (intervals.starts[:-1] + intervals.starts[1:])[self._is_inside] // 2
         self.stacks = intervals.selection[intervals.cells[middle_rows] // self.layers]
         """The (j, i) at each node inside the model."""
-        tops, bases = source.layer_depths(self.stacks)
+        tops, bases = source.layer_corners(self.stacks).mean(axis=0)
         self.thickness = np.nan_to_num(np.maximum(bases - tops, 0))
         """Of the active cells in those stacks, on (stack, layer)."""
         # An inactive layer is pinched out against the one above, or else against the first below.
@@ -108,20 +109,23 @@ class Structure:
         return ~binary_erosion(self.source.has_rock(), np.ones((3, 3)))
 
     def line_ends(self, intervals: Intervals) -> LineEnds:
-        """A leaning side cuts lines short: they lack the first or the last layers of its stacks."""
+        """A leaning side cuts lines short, so that they lack the top or the base of its stacks."""
         meets = np.diff(intervals.starts) > 0
         ends = LineEnds(np.where(meets, np.nan, np.inf), np.full(len(meets), np.nan))
         if not meets.any():
             return ends
-        tops, bases = self.source.layer_depths(intervals.selection)
-        is_thick, on_rim = bases - tops > 0, self._rim[tuple(intervals.selection.T)]
         first, last = intervals.starts[:-1][meets], intervals.starts[1:][meets] - 1
-        stack, layer = np.divmod(intervals.cells[first], self.layers)
-        is_cut = on_rim[stack] & (layer > is_thick.argmax(axis=1)[stack])
-        ends.entry[meets] = np.where(is_cut, intervals.tops[first], np.nan)
-        stack, layer = np.divmod(intervals.cells[last], self.layers)
-        is_cut = on_rim[stack] & (layer < self.layers - 1 - is_thick[:, ::-1].argmax(axis=1)[stack])
-        ends.exit[meets] = np.where(is_cut, intervals.bases[last], np.nan)
+        entry, leaving = intervals.tops[first], intervals.bases[last]
+        stacks = intervals.selection
+        on_rim = self._rim[tuple(stacks.T)]
+        tops, bases = np.moveaxis(self.source.layer_corners(stacks[on_rim]), 1, 0)
+        # A line that passes through a stack's top does so above that face's deepest corner.
+        ceiling, floor = np.full(len(stacks), np.inf), np.full(len(stacks), -np.inf)
+        ceiling[on_rim] = np.fmin.reduce(tops.max(axis=0), axis=1) + _ROUND_OFF
+        floor[on_rim] = np.fmax.reduce(bases.min(axis=0), axis=1) - _ROUND_OFF
+        upper, lower = (intervals.cells[rows] // self.layers for rows in (first, last))
+        ends.entry[meets] = np.where(entry > ceiling[upper], entry, np.nan)
+        ends.exit[meets] = np.where(leaving < floor[lower], leaving, np.nan)
         return ends
 
 

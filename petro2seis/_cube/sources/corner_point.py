@@ -128,11 +128,11 @@ class CornerPoint(StackedSource):
         """Whether each stack has an active cell."""
         return np.asarray(self._grid.active.any(axis=0))
 
-    def layer_depths(self, stacks: np.ndarray) -> np.ndarray:
-        """The means of the corners."""
+    def layer_corners(self, stacks: np.ndarray) -> np.ndarray:
+        """Four a face."""
         j, i = stacks.T
-        depths = np.mean([self._grid.depths[:, :, j, dj, i, di] for dj, di in _CORNERS], axis=0)
-        return np.where(self._grid.active[:, j, i].T, np.moveaxis(depths, 0, -1), np.nan)
+        depths = np.array([self._grid.depths[:, :, j, dj, i, di] for dj, di in _CORNERS])
+        return np.where(self._grid.active[:, j, i].T, np.moveaxis(depths, 1, -1), np.nan)
 
     def volume(self) -> float:
         """Each cell's mean thickness, times the area between its pillars at its mean depth."""

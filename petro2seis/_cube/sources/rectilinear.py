@@ -73,9 +73,9 @@ class Rectilinear(StackedSource):
         """Every stack has."""
         return np.ones(self.shape[1:], bool)
 
-    def layer_depths(self, stacks: np.ndarray) -> np.ndarray:
-        """The same in every stack."""
-        return np.repeat([[self._z[:-1]], [self._z[1:]]], len(stacks), axis=1)
+    def layer_corners(self, stacks: np.ndarray) -> np.ndarray:
+        """Faces are level, so one corner stands for all."""
+        return np.repeat([[self._z[:-1]], [self._z[1:]]], len(stacks), axis=1)[None]
 
     def volume(self) -> float:
         """Of the whole grid."""

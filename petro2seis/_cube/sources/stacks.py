@@ -51,8 +51,8 @@ class StackedSource:
         """On (j, i): whether a stack has an active cell."""
         raise NotImplementedError
 
-    def layer_depths(self, stacks: np.ndarray) -> np.ndarray:
-        """Mean depths on (top or base, stack, layer), and NaN for an inactive cell."""
+    def layer_corners(self, stacks: np.ndarray) -> np.ndarray:
+        """Depths on (corner, top or base, stack, layer), and NaN for an inactive cell."""
         raise NotImplementedError
 
     def bounds(self, frame: MapFrame) -> np.ndarray:
