@@ -32,6 +32,27 @@ _SHARED: dict[str, Any] = {
     },
 }
 Triple = tuple[float, float, float]
+# X without its exchange of fluid, Y, sum(v h P) and sum(v h y).
+Sums = tuple[complex, complex, complex, complex]
+
+
+@kernel
+def _add_family(
+    sums: Sums, volume: float, aspect: float, mineral: Pair, k_fluid: float, flow: Pair
+) -> Sums:
+    """The sums after one more family of pores. `flow` is c and omega tau."""
+    (x, y, squeezed, stored), (k0, mu0), (connected, lag) = sums, mineral, flow
+    shape, r = spheroid(aspect), mu0 / p_modulus(k0, mu0)
+    p, q = pore_factors(shape, r, 0.0)
+    _, q_sealed = pore_factors(shape, r, k_fluid / k0)
+    storage = 1 + k_fluid * (p - 1) / k0
+    relaxed = connected * inverse(complex(1.0, lag * storage))
+    return (
+        x + volume * p / storage * (k_fluid - k0 - k_fluid * p * relaxed),
+        y - mu0 * volume * (q_sealed + relaxed * (q - q_sealed)),
+        squeezed + volume * p * relaxed,
+        stored + volume * storage * relaxed,
+    )
 
 
 @kernel
@@ -47,25 +68,19 @@ def _moduli(
     """The P-wave and shear moduli of the saturated rock; NaN unless it is a solid."""
     (k0, mu0, rho0), (k_fluid, viscosity), (connected, permeability, time) = mineral, fluid, flow
     main_share, omega = 1 - shares[0] - shares[1], 2 * pi * frequency
-    volumes = porosity * main_share, porosity * shares[0], porosity * shares[1]
-    m0, z = p_modulus(k0, mu0), zeta(k0, mu0)
-    x = y = squeezed = stored = 0j
-    for family in range(3):
-        shape, volume = spheroid(aspects[family]), volumes[family]
-        p, q = pore_factors(shape, mu0 / m0, 0.0)
-        _, q_sealed = pore_factors(shape, mu0 / m0, k_fluid / k0)
-        storage = 1 + k_fluid * (p - 1) / k0
-        relaxed = connected * inverse(complex(1.0, 1e-3 * omega * time * storage))
-        x += volume * p / storage * (k_fluid - k0 - k_fluid * p * relaxed)
-        y -= mu0 * volume * (q_sealed + relaxed * (q - q_sealed))
-        squeezed += volume * p * relaxed
-        stored += volume * storage * relaxed
-    if connected * porosity > 0:
-        leak = _DARCY_FLOW * omega * rho0 * k_fluid * permeability / (viscosity * mu0)
-        x += k_fluid * squeezed * squeezed * inverse(stored - complex(0.0, leak))
+    m0, z, exchange = p_modulus(k0, mu0), zeta(k0, mu0), (connected, 1e-3 * omega * time)
+    # Written out, as a loop over the families would keep the cells' loop from vectorising.
+    sums = 0j, 0j, 0j, 0j
+    sums = _add_family(sums, porosity * main_share, aspects[0], (k0, mu0), k_fluid, exchange)
+    sums = _add_family(sums, porosity * shares[0], aspects[1], (k0, mu0), k_fluid, exchange)
+    sums = _add_family(sums, porosity * shares[1], aspects[2], (k0, mu0), k_fluid, exchange)
+    x, y, squeezed, stored = sums
+    leak = _DARCY_FLOW * omega * rho0 * k_fluid * permeability / (viscosity * mu0)
+    sealed = 1.0 if connected * porosity == 0 else 0.0  # which keeps 0 / 0 out
+    x += k_fluid * squeezed * squeezed * inverse(stored + complex(sealed, -leak))
     k = k0 + x * inverse(1 - x * (1 / m0))
     mu = mu0 + y * inverse(1 - y * (1 / (mu0 + z)))
-    valid = (k.real > 0) & (mu.real > 0) & (main_share > -1e-9) & (connected == connected)
+    valid = (k.real > 0) & (mu.real > 0) & (main_share > -1e-9)
     blank = 0.0 if valid else nan
     return k + 4 / 3 * mu + blank, mu + blank
 

@@ -117,6 +117,11 @@ def test_brie_returns_the_liquid_with_no_gas_and_the_gas_with_no_liquid():
 FRAMES = over(lambda model: model.stage == "elastic" and model.returns == ("k_dry", "mu_dry"))
 
 
+def own_cement(model, k, mu):
+    """A model whose solid is part cement has the mineral's moduli only if the cement has."""
+    return {"k_cement": k, "mu_cement": mu} if model is elastic.patchy_cement_weighted else {}
+
+
 @FRAMES
 @seeds
 def test_a_frame_lies_between_nothing_and_the_voigt_bound(model, seed):
@@ -126,13 +131,15 @@ def test_a_frame_lies_between_nothing_and_the_voigt_bound(model, seed):
     phi = np.minimum(phi, aspect) if model is elastic.kuster_toksoz else phi
     rock = {"k_mineral": k, "mu_mineral": mu, "porosity": phi, "effective_pressure": u(0.1, 100)}
     rock |= {"aspect_ratio": aspect, "k_pore": 0, "friction": u(0, 1), "clay_solid": u(0, 1)}
-    found = np.array(model(**take(model, rock)))
+    found = np.array(model(**take(model, rock | own_cement(model, k, mu))))
     assert (found >= 0).all() and (found <= (1 - phi) * np.array([k, mu]) * SLACK).all()
 
 
 @FRAMES
 def test_a_frame_softens_with_porosity_from_the_mineral(model):
-    found = np.array(model(**take(model, {"porosity": np.linspace(0, 0.3, 61), "k_pore": 0})))
+    rock = {"porosity": np.linspace(0, 0.3, 61), "k_pore": 0}
+    rock |= own_cement(model, ROCK["k_mineral"], ROCK["mu_mineral"])
+    found = np.array(model(**take(model, rock)))
     if model is not elastic.hertz_mindlin:
         assert (np.diff(found) <= 0).all()
     if model not in (elastic.hertz_mindlin, elastic.contact_cement):
