@@ -19,16 +19,20 @@ def wants_simulator(choice: ModelChoice) -> bool:
 
 
 def simulator_density(rock: Rock, choice: ModelChoice, phase: str) -> Term | None:
-    """None in a cube's background and at a well, where the fluid's model gives the density."""
+    """None in a well, a table or a cube's background that has none, if the fluid's model has one.
+
+    So a field's configuration serves its wells too. The key then counts as unused there.
+    """
     variables, inputs, value = rock.variables, rock.variables.inputs, choice["density"]
-    variables.record.asked.add(value.key)
-    if (inputs.is_background or inputs.at_well) and "density" not in choice.model.parameters:
-        return None
     try:
         density = inputs.node(inputs.simulator_density(phase), variables.at_baseline)
     except InputError as error:
+        has_no_run = inputs.is_background or inputs.geometry.has_rows
+        if has_no_run and "density" not in choice.model.parameters:
+            return None
         remedy = "Remove `density: simulator`, or have the run write densities (DEN in RPTRST)."
         return variables.fault(value.place, f"{error}. {remedy}")
+    variables.record.asked.add(value.key)
     return variables.perturbed(".".join(value.key), density, value.unit)
 
 

@@ -135,8 +135,10 @@ class _Fluids:
             why += "; GUESS: the gas gravity"
         if self._lacks_mass_of_gas:
             why = "GUESS: the run's dead oil swells like a live one, so its density is too low"
-        keys = self._mapping("oil", api=self._api or 32, gas_gravity=self._gravity or 0.7)
-        return Line("oil", keys, why)
+        keys: dict[str, object] = {"api": self._api or 32, "gas_gravity": self._gravity or 0.7}
+        if self.guesses.phases and "gas" not in self.guesses.phases:
+            keys["cap_gor"] = "false"  # no gas leaves the oil in such a run
+        return Line("oil", self._mapping("oil", **keys), why)
 
     @property
     def _lacks_mass_of_gas(self) -> bool:
@@ -167,9 +169,8 @@ class _Fluids:
 
     def stored_gas(self) -> Iterator[Line]:
         if self.guesses.stored_gas == "hydrogen":
-            keys = _HYDROGEN | ({} if self._density("gas") is None else {"density": "simulator"})
             yield Line("gas", "", "hydrogen, as the run has H2STORE")
-            yield from (Line(f"  {key}", value) for key, value in keys.items())
+            yield from (Line(f"  {key}", value) for key, value in _HYDROGEN.items())
         elif self.guesses.stored_gas == "CO2":
             yield Line("gas", self._mapping("gas", model="co2"), "the run has CO2STORE")
         else:

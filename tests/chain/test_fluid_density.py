@@ -5,10 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import petro2seis as p2s
-from petro2seis._chain.build import ChainBuilder
-from petro2seis._chain.inputs import Inputs
 from petro2seis.models import fluids
-from tests.chain.rocks import config, converted, dated, row
+from tests.chain.rocks import config, converted, dated, random_grid, row
 
 FLUID = {"output.variables": ["rho_fluid", "k_fluid"]}
 SIMULATOR = FLUID | {"fluids.oil.density": "simulator"}
@@ -54,9 +52,12 @@ def test_the_oil_of_a_storage_run_is_its_brine():
     assert_allclose(converted(grid, FLUID | settings).rho_fluid, 1010)
 
 
-def test_an_input_with_no_density_is_refused_unless_it_is_a_well_or_a_background():
+def test_a_grid_with_no_density_is_refused():
     with pytest.raises(p2s.InputError, match=r"fluids\.oil\.density.* has no OIL_DEN .* Remove"):
-        converted(row(), SIMULATOR)
-    recipe = config(SIMULATOR)
-    for where in ({"at_well": True}, {"around": Inputs(row(), recipe)}):
-        assert not ChainBuilder(recipe, Inputs(row(), recipe, **where), ("rho",)).faults
+        converted(random_grid(0), SIMULATOR)
+
+
+def test_a_log_takes_the_density_of_the_model_and_says_so():
+    assert_allclose(converted(row(), SIMULATOR).rho_fluid, converted(row(), FLUID).rho_fluid)
+    checks = p2s.check(config(SIMULATOR), input=row(2)).checks
+    assert "fluids.oil.density" in next(c.value for c in checks if c.name == "unused")

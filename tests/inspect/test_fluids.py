@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from petro2seis import init, open_grid
+from petro2seis import convert, init, open_grid
+from petro2seis._base.flags import Flag
 from petro2seis.models._batzle_wang import salinity_of
 from tests.models.tables import read
 from tests.readers.samples import case_files
@@ -53,3 +54,8 @@ def test_a_thermal_run_keeps_the_densities_of_the_models(data):
 @pytest.mark.parametrize(("case", "is_light"), [("spe1_oilwater", True), ("spe1", False)])
 def test_a_dead_oil_that_lacks_the_mass_of_its_gas_is_marked(data, case, is_light):
     assert ("density is too low" in str(init(case_files(data, case)))) == is_light
+
+
+def test_oil_keeps_its_gas_in_a_run_with_no_gas_phase(data):
+    files = case_files(data, "spe1_oilwater")
+    assert not (convert(files, init(files))["flags"] & int(Flag.gas_oil_ratio_capped)).any()
