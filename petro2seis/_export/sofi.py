@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from petro2seis._base.caller import argument
-from petro2seis._base.errors import InputError
+from petro2seis._base.errors import InputError, warn
 from petro2seis._base.quantities import PROPERTIES
 from petro2seis._export.model import SolverModel
 from petro2seis._export.relaxation import Mechanisms, fit_mechanisms
@@ -68,7 +68,18 @@ def sofi_plan(
     if model.lossy:
         settings |= {f"FL{n}": own for n, own in enumerate(mechanisms.frequencies, 1)}
         settings[reference] = model.frequency
-    if has_sea(model):
+    surface = surface_notes(model)
+    if model.lossy and model.is_anisotropic:
+        settings["FREE_SURF"] = 0
+        surface = [
+            "SOFI2D crashes with a free surface on lossy anisotropic rock, so the top absorbs"
+        ]
+        if has_sea(model):
+            warn(
+                f"{surface[0]}, and the sea has no ghosts or multiples. For those, export a result "
+                "without Q, or without anisotropy."
+            )
+    elif has_sea(model):
         settings["FREE_SURF"] = 1
     lines = [
         f'"{key}" : "{value if isinstance(value, str) else number(value)}",'
@@ -76,7 +87,7 @@ def sofi_plan(
     ]
     margin = number(FRAME * max(model.steps.values()))
     notes += [
-        *surface_notes(model),
+        *surface,
         f"The absorbing layer lies inside the model. A PML of {FRAME} nodes (FW) needs a margin of "
         f"up to {margin} m at each absorbing side, with no source or receiver in it",
     ]

@@ -102,10 +102,23 @@ def test_a_format_that_drops_the_anisotropy_says_so(tmp_path, to):
     assert "is dropped" in exported.files[-1].read_text()
 
 
-def test_specfem3d_drops_it_under_a_sea_and_says_so(tmp_path):
+def shale_under_a_sea():
     marine = shale()
     for name, value in {"vp": 1480, "vs": 0, "rho": 1025, **dict.fromkeys(THOMSEN, 0)}.items():
         marine[name][:2] = value
+    return marine
+
+
+def test_sofi2d_gets_a_free_surface_only_without_loss(tmp_path):
+    marine = shale_under_a_sea()
+    with pytest.warns(p2s.InputWarning, match="no ghosts or multiples"):
+        assert '"FREE_SURF" : "0",' in p2s.export(marine, "sofi2d", tmp_path / "lossy").parameters
+    elastic = marine.drop_vars(["qp", "qs"])
+    assert '"FREE_SURF" : "1",' in p2s.export(elastic, "sofi2d", tmp_path / "elastic").parameters
+
+
+def test_specfem3d_drops_it_under_a_sea_and_says_so(tmp_path):
+    marine = shale_under_a_sea()
     with pytest.warns(p2s.InputWarning, match="only for a model with no sea"):
         p2s.export(marine, "specfem3d", tmp_path)
     node = np.loadtxt(tmp_path / "tomography_model.xyz", skiprows=4)[0]
