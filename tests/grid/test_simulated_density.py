@@ -49,7 +49,10 @@ def test_live_oil_with_a_node_that_is_saturated_only(tmp_path):
     tables = {6: [bars, shrinkage, shrinkage], 7: [20, 60, 100], 18: [850, 1000, 0.9]}
     state = {"PRESSURE": 10.0 * rows.pore_pressure_MPa.to_numpy(), "RS": 1.0 * rows.rs.to_numpy()}
     grid = run_with_tables(tmp_path, tables, {8: 3, 9: 3}, [0], {}, state)
-    assert_allclose(simulated_density(grid, "oil").values.ravel(), rows.rho_kg_m3, 1e-3)
+    densities = simulated_density(grid, "oil").values.ravel()
+    on_nodes = (rows.rs == 60).to_numpy()  # where the two rules are one
+    assert_allclose(densities[on_nodes], rows.rho_kg_m3[on_nodes], 1e-6)
+    assert_allclose(densities, rows.rho_kg_m3, 1e-3)
 
 
 def test_each_region_has_its_own_liquids(tmp_path):
