@@ -3,10 +3,10 @@
 import os
 from collections.abc import Iterable, Sequence
 from math import isfinite, nan
+from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import numpy as np
 import xarray as xr
 
 from petro2seis._api.arguments import as_list
@@ -21,6 +21,8 @@ from petro2seis._readers.well.open import Placing, WellSource, read_well
 HeadSource: TypeAlias = Sequence[float] | float | str
 HeadSources: TypeAlias = HeadSource | Sequence[HeadSource | None] | None
 SurveySources: TypeAlias = WellSource | Sequence[WellSource | None] | None
+
+_HIGHEST_RIG = 9000  # m
 
 
 def open_well(
@@ -72,13 +74,18 @@ def as_head(head: HeadSource | None) -> WellHead | None:
             f"{argument('head')} takes the easting, the northing and the height of the rig's zero "
             f"above sea level, or that height alone; not {head!r:.60}"
         )
+    if abs(numbers[-1]) > _HIGHEST_RIG:
+        raise InputError(
+            f"{argument('head')}: no rig is {numbers[-1]:.10g} m above sea level. The datum comes "
+            "last, in metres."
+        )
     return WellHead(*numbers) if len(numbers) == 3 else WellHead(nan, nan, numbers[0])
 
 
 def placings(count: int, survey: SurveySources, head: HeadSources) -> list[Placing]:
     """The survey and the head of each of several wells. None, or the word none, skips a well."""
     heads = as_list(head)
-    if count == 1 and len(heads) == 3 and all(np.ndim(item) == 0 for item in heads):
+    if len(heads) == 3 and all(isinstance(item, Real) for item in heads):
         heads = [heads]
     lists = {"survey": as_list(survey), "head": heads}
     for keyword, items in lists.items():

@@ -46,10 +46,7 @@ class FieldValues:
         grid = field.inputs.grid
         self._cells = grid.drop_vars(list(grid.data_vars))
         for name in names:
-            try:
-                column, values, unit = self._evaluate(field, _SHORT_NAMES.get(name.lower(), name))
-            except InputError as error:
-                raise InputError(f"{argument('from_grid', name)}: {error}") from None
+            column, values, unit = self._evaluate(field, _SHORT_NAMES.get(name.lower(), name))
             attrs = {"units": unit} if unit else {}
             self._cells[column] = field.block.layout.dims, values.reshape(field.block.shape), attrs
         if time := time_dimension(grid):
@@ -57,7 +54,7 @@ class FieldValues:
 
     def _evaluate(self, field: Forward, name: str) -> tuple[str, np.ndarray, str]:
         """The well's new column, its values in every cell, and their unit."""
-        word = name.lower()
+        word, place = name.lower(), argument("from_grid", name)
         if word == ZONE:
             raise_all(field.builder.records[""].faults)
             of_cells = field.facies()
@@ -70,10 +67,10 @@ class FieldValues:
         if word in STANDARD:
             unit = STANDARD[word].unit
             self.keys[f"input.variables.{word}"] = f"grid_{word}"
-            return f"grid_{word}", evaluated(field, word, unit, word), unit
+            return f"grid_{word}", evaluated(field, word, unit, place), unit
         stored = field.inputs.find(name)
         if stored is None:  # a position such as layer, or else an error that suggests a name
-            return name, evaluated(field, name, "", name), ""
+            return name, evaluated(field, name, "", place), ""
         values = field.evaluate({"values": field.inputs.node(stored)})["values"]
         return stored, values, field.inputs.unit(stored)
 

@@ -21,7 +21,16 @@ from petro2seis.models._mineral_table import MINERALS
 from petro2seis.models._settings import settings
 
 # What a fit keeps to unless it is given bounds, by unit.
-_MOST = {"GPa": 250.0, "kg/m3": 5500.0, "m/s": 9000.0}
+_MOST = {"GPa": 250.0, "kg/m3": 5500.0, "m/s": 9000.0, "MPa": 500.0, "mD": 1e5, "cP": 1e6,
+    "Sm3/Sm3": 5000.0, "m": 1e4, "Hz": 1e8, "ms": 1e4}  # fmt: skip
+# The same for numbers that have no unit and no upper limit of their own, by model and parameter.
+_MOST_IN_MODELS = {
+    ("brie", "exponent"): 40.0,
+    ("constant", "q"): 1e4,
+    ("ratio", "value"): 20.0,
+    ("macbeth", "e_k"): 50.0,
+    ("macbeth", "e_g"): 50.0,
+}
 _MOST_IN_FLUIDS = {"GPa": 6.0, "kg/m3": 1500.0}
 _MINERAL_FACTORS = {"GPa": (0.05, 4.0), "kg/m3": (0.7, 1.3)}  # on a built-in mineral's value
 
@@ -39,6 +48,7 @@ class Parameter:
     expression: str = ""  # where set, the parameter is one of the numbers in it
     literal: int = 0  # which, counted from 1
     named: bool = True  # asked for by itself, not with the rest of a model or a table
+    most: float = inf  # that rocks have, where the unit does not tell
 
     @property
     def name(self) -> str:
@@ -135,6 +145,7 @@ def _of_model(choice: ModelChoice | None, key: str) -> Iterator[Parameter]:
             slot = Parameter(
                 key if is_bare else f"{key}.{name}", kind.unit, *_ends(choice, name, kind)
             )
+            slot = replace(slot, most=_MOST_IN_MODELS.get((model.name, name), inf))
             if name not in choice.given and (value is None or value != value):
                 value = kind.typical
             # These would replace an input or another key, so they are fitted only on request.
@@ -252,10 +263,8 @@ def _natural(parameter: Parameter) -> Parameter:
     if parameter.literal or parameter.low < 0:  # a coefficient, not a property
         return parameter
     path = parameter.key.lower().split(".")
-    low, high = (
-        parameter.low,
-        (_MOST_IN_FLUIDS if "fluids" in path else _MOST).get(parameter.unit, inf),
-    )
+    by_unit = _MOST | _MOST_IN_FLUIDS if "fluids" in path else _MOST
+    low, high = parameter.low, by_unit.get(parameter.unit, parameter.most)
     if path[0] == "minerals" and path[1] in MINERALS:
         usual = getattr(Mineral(*MINERALS[path[1]]), path[2])
         least, most = _MINERAL_FACTORS[parameter.unit]

@@ -1,4 +1,4 @@
-"""Backus averages along a well: over each cell, or over the thickness that a wave resolves."""
+"""Averages along a well: over each cell, or over the thickness that a wave resolves."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -18,14 +18,19 @@ def quarter_wavelength(vp: np.ndarray, frequency: float) -> float:
     return float(max(round(known.mean() if known.size else 3000) // (4 * frequency), 1))
 
 
-def blocked(curves: Curves, layers: RowLayers, cell: np.ndarray) -> dict[str, np.ndarray]:
-    """Each row gets the average of the stretch of the hole that lies in its cell."""
+def blocked(
+    curves: Curves, layers: RowLayers, cell: np.ndarray, by_time: bool
+) -> dict[str, np.ndarray]:
+    """Each row gets the average of the stretch of the hole that lies in its cell.
+
+    It is Backus's, or `by_time` that which keeps the travel time.
+    """
     stretch = np.append(0, np.cumsum(np.diff(cell[layers.rows]) != 0))
-    return _backus(curves, layers, lambda values: np.bincount(stretch, values)[stretch])
+    return _averages(curves, layers, lambda values: np.bincount(stretch, values)[stretch], by_time)
 
 
 def upscaled(curves: Curves, layers: RowLayers, thickness: float) -> dict[str, np.ndarray]:
-    """Each row gets the average of the rows within half this thickness of it."""
+    """Each row gets the Backus average of the rows within half this thickness of it."""
     first = np.searchsorted(layers.centres, layers.centres - thickness / 2)
     end = np.searchsorted(layers.centres, layers.centres + thickness / 2, side="right")
 
@@ -33,17 +38,22 @@ def upscaled(curves: Curves, layers: RowLayers, thickness: float) -> dict[str, n
         running = np.append(0, np.cumsum(values))
         return running[end] - running[first]
 
-    return _backus(curves, layers, total)
+    return _averages(curves, layers, total, by_time=False)
 
 
-def _backus(curves: Curves, layers: RowLayers, total: _Sum) -> dict[str, np.ndarray]:
+def _averages(
+    curves: Curves, layers: RowLayers, total: _Sum, by_time: bool
+) -> dict[str, np.ndarray]:
     """Density and compliance average by thickness, and the loss 1/Q by its share of compliance.
 
     A row with no value stays so. Where the density is not known, that of the nearest rows weighs
-    the velocities.
+    the velocities. `by_time` puts slowness in the place of compliance.
     """
     ordered = {name: values[layers.rows].astype(float) for name, values in curves.items()}
     rho = bridged(ordered.get("rho"), layers.centres)
+    power = 2
+    if by_time:
+        rho, power = np.ones(rho.shape), 1
     averages = {}
     for name, values in ordered.items():
         known = np.isfinite(values)
@@ -53,11 +63,11 @@ def _backus(curves: Curves, layers: RowLayers, total: _Sum) -> dict[str, np.ndar
                 average = mean(values)
             elif name in _VELOCITY_OF:
                 compliance = 1 / (
-                    rho * bridged(ordered.get(_VELOCITY_OF[name]), layers.centres) ** 2
+                    rho * bridged(ordered.get(_VELOCITY_OF[name]), layers.centres) ** power
                 )
                 average = mean(compliance) / mean(compliance / values)
             else:
-                average = (mean(rho) * mean(1 / (rho * values**2))) ** -0.5
+                average = (mean(rho) * mean(1 / (rho * values**power))) ** (-1 / power)
                 average[mean(values == 0) > 0] = 0  # any fluid layer makes Vs 0
         averages[name] = np.full(curves[name].shape, np.nan)
         averages[name][layers.rows] = np.where(known, average, np.nan)

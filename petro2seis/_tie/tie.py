@@ -76,7 +76,8 @@ def tie_well(
         thickness = quarter_wavelength(of_log.get("vp", np.empty(0)), peak_frequency(wavelet))
     over = f"averaged over {thickness:g} m"
     _add(tie, {key: curve.values for key, curve in logs.items()}, "_measured", "the log")
-    _add(tie, blocked(of_log, layers, cell), "_measured_blocked", "the log, averaged in each cell")
+    in_cells = blocked(of_log, layers, cell, state.attrs.get("upscaling") == "time_average")
+    _add(tie, in_cells, "_measured_blocked", "the log, averaged in each cell")
     _add(tie, upscaled(of_model, layers, thickness), "_upscaled", f"the model, {over}")
     _add(tie, upscaled(of_log, layers, thickness), "_measured_upscaled", f"the log, {over}")
     traces = _add_traces(tie, of_model, of_log, layers, wavelet)

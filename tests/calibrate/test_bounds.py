@@ -18,6 +18,8 @@ CLAY = "minerals.clay.bulk_modulus"
         (f"{CLAY}=:500", {}, (1.05, 500)),
         (f"{CLAY}=100:", {}, (100, 1000)),
         (CLAY, {CLAY: 120}, (1.05, 120)),
+        ("fluids.mixing.exponent", {"fluids.mixing": "brie"}, (1, 40)),
+        ("facies.sand.qp", {"facies.sand.qp": 100}, (1, 1e4)),
         ("minerals.quartz.density", {}, (1855, 3445)),
         ("minerals.pyrite.bulk_modulus", {}, (7.37, 250)),
     ],

@@ -127,6 +127,13 @@ def test_a_deviated_log_is_not_put_under_its_head(save):
     assert list(open_well(save("b.las", LAS.format(header, "m", "GR. :"))).x) == [10, 10]
 
 
+def test_a_head_can_be_given_later():
+    with pytest.warns(InputWarning, match="no datum"):
+        floating = open_well(BEND)
+    end = points_of(open_well(floating, head=(100, 200, 25)))[-1]
+    assert end == approx([100 + RADIUS, 200, 475 + RADIUS])
+
+
 def test_what_is_assumed_or_left_out_is_said():
     log = pd.DataFrame({"MD": [1000.0, 1600.0]})
     with pytest.warns(InputWarning, match="rig is taken to be at sea level"):

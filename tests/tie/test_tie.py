@@ -62,6 +62,27 @@ def test_thin_beds_are_averaged_by_backus():
     assert found["upscaled"]["bias"] == approx(100, abs=1)
 
 
+def test_a_log_is_blocked_as_the_cube_was():
+    log = vertical(VP=np.tile([2000.0, 4000.0], 200), RHOB=np.tile([2000.0, 2600.0], 200))
+    tied = p2s.tie(two_layers().assign_attrs(upscaling="time_average"), log)
+    assert tied.vp_measured_blocked.values == approx(2 / (1 / 2000 + 1 / 4000))
+    assert tied.rho_measured_blocked.values == approx(2300)
+
+
+def test_a_run_is_tied_at_its_baseline_by_its_recipes_and_in_the_report(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    speed = two_layers().vp * xr.DataArray([1, 1.1], {"time": pd.to_datetime(["2020", "2025"])})
+    speed.to_dataset(name="speed").to_netcdf("in.nc")
+    rock = {"elastic": {"model": "constant", "vp": "speed", "vs": 1200}, "density": 2200, "qp": 80}
+    facies = {"upper": rock | {"where": "depth < 1100"}, "lower": rock | {"where": "rest"}}
+    p2s.run({"input": {"path": "in.nc"}, "facies": facies}, "out.nc", workers=1)
+    log = vertical(VP=2000.0)
+    assert misfit(p2s.tie("out.nc", log), "lower")["bias"] == approx(1000)
+    assert misfit(p2s.tie("out.nc", log, date="last"), "upper")["bias"] == approx(200)
+    page = p2s.report("out.nc", wells=[log]).read_text()
+    assert "<td>+1000.0</td>" in page.partition('id="well-ties"')[2]
+
+
 def test_misfits_by_facies_and_traces():
     tied = p2s.tie(two_layers(), vertical(VP=np.where(DEPTH < 1100, 2000.0, 2500.0), RHOB=2000.0))
     assert (misfit(tied, "shale")["bias"], misfit(tied, "sand")["bias"]) == (0, 500)

@@ -31,7 +31,7 @@ _ATTRS = {
     "md": {"long_name": "measured depth"},
     "x": {"long_name": "easting"},
     "y": {"long_name": "northing"},
-    "depth": {"long_name": "depth below sea level", "standard_name": BELOW_SEA, "positive": "down"},
+    "depth": {"long_name": "vertical depth", "positive": "down"},
 }
 
 
@@ -109,6 +109,10 @@ def placed(
         name: xr.Variable("row", values, _ATTRS[name] | {"units": "m"})
         for name, values in positions.items()
     }
+    if path.is_below_sea or not np.isnan(stated.datum):  # or else a later head may still move it
+        coordinates["depth"].attrs.update(
+            long_name="depth below sea level", standard_name=BELOW_SEA
+        )
     if "x" in positions and not path.is_on_map and np.isnan(stated.x + stated.y):
         for name, way in (("x", "east"), ("y", "north")):
             coordinates[name].attrs.update(long_name=f"distance {way}", origin=FROM_HEAD)

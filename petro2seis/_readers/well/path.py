@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from petro2seis._base.errors import InputError, warn
+from petro2seis._base.wording import counted
 from petro2seis._grid.well import directions, minimum_curvature
 from petro2seis._readers.well.path_columns import PathColumns
 
@@ -36,7 +37,10 @@ def own_path(log: PathColumns) -> WellPath:
     if stated.source and (stated.has_sideways or not log.has("azimuth")):
         _stations(log, np.isfinite(md))
         return stated
-    return surveyed_path(log, md)
+    path = surveyed_path(log, md)
+    if lost := int((np.isfinite(md) & np.isnan(path.points[:, 2])).sum()):
+        warn(f"{log.title}: no position for {counted(lost, 'row')} beyond those that have angles")
+    return path
 
 
 def _stated(table: PathColumns) -> WellPath:
