@@ -91,7 +91,7 @@ class ColumnPasses:
         inputs = self._context.inputs
         try:
             if inputs.weigh is None:
-                raise InputError("give it, or a cube with a 'background' to be weighed")
+                raise InputError("give it, or give the cube a 'background' whose weight it is")
             _ = inputs.load
         except InputError as error:
             problem = f"{choice.model.name} needs 'top_stress', the stress on the column's top"

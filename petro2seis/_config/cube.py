@@ -62,9 +62,13 @@ def _hole_fill(value: Any) -> Any:
 
 
 def _well_head(value: Any) -> Any:
-    if value is not None and (not isinstance(value, list | tuple) or len(value) != 3):
-        raise InputError(f"expected three values, [x, y, datum], found {value!r}")
-    return value
+    if value is None:
+        return None
+    if not isinstance(value, list | tuple):
+        return quantity(value, "m")
+    if len(value) != 3:
+        raise InputError(f"expected [x, y, datum], or the datum alone, found {value!r}")
+    return tuple(quantity(item, "m") for item in value)
 
 
 def _depth_or_surface(value: Any, info: ValidationInfo) -> Any:
@@ -134,8 +138,10 @@ class BackgroundLayer(Section):
     """A log, which is stretched between the layer's top and base."""
     survey: ConfigPath | None = None
     """The path of the well, if the log has only measured depths."""
-    head: Annotated[tuple[Metres, Metres, Metres] | None, BeforeValidator(_well_head)] = None
-    """The well's easting and northing, and the height of the rig's zero above sea level."""
+    head: Annotated[tuple[Metres, Metres, Metres] | Metres | None, BeforeValidator(_well_head)] = (
+        None
+    )
+    """[x, y, datum], or the datum alone: the height of the rig's zero above sea level."""
     interval: tuple[Metres, Metres] | None = None
     """The layer's top and base in the well, below sea level. Default: where it crosses them."""
     units: dict[Literal["vp", "vs", "rho"], str] = Field(default={})
@@ -152,7 +158,7 @@ class BackgroundLayer(Section):
         if self.well and (self.file or not self.facies):
             raise InputError("'well' needs a 'facies' to give what the log lacks, and no 'file'")
         for key in ("survey", "head", "interval"):
-            if getattr(self, key) and not self.well:
+            if getattr(self, key) is not None and not self.well:
                 raise InputError(f"'{key}' describes a well, but this layer has no 'well'")
         if self.interval and self.interval[0] >= self.interval[1]:
             raise InputError("'interval' is [top, base], positive down, so the top must be smaller")

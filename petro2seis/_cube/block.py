@@ -112,7 +112,9 @@ def _with_sides(
     structure, geometry = recipe.plan.structure, recipe.plan.geometry
     assert structure
     own = recipe.plan.intervals(tile)  # `intervals` are empty above and below the model
-    added = added_cells(structure, maps, recipe.medium.properties, geometry, tile, own)
+    valued = np.append(0, np.cumsum(~np.isnan(values[0, intervals.cells])))[intervals.starts]
+    blank = (np.diff(intervals.starts) > 0) & (np.diff(valued) == 0)
+    added = added_cells(structure, maps, recipe.medium.properties, geometry, tile, own, blank)
     if not len(added.lines):
         return intervals, values
     angles = added_angles(structure, geometry, tile, added) if recipe.angles else {}

@@ -40,8 +40,9 @@ class LayerLog:
 
     def __init__(self, layer: BackgroundLayer, options: InputOptions) -> None:
         assert layer.well
-        head = WellHead(*layer.head) if layer.head else None
-        well = read_well(layer.well, layer.survey, head, options)
+        stated = (np.nan, np.nan, layer.head) if isinstance(layer.head, float) else layer.head
+        head = WellHead(*stated) if stated else None
+        well = read_well(layer.well, layer.survey, head, options, "`head: [x, y, datum]`")
         self.title, self._stated = layer.well.name, layer.interval
         rows = _going_down(well["depth"].values)
         if len(rows) < 2:

@@ -36,7 +36,8 @@ def rock_maps(
     ]
     rocks = np.moveaxis(structure.source.gather_stacks(structure.stacks, cell_chunks), 0, -1)
     weight = (structure.thickness * ~np.isnan(rocks).any(axis=-1))[..., None]
-    sums = structure.filled(np.concatenate([np.nan_to_num(rocks) * weight, weight], axis=-1))
+    weighted = np.concatenate([np.nan_to_num(rocks) * weight, weight], axis=-1)
+    sums = structure.filled(weighted, weight.any(axis=(1, 2)))
     return sums[..., :-1] / np.where(sums[..., -1:] > 0, sums[..., -1:], np.nan)
 
 
@@ -47,19 +48,25 @@ def added_cells(
     geometry: CubeGeometry,
     tile: Tile,
     intervals: Intervals,
+    blank_lines: np.ndarray,
 ) -> AddedCells:
-    """The cells for a tile whose lines meet the model in `intervals`. `rocks` are the maps."""
+    """The cells for a tile whose lines meet the model in `intervals`. `rocks` are the maps.
+
+    `blank_lines` pass only cells with no value, as beyond the outline of a field in a regular grid.
+    """
     entry, leaving = structure.line_ends(intervals)
+    entry[blank_lines], leaving[blank_lines] = np.inf, np.nan
     lines = np.flatnonzero(~np.isnan(entry) | ~np.isnan(leaving))
     x, y = (axis[lines] for axis in tile.lines(geometry))
-    tops, bases = np.moveaxis(structure.sample(structure.depths, *geometry.to_map(x, y)), -1, 0)
+    east, north = geometry.to_map(x, y)
+    tops, bases = np.moveaxis(structure.sample(structure.depths, east, north), -1, 0)
     # What lies above a line's entry and below its exit, on (part, line, layer). NaN leaves none.
     tops = np.stack([tops, np.maximum(tops, leaving[lines, None])])
     bases = np.stack([np.minimum(bases, entry[lines, None]), bases])
     kept = bases - tops > SLIVER
     _, line, layer = np.nonzero(kept)
 
-    sampled = structure.sample(rocks, *geometry.to_map(x, y))[line, layer]
+    sampled = structure.sample(rocks, east, north)[line, layer]
     values = dict(zip(properties, sampled.T, strict=True))
     values["flags"] = np.full(len(line), Flag.background | Flag.extended)
     return AddedCells(lines[line], layer, tops[kept], bases[kept], values)

@@ -64,12 +64,15 @@ class Structure:
         self.depths = self.filled(np.stack([tops, tops + self.thickness], axis=-1))
         """On (node, layer, top or base)."""
 
-    def filled(self, inside: np.ndarray) -> np.ndarray:
-        """Values on (node, ...) from those at the nodes inside the model."""
+    def filled(self, inside: np.ndarray, is_known: np.ndarray | None = None) -> np.ndarray:
+        """Values on (node, ...) from those at the nodes inside the model, or at some of those."""
         from scipy import sparse
         from scipy.sparse.linalg import splu
 
-        known, (nx, ny, _), (dx, dy, _) = self._is_inside, self.nodes.shape, self.nodes.spacing
+        (nx, ny, _), (dx, dy, _) = self.nodes.shape, self.nodes.spacing
+        known = self._is_inside.copy()
+        if is_known is not None and is_known.any():
+            known[self._is_inside], inside = is_known, inside[is_known]
         values = np.empty((known.size, *inside.shape[1:]))
         values[known] = inside
         if not known.all():

@@ -231,7 +231,12 @@ def macbeth(
     "confining_pressure",
     source="the weight of the rock above",
     parameters={
-        "top_stress": Number("MPa", "stress on the top of the column", (0, 500), 40),
+        "top_stress": Number(
+            "MPa",
+            "stress on the top of the column, unless a cube's background gives it",
+            (0, 500),
+            40,
+        ),
         "fill_density": Number("kg/m3", "density of inactive and missing cells", (100, 8000), 2300),
     },
     traits=(Trait.column, Trait.step),

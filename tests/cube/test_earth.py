@@ -1,5 +1,7 @@
 """The earth around the model: its layers as bases, logs, holes, sides and the load on it."""
 
+import json
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -183,3 +185,46 @@ def test_column_weight_takes_its_load_from_the_background(top):
     del config["cube"]
     with pytest.raises(p2s.InputError, match="needs 'top_stress'"):
         p2s.convert(grid, p2s.load_config(config))
+
+
+def test_the_sides_start_at_the_outline_of_a_field_in_a_regular_grid():
+    grid = produced(regular_grid([1010, 1030], [0, 100], [0, 100, 200, 300]), (1.0, 1.0))
+    grid["porosity"][..., [0, 3]] = np.nan
+    cube = p2s.convert(grid, p2s.load_config(field(sides="extend"))).isel(time=0).compute()
+    np.testing.assert_allclose(cube.vp.sel(z=1015), cube.vp.sel(z=1015, x=125).item(), rtol=1e-6)
+
+
+def test_measured_rock_in_an_unknown_fluid_is_carried_on_as_it_is():
+    measured = {"model": "measured", "vp": "speed", "vs": 1600, "rho": 2150}
+    grid = blocks([1000] * 4).assign(speed=(("k", "j", "i"), np.full((3, 1, 4), 2900.0)))
+    with pytest.warns(p2s.InputWarning, match="with its own fluid"):
+        cube = p2s.convert(grid, p2s.load_config(field(measured, sides="extend")))
+    np.testing.assert_allclose(cube.vp.sel(z=1015), 2900, rtol=1e-6)
+
+
+def test_a_run_passes_its_checks_and_says_where_the_log_ends(tmp_path):
+    well = {"well": str(log_file(tmp_path / "w.csv")), "interval": [100, 900], "base": "layer:1"}
+    config = field(
+        variables={"confining_pressure": {"model": "column_weight"}},
+        background=[{"facies": "sea", "base": 100}, well | SHALE[0], *SHALE],
+        sides="extend",
+        holes={"facies": "shale"},
+    )
+    produced(blocks([1000, 1010, 1020, 1030])).assign_coords(centres()).to_netcdf(
+        tmp_path / "in.nc"
+    )
+    config["input"]["path"] = str(tmp_path / "in.nc")
+    summary = p2s.run(p2s.load_config(config), tmp_path / "out.nc")
+    assert "w.csv gives vp and rho from 200 to 700 m" in str(summary)
+    with xr.open_dataset(tmp_path / "out.nc") as result:
+        checks = {check["name"]: check["value"] for check in json.loads(result.attrs["checks"])}
+    assert checks["volume"] == pytest.approx(1)
+    assert checks["overburden"] == pytest.approx(1, abs=0.005)
+
+
+def centres():
+    """Of the cells of that run's model."""
+    k, _, i = np.indices((3, 1, 4))
+    values = {"x": 50 + 100 * i, "y": 50 + 0 * i, "z": 1010 + 20 * k + 10 * i}
+    values["thickness"] = np.full(k.shape, 20)
+    return {name: (("k", "j", "i"), 1.0 * at, {"units": "m"}) for name, at in values.items()}

@@ -47,10 +47,14 @@ def read_well(
     survey: WellSource | None = None,
     head: WellHead | None = None,
     options: "InputOptions | None" = None,
+    head_key: str = "",
 ) -> xr.Dataset:
-    """A well as `_grid/well.py` describes it, in memory. Its logs keep their names and units."""
+    """A well as `_grid/well.py` describes it, in memory. Its logs keep their names and units.
+
+    `head_key` is how a configuration would give the head, if that is where the well is named.
+    """
     title = title_of(source, "the well")
-    return placed(read_rows(source, title, options), title, survey, head, options)
+    return placed(read_rows(source, title, options), title, survey, head, options, head_key)
 
 
 def title_of(source: object, otherwise: str) -> str:
@@ -90,6 +94,7 @@ def placed(
     survey: WellSource | None,
     head: WellHead | None,
     options: "InputOptions | None",
+    head_key: str = "",
 ) -> xr.Dataset:
     """The table with md, x, y and depth in place of its own columns of positions."""
     log = PathColumns(table, title, ReadOptions.of(options))
@@ -103,7 +108,7 @@ def placed(
     if head is not None:
         stated = _with_head(stated, head, path, title)
     positions = {} if md is None else {"md": md}
-    positions |= _sideways(path, stated, md) | {"depth": _below_sea(path, stated, title)}
+    positions |= _sideways(path, stated, md) | {"depth": _below_sea(path, stated, title, head_key)}
 
     coordinates = {
         name: xr.Variable("row", values, _ATTRS[name] | {"units": "m"})
@@ -208,7 +213,7 @@ def _is_deviated(md: np.ndarray, depth: np.ndarray) -> bool:
     return bool(rows.size and np.ptp(md[rows]) > 1.004 * np.ptp(depth[rows]) + 0.1)
 
 
-def _below_sea(path: WellPath, head: WellHead, title: str) -> np.ndarray:
+def _below_sea(path: WellPath, head: WellHead, title: str, head_key: str) -> np.ndarray:
     depth = path.points[:, 2]
     if path.is_below_sea:
         return depth
@@ -218,6 +223,6 @@ def _below_sea(path: WellPath, head: WellHead, title: str) -> np.ndarray:
     if letters(path.source.partition(",")[0]) != "depth":
         warn(
             f"{title} has no datum, so the rig is taken to be at sea level. Give its height with "
-            f"{head_argument()}, or add a column TVDSS."
+            f"{head_key or head_argument()}, or add a column TVDSS."
         )
     return depth
