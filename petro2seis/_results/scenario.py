@@ -9,7 +9,7 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from petro2seis._base.errors import InputError, raise_all, warn
+from petro2seis._base.errors import InputError, raise_all
 from petro2seis._base.outputs import output_attributes
 from petro2seis._cells.lazy import LazyCells, convert_cells
 from petro2seis._chain.build import ChainBuilder
@@ -150,9 +150,6 @@ class Scenario:
             return None
         names = medium_for(builder.names).properties
         wet = ChainBuilder(builder.config, self.inputs, names, at_baseline=True, brine_filled=True)
-        if wet.faults and not self.uses("water_saturation"):  # measured, in an unknown fluid
-            warn(f"cube.sides: the edge's rock is carried on with its own fluid: {wet.faults[0]}")
-            wet = ChainBuilder(builder.config, self.inputs, names, at_baseline=True)
         return convert_cells(
             wet, dtype=np.float32, chunk_cells=self.chunk_cells, strict=False, ranges=True
         ).dataset

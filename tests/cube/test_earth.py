@@ -194,14 +194,6 @@ def test_the_sides_start_at_the_outline_of_a_field_in_a_regular_grid():
     np.testing.assert_allclose(cube.vp.sel(z=1015), cube.vp.sel(z=1015, x=125).item(), rtol=1e-6)
 
 
-def test_measured_rock_in_an_unknown_fluid_is_carried_on_as_it_is():
-    measured = {"model": "measured", "vp": "speed", "vs": 1600, "rho": 2150}
-    grid = blocks([1000] * 4).assign(speed=(("k", "j", "i"), np.full((3, 1, 4), 2900.0)))
-    with pytest.warns(p2s.InputWarning, match="with its own fluid"):
-        cube = p2s.convert(grid, p2s.load_config(field(measured, sides="extend")))
-    np.testing.assert_allclose(cube.vp.sel(z=1015), 2900, rtol=1e-6)
-
-
 def test_a_run_passes_its_checks_and_says_where_the_log_ends(tmp_path):
     well = {"well": str(log_file(tmp_path / "w.csv")), "interval": [100, 900], "base": "layer:1"}
     config = field(
@@ -213,7 +205,7 @@ def test_a_run_passes_its_checks_and_says_where_the_log_ends(tmp_path):
     produced(blocks([1000, 1010, 1020, 1030])).assign_coords(centres()).to_netcdf(
         tmp_path / "in.nc"
     )
-    config["input"]["path"] = str(tmp_path / "in.nc")
+    config["input"] |= {"path": str(tmp_path / "in.nc"), "grid": {"z": "down"}}
     summary = p2s.run(p2s.load_config(config), tmp_path / "out.nc")
     assert "w.csv gives vp and rho from 200 to 700 m" in str(summary)
     with xr.open_dataset(tmp_path / "out.nc") as result:

@@ -18,7 +18,9 @@ def shot(last_cell, **cube):
     """Over a wet, uniform bed from 200 to 260 m, which ends 25 m beyond its last cell."""
     bed = regular_grid([210, 230, 250], [0], np.arange(25, last_cell + 1, 50))
     box = {"origin": [2.5, 0, 2.5], "spacing": [5, 5, 5], "shape": [120, 1, 70]}
-    result = p2s.convert(produced(bed, (1.0, 1.0)), p2s.load_config(field(**box | cube)))
+    result = p2s.convert(
+        produced(bed, (1.0, 1.0)), p2s.load_config(field(**box | cube) | {"frequency": 24})
+    )
     model = p2s.to_devito(result, date="first", nbl=20)
     return model.shot((302.5, 32.5), [(x, 32.5) for x in (102.5, 252.5, 502.5)], 300)["pressure"]
 
