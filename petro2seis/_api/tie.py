@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -20,17 +20,23 @@ from petro2seis._api.numbers import as_number
 from petro2seis._api.open_well import HeadSource, as_head, files_among
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, warn
+from petro2seis._base.quantities import PROPERTIES
 from petro2seis._base.target import check_target
 from petro2seis._base.wording import joined
 from petro2seis._calibrate.wells import AtWell
 from petro2seis._grid.kind import geometry_of
-from petro2seis._readers.open import open_grid
+from petro2seis._readers.open import checked_options, open_grid
 from petro2seis._readers.well.open import WellSource, read_well
 from petro2seis._report.ties import model_to_tie
 from petro2seis._seismic.products import source_files_of, with_provenance
 from petro2seis._seismic.wavelets import wavelet_of
 from petro2seis._tie.files import SUFFIXES, write_tie
 from petro2seis._tie.tie import tie_well
+
+if TYPE_CHECKING:
+    from petro2seis._config.input_options import InputOptions
+
+_READER_KEYS = ("input.grid.length_unit", "input.grid.z", "input.missing_value", "input.decimal")
 
 
 def tie(
@@ -61,7 +67,8 @@ def tie(
     scenario
         A name or an index, if the result has several.
     at_well
-        Where the measurements are, as in {"vp": "DT"}. None leaves one out.
+        Where the measurements are, as in {"vp": "DT"}. None leaves one out. It also takes what
+        the well's files leave unsaid, such as {"input.grid.length_unit": "ft"}.
     wavelet
         For the traces, as for `synth`.
     thickness
@@ -93,11 +100,11 @@ def tie(
     with as_result(result) as opened:
         inputs = [*source_files_of(opened), *files_among([well, survey, grid, pulse.file])]
         paths = [_checked_output(each, overwrite, inputs) for each in as_list(output)]
-        rows = read_well(well, survey, as_head(head))
+        rows = read_well(well, survey, as_head(head), _reader_options(told))
         if grid is not None and not geometry_of(opened).is_corner_point:
             warn(f"{argument('grid')} has no effect, as the result is not on simulator cells.")
         model = model_to_tie(opened, date, scenario, None if grid is None else open_grid(grid))
-        tied = tie_well(model, rows, pulse, thickness, told.measured | told.keys | told.arrays)
+        tied = tie_well(model, rows, pulse, thickness, told.measured)
         # The rows have map positions, so the cube's own frame does not apply to them.
         unrotated = opened.drop_vars("crs", errors="ignore")
         for key in ("rotation", "origin_x", "origin_y", "rotation_comment"):
@@ -106,6 +113,19 @@ def tie(
     for path in paths:
         write_tie(tied, path)
     return tied
+
+
+def _reader_options(told: AtWell) -> "InputOptions | None":
+    options: dict[str, Any] = {}
+    for key, value in (told.keys | told.arrays).items():
+        if key not in _READER_KEYS:
+            raise InputError(
+                f"{argument('at_well', key.removeprefix('input.variables.'))}: a tie takes only "
+                f"{joined([*PROPERTIES, *_READER_KEYS])}"
+            )
+        section = options.setdefault("grid", {}) if key.startswith("input.grid.") else options
+        section[key.rpartition(".")[2]] = value
+    return checked_options(options)
 
 
 def _checked_output(output: PathLike, overwrite: bool, inputs: Sequence[PathLike]) -> Path:

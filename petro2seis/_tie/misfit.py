@@ -90,7 +90,7 @@ def opening(summary: dict[str, Any]) -> str:
 def remarks(summary: dict[str, Any]) -> list[str]:
     """What the columns of the table mean, and how the traces compare."""
     if not summary["misfit"]:
-        return ["The well has no log to compare with the model."]
+        return ["No log can be compared with the model."]
     lines = [
         "The bias is the model minus the log, and rms is against the log as it is.",
         "blocked is the rms against the log's average in each cell.",

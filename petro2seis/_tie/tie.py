@@ -7,11 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, raise_all, warn
 from petro2seis._base.flags import Flag
 from petro2seis._base.quantities import OUTPUTS, PROPERTIES
-from petro2seis._base.wording import joined
 from petro2seis._calibrate.forward import Forward
 from petro2seis._calibrate.measured import Curve, has_measurements, measurements
 from petro2seis._config.config import read_config
@@ -111,10 +109,6 @@ def _facies_names(along: xr.Dataset, inside: np.ndarray, names: Mapping[float, s
 
 def _logs(well: xr.Dataset, columns: Mapping[str, Any]) -> dict[str, Curve]:
     """None at all for a bare path, such as a survey."""
-    if others := [key for key in columns if key not in PROPERTIES]:
-        raise InputError(
-            f"{argument('at_well', others[0])}: a tie takes only {joined(PROPERTIES)} from the well"
-        )
     config = read_config(Document.from_data(_ANY_ROCK))
     raise_all(config.faults)
     reader = Forward(config, well, ["vp"], well.attrs["well"], at_well=True)
@@ -156,7 +150,7 @@ def _add_traces(
         tie[f"trace_time{suffix}"] = "row", 1e3 * trace.time, attrs
     return {
         "wavelet": wavelet.name,
-        "correlation": correlation(model, log, rows),
+        "correlation": correlation(model, log, rows, wavelet),
         "time": 1e3 * float(model.time[rows[-1]]),
         "time_measured": 1e3 * float(log.time[rows[-1]]),
     }

@@ -11,6 +11,7 @@ from petro2seis._seismic.traces import Recording
 from petro2seis._seismic.wavelets import Wavelet
 
 _SAMPLES_A_CYCLE = 8  # of the highest frequency, so that straight lines between them will do
+_END_TIME = 0.004  # s of a log from which the rock beyond it is taken
 
 
 class RowTrace(NamedTuple):
@@ -35,7 +36,10 @@ def descending(layers: RowLayers, depth: np.ndarray, known: np.ndarray) -> np.nd
 
 
 def trace_along(curves: Curves, depth: np.ndarray, rows: np.ndarray, wavelet: Wavelet) -> RowTrace:
-    """Each of `rows` is a layer that reaches halfway to the next. Other rows get NaN."""
+    """Each of `rows` is a layer that reaches halfway to the next. Other rows get NaN.
+
+    Beyond each end lies the median of the nearest rows, as a log often ends in a spike.
+    """
     vp, centres = curves["vp"][rows].astype(float), depth[rows]
     rho = bridged(curves["rho"][rows] if "rho" in curves else None, centres)
     faces = np.concatenate([centres[:1], (centres[:-1] + centres[1:]) / 2, centres[-1:]])
@@ -44,19 +48,25 @@ def trace_along(curves: Curves, depth: np.ndarray, rows: np.ndarray, wavelet: Wa
     dt = 1 / (_SAMPLES_A_CYCLE * wavelet.highest)
     samples = math.ceil(times[-1] / dt) + 2
     recording = Recording(wavelet, ((0.0,),), 0.0, dt, samples, last_event=times[-1])
-    zeros = np.zeros((1, len(rows)))
-    recorded = recording.traces(delay[None], zeros, vp[None], zeros, rho[None])[0, 0]
+    near_end = max(1, round(len(rows) * _END_TIME / times[-1]))
+    vp, rho = (np.pad(values, 1, mode="median", stat_length=near_end) for values in (vp, rho))
+    zeros = np.zeros((1, len(vp)))
+    recorded = recording.traces(np.pad(delay, 1)[None], zeros, vp[None], zeros, rho[None])[0, 0]
     trace = RowTrace(np.full(depth.shape, np.nan), np.full(depth.shape, np.nan))
     trace.amplitude[rows] = np.interp(times, dt * np.arange(samples), recorded)
     trace.time[rows] = times
     return trace
 
 
-def correlation(model: RowTrace, log: RowTrace, rows: np.ndarray) -> float | None:
-    """Of the traces at equal depths, evenly over the log's time; None if either is flat."""
+def correlation(model: RowTrace, log: RowTrace, rows: np.ndarray, wavelet: Wavelet) -> float | None:
+    """Of the traces at equal depths, evenly over the log's time.
+
+    It is None if either is flat, or if they are shorter than one cycle of the wavelet.
+    """
     weights = np.gradient(log.time[rows])
     first, second = model.amplitude[rows], log.amplitude[rows]
-    if min(abs(first).max(), abs(second).max()) < 1e-6:
+    is_short = log.time[rows[-1]] * peak_frequency(wavelet) < 1
+    if is_short or min(abs(first).max(), abs(second).max()) < 1e-6:
         return None
     energy = np.sum(weights * first**2) * np.sum(weights * second**2)
     return float(np.sum(weights * first * second) / np.sqrt(energy))

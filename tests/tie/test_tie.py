@@ -96,6 +96,20 @@ def test_misfits_by_facies_and_traces():
     assert json.loads(reverse.summary)["traces"]["correlation"] < -0.8
 
 
+def test_a_spike_that_ends_a_log_is_no_thick_layer():
+    tied = p2s.tie(two_layers(), vertical(VP=np.where(DEPTH[-1] > DEPTH, 3000.0, 1500.0)))
+    assert float(abs(tied.amplitude_measured).max()) < 0.03  # a half-space would give 1/3
+
+
+def test_an_rms_well_in_feet(save):
+    rows = "".join(f"600 300 {feet} 2100\n" for feet in range(3300, 3400, 10))
+    well = save("w.w", f"1.0\nOIL\nA-1 600 300 80\n1\nVP m/s lin\n{rows}")
+    tied = p2s.tie(two_layers(), well, at_well={"input.grid.length_unit": "ft"})
+    assert (float(tied.depth[0]), misfit(tied)["bias"]) == approx((1005.84, -100))
+    with pytest.raises(InputError, match="at_well='clay': a tie takes only"):
+        p2s.tie(two_layers(), well, at_well={"clay": "VSH"})
+
+
 def test_cells_between_leaning_pillars_and_across_a_fault():
     j, i = np.mgrid[:3, :5]
     top = np.stack([100.0 * i, 100.0 * j, 0 * i + 1000.0], axis=-1)
