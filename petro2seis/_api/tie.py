@@ -98,7 +98,8 @@ def tie(
     if thickness is not None and (thickness := as_number("thickness", thickness)) <= 0:
         raise InputError(f"{argument('thickness', thickness)} must be above 0. It is in metres.")
     with as_result(result) as opened:
-        inputs = [*source_files_of(opened), *files_among([well, survey, grid, pulse.file])]
+        inputs: list[PathLike] = [*source_files_of(opened)]
+        inputs += files_among([well, survey, grid, pulse.file])
         paths = [_checked_output(each, overwrite, inputs) for each in as_list(output)]
         rows = read_well(well, survey, as_head(head), _reader_options(told))
         if grid is not None and not geometry_of(opened).is_corner_point:

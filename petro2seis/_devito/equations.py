@@ -115,7 +115,8 @@ class WaveEquation:
 
         `rates` are the strain rate times each part of the stiffness: instant, then relaxing.
         """
-        tau, (change, *relaxing), updates = self.stress[m, n], rates, []
+        tau, (change, *relaxing) = self.stress[m, n], rates
+        updates: list[Any] = []
         for frequency, rate in zip(self._relaxation_frequencies, relaxing, strict=True):
             r = self._in_place(f"r{m}{n}_{len(updates)}", () if m == n else (m, n))
             half = math.pi * frequency * 1e-3 * self.dt

@@ -54,7 +54,7 @@ def _steps_in(path: Path) -> tuple[list[ReportStep], CutShort | None]:
         records, cut = global_records(list(error.whole_records)), error
     opener = "SEQNUM" if records and records[0].name == "SEQNUM" else "INTEHEAD"
     starts = [at for at, record in enumerate(records) if record.name == opener] or [0]
-    steps = []
+    steps: list[ReportStep] = []
     for start, stop in pairwise([*starts, len(records)]):
         named = by_name(records[start:stop])
         if stop == len(records) and set(named) <= {"SEQNUM"}:

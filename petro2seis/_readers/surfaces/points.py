@@ -78,7 +78,10 @@ def _order_by_values(rows: np.ndarray) -> Order | None:
         return [n for n in counts if _is_linear(sample[:, n], sample[:, x : x + 2])]
 
     if is_position[:2].all():
-        return {(2, 3): Order(0, 1, 4), (3, 4): Order(0, 1, 2)}.get(tuple(line_numbers(0)))
+        numbered = line_numbers(0)
+        if numbered == [2, 3]:
+            return Order(0, 1, 4)
+        return Order(0, 1, 2) if numbered == [3, 4] else None
     if is_position[2:4].all() and line_numbers(2)[:2] == [0, 1]:
         return Order(2, 3, 4)
     return None
