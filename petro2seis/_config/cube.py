@@ -53,6 +53,14 @@ class HoleFill(Section):
     """A recipe under `facies`, which may vary with depth alone."""
 
 
+_HOLE_FILL = {
+    "type": "object",
+    "properties": {"facies": {"type": "string"}},
+    "additionalProperties": False,
+    "minProperties": 1,
+}
+
+
 def _hole_fill(value: Any) -> Any:
     if isinstance(value, dict) and list(value) == ["facies"] and isinstance(value["facies"], str):
         return HoleFill(**value)
@@ -209,9 +217,10 @@ class CubeSection(Section):
     """The layers around the model, top down. Without any, voxels outside the model are NaN."""
     input: InputOptions = InputOptions()
     """What `like` and the regional models leave unsaid, spelled as under `input`."""
-    holes: Annotated[Literal["background", "nearest"] | HoleFill, BeforeValidator(_hole_fill)] = (
-        "background"
-    )
+    holes: Annotated[
+        Literal["background", "nearest"] | Annotated[HoleFill, Schema(_HOLE_FILL)],
+        BeforeValidator(_hole_fill),
+    ] = "background"
     """What fills inactive and missing cells inside the model."""
     sides: Literal["background", "extend"] = "background"
     """`extend` carries the layers on beyond the model's edge, brine-filled and at the baseline."""

@@ -2,6 +2,7 @@
 
 import json
 
+import cloudpickle
 import numpy as np
 import pytest
 import xarray as xr
@@ -194,7 +195,7 @@ def test_the_sides_start_at_the_outline_of_a_field_in_a_regular_grid():
     np.testing.assert_allclose(cube.vp.sel(z=1015), cube.vp.sel(z=1015, x=125).item(), rtol=1e-6)
 
 
-def test_a_run_passes_its_checks_and_says_where_the_log_ends(tmp_path):
+def test_a_run_passes_its_checks_and_says_where_the_log_ends(tmp_path, cli):
     well = {"well": str(log_file(tmp_path / "w.csv")), "interval": [100, 900], "base": "layer:1"}
     config = field(
         variables={"confining_pressure": {"model": "column_weight"}},
@@ -206,8 +207,9 @@ def test_a_run_passes_its_checks_and_says_where_the_log_ends(tmp_path):
         tmp_path / "in.nc"
     )
     config["input"] |= {"path": str(tmp_path / "in.nc"), "grid": {"z": "down"}}
-    summary = p2s.run(p2s.load_config(config), tmp_path / "out.nc")
-    assert "w.csv gives vp and rho from 200 to 700 m" in str(summary)
+    (tmp_path / "field.yaml").write_text(json.dumps(config))
+    done = cli("run", str(tmp_path / "field.yaml"), "-o", str(tmp_path / "out.nc"))
+    assert "w.csv gives vp and rho from 200 to 700 m" in done.out + done.err
     with xr.open_dataset(tmp_path / "out.nc") as result:
         checks = {check["name"]: check["value"] for check in json.loads(result.attrs["checks"])}
     assert checks["volume"] == pytest.approx(1)
@@ -220,3 +222,10 @@ def centres():
     values = {"x": 50 + 100 * i, "y": 50 + 0 * i, "z": 1010 + 20 * k + 10 * i}
     values["thickness"] = np.full(k.shape, 20)
     return {name: (("k", "j", "i"), 1.0 * at, {"units": "m"}) for name, at in values.items()}
+
+
+def test_the_earth_travels_to_another_process(tmp_path):
+    well = {"well": str(log_file(tmp_path / "w.csv")), "interval": [0, 900], "base": "layer:1"}
+    config = p2s.load_config(field(background=[well | SHALE[0], *SHALE], sides="extend"))
+    lazy = p2s.convert(produced(blocks([1000, 1010, 1020, 1030])), config)
+    xr.testing.assert_equal(cloudpickle.loads(cloudpickle.dumps(lazy)).compute(), lazy.compute())
