@@ -46,15 +46,9 @@ def broken(promised, offered):
     faults = [f"gone: {entry}" for entry in promised - offered if " requires " not in entry]
     for entry in offered - promised:
         subject, requires, _ = entry.partition(" requires ")
-        if requires and subject in promised and not took_only_words(subject, promised):
+        if requires and subject in promised:
             faults.append(f"newly demanded: {entry}")
     return sorted(faults)
-
-
-def took_only_words(key, promised):
-    """No user has written a mapping under such a key, so a new mapping may have required keys."""
-    marks = {entry[len(key)] for entry in promised if entry.startswith(key) and entry != key}
-    return key.startswith("config ") and "=" in marks and not marks & {".", "["}
 
 
 def pin(offered, path):

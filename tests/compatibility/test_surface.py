@@ -58,11 +58,3 @@ def test_annotations_are_not_pinned():
     def annotated(a: float, b: int = 1) -> None: ...
 
     assert list(arguments("f", annotated)) == list(arguments("f", plain))
-
-
-def test_only_a_key_that_took_nothing_but_words_may_gain_a_mapping_with_required_keys():
-    words = {"config holes", "config holes=nearest"}
-    new = {"config holes.facies", "config holes requires facies"}
-    assert broken(words, words | new) == []
-    mapping = words | {"config holes.depth"}
-    assert broken(mapping, mapping | new) == ["newly demanded: config holes requires facies"]
