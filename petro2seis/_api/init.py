@@ -1,20 +1,30 @@
 """The public `init`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
-from petro2seis._api.arguments import PathLike
+from petro2seis._api.arguments import PathLike, as_list
+from petro2seis._api.open_well import HeadSources, placings
+from petro2seis._base.caller import argument
+from petro2seis._base.errors import InputError
 from petro2seis._base.target import check_target, replacing
+from petro2seis._base.units import quantity
 from petro2seis._config.config import Config, read_config
 from petro2seis._config.document import Document
 from petro2seis._inspect.opening import GridSource, opened
-from petro2seis._inspect.starter import starter_config
+from petro2seis._inspect.starter import Starter
+from petro2seis._inspect.wells import read_given_well
 
 
 def init(
     source: GridSource,
     output: PathLike | None = None,
     *,
+    wells: PathLike | Sequence[PathLike] = (),
+    survey: PathLike | Sequence[PathLike | None] | None = None,
+    head: HeadSources = None,
+    water_depth: float | PathLike | None = None,
     set: Mapping[str, Any] | None = None,
     overwrite: bool = False,
 ) -> Config:
@@ -29,6 +39,13 @@ def init(
         configuration has no `input.path`, so pass the source along with it.
     output
         A YAML file to write. Without it, nothing is written.
+    wells
+        Files of logs. The frame is fitted to their rows in the reservoir, and the one that covers
+        most of the overburden builds that part of a cube.
+    survey, head
+        As for `open_well`, with one item for each well. None skips a well.
+    water_depth
+        In m, or the file of a surface; 0 on land. The configuration then makes a solver's cube.
     set
         What a file leaves unsaid, by its dotted key under `input`: {"grid.shape": [150, 200, 1]}.
     overwrite
@@ -43,14 +60,42 @@ def init(
     --------
     >>> config = p2s.init("demo/reservoir.nc")
     >>> config = p2s.load_config(config, {"input.variables.clay": 0.05})
+    >>> p2s.run(p2s.init("demo/reservoir.nc", wells="demo/well.csv", water_depth=120))
     """
-    path = None
+    path, sea_bed, files = None, _sea_bed(water_depth), as_list(wells)
+    places = placings(len(files), survey, head)
+    given = [read_given_well(*pair) for pair in zip(files, places, strict=True)]
     with opened(source, set) as model:
         if output is not None:
             inputs = [*model.paths, *model.grid.attrs.get("source_files", "").splitlines()]
+            inputs += [file for well in given for file in (well.path, well.survey) if file]
+            inputs += [sea_bed] if isinstance(sea_bed, Path) else []
             path = check_target(output, overwrite=overwrite, inputs=inputs)
-        text = starter_config(model, path)
+        starter, frames = Starter(model, path, sea_bed, given), {}
+        if starter.logs.tables:
+            from petro2seis._calibrate.first_fit import fitted_frames  # SciPy is slow to import
+
+            frames = fitted_frames(starter.logs)
+        text = starter.text(frames)
     if path:
         with replacing(path) as draft:
             draft.write_text(text, encoding="utf-8")
     return read_config(Document.from_text(text, path))
+
+
+def _sea_bed(water_depth: float | PathLike | None) -> float | Path | None:
+    """A depth in m, or the path of a surface."""
+    if water_depth is None:
+        return None
+    if (path := Path(str(water_depth)).expanduser()).is_file():
+        return path
+    try:
+        depth = quantity(str(water_depth), "m")
+    except InputError:
+        depth = -1
+    if not depth >= 0:
+        raise InputError(
+            f"{argument('water_depth', water_depth)} is neither a file nor a depth. Give metres "
+            "below sea level, 0 on land, or the file of a surface."
+        )
+    return depth

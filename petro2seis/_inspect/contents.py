@@ -48,7 +48,7 @@ def depth_statistics(grid: xr.Dataset) -> Statistics | None:
     return statistics(grid, vertical.depth) if vertical else None
 
 
-def _extent(grid: xr.Dataset) -> dict[str, list[float]]:
+def extent(grid: xr.Dataset) -> dict[str, list[float]]:
     """Of the active cells' centres, in metres."""
     ranges = {}
     if "rotation" in grid.attrs and "easting" in grid.coords:
@@ -118,7 +118,7 @@ def contents(grid: xr.Dataset) -> dict[str, Any]:
         "size": size,
         "cells": cells,
         "active_cells": int(grid["active"].sum()) if "active" in grid.coords else cells,
-        "extent": _extent(grid),
+        "extent": extent(grid),
         "unit_system": grid.attrs.get("unit_system"),
         "length_unit": grid.attrs.get("length_unit"),
         "phases": str(grid.attrs.get("phases", "")).split(),

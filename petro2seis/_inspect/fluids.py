@@ -11,7 +11,8 @@ from petro2seis._base.variables import find_name
 from petro2seis._grid.axes import date_text, missing_dates, time_dimension
 from petro2seis._grid.black_oil import pvt_regions
 from petro2seis._grid.simulated_density import simulated_density
-from petro2seis._inspect.guesses import Guesses, Line, guess
+from petro2seis._inspect.guesses import Guesses
+from petro2seis._inspect.lines import Line, guess
 from petro2seis._inspect.statistics import statistics
 from petro2seis.models._batzle_wang import salinity_of
 

@@ -1,6 +1,5 @@
 """Typical values for what a file cannot tell, chosen to suit what it does."""
 
-import json
 import re
 from collections.abc import Iterator
 from functools import cached_property
@@ -15,10 +14,13 @@ from petro2seis._base.units import linear
 from petro2seis._base.variables import find_name
 from petro2seis._grid.kind import geometry_of
 from petro2seis._inspect.contents import depth_statistics, standard_names
+from petro2seis._inspect.lines import Line, guess, quoted
 from petro2seis._inspect.statistics import Statistics, statistics
 from petro2seis._readers.storage import stored_gas
 
-_LITHOSTATIC, _HYDROSTATIC = 0.0226, 0.0101  # MPa/m
+_LITHOSTATIC, HYDROSTATIC = 0.0226, 0.0101  # MPa/m
+TYPICAL_BURIAL = 2000  # m, for an input with no real depth
+_CLEAN_SAND, _PURE_CLAY = 15, 150  # their gamma ray, in API units
 # For a variable with no usable unit: the likely unit, by the least typical value that suggests it.
 _LIKELY_UNITS = {
     "fraction": ((1.001, "percent"),),
@@ -28,27 +30,19 @@ _LIKELY_UNITS = {
 _MARKER = re.compile(r"-1|-?9{2,}(\.(9+|25))?")  # what people type for no data
 
 
-class Line(NamedTuple):
-    """One line of a starting configuration."""
+class ShaleIndex(NamedTuple):
+    """An array, with its values in clean rock and in pure shale."""
 
-    key: str
-    value: object = ""
-    comment: str = ""
+    name: str
+    clean: float
+    pure: float
 
-
-def guess(key: str, value: object, why: str) -> Line:
-    """A line that is marked GUESS, with the reason."""
-    return Line(key, value, f"GUESS: {why}")
-
-
-def quoted(text: str) -> str:
-    """As a YAML string."""
-    plain = re.fullmatch(r"(?:[^\W\d]|[./]+[^\W\d])[\w./-]*", text)
-    return (
-        text
-        if plain and text.lower() not in ("null", "true", "false")
-        else json.dumps(text, ensure_ascii=False)
-    )
+    @property
+    def expression(self) -> str:
+        """For the share of shale in the solid."""
+        if (self.clean, self.pure) == (0, 1):
+            return self.name
+        return f"clip(({self.name} - {self.clean}) / {self.pure - self.clean}, 0, 1)"
 
 
 class Guesses:
@@ -56,6 +50,7 @@ class Guesses:
 
     def __init__(self, grid: xr.Dataset) -> None:
         self.grid = grid
+        self.water_depth = 0.0
         self.found = standard_names(grid)
         self.phases = str(grid.attrs.get("phases", "")).split()
         self.stored_gas = stored_gas(grid)
@@ -163,27 +158,54 @@ class Guesses:
         pressure = self.typical(self._pressure, "MPa") if self._pressure else 0
         return depth if pressure < 0.85 * _LITHOSTATIC * depth.typical else None
 
-    def _conditions(self) -> Iterator[Line]:
+    @property
+    def burial(self) -> str:
+        """An expression for the depth below the sea bed."""
+        if not self.real_depth:
+            return str(TYPICAL_BURIAL)
+        return f"(depth - {self.water_depth:.0f})" if self.water_depth else "depth"
+
+    def conditions(self) -> Iterator[Line]:
+        """Temperature and pressures, whether or not the grid has them."""
         if self.real_depth:
-            yield guess("temperature", "10 + 0.03 * depth", "degC")
-            yield guess("pore_pressure", f"{_HYDROSTATIC} * depth", "MPa, hydrostatic")
-            yield guess("confining_pressure", f"{_LITHOSTATIC} * depth", "MPa, the overburden")
+            warmth = f"4 + 0.035 * {self.burial}" if self.water_depth else "10 + 0.03 * depth"
+            load = f"{_LITHOSTATIC} * {self.burial}"
+            if self.water_depth:
+                load = f"{HYDROSTATIC * self.water_depth:.3g} + {load}"
+            yield guess("temperature", warmth, "degC")
+            yield guess("pore_pressure", f"{HYDROSTATIC} * depth", "MPa, hydrostatic")
+            yield guess("confining_pressure", load, "MPa, the overburden")
             return
         overburden = self._overburden()
         yield guess("temperature", "70 degC", "typical of 2000 m")
         yield guess("pore_pressure", "20 MPa", "typical of 2000 m")
         yield guess("confining_pressure", f"{overburden} MPa", "the file has no depth that fits")
 
+    @cached_property
+    def shale(self) -> ShaleIndex | None:
+        """From a shale volume, or else from a gamma ray that was logged with the porosity."""
+        volume = find_name("VSH", self.numeric) or find_name("VSHALE", self.numeric)
+        if volume and self.of(volume).typical <= 1:
+            return ShaleIndex(volume, 0, 1)
+        gamma = find_name("GR", self.numeric)
+        least = self.of(self.porosity).defined / 2 if self.porosity else 0
+        if gamma and self.of(gamma).defined > least and self.of(gamma).typical > 1:
+            return ShaleIndex(gamma, _CLEAN_SAND, _PURE_CLAY)
+        return None
+
+    @property
+    def has_clay(self) -> bool:
+        """Whether the grid tells anything of its clay."""
+        return "clay" in self.found or self.shale is not None
+
     def _rock(self) -> Iterator[Line]:
         if self.porosity:
             yield guess("porosity", self.source(self.porosity, "fraction"), "it looks like one")
         else:
             yield guess("porosity", 0.2, "the file has none")
-        shale = next(filter(None, (find_name(n, self.numeric) for n in ("VSH", "VSHALE"))), None)
-        if shale and self.of(shale).typical <= 1:
-            yield guess(
-                "clay", f"{{from: {shale}, basis: solid}}", "shale, as a share of the solid"
-            )
+        if shale := self.shale:
+            source = f"{{from: {quoted(shale.expression)}, basis: solid}}"
+            yield guess("clay", source, "shale, as a share of the solid")
         else:
             yield guess("clay", 0.1, "a fraction of the bulk rock")
 
@@ -212,7 +234,7 @@ class Guesses:
             unit = STANDARD[standard].unit
             if unit in _LIKELY_UNITS and name in self.numeric and self.likely_unit(name, unit):
                 yield guess(standard, self.source(name, unit), "the unit, from the values")
-        for line in (*self._rock(), *self._conditions(), *self._saturations()):
+        for line in (*self._rock(), *self.conditions(), *self._saturations()):
             derived = line.key == "confining_pressure" and "effective_pressure" in self.found
             if line.key not in self.found and not derived:
                 yield line

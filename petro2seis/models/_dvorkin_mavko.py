@@ -21,6 +21,7 @@ from petro2seis.models._frames import ALPHA_DRY
             "fraction", "stiff fluid that cannot gather in patches", (0, 1)
         ),
         "vp_only": Choice((False, True), "use the Vp-only form of Gassmann's equation"),
+        "share": Number("fraction", "the part of the peak loss that acts", (0, 1)),
     },
     unused=lambda options: set() if options["vp_only"] else {"mu_mineral"},
     traits=(Trait.patches, Trait.peak),
@@ -36,15 +37,17 @@ def dvorkin_mavko_patchy(
     irreducible_water_saturation: float = 0,
     vp_only: bool = False,
     mu_mineral: float = np.nan,
+    share: float = 1,
 ) -> float:
     """Flow between fully saturated patches and the rock round them.
 
-    1/Qp = (Mhi - Mlo) / (2 sqrt(Mhi Mlo))
+    1/Qp = share (Mhi - Mlo) / (2 sqrt(Mhi Mlo))
     Mlo = M(S),  Mhi = 1 / (x / M(1) + (1 - x) / M(Si)),  x = (S - Si) / (1 - Si)
 
-    M(s) is the P-wave modulus with the fluids finely mixed at stiff saturation s. This is the loss
-    at the relaxation frequency, so an upper bound. It is greatest in soft rock with a little gas,
-    and 0 at S <= Si and at S = 1.
+    M(s) is the P-wave modulus with the fluids finely mixed at stiff saturation s. With a share of 1
+    this is the loss at the relaxation frequency, so an upper bound. Patches of all sizes from 1 cm
+    to 1 m spread it over four decades of frequency, which leaves pi / ln(10^4), or a third. It is
+    greatest in soft rock with a little gas, and 0 at S <= Si and at S = 1.
     """
     s, least = stiff_saturation, irreducible_water_saturation
     frame = p_modulus(k_dry, mu_dry) if vp_only else k_dry
@@ -54,7 +57,7 @@ def dvorkin_mavko_patchy(
     full = saturate(frame, mineral, k_stiff, porosity) + shear
     drained = saturate(frame, mineral, wood_pair(least, k_stiff, k_soft), porosity) + shear
     loss = peak(low, (1 - least) / ((s - least) / full + (1 - s) / drained))
-    return 0.0 if (s <= least) | (s >= 1) | (porosity == 0) else loss
+    return 0.0 if (s <= least) | (s >= 1) | (porosity == 0) else share * loss
 
 
 class LossForm(IntEnum):
