@@ -10,7 +10,7 @@ def demo(folder: PathLike = "petro2seis-demo", *, overwrite: bool = False) -> De
     """Make a synthetic field, convert it and draw it.
 
     The field is a faulted anticline of channel sands and shale, with a gas cap over oil, at three
-    dates of a waterflood.
+    dates of a waterflood. It has a dipping overburden and a deviated well.
 
     Parameters
     ----------
@@ -21,7 +21,8 @@ def demo(folder: PathLike = "petro2seis-demo", *, overwrite: bool = False) -> De
 
     Returns
     -------
-    The paths of the files, as `reservoir`, `config`, `result`, `picture` and `report`.
+    The paths of the files, as `reservoir`, `config`, `result`, `picture`, `report`, `well`,
+    `top_silt` and `base_silt`.
 
     Examples
     --------

@@ -36,7 +36,12 @@ facies:                 # `petro2seis models` lists the models and their paramet
     density: gardner
     qp: 90
     qs: 60
-  limestone:            # no cell has it: it is a marker bed below the reservoir
+  siltstone:            # no cell has it: it is a dipping wedge in the overburden
+    elastic: {model: constant, vp: 1950 + 0.6 * depth, vs: 640 + 0.55 * depth}
+    density: gardner
+    qp: 110
+    qs: 75
+  limestone:            # a marker bed below the reservoir
     elastic: {model: constant, vp: 3700, vs: 1950}
     density: 2450
     qp: 200
@@ -45,8 +50,10 @@ facies:                 # `petro2seis models` lists the models and their paramet
 cube:                   # without this section, the result stays on the model's own cells
   spacing: [25, 25, 4]
   depth: [0, 1360]
-  background:           # top down, wherever no cell is; a base may also be a surface file
+  background:           # top down, wherever no cell is; a base is a depth or a surface
     - {facies: sea, base: 120}
+    - {facies: shale, base: top_silt.xyz}
+    - {facies: siltstone, base: base_silt.xyz}
     - {facies: shale, base: 1220}
     - {facies: limestone, base: 1300}
     - {facies: shale}

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.colors import CenteredNorm, LogNorm, Normalize
 from matplotlib.figure import Figure
@@ -15,8 +16,8 @@ from petro2seis._plots.looks import look_of
 _RESERVOIR = (1180, 820)  # m
 
 
-def draw(cube_file: Path, picture_file: Path) -> None:
-    """Write a PNG of the five properties and of the change in impedance."""
+def draw(cube_file: Path, well: pd.DataFrame, picture_file: Path) -> None:
+    """Write a PNG of the five properties and of the change in impedance, with the well's path."""
     with xr.open_dataset(cube_file) as cube:
         section = cube.sel(y=CORNER[1] + CREST[1], method="nearest").load()
     section = section.assign_coords(x=section.x - CORNER[0])
@@ -26,7 +27,10 @@ def draw(cube_file: Path, picture_file: Path) -> None:
     figure.suptitle(f"The demo field in {last}: a section from west to east through the crest")
     layout: Any = [["all", "vp", "qp"], ["all", "vs", "qs"], ["all", "rho", "change"]]
     axes = figure.subplot_mosaic(layout)
-    _panel(axes["all"], section.vp[-1], "Vp (m/s), from the sea surface down", "viridis")
+    _panel(
+        axes["all"], section.vp[-1], "Vp (m/s), from the sea surface down, and the well", "viridis"
+    )
+    axes["all"].plot(well["X (m)"] - CORNER[0], well["TVDSS (m)"], color="white", linewidth=1)
     for name in ("vp", "vs", "rho"):
         _panel(axes[name], close[name][-1], look_of(name, close[name].attrs).label, "viridis")
     q = close[["qp", "qs"]].to_array()

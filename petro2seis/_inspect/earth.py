@@ -122,7 +122,9 @@ class Earth:
             base = seen_from(config, sea_bed) if isinstance(sea_bed, Path) else f"{sea_bed:g}"
             yield Line(f"- {{facies: sea, base: {base}}}", None)
         for well in self.overburden_wells[:1]:
-            yield Line("- well", seen_from(config, well.path), "stretched to follow the model's top")
+            yield Line(
+                "- well", seen_from(config, well.path), "stretched to follow the model's top"
+            )
             if well.survey:
                 yield Line("  survey", seen_from(config, well.survey))
             if well.head:

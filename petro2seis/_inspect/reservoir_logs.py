@@ -56,7 +56,9 @@ class ReservoirLogs:
             self.lacks[well.path] = "has no porosity"
             return
         if shale := well.guesses.shale if "clay" not in log else None:
-            index = (well.guesses.grid[shale.name].values - shale.clean) / (shale.pure - shale.clean)
+            index = (well.guesses.grid[shale.name].values - shale.clean) / (
+                shale.pure - shale.clean
+            )
             table["clay"] = index.clip(0, 1) * (1 - table["porosity"])
         room = (1 - table["water_saturation"]).clip(0, 1)
         is_gas_alone = self._field.hydrocarbons == ["gas"]

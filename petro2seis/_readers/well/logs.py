@@ -28,15 +28,24 @@ POSSIBLE_IN_LOGS = {
 }
 
 
-def elastic_logs(well: xr.Dataset, title: str, units: dict[str, str]) -> dict[str, np.ndarray]:
-    """Each property that the well has, with NaN in its gaps. `units` override the file's."""
+def log_columns(well: xr.Dataset) -> dict[str, str]:
+    """The column that holds each property which the well has."""
     stems = {unit_suffix(str(name))[0].upper(): str(name) for name in reversed(list(well))}
-    logs = {}
+    found: dict[str, str] = {}
     for name, usual in LOG_NAMES.items():
         columns = [stems[word] for word in (*usual, *SLOWNESS_NAMES.get(name, ())) if word in stems]
         for column in columns:
-            if name not in logs and well[column].dtype.kind in "iuf" and well[column].count():
-                logs[name] = _in_our_unit(well[column], name, units.get(name), title)
+            if name not in found and well[column].dtype.kind in "iuf" and well[column].count():
+                found[name] = column
+    return found
+
+
+def elastic_logs(well: xr.Dataset, title: str, units: dict[str, str]) -> dict[str, np.ndarray]:
+    """Each property that the well has, with NaN in its gaps. `units` override the file's."""
+    logs = {
+        name: _in_our_unit(well[column], name, units.get(name), title)
+        for name, column in log_columns(well).items()
+    }
     if not logs:
         raise InputError(
             f"{title} has no Vp, Vs, density, Qp or Qs under a usual name, such as DT, VP or RHOB. "
