@@ -27,9 +27,7 @@ def draw(cube_file: Path, well: pd.DataFrame, picture_file: Path) -> None:
     figure.suptitle(f"The demo field in {last}: a section from west to east through the crest")
     layout: Any = [["all", "vp", "qp"], ["all", "vs", "qs"], ["all", "rho", "change"]]
     axes = figure.subplot_mosaic(layout)
-    _panel(
-        axes["all"], section.vp[-1], "Vp (m/s), from the sea surface down, and the well", "viridis"
-    )
+    _panel(axes["all"], section.vp[-1], "Vp (m/s) and the path of the well", "viridis")
     axes["all"].plot(well["X (m)"] - CORNER[0], well["TVDSS (m)"], color="white", linewidth=1)
     for name in ("vp", "vs", "rho"):
         _panel(axes[name], close[name][-1], look_of(name, close[name].attrs).label, "viridis")

@@ -86,18 +86,19 @@ class Earth:
         return np.asarray(is_between & np.isfinite(well.logs.get(name, np.nan)))
 
     def trend(self) -> ShaleTrend:
-        """From the sea bed through the middle of the logs above the model, if there are any."""
+        """From the sea bed through the logs above the model by least squares, if there are any."""
         usual, slopes = ShaleTrend(), {}
         if not self.overburden_wells:
             return usual
         for name, start in SEA_BED.items():
-            gains = [
-                (well.logs[name][rows] - start) / (well.depth[rows] - self.water_depth)
-                for well in self.overburden_wells
-                if (rows := self._above_model(well, name)).any()
-            ]
-            if gains:
-                slopes[name] = float(np.clip(np.median(np.concatenate(gains)), *_SLOPES))
+            gain = spread = 0.0
+            for well in self.overburden_wells:
+                if (rows := self._above_model(well, name)).any():
+                    burial = well.depth[rows] - self.water_depth
+                    gain += burial @ (well.logs[name][rows] - start)
+                    spread += burial @ burial
+            if spread:
+                slopes[name] = float(np.clip(gain / spread, *_SLOPES))
         vp, in_proportion = slopes["vp"], slopes["vp"] * usual.vs / usual.vp
         # A steeper Vs would give no possible rock at depth.
         return ShaleTrend(vp, min(slopes.get("vs", in_proportion), 0.9 * vp), "through the logs")
@@ -128,8 +129,7 @@ class Earth:
             if well.survey:
                 yield Line("  survey", seen_from(config, well.survey))
             if well.head:
-                numbers = ("null" if isnan(value) else f"{value:.10g}" for value in well.head)
-                yield Line("  head", f"[{', '.join(numbers)}]")
+                yield Line("  head", well.head.datum if isnan(well.head.x) else list(well.head))
             if well.units:
                 units = ", ".join(f"{name}: {unit}" for name, unit in well.units.items())
                 yield Line("  units", f"{{{units}}}", "GUESS: from the values")

@@ -18,6 +18,7 @@ from petro2seis.models._batzle_wang import salinity_of
 
 _AIR, _WATER = 1.2226, 999.0  # kg/m3 at standard conditions
 _STANDARD_CONDITIONS = 15.56, 0.101325  # degC and MPa
+_LIGHTEST_OIL, _MOST_DISSOLVED_GAS = 738.2, 250  # kg/m3, which is 60 API, and Sm3/Sm3
 _MOST_SALT = 300000  # ppm
 _MOST_DEAD_SWELLING = 1.15  # heat alone gives oil this volume factor at about 170 degC
 # The Abel-Noble gas: density = P / (R T + b P), and K = 1.41 P (1 + b P / (R T)).
@@ -39,6 +40,17 @@ def fluid_lines(guesses: Guesses) -> Iterator[Line]:
         yield from fluids.stored_gas()
     elif "gas" in guesses.hydrocarbons:
         yield fluids.gas()
+
+
+def has_volatile_oil(guesses: Guesses) -> bool:
+    """Whether the run's oil is lighter, or holds more gas, than the range of `live_oil` allows."""
+    if "oil" not in guesses.hydrocarbons:
+        return False
+    ratio = guesses.found.get("gas_oil_ratio")
+    is_gassy = ratio in guesses.numeric and (
+        guesses.in_unit(ratio, guesses.of(ratio).high, "Sm3/Sm3") > _MOST_DISSOLVED_GAS
+    )
+    return is_gassy or _Fluids(guesses).is_oil_light
 
 
 class _Fluids:
@@ -85,6 +97,11 @@ class _Fluids:
     @cached_property
     def _api(self) -> str | None:
         return self._by_region("oil", 612, 1028, lambda rho: f"{141.5 * _WATER / rho - 131.5:.1f}")
+
+    @property
+    def is_oil_light(self) -> bool:
+        densities = (surface["oil"] for surface in self._surface.values())
+        return self._api is not None and min(densities) < _LIGHTEST_OIL
 
     @cached_property
     def _gravity(self) -> str | None:

@@ -227,7 +227,14 @@ class Guesses:
         elif "water_saturation" not in self.found and not self.phases:
             yield guess("water_saturation", "1 - gas_saturation", "no oil")
         if "oil" in self.hydrocarbons:
-            yield guess("gas_oil_ratio", 100, "Sm3/Sm3 of gas in the oil")
+            yield guess("gas_oil_ratio", self.gas_oil_ratio, "Sm3/Sm3 of gas in the oil")
+
+    @property
+    def gas_oil_ratio(self) -> int:
+        """A typical one, or less where the pressure could not keep that much in a medium oil."""
+        depth = self.real_depth.typical if self.real_depth else TYPICAL_BURIAL
+        pressure = self.typical(self._pressure, "MPa") if self._pressure else HYDROSTATIC * depth
+        return min(100, max(0, round(4 * pressure)))
 
     def variables(self) -> Iterator[Line]:
         for standard, name in self.found.items():

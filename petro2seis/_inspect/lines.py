@@ -40,6 +40,13 @@ def under(key: str, lines: Iterable[Line], comment: str = "") -> list[Line]:
     return [Line(key, "", comment), *inner] if inner else []
 
 
+def in_braces(lines: Iterable[Line]) -> str:
+    """Keys with plain values, on one line."""
+    values = {line.key: str(line.value) for line in lines}
+    items = (f"{key}: {quoted(text) if ',' in text else text}" for key, text in values.items())
+    return f"{{{', '.join(items)}}}"
+
+
 def rendered(lines: Iterable[Line]) -> str:
     """As YAML."""
     return "\n".join(map(_render, lines))

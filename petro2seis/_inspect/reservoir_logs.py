@@ -99,7 +99,10 @@ class ReservoirLogs:
     def _usual(self, depth: np.ndarray) -> dict[str, np.ndarray | float]:
         """What stands in where neither the logs nor the cells have a value."""
         field = self._field
-        usual: dict[str, np.ndarray | float] = {"depth": depth, "gas_oil_ratio": 100}
+        usual: dict[str, np.ndarray | float] = {
+            "depth": depth,
+            "gas_oil_ratio": field.gas_oil_ratio,
+        }
         usual |= {"clay": 0.1, "water_saturation": 1, "gas_saturation": 0}
         usual |= {name: field.of(name).typical for name in _OF_FLUIDS if name in field.numeric}
         for standard in ("clay", "gas_oil_ratio", "temperature", "pore_pressure"):

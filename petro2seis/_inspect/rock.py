@@ -8,7 +8,7 @@ from typing import NamedTuple
 from petro2seis._grid.axes import time_dimension
 from petro2seis._inspect.contents import REGION, ROCK_TYPE
 from petro2seis._inspect.guesses import TYPICAL_BURIAL, Guesses
-from petro2seis._inspect.lines import Line, guess, quoted, under
+from petro2seis._inspect.lines import Line, guess, in_braces, quoted, under
 from petro2seis._inspect.own_logs import logged_rock
 from petro2seis._readers.values import code_names
 
@@ -24,7 +24,7 @@ _LOSSES = (
     guess(
         "qp",
         "[100, {model: dvorkin_mavko_patchy, patch_fluid: all, share: 0.33}]",
-        "share: 1 is the upper bound",
+        "central; a share of 1 is the upper bound",
     ),
     Line("qs", "{model: ratio, value: 0.7}", "as in sandstone cores"),
 )
@@ -33,7 +33,7 @@ _LOSSES = (
 class Frame(NamedTuple):
     """The numbers of the frame that a well may change."""
 
-    half_cemented: float = 2500
+    half_cemented: float = 2000
     """The burial in m at which rock of 25% porosity has half of its cement."""
     friction: float = 0.5
     coordination_number: float | None = None
@@ -44,12 +44,12 @@ class Frame(NamedTuple):
         """What stands under `elastic`.
 
         Quartz cement starts near 2 km of burial, and rock that is tighter than its depth
-        explains has more. A tenth stays loose, so that the frame always responds to stress.
+        explains has more. Some always stays loose, so the frame always responds to stress.
         """
         lateness = f"({self.half_cemented:.0f} - {guesses.burial}) / 500 + (porosity - 0.25) / 0.05"
         lines = [
             Line("model", "patchy_cement"),
-            Line("cemented_fraction", f"0.9 / (1 + exp({lateness}))"),
+            Line("cemented_fraction", f"0.6 / (1 + exp({lateness}))"),
             Line("friction", f"{self.friction:.2g}"),
         ]
         if self.coordination_number:
@@ -137,12 +137,19 @@ class RockTypes:
             if 0 in guesses.of(porosity).sample:
                 why = "GUESS: shale, where a sand's recipe would give solid mineral"
                 yield from under("no_pores", [Line("where", "porosity == 0"), *shale], why)
+        written: set[Frame] = set()
         for name, selection in self._groups.items():
             recipe, frame = [selection], frames.get(_kind(name), Frame())
             if _kind(name) == SHALE and "clay" not in guesses.found:
                 recipe.append(guess("variables", "{clay: 0.4}", "from its name"))
             why = frame.fit or "GUESS: clastic rock, cemented by burial"
-            recipe += [*under("elastic", frame.lines(guesses, most_porous), why), *losses]
+            keys = frame.lines(guesses, most_porous)
+            if frame in written:
+                recipe.append(Line("elastic", in_braces(keys), "" if frame.fit else "GUESS"))
+            else:
+                recipe += under("elastic", keys, why)
+            recipe += losses
+            written.add(frame)
             if self._net:
                 recipe.append(Line("non_net", "non_net_shale", f"what fills 1 - {self._net}"))
             yield from under(quoted(name), recipe)

@@ -10,7 +10,7 @@ from petro2seis._grid.axes import date_text, missing_dates, time_dimension
 from petro2seis._grid.kind import geometry_of
 from petro2seis._inspect.contents import depth_statistics
 from petro2seis._inspect.earth import Earth
-from petro2seis._inspect.fluids import fluid_lines
+from petro2seis._inspect.fluids import fluid_lines, has_volatile_oil
 from petro2seis._inspect.guesses import Guesses
 from petro2seis._inspect.lines import Line, guess, quoted, rendered, seen_from, under
 from petro2seis._inspect.opening import Opened, nested
@@ -60,6 +60,13 @@ def _dates(guesses: Guesses) -> Iterator[Line]:
         yield Line("dates", f"[{', '.join(chosen)}]", f"of {len(dates)}")
     if chosen[0] != dates[0]:
         yield Line("baseline", chosen[0], "the first date that has every array")
+
+
+def _out_of_range(guesses: Guesses) -> Line:
+    if has_volatile_oil(guesses):  # clipping would put a heavier oil in its place
+        why = "the run's oil is more volatile than the model's range; such cells are flagged"
+        return Line("out_of_range", "extrapolate", why)
+    return Line("out_of_range", "clip", "flags and counts such cells; `error` stops")
 
 
 def _check_understood(guesses: Guesses, opened: Opened) -> None:
@@ -137,7 +144,7 @@ class Starter:
             [
                 Line("frequency", 30, "Hz, at which velocities and Q hold"),
                 Line("band", "[10, 70]", "Hz, over which exports hold Q constant"),
-                Line("out_of_range", "clip", "flags and counts such cells; `error` stops"),
+                _out_of_range(guesses),
             ],
             under("fluids", fluid_lines(guesses)),
             under("facies", recipes, "" if frames else "GUESS: uncalibrated recipes"),
