@@ -8,7 +8,8 @@ from petro2seis._base.flags import Flag
 from petro2seis._demo.field import CORNER, CREST, make_field
 
 pytestmark = pytest.mark.filterwarnings("error::petro2seis.InputWarning")
-FILES = ["field.nc", "field.png", "field.yaml", "report.html", "reservoir.nc"]
+FILES = ["base_silt.xyz", "field.nc", "field.png", "field.yaml", "report.html", "reservoir.nc"]
+FILES += ["top_silt.xyz", "well.csv"]
 AT_CREST = {"x": CORNER[0] + CREST[0], "y": CORNER[1] + CREST[1], "method": "nearest"}
 
 
@@ -45,6 +46,19 @@ def test_the_cube_is_whole_from_the_sea_down(cube):
     assert set(np.unique(cube.flags)) == {0, Flag.background}
 
 
+def test_the_overburden_dips_east(cube):
+    below_sea = cube.vp.isel(time=0, y=24).sel(z=slice(200, 800))
+    top_of_silt = below_sea.diff("z").idxmax("z")
+    assert top_of_silt[-1] - top_of_silt[0] > 100
+
+
+def test_the_well_is_deviated_and_ties(files):
+    well = p2s.open_well(files.well)
+    assert np.ptp(well.x.values) > 400 and (well.SW < 0.5).sum() > 20
+    tied = p2s.tie(files.result, well)
+    assert 0.01 < float((tied.vp_measured / tied.vp).std()) < 0.04
+
+
 def test_gas_sand_has_low_qp_and_ordinary_qs(cube):
     gas = cube.isel(time=0).sel(**AT_CREST).sel(z=slice(870, 945))
     assert gas.qp.median() < 20 and gas.qs.min() > 50
@@ -71,7 +85,7 @@ def test_the_picture_is_drawn(files):
 
 def test_the_function_names_its_files_and_its_keyword(files, folder):
     assert sorted(files) == sorted(folder.iterdir())
-    assert [path.suffix for path in files] == [".nc", ".yaml", ".nc", ".png", ".html"]
+    assert [path.suffix for path in files[:6]] == [".nc", ".yaml", ".nc", ".png", ".html", ".csv"]
     with pytest.raises(p2s.InputError, match="overwrite=True"):
         p2s.demo(str(folder))
 

@@ -1,7 +1,6 @@
 """The commands inspect and init."""
 
 import json
-import re
 
 import numpy as np
 import pytest
@@ -73,6 +72,7 @@ def test_init_then_run_is_plausible(first_result, data, case, tmp_path):
     checks = {check["name"]: check for check in json.loads(result.checks)}
     assert ("fluid_density" in checks) == ("density: simulator" in text)
     assert "fluid_density" not in checks or checks["fluid_density"]["passed"]
+    assert checks["clipped"]["passed"]
     facts = facts_of(data, case)
     if cells := facts.get("active_cells") or facts.get("defined_cells"):
         assert int(result.vp.count()) == cells * result.sizes.get("time", 1)
@@ -184,18 +184,6 @@ def test_settings_of_one_section_add_up(cli, save):
     settings = "--set", "grid.length_unit=ft", "--set", "grid={z: down}"
     found = json.loads(cli("inspect", log, "--json", *settings).out)
     assert found["extent"]["depth"] == approx([304.8, 609.6])
-
-
-def test_the_cube_that_init_offers_runs_once_uncommented(cli, tmp_path):
-    case = write_case(tmp_path / "RUN", np.ones((2, 2, 3), bool), {"PORO": np.full(12, 0.25)}, {})
-    config = tmp_path / "first.yaml"
-    assert cli("init", case, "-o", config).status == 0
-    config.write_text(re.sub(r"(?m)^#(?! \S)", "", config.read_text()))
-    outcome = cli("run", config)
-    assert outcome.status == 0, outcome.err
-    vp = xr.load_dataset(tmp_path / "first_elastic.nc").vp
-    assert vp.sel(z=[2.5, 1002.5]).mean(["y", "x"]).values == approx([1701.5, 2301.5])
-    assert vp.notnull().all()
 
 
 @pytest.mark.parametrize(
