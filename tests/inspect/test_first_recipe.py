@@ -29,7 +29,8 @@ def test_vp_rises_smoothly_with_burial_and_falls_with_porosity():
 
 def test_the_loss_is_a_third_of_its_upper_bound_and_qs_is_as_in_cores():
     table = pd.DataFrame({"DEPTH": 1500, "PORO": 0.3, "SGAS": [0, 0.1, 0.5]})
-    central, peak = first_result(table), first_result(table, {"facies.sand.qp.1.share": 1})
+    central = first_result(table)
+    peak = first_result(table, {"facies.sand.qp.1.share": 1, "q_limits": [1, 1000]})
     assert peak.qp[1] < 15
     assert (1 / central.qp - 0.01).values == approx(
         (1 / peak.qp - 0.01).values / 3, rel=0.02, abs=1e-8
