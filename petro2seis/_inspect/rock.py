@@ -10,6 +10,7 @@ from petro2seis._inspect.contents import REGION, ROCK_TYPE
 from petro2seis._inspect.guesses import TYPICAL_BURIAL, Guesses
 from petro2seis._inspect.lines import Line, guess, in_braces, quoted, under
 from petro2seis._inspect.own_logs import logged_rock
+from petro2seis._inspect.statistics import statistics
 from petro2seis._readers.values import code_names
 
 SAND, SHALE = "sand", "shale"
@@ -94,6 +95,8 @@ class RockTypes:
             or guesses.in_unit(net, guesses.of(net).low, "fraction") >= 0.9999
         )
         self._net = None if is_all_net else net
+        porosity = guesses.porosity
+        self._has_solid_cells = bool(porosity and 0 in guesses.of(porosity).sample)
         self._groups = dict(self._selections())
 
     @property
@@ -110,6 +113,9 @@ class RockTypes:
         """The name of each recipe, and the line that picks its cells."""
         guesses, variable = self._guesses, self.variable
         codes = guesses.of(variable).codes if variable else None
+        if codes and self._has_solid_cells:  # a code that only they have needs no recipe
+            porous = guesses.grid[variable].where(guesses.grid[guesses.porosity] != 0)
+            codes = statistics(guesses.grid, porous).codes
         names = code_names(guesses.grid[variable].attrs) if variable else {}
         if not codes:
             yield SAND, Line("where", "rest")
@@ -134,9 +140,9 @@ class RockTypes:
             losses = [line._replace(comment="") for line in losses]
         if porosity:
             most_porous = guesses.in_unit(porosity, guesses.of(porosity).high, "fraction")
-            if 0 in guesses.of(porosity).sample:
-                why = "GUESS: shale, where a sand's recipe would give solid mineral"
-                yield from under("no_pores", [Line("where", "porosity == 0"), *shale], why)
+        if self._has_solid_cells:
+            why = "GUESS: shale, where a sand's recipe would give solid mineral"
+            yield from under("no_pores", [Line("where", "porosity == 0"), *shale], why)
         written: set[Frame] = set()
         for name, selection in self._groups.items():
             recipe, frame = [selection], frames.get(_kind(name), Frame())
