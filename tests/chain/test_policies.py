@@ -151,7 +151,7 @@ BY_CLAY = {"facies": ROCKS, "facies.sand.where": "clay < 0.4", "facies.shale.whe
 def test_what_selects_the_facies_is_checked_too():
     with pytest.raises(p2s.InputError, match="percent"):
         converted(row(clay=[5.0, 25, 60]), BY_CLAY, out_of_range="clip")
-    grid = row(clay=[0.1, 0.6, -999.0, 0.2])
+    grid = row(clay=[0.1, 0.6, -5.0, 0.2])
     with pytest.raises(p2s.InputError, match="clay is impossible.*n = 3"):
         converted(grid, BY_CLAY)
     result = converted(grid, BY_CLAY, out_of_range="mask")
