@@ -2,12 +2,15 @@
 
 import difflib
 import logging
+import sys
 import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from importlib import import_module
 from types import ModuleType
 
 log = logging.getLogger("petro2seis")
+WORKER_WARNINGS = "petro2seis-warnings"  # a topic among a dask scheduler's events
 
 
 class InputError(ValueError):
@@ -22,6 +25,10 @@ class InputWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Give an InputWarning. A command prints each distinct message once."""
+    if distributed := sys.modules.get("distributed"):
+        with suppress(ValueError, AttributeError):  # raised anywhere but in a worker's task
+            worker = distributed.get_worker()
+            worker.log_event(WORKER_WARNINGS, [str(worker.get_current_task()), message])
     warnings.warn(message, InputWarning, stacklevel=2)
 
 

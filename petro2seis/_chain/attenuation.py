@@ -6,6 +6,7 @@ from typing import Any
 from petro2seis._chain import frame  # noqa: F401 (it registers the rules for the velocities)
 from petro2seis._chain.constituents import patch_fluids
 from petro2seis._chain.rock import Rock, gives
+from petro2seis._config.facies import Facies
 from petro2seis._config.model_choice import ModelChoice
 from petro2seis._engine import graph
 from petro2seis._engine.graph import Term
@@ -135,6 +136,19 @@ def _steady_quality(rock: Rock) -> dict[str, Any]:
     return {name: trial[name] for name in quality}
 
 
+def undoes_dispersion(facies: Facies) -> bool:
+    """Whether measured velocities are taken back to the relaxed rock that its model stiffens."""
+    dispersion = facies.stages.get("dispersion")
+    if dispersion is None or has_column_loss(facies):
+        return False
+    return dispersion.takes("peak_loss") or dispersion.takes("vp_ratio")
+
+
+def has_column_loss(facies: Facies) -> bool:
+    """Whether a loss works down columns, and so needs the frames of other cells."""
+    return any(Trait.column in loss.model.traits for loss in facies.qp)
+
+
 def _warn_of_stiffened_measurements(rock: Rock, vp: Term) -> None:
     if rock.baseline is not rock:  # it is the baseline that holds the measurements
         dispersed(rock.baseline, ("vp",))
@@ -158,7 +172,7 @@ def dispersed(rock: Rock, names: tuple[str, ...]) -> dict[str, Term]:
         properties |= rock.apply(dispersion, **_steady_quality(rock))
     else:
         properties |= rock.apply(dispersion)
-    if rock.is_measured and not dispersion.takes("qp"):
+    if rock.is_measured and not dispersion.takes("qp") and not undoes_dispersion(rock.facies):
         _warn_of_stiffened_measurements(rock, properties["vp"])
     if "qp" in properties:
         # A change in Vp/Vs moves the least Qs for which the bulk loss is not negative.

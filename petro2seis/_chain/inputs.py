@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.caller import argument, keyed_argument
-from petro2seis._base.errors import InputError
+from petro2seis._base.errors import InputError, warn
 from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import linear, our_unit, slowness_factor
 from petro2seis._base.variables import IN_CONFIG, find_name, find_standard
@@ -258,6 +258,8 @@ class Inputs:
         variables = self.grid.variables
         if name in variables and (doubt := variables[name].attrs.get("doubtful_units")):
             raise InputError(doubt)
+        if name in variables and (assumption := variables[name].attrs.get("assumed_units")):
+            warn(assumption)
         try:
             return in_unit(self.node(name, baseline), stored, unit)
         except InputError as error:

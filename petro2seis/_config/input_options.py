@@ -34,6 +34,8 @@ class GridOptions(Section):
     """Which way z counts: up for elevation, down for depth."""
     length_unit: Annotated[str, AfterValidator(_length_unit)] | None = None
     """The unit of the file's lengths, and of bare numbers in origin and spacing."""
+    map_unit: Annotated[str, AfterValidator(_length_unit)] | None = None
+    """The unit of the origin of MAPAXES, in a file without MAPUNITS."""
     shift: tuple[Metres, Metres, Metres] | None = None
     """How far to move the input east, north and down. Bare numbers are metres."""
 

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from petro2seis._base.errors import WORKER_WARNINGS, warn
 from petro2seis._dask import BlockGraph, Tasks, active_client, compute_here, thread_count
 
 # Jobs in one graph. Workers idle for about one job at the end of each.
@@ -64,6 +65,7 @@ def _on_cluster(
             if future.cancelled():
                 raise OSError("the dask scheduler has gone, or has cancelled the work")
             done(future.key, result)
+        _repeat_warnings(client, tasks)
     except KilledWorker as error:
         raise OSError(
             "one worker after another died on the same block, most likely for lack of memory. "
@@ -72,3 +74,10 @@ def _on_cluster(
     finally:
         if client.status == "running":
             client.cancel(futures)
+
+
+def _repeat_warnings(client: Any, tasks: Tasks) -> None:
+    """Give here the warnings that these tasks gave on the workers, where no user reads them."""
+    ours, events = set(map(str, tasks)), client.get_events(WORKER_WARNINGS)
+    for message in dict.fromkeys(text for _, (task, text) in events if task in ours):
+        warn(message)

@@ -16,7 +16,7 @@ from petro2seis._grid.corner_point import (
     cell_coordinates,
 )
 from petro2seis._readers.no_data import mask_usual_gaps
-from petro2seis._readers.options import ReadOptions
+from petro2seis._readers.options import ReadOptions, assume, note_setting
 from petro2seis._readers.stated_units import UnitStatement, settle_length_unit
 from petro2seis._readers.values import beside_coordinates
 
@@ -35,13 +35,18 @@ def length_unit(stated: str | None, path: Path, options: ReadOptions) -> str:
 
 
 def _origin_unit(stated: str, grid_unit: str, path: Path, options: ReadOptions) -> str:
+    if options.grid.map_unit and not stated:
+        note_setting("grid.map_unit", options.grid.map_unit)
+        return options.grid.map_unit
     if unit := stated or options.grid.length_unit:
         return unit
     if metres_in(grid_unit, path) != 1:
-        warn(
+        assume(
+            "grid.map_unit",
+            "m",
             f"{path.name} has no MAPUNITS, so the origin of MAPAXES is read in metres, as OPM Flow "
-            f"reads it, though the grid is in {grid_unit}. If the origin is too, set "
-            f"input.grid.length_unit to {grid_unit}."
+            f"reads it, though the grid is in {grid_unit}. Set input.grid.map_unit to m or "
+            f"{grid_unit}.",
         )
     return "m"
 
@@ -63,10 +68,12 @@ def to_map(
     if not np.isfinite(axes).all():
         raise InputError(f"{path} is damaged: MAPAXES is not finite")
     if abs(np.linalg.det(axes)) <= 1e-9 * np.hypot(*axes.T).prod():
-        warn(
-            f"{path.name}: the three points of MAPAXES do not span two axes, so it is not applied. "
-            "If the grid is not on the map already, move it with input.grid.shift."
-        )
+        if options.grid.shift is None:
+            warn(
+                f"{path.name}: the three points of MAPAXES do not span two axes, so it is not "
+                "applied. Move the grid with input.grid.shift, or set that to [0, 0, 0] if it is "
+                "in its place."
+            )
         return pillars
     if origin.any():
         origin = origin * metres_in(_origin_unit(map_unit, grid_unit, path, options), path)

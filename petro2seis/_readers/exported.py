@@ -5,7 +5,6 @@ from pathlib import Path
 
 import xarray as xr
 
-from petro2seis._base.errors import warn
 from petro2seis._readers.align import InputPart
 from petro2seis._readers.eclipse.keywords import unit_of
 
@@ -39,10 +38,10 @@ def _with_units(part: InputPart, system: str) -> xr.Dataset:
         unit = unit_of(str(name).upper(), system)
         if unit and "units" not in ds[name].attrs:
             ds[name].attrs["units"] = unit
-            if unit not in _AS_OURS:
-                warn(
+            if unit not in _AS_OURS:  # the run warns, if it takes that unit
+                ds[name].attrs["assumed_units"] = (
                     f"{Path(part.name).name} gives {name} no unit, so it is read in {unit}, as the "
-                    f"grid is in {system} units. If that is wrong, write "
+                    f"grid is in {system} units. To confirm or correct that, write "
                     f"{{from: {name}, units: ...}} under input.variables."
                 )
     return ds

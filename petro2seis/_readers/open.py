@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from petro2seis._base.errors import InputError, raise_all, suggest
+from petro2seis._base.errors import InputError, raise_all, suggest, warn
 from petro2seis._dask import CHUNK_CELLS
 from petro2seis._grid.corner_point import cell_coordinates
 from petro2seis._readers.align import InputPart, has_cells
@@ -142,6 +142,8 @@ def read_grid(
     grid = _with_active(merge(parts, read_options))
     if not shared_options:
         warn_of_unused(grid, read_options)
+        if read_options.grid.map_unit and "grid.map_unit" not in assumed:
+            warn("input.grid.map_unit has no effect: it serves a MAPAXES without MAPUNITS only.")
     if read_options.grid.shift:
         grid = shifted(grid, read_options.grid.shift)
     return with_settings_noted(grid, assumed | read_options.stated())

@@ -26,6 +26,7 @@ class Placement(NamedTuple):
     z: str | None = None
     length_unit: str | None = None
     shift: tuple[float, float, float] | None = None
+    map_unit: str | None = None
 
 
 class ReadOptions(NamedTuple):
@@ -83,8 +84,13 @@ _NOTED: ContextVar[dict[str, object]] = ContextVar("assumptions")
 
 def assume(key: str, value: object, message: str) -> None:
     """The file leaves `key` of the input section unsaid, and is read as if it were `value`."""
-    _NOTED.get({})[key] = value
+    note_setting(key, value)
     warn(message)
+
+
+def note_setting(key: str, value: object) -> None:
+    """A file is read with this value for `key` of the input section."""
+    _NOTED.get({})[key] = value
 
 
 @contextmanager

@@ -15,6 +15,7 @@ _READ_BY = {
     "grid.shape": {"GSLIB", "GRDECL", "SEG-Y"},
     "grid.origin": {"GSLIB", "SEG-Y"},
     "grid.spacing": {"GSLIB", "SEG-Y"},
+    "grid.map_unit": {"Eclipse", "GRDECL"},
     "decimal": {"table"},
     "segy": {"SEG-Y"},
 }

@@ -32,13 +32,13 @@ def test_constant_q_takes_no_more_off_for_a_loss_that_has_relaxed(loss):
         assert found[name].item() == pytest.approx(converted(grid)[name].item() * kjartansson)
 
 
-def test_dispersion_that_stiffens_the_measurements_themselves_warns():
+def test_dispersion_does_not_stiffen_the_measurements_themselves():
     settings = {"facies.sand.qp": [100, "dvorkin_mavko_patchy"], "facies.sand.stress": "hertz"}
     settings |= {"facies.sand.dispersion": {"model": "sls", "peak_frequency": 30}}
     settings |= {"facies.sand.elastic": LOGS}
     assert quietly(dated(**GAS_ENTERS), settings).vp[0, 0] == pytest.approx(2790)
-    with pytest.warns(p2s.InputWarning, match="counts twice"):
-        converted(dated(**GAS_ENTERS), settings, input__baseline="last")
+    with_gas = quietly(dated(**GAS_ENTERS), settings, input__baseline="last")
+    assert with_gas.vp[-1, 0] == pytest.approx(2790) and not with_gas.flags.any()
 
 
 @pytest.mark.parametrize("dates", [0, 1, 3])

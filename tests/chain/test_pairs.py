@@ -133,9 +133,13 @@ def convert(case, before, after, outputs, logs=None):
     return [result.isel(time=n, scenario=n, missing_dims="ignore", drop=True) for n in (0, -1)]
 
 
+def at_own_frequency(case):
+    return case | {"dispersion": "none"} if case["dispersion"] == "constant_q" else case
+
+
 def logged(case, state, outputs=(*ELASTIC, "qp")):
-    """What a forward run gives in the cells, before any dispersion."""
-    forward = case | {"measured": "", "dispersion": "none", "cube": False, "what_if": False}
+    """What a forward run gives in the cells, before `constant_q` takes it to another frequency."""
+    forward = at_own_frequency(case) | {"measured": "", "cube": False, "what_if": False}
     return convert(forward, state, state, list(outputs))[0] if case["measured"] else None
 
 
@@ -158,7 +162,7 @@ def test_a_forward_run_fed_back_returns_its_frame(case):
     case, outputs = case | {"cube": False}, [*ELASTIC, "qp", "k_dry", "mu_dry"]
     logs = logged(case, BEFORE)
     if "vs" not in case["measured"]:
-        found, _ = convert(case | {"dispersion": "none"}, BEFORE, BEFORE, outputs, logs)
+        found, _ = convert(at_own_frequency(case), BEFORE, BEFORE, outputs, logs)
         close(found.vp, logs.vp)
         return
     after = GASSIER if case["stress"] == "none" else DEPLETED

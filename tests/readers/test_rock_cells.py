@@ -1,11 +1,13 @@
 """Which cells of a deck or a run are rock, and which of their numbers are values."""
 
+import warnings
+
 import numpy as np
 import pytest
 import resfo
 from pytest import approx
 
-from petro2seis import InputError, InputWarning, open_grid
+from petro2seis import InputError, InputWarning, convert, open_grid
 from tests.readers.samples import box_corners, write_case, write_records
 
 # One column of cells of 100,000 cubic units.
@@ -132,6 +134,8 @@ def test_mapaxes_that_span_no_plane_are_not_applied(tmp_path):
     )
     with pytest.warns(InputWarning, match="MAPAXES do not span"):
         assert open_grid(path).x.values.item() == 50
+    with warnings.catch_warnings(action="error", category=InputWarning):
+        assert open_grid(path, grid={"shift": [0, 0, 0]}).x.values.item() == 50
 
 
 @pytest.mark.parametrize(
@@ -154,9 +158,28 @@ def test_an_export_takes_the_units_of_its_run(tmp_path, save, units, pressure):
     case = write_case(
         tmp_path / "A", np.ones((2, 1, 1), bool), {"PORO": [0.2] * 2}, {}, units=units
     )
-    with pytest.warns(InputWarning, match=f"gives PRESSURE no unit, so it is read in {pressure}"):
-        grid = open_grid([case, save("state.grdecl", "PRESSURE\n2*40 /")])
+    grid = open_grid([case, save("state.grdecl", "PRESSURE\n2*40 /")])
     assert grid.PRESSURE.units == pressure
+    rock = {"elastic": {"model": "constant", "vp": "3000 + pore_pressure", "vs": 1500}}
+    config = {"facies": {"rock": rock | {"density": 2000}}, "output": {"variables": ["vp"]}}
+    with pytest.warns(InputWarning, match=f"gives PRESSURE no unit, so it is read in {pressure}"):
+        convert(grid, config)
+    config["input"] = {"variables": {"pore_pressure": {"from": "PRESSURE", "units": pressure}}}
+    with warnings.catch_warnings(action="error", category=InputWarning):
+        convert(grid, config)
+
+
+@pytest.mark.parametrize(("unit", "metres"), [("m", 1), ("ft", 0.3048)])
+def test_map_unit_settles_the_origin(save, unit, metres):
+    deck = DECK.format("FIELD") + PORO
+    path = save("a.DATA", deck + "MAPAXES\n0 10000100 0 1e7 100 1e7 /")
+    with pytest.warns(InputWarning, match="Set input.grid.map_unit"):
+        open_grid(path)
+    with warnings.catch_warnings(action="error", category=InputWarning):
+        grid = open_grid(path, grid={"map_unit": unit})
+    assert grid.y[0].values.item() == approx(1e7 * metres + 15.24, abs=0.01)
+    with pytest.warns(InputWarning, match="map_unit has no effect"):
+        open_grid(save("b.DATA", deck), grid={"map_unit": unit})
 
 
 @pytest.mark.parametrize("lost", [1, 24, 30, 60, 1700])
