@@ -25,9 +25,10 @@ from petro2seis._base.target import check_target
 from petro2seis._base.wording import joined
 from petro2seis._calibrate.wells import AtWell
 from petro2seis._grid.kind import geometry_of
-from petro2seis._readers.open import checked_options, open_grid
+from petro2seis._readers.open import checked_options
 from petro2seis._readers.well.open import WellSource, read_well
 from petro2seis._report.ties import model_to_tie
+from petro2seis._seismic.layers import open_as_run
 from petro2seis._seismic.products import source_files_of, with_provenance
 from petro2seis._seismic.wavelets import wavelet_of
 from petro2seis._tie.files import SUFFIXES, write_tie
@@ -104,7 +105,8 @@ def tie(
         rows = read_well(well, survey, as_head(head), _reader_options(told))
         if grid is not None and not geometry_of(opened).is_corner_point:
             warn(f"{argument('grid')} has no effect, as the result is not on simulator cells.")
-        model = model_to_tie(opened, date, scenario, None if grid is None else open_grid(grid))
+        corners = None if grid is None else open_as_run(grid, opened)
+        model = model_to_tie(opened, date, scenario, corners)
         tied = tie_well(model, rows, pulse, thickness, told.measured)
         # The rows have map positions, so the cube's own frame does not apply to them.
         unrotated = opened.drop_vars("crs", errors="ignore")

@@ -108,12 +108,14 @@ def _had_effect(key: str, value: object, grid: xr.Dataset) -> bool:
         return len(formats) > 1 and linear(str(value), "m")[0] != 1
     if key == "grid.z":
         return len(formats) > 1 or "GSLIB" in formats
+    if key == "grid.map_unit":  # only `length_unit` spares a reader that assumption
+        return "grid.length_unit" in settings_read_with(grid)
     users = {"decimal": {"table"}, "segy": {"SEG-Y"}}.get(key, {"GSLIB", "SEG-Y"})
     return bool(users & set(formats))
 
 
 def _agree(key: str, first: object, second: object) -> bool:
-    if key == "grid.length_unit":
+    if key in ("grid.length_unit", "grid.map_unit"):
         return linear(str(first), "m") == linear(str(second), "m")
     return first == second
 

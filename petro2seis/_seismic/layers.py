@@ -1,6 +1,7 @@
 """Where the layers of a reservoir model lie in the columns of its result."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -40,7 +41,7 @@ class ModelLayers:
                 f"{name_of(result)} has its own layers, so leave {argument('grid')} out"
             )
         else:
-            self._model = open_grid(grid)
+            self._model = open_as_run(grid, result)
         self._name = "the model" if isinstance(grid, xr.Dataset | None) else str(grid)
 
     def span(self, first: int, last: int) -> tuple[xr.DataArray, xr.DataArray]:
@@ -59,20 +60,28 @@ class ModelLayers:
         return layered.tops.isel(rows).min(dim), layered.bases.isel(rows).max(dim)
 
 
+def _stored_section(result: xr.Dataset, name: str) -> dict[str, Any]:
+    try:
+        return dict(YAML(typ="safe").load(str(result.attrs.get("config", "{}"))).get(name) or {})
+    except (YAMLError, AttributeError, TypeError, ValueError):
+        return {}
+
+
+def open_as_run(grid: AnyPath | xr.Dataset, result: xr.Dataset) -> xr.Dataset:
+    """A result's model, read with the options of its run, so that it lies where it lay then."""
+    section = _stored_section(result, "input")
+    return open_grid(grid, **{key: section[key] for key in _READ_OPTIONS if key in section})
+
+
 def _model_behind(result: xr.Dataset) -> xr.Dataset:
     """The input that a result's configuration names, or the result itself if it has no cube."""
-    try:
-        config = YAML(typ="safe").load(str(result.attrs.get("config", "{}")))
-        is_resampled, section = bool(config.get("cube")), dict(config.get("input") or {})
-    except (YAMLError, AttributeError, TypeError, ValueError):
+    if not _stored_section(result, "cube"):
         return result
-    if not is_resampled:
-        return result
-    options = {key: section[key] for key in _READ_OPTIONS if key in section}
+    section = _stored_section(result, "input")
     try:
         if not section.get("path"):
             raise InputError("its configuration names no input file")
-        model = open_grid(section["path"], **options)
+        model = open_as_run(section["path"], result)
         # `convert` takes any grid, whatever the configuration names.
         if not _file_names(model) & _file_names(result):
             raise InputError("it was not the input that its configuration names")

@@ -135,7 +135,7 @@ def test_mapaxes_that_span_no_plane_are_not_applied(tmp_path):
     with pytest.warns(InputWarning, match="MAPAXES do not span"):
         assert open_grid(path).x.values.item() == 50
     with warnings.catch_warnings(action="error", category=InputWarning):
-        assert open_grid(path, grid={"shift": [0, 0, 0]}).x.values.item() == 50
+        assert open_grid(path, grid={"shift": [0, 0, 0], "length_unit": "m"}).x.values.item() == 50
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,11 @@ import shutil
 import signal
 import sys
 
+import numpy as np
 import pytest
+
+import petro2seis as p2s
+from tests.run.checks.conftest import config, model
 
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
@@ -73,6 +77,16 @@ def test_bad_input_reads_the_same_from_a_worker(site, cli, address):
     assert here.status == there.status == 2
     assert here.err.partition("error:")[2] == there.err.partition("error:")[2] != ""
     assert sorted(os.listdir(site.folder)) == ["field.yaml", "in.nc"]
+
+
+def test_a_workers_warning_reaches_a_strict_run(tmp_path, address):
+    model(porosity=np.where(np.arange(5) == 0, 1e30, 0.25)).to_netcdf(tmp_path / "in.nc")
+    options = {"input": tmp_path / "in.nc", "scheduler": address, "strict": True}
+    with (
+        pytest.raises(p2s.InputError, match=r"warning: in.nc: porosity holds 1e\+30"),
+        pytest.warns(p2s.InputWarning),
+    ):
+        p2s.run(config(), tmp_path / "out.nc", **options)
 
 
 def test_workers_of_another_version_are_refused(site, cli, address, monkeypatch):

@@ -1,14 +1,18 @@
 """The check for keys that are accepted, but have no effect."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from petro2seis._base.errors import InputWarning
 from petro2seis._base.quantities import THOMSEN
 from petro2seis._config.config import Config
+from petro2seis._config.cube import CubeSection
 from petro2seis._config.facies import Facies
 from petro2seis._config.model_choice import ModelChoice
 from petro2seis._config.values import Value
 from petro2seis._config.yaml_text import Key
+from petro2seis._readers.open import read_grid
 from petro2seis._readers.options import ReadOptions
 from petro2seis._readers.unused import unused_options
 from petro2seis._results.derived import is_standard_error
@@ -80,6 +84,8 @@ def _of_facies(facies: Facies, scenario: Scenario, touched: set[Key]) -> Effects
             yield from _of_choice(choice, touched)
         else:
             yield choice.key, False
+    if facies.non_net and facies.selects:
+        yield (*key, "non_net"), scenario.builder.variables(facies).raw("net_to_gross") != 1
     # The chain does the work of these two itself, and asks no model.
     yield (*key, "density"), (*key, "minerals") in touched and _is_mass_balance(facies)
     if mixing := facies.fluids["mixing"]:
@@ -140,10 +146,7 @@ def _of_cube(scenario: Scenario, config: Config) -> Effects:
     if not (config.cube and scenario.plan):
         return
     layers, medium = config.cube.background, medium_for(config.output.variables)
-    yield (
-        ("cube", "input"),
-        bool(config.cube.like or any(layer.file or layer.well for layer in layers)),
-    )
+    yield from _of_cube_input(config.cube)
     cube_top, cube_base = scenario.plan.geometry.bounds[2]
     tops = [None, *(layer.base for layer in layers)]
     for position, (top, layer) in enumerate(zip(tops, layers, strict=False)):
@@ -152,3 +155,23 @@ def _of_cube(scenario: Scenario, config: Config) -> Effects:
         yield ("cube", "background", str(position)), not (is_above or is_below)
         for name in THOMSEN:
             yield ("cube", "background", str(position), "file", name), name in medium.properties
+
+
+def _of_cube_input(cube: CubeSection) -> Effects:
+    """A reader option has an effect if any of the cube's own files takes it."""
+    files = [cube.like] if cube.like else []
+    for layer in cube.background:
+        files += layer.file.values() if isinstance(layer.file, dict) else filter(None, [layer.file])
+    if any(layer.well for layer in cube.background):  # a well takes options of its own kind
+        yield ("cube", "input"), True
+        return
+    yield ("cube", "input"), bool(files)
+    options = ReadOptions.of(cube.input)
+    for path in dict.fromkeys(files) if options.stated() else ():
+        with (
+            warnings.catch_warnings(action="ignore", category=InputWarning),  # given already
+            read_grid([path], cube.input, shared_options=True) as grid,
+        ):
+            idle = dict(unused_options(grid, options))
+        for key in options.stated():
+            yield ("cube", "input", *key.split(".")), key not in idle

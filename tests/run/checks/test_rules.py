@@ -103,11 +103,22 @@ def test_guesses_are_the_marks_that_are_left(checked, save):
         ({"input.segy": {"inline_byte": 9}}, "input.segy"),
         ({"execution.slurm": {"queue": "long"}}, "execution.slurm"),
         ({"cube": CUBE | {"input": {"missing_value": 0}}}, "cube.input"),
+        (
+            {"facies.sand.non_net": "mud", "facies.mud": ROCK, "input.variables.net_to_gross": 1},
+            "facies.sand.non_net",
+        ),
     ],
 )
 def test_unused_names_the_key(checked, settings, key):
     check = checked(settings)["unused"]
     assert (check.value, check.passed) == ([key], False)
+
+
+def test_unused_sees_the_options_for_a_cubes_own_files(checked, tmp_path):
+    model().porosity.to_netcdf(tmp_path / "like.nc")
+    options = {"grid": {"z": "down"}, "segy": {"inline_byte": 9}}
+    check = checked({"cube": {"like": str(tmp_path / "like.nc"), "input": options}})["unused"]
+    assert check.value == ["cube.input.segy"]
 
 
 def test_a_key_that_one_scenario_uses_is_used():
