@@ -115,11 +115,15 @@ def _write_all(writer: OutputWriter) -> None:
 def _enforce_early(writer: OutputWriter, pending: Mapping[Path, list[str]]) -> None:
     """Refuse what a strict run can see before it writes."""
     writer.strictness.enforce(writer.summary_file.checks)  # of files that are finished already
-    if not pending:
+    if not pending:  # a file keeps its checks, but not the warnings that its cells gave
+        writer.review(scan_scenarios(writer.job))
         return
+    has_finished = len(pending) < len(writer.job.outputs())
+    keeps_work = has_finished or (writer.resume and any(map(saved_chunk_cells, pending)))
     with writer.summary_file.attempt(next(iter(pending))):
         writer.strictness.enforce(writer.checker.outcomes(writer.job.configs))
-        if len(pending) > 1:  # or the first file would be there when the second fails
+        # Of several files, the first would otherwise be there when the second fails.
+        if keeps_work or len(pending) > 1:
             writer.review(scan_scenarios(writer.job))
 
 

@@ -110,7 +110,8 @@ def _cut(
         raise InputError(f"{samples.source} has no x and y axes to find a grid's layers by")
     axes = {"x": samples.data["x"], "y": samples.data["y"], "z": [0.0]}
     flat = upright(xr.Dataset(coords=axes, attrs=samples.data.attrs), "a layer")
-    geometry, cells = CubeGeometry.from_dataset(flat, samples.source), CornerPoint(grid)
+    geometry = CubeGeometry.from_dataset(flat, samples.source)
+    cells = CornerPoint(grid).extruded(geometry)
     nx, ny, _ = geometry.shape
     top, base = np.full((2, ny * nx), np.nan)
     step = max(1, _COLUMNS_AT_ONCE // nx)

@@ -123,6 +123,15 @@ def test_strict_hears_a_warning_that_only_the_cells_give(tmp_path):
     assert results(tmp_path) == []
 
 
+def test_strict_hears_the_cells_of_a_file_that_is_finished_already(tmp_path):
+    model(NTG=0.5).to_netcdf(tmp_path / "in.nc")
+    options = {"output": tmp_path / "out.nc", "input": tmp_path / "in.nc", "resume": True}
+    with pytest.warns(p2s.InputWarning):
+        p2s.run(config(), **options)
+        with pytest.raises(p2s.InputError, match="warning: net_to_gross"):
+            p2s.run(config(), **options, strict=True)
+
+
 def test_strict_writes_none_of_several_files(field, tmp_path):
     scenarios = {"whole": {}, "gappy": {"input.variables.porosity": "GAPS"}}
     with pytest.raises(p2s.InputError, match="scenario gappy"):
