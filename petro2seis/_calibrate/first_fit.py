@@ -14,6 +14,7 @@ from petro2seis._readers.well.open import Placing
 
 # In the order of the fields of a Frame. The third number of the expression is its burial.
 _KEYS = ("cemented_fraction#3=0:8000", "friction=0:1", "coordination_number=4:14")
+_POOR_FIT = 0.1  # of the mean Vp
 
 
 def fitted_frames(logs: ReservoirLogs) -> dict[str, Frame]:
@@ -38,5 +39,7 @@ def fitted_frames(logs: ReservoirLogs) -> dict[str, Frame]:
         rms = np.sqrt(np.nanmean((fit.after[vp] - samples.measured[vp])[rows] ** 2))
         burial, friction, contacts = (values[key.partition("=")[0]] for key in own)
         how = f"fitted to {rows.sum():,} rows of {names}; Vp misses by {rms:.0f} m/s rms"
+        if rms > _POOR_FIT * np.nanmean(samples.measured[vp][rows]):
+            how = f"GUESS: poorly {how}"
         frames[kind] = Frame(burial, round(friction, 2), contacts, how)
     return frames

@@ -86,10 +86,16 @@ class Earth:
         return np.asarray(is_between & np.isfinite(well.logs.get(name, np.nan)))
 
     def trend(self) -> ShaleTrend:
-        """From the sea bed through the logs above the model by least squares, if there are any."""
+        """From the sea bed through the logs above the model, if there are any.
+
+        They count by the share of the overburden that they span, so a hard cap rock cannot set it.
+        """
         usual, slopes = ShaleTrend(), {}
         if not self.overburden_wells:
             return usual
+        longest = self.overburden_wells[0]
+        span = np.ptp(longest.depth[self._above_model(longest, "vp")])
+        trust = span / (self._top - self.water_depth)
         for name, start in SEA_BED.items():
             gain = spread = 0.0
             for well in self.overburden_wells:
@@ -98,10 +104,13 @@ class Earth:
                     gain += burial @ (well.logs[name][rows] - start)
                     spread += burial @ burial
             if spread:
-                slopes[name] = float(np.clip(gain / spread, *_SLOPES))
+                fitted = np.clip(gain / spread, *_SLOPES)
+                slopes[name] = float(trust * fitted + (1 - trust) * getattr(usual, name))
         vp, in_proportion = slopes["vp"], slopes["vp"] * usual.vs / usual.vp
         # A steeper Vs would give no possible rock at depth.
-        return ShaleTrend(vp, min(slopes.get("vs", in_proportion), 0.9 * vp), "through the logs")
+        return ShaleTrend(
+            vp, min(slopes.get("vs", in_proportion), 0.9 * vp), "drawn towards the logs"
+        )
 
     def cube(self, config: Path | None) -> Iterator[Line]:
         """What stands under `cube`."""

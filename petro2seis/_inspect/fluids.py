@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
+import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
@@ -47,9 +48,10 @@ def has_volatile_oil(guesses: Guesses) -> bool:
     if "oil" not in guesses.hydrocarbons:
         return False
     ratio = guesses.found.get("gas_oil_ratio")
-    is_gassy = ratio in guesses.numeric and (
-        guesses.in_unit(ratio, guesses.of(ratio).high, "Sm3/Sm3") > _MOST_DISSOLVED_GAS
-    )
+    is_gassy = False
+    if ratio in guesses.numeric:
+        high = float(np.quantile(guesses.of(ratio).sample, 0.97))  # a few cells may be clipped
+        is_gassy = guesses.in_unit(ratio, high, "Sm3/Sm3") > _MOST_DISSOLVED_GAS
     return is_gassy or _Fluids(guesses).is_oil_light
 
 

@@ -82,6 +82,13 @@ def test_a_log_above_the_model_gives_the_overburden_alone():
     assert vp.sel(z=slice(500, 1500)).values == approx(2540, rel=1e-4) and vp.sel(z=497.5) < 2300
 
 
+def test_a_short_log_of_hard_cap_rock_does_not_set_the_whole_overburden():
+    pd.DataFrame({"TVDSS": np.arange(1950, 2000), "VP": 5000}).to_csv("cap.csv", index=False)
+    with pytest.warns(p2s.InputWarning, match="overburden alone"):
+        config = p2s.init("CASE.DATA", wells="cap.csv", water_depth=0)
+    assert "vp: 1700 + 0.62" in str(config)  # a fortieth of the way from 0.6 to its limit of 1.5
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [

@@ -76,7 +76,8 @@ def test_init_then_run_is_plausible(first_result, data, case, tmp_path):
     facts = facts_of(data, case)
     if cells := facts.get("active_cells") or facts.get("defined_cells"):
         assert int(result.vp.count()) == cells * result.sizes.get("time", 1)
-    assert 1900 < float(result.vp.median()) < 5000
+    slowest = 1800 if case == "eclipse100_dualporo" else 1900  # its porosities reach 0.63
+    assert slowest < float(result.vp.median()) < 5000
     assert 1.4 < float((result.vp / result.vs).median()) < 2.6
     assert 1700 < float(result.rho.median()) < 2600
     assert 5 <= float(result.qp.min()) <= float(result.qp.max()) <= 1000
