@@ -112,6 +112,19 @@ class Earth:
             vp, min(slopes.get("vs", in_proportion), 0.9 * vp), "drawn towards the logs"
         )
 
+    def rock_gradient(self) -> float:
+        """About what a metre of the cube's overburden weighs, in MPa."""
+        from petro2seis.models import density, stress
+
+        depths = np.linspace(self.water_depth, self._top, _PROBES)
+        vp = SEA_BED["vp"] + self.trend().vp * (depths - self.water_depth)
+        densities = np.array(density.gardner(vp, lithology="shale"))
+        for well in self.overburden_wells[:1]:
+            if (rows := self._above_model(well, "rho")).any():
+                is_logged = (depths >= well.depth[rows].min()) & (depths <= well.depth[rows].max())
+                densities[is_logged] = well.logs["rho"][rows].mean()
+        return stress.GRAVITY * float(densities.mean()) / 1e6
+
     def cube(self, config: Path | None) -> Iterator[Line]:
         """What stands under `cube`."""
         if not self.has_cube:

@@ -50,7 +50,7 @@ class Guesses:
 
     def __init__(self, grid: xr.Dataset) -> None:
         self.grid = grid
-        self.water_depth = 0.0
+        self.water_depth, self.rock_gradient = 0.0, _LITHOSTATIC  # m and MPa/m
         self.found = standard_names(grid)
         self.phases = str(grid.attrs.get("phases", "")).split()
         self.stored_gas = stored_gas(grid)
@@ -169,7 +169,7 @@ class Guesses:
         """Temperature and pressures, whether or not the grid has them."""
         if self.real_depth:
             warmth = f"4 + 0.035 * {self.burial}" if self.water_depth else "10 + 0.03 * depth"
-            load = f"{_LITHOSTATIC} * {self.burial}"
+            load = f"{self.rock_gradient:.3g} * {self.burial}"
             if self.water_depth:
                 load = f"{HYDROSTATIC * self.water_depth:.3g} + {load}"
             yield guess("temperature", warmth, "degC")

@@ -103,6 +103,8 @@ class Starter:
             _check_understood(guesses, opened)
         self._earth = Earth(guesses, water_depth, wells)
         guesses.water_depth = self._earth.water_depth
+        if wells and self._earth.has_cube:  # the fit has to see the stress that the run will
+            guesses.rock_gradient = self._earth.rock_gradient()
         self.logs = ReservoirLogs(guesses, self._types, wells)
         """What the frames can be fitted to."""
         for well in wells:
