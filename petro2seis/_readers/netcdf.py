@@ -69,7 +69,7 @@ def read_netcdf(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Datase
     with stored:
         is_classic = read_bytes(path, 3) == b"CDF"
         if not is_classic:
-            note_groups(group_names(OpenedFile.of(path)), stored, path)
+            note_groups(group_names(path), stored, path)
         if not stored.variables:
             raise InputError(f"{path} has no variables")
         if is_classic and path.stat().st_size < declared_length(path):

@@ -59,10 +59,13 @@ def keeping_files_open() -> Iterator[None]:
             _open_files.close()
 
 
-def group_names(file: OpenedFile) -> list[str]:
-    """The groups at the top of a file that hold something."""
-    with netcdf_lock(), _open_files.open(file) as handle:
-        return [name for name, group in handle.groups.items() if group.variables or group.groups]
+def group_names(path: Path) -> list[str]:
+    """The groups at the top of a NetCDF-4 file that hold something."""
+    import h5py  # the NetCDF library reads megabytes each time that it opens a file
+
+    with h5py.File(path, "r", locking=False) as file:
+        own = [name for name in file if isinstance(file.get(name, getlink=True), h5py.HardLink)]
+        return [name for name in own if isinstance(file[name], h5py.Group) and len(file[name])]
 
 
 def refuse_if_locked(path: Path | str) -> None:

@@ -129,6 +129,11 @@ def facies_responses(
                 f"{entry.text}"
             )
     keys = [key for key in here.builder.records[facies].keys if key in cell.values]
+    water, gas = f"{INPUT}water_saturation", f"{INPUT}gas_saturation"
+    if water in keys and gas not in keys and "gas" in base.facies[facies].fluids:
+        # Where water fills the pores the chain asks for no gas, but gas may still come in.
+        keys.append(gas)
+        cell = cell._replace(values=cell.values | {gas: 0.0})
     parameters, skipped = in_use(base, facies, cell, keys), []
     for parameter in unset(base, facies):
         try:
