@@ -84,9 +84,10 @@ def create(
 def annotate(path: Path, attributes: Mapping[str, str]) -> None:
     """Add global attributes to a file. Its values stay where they are."""
     try:
-        with netCDF4.Dataset(path, "a") as file:
-            file.setncatts(dict(attributes))
-    except (RuntimeError, AttributeError) as error:
+        with h5py.File(path, "r+", locking=False) as file:
+            for name, text in attributes.items():
+                file.attrs[name] = np.bytes_(text.encode())  # of fixed length, as NetCDF's text is
+    except RuntimeError as error:
         raise OSError(errno.EIO, f"{error}; the disk may be full", str(path)) from error
 
 
