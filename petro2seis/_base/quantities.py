@@ -144,6 +144,15 @@ QUANTITIES: dict[str, Quantity] = {
     "poisson": _derived("1", "Poisson's ratio", "vp vs", _poisson),
     "twt": _derived("ms", "two-way time to the base of the voxel", "vp"),
     "time_shift": _derived("ms", "two-way delay at the base of the voxel since the baseline", "vp"),
+    # Deformation since the baseline.
+    "strain": _output(Quantity("1", "vertical strain since the baseline"), Average.thickness),
+    "displacement": _output(
+        Quantity("m", "downward displacement of the voxel's top since the baseline"),
+        Average.thickness,
+    ),
+    "stress_share": _output(
+        _fraction("share of the rock that has its own response to stress"), Average.thickness
+    ),
     # Steps of the chain that a result may hold.
     "k_dry": _output(_positive("GPa", "bulk modulus of the dry frame"), Average.thickness),
     "mu_dry": _output(_positive("GPa", "shear modulus of the dry frame"), Average.thickness),
@@ -206,6 +215,14 @@ QUANTITIES: dict[str, Quantity] = {
     "scale": _positive("1", "saturated modulus over the nearest that a dry frame can give"),
     "vp_wet": _positive("m/s", "P velocity of the brine-filled rock"),
     "vs_wet": _positive("m/s", "S velocity of the brine-filled rock"),
+    "pressure_change": Quantity("MPa", "pore pressure less that at the baseline"),
+    "temperature_change": Quantity("K", "temperature less that at the baseline"),
+    "baseline_pore_volume": _positive("1", "pore volume at the baseline, in any unit"),
+    "biot_coefficient": Quantity("1", "Biot's coefficient", (0, 1)),
+    "uniaxial_strain": Quantity("1", "vertical strain of rock whose sides cannot move"),
+    "pore_strain": Quantity("1", "change in pore volume, over the rock's volume at the baseline"),
+    "vertical_stress_path": Quantity("1", "change in vertical stress over that in pore pressure"),
+    "horizontal_stress_path": Quantity("1", "the same for the horizontal stress"),
     "inverse_qp": Quantity("1", "P-wave loss, 1/Qp"),
     "inverse_qs": Quantity("1", "S-wave loss, 1/Qs"),
     "peak_loss": _positive("1", "sum of the peak P-wave losses"),
@@ -221,10 +238,11 @@ OUTPUTS = {name: each for name, each in QUANTITIES.items() if each.is_output}
 PROPERTIES = ("vp", "vs", "rho", "qp", "qs")
 THOMSEN = ("epsilon", "delta", "gamma")
 ANGLES = ("tilt", "azimuth")
+DEFORMATION = ("strain", "displacement")
 # What a model may take or give. Derived outputs exist only after the chain has run, and the names
-# of anisotropy stay free for the parameters of users' models.
+# of anisotropy and deformation stay free for the parameters of users' models.
 CHAIN_QUANTITIES = {
     name: each
     for name, each in QUANTITIES.items()
-    if not each.derived_from and name not in (*THOMSEN, *ANGLES)
+    if not each.derived_from and name not in (*THOMSEN, *ANGLES, *DEFORMATION, "stress_share")
 }

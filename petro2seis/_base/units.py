@@ -19,6 +19,9 @@ _SPELLINGS: dict[str, dict[str, float]] = {
     "1": {"1 - dimensionless unitless none ratio": 1},
     "MPa": {"mpa": 1, "pa": 1e-6, "kpa": 1e-3, "gpa": 1e3, "bar bars bara barsa": 0.1,
             "kbar": 100, "psi psia": _PSI, "atm atma": 0.101325},
+    "1/MPa": {"1/mpa /mpa mpa-1": 1, "1/bar /bar bar-1": 10, "1/psi /psi psi-1": 1 / _PSI,
+              "1/gpa /gpa gpa-1": 1e-3, "1/kpa /kpa kpa-1": 1e3, "1/pa /pa pa-1": 1e6},
+    "1/K": {"/k k-1 1/degc /degc": 1, "1/degf /degf": 1.8},
     "GPa": {"gpa": 1, "mpa": 1e-3, "pa": 1e-9},
     "m": {"m meter meters metre metres mtr mtrs": 1, "ft f feet foot": 0.3048,
           "ftus usft us-ft footus feetus usfeet usfoot ussurve ussurvey ussurveyfeet ussurveyfoot "

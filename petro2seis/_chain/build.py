@@ -138,6 +138,8 @@ class ChainBuilder:
 
     def _extra(self, rock: Rock, name: str) -> Term:
         """An output that is no property of the medium. It is NaN in a facies that has none."""
+        if name == "porosity" and "compaction" in rock.facies.stages:
+            name = "compacted_porosity"
         if rock.has_used(name):
             return rock.term(name)
         # It is built apart, so that its checks and faults do not cost a cell its properties.

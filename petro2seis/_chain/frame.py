@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from petro2seis._base.flags import Flag
 from petro2seis._base.quantities import WATER_DENSITY, WATER_MODULUS
 from petro2seis._chain import kernels
+from petro2seis._chain.compaction import compacted_density
 from petro2seis._chain.constituents import mineral_property
 from petro2seis._chain.rock import Rock, gives
 from petro2seis._engine import graph
@@ -87,6 +88,11 @@ def _drained(rock: Rock, k: Term, mu: Term, k_fluid: Term, p_only: bool = False)
     return DryFrame(dry["k_dry"], mu, dry["scale"], p_only)
 
 
+def _pore_space(rock: Rock) -> Term:
+    """The porosity that the fluids fill. A frame drained from final velocities keeps its own."""
+    return rock.term("porosity" if rock.facies.stages["elastic"].final else "compacted_porosity")
+
+
 def _gassmann(rock: Rock, frame: DryFrame, k_fluid: Term) -> Term:
     k_mineral = _k_mineral(rock, frame.p_only)
     saturated: dict[str, Term] = rock.run(
@@ -94,7 +100,7 @@ def _gassmann(rock: Rock, frame: DryFrame, k_fluid: Term) -> Term:
         k_dry=frame.k,
         k_mineral=k_mineral,
         k_fluid=k_fluid,
-        porosity=rock["porosity"],
+        porosity=_pore_space(rock),
     )
     return saturated["k_saturated"]
 
@@ -106,8 +112,9 @@ def _saturated(rock: Rock, frame: DryFrame) -> Term:
         return _gassmann(rock, frame, rock["k_fluid"])
     shear = 0.0 if frame.p_only else frame.mu
     k_mineral = _k_mineral(rock, frame.p_only)
+    solid = {"k_dry": frame.k, "mu_dry": shear, "k_mineral": k_mineral}
     saturated: dict[str, Term] = rock.apply(
-        mixing, **rock["present"], k_dry=frame.k, mu_dry=shear, k_mineral=k_mineral
+        mixing, **rock["present"], **solid, porosity=_pore_space(rock)
     )
     return saturated["k_saturated"]
 
@@ -181,9 +188,13 @@ def _density_in_place(rock: Rock) -> dict[str, Any]:
     elastic, base = rock.facies.stages["elastic"], rock.baseline
     if not (rock.is_measured and "rho" in elastic.given):
         model = find("density", "mass_balance")
-        return {"rho_in_place": rock.run(model, **{n: rock[n] for n in model.inputs})["rho"]}
-    change = 0.0 if base is rock else rock["porosity"] * (rock["rho_fluid"] - base["rho_fluid"])
-    return {"rho_in_place": base["net_measurements"]["rho"] + change}
+        rho = rock.run(model, **{n: rock[n] for n in model.inputs})["rho"]
+        return {"rho_in_place": compacted_density(rock, rho, rock["rho_fluid"])}
+    if base is rock:
+        return {"rho_in_place": base["net_measurements"]["rho"]}
+    change = rock["porosity"] * (rock["rho_fluid"] - base["rho_fluid"])
+    rho = base["net_measurements"]["rho"] + change
+    return {"rho_in_place": compacted_density(rock, rho, rock["rho_fluid"])}
 
 
 @gives("frame")
@@ -288,10 +299,11 @@ def _density(rock: Rock) -> dict[str, Any]:
     density, base = rock.facies.stages["density"], rock.baseline
     if Trait.mass_balance in density.model.traits:
         return {"rho": rock["rho_in_place"]}
-    if not density["fluid_correction"]:
-        return rock.apply(density)
+    if not density["fluid_correction"]:  # it knows no fluid, so what the pores lose is water
+        return {"rho": compacted_density(rock, rock.apply(density)["rho"], WATER_DENSITY)}
     # The model holds for the baseline filled with brine; the fluids in place are then weighed in.
     wet = base.apply(density, vp=base["vp_wet"], vs=base["vs_wet"])["rho"]
     rho = wet + rock["porosity"] * (rock["rho_fluid"] - base["rho_brine"])
+    rho = compacted_density(rock, rho, rock["rho_fluid"])
     rock.note("density with the fluid correction", rho=rho)
     return {"rho": rho}

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from petro2seis._chain.anisotropy import with_passive_qs, with_sound_anisotropy
 from petro2seis._chain.attenuation import dispersed, within_q_limits
+from petro2seis._chain.compaction import with_r_factor
 from petro2seis._chain.layers import backus_average
 from petro2seis._chain.measurements import scaled
 from petro2seis._chain.range_checks import both
@@ -47,7 +48,7 @@ def properties(variables: Variables, names: tuple[str, ...]) -> tuple[Rock, dict
 
 
 def _of_one_rock(rock: Rock, names: tuple[str, ...]) -> dict[str, Term]:
-    return with_sound_anisotropy(rock, dispersed(rock, names))
+    return with_sound_anisotropy(rock, with_r_factor(rock, dispersed(rock, names)))
 
 
 def _has_measured_non_net(rock: Rock) -> bool:

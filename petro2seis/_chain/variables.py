@@ -106,6 +106,11 @@ class Variables:
             return self
         return replace(self, at_baseline=True)
 
+    @property
+    def is_after_baseline(self) -> bool:
+        """Whether this state can differ from the baseline."""
+        return not self.at_baseline and self.baseline is not self
+
     def apart(self) -> "Variables":
         """A copy for trial calculations, whose checks, steps and faults go nowhere."""
         return replace(self, record=BuildRecord())
@@ -274,10 +279,21 @@ class Variables:
             if name == "effective_pressure" and not self.inputs.find_standard(name):
                 self.record.sources[name] = "confining_pressure - pore_pressure"
                 load = self.variable("confining_pressure", required=False)
-                return load - self.variable("pore_pressure", required=False)
+                return load + self._arching() - self.variable("pore_pressure", required=False)
             return self._stored_standard(name)
         except InputError as error:
             return self.fault("", error)
+
+    def _arching(self) -> Term:
+        """The change in vertical stress, as the rock around takes over a part of the load."""
+        compaction = self.facies.stages.get("compaction") if self.facies else None
+        if not (compaction and compaction["stress_path"] and self.is_after_baseline):
+            return 0.0
+        stated = compaction["stress_path"]
+        share = self.range_checks.possible(self.value(stated), ".".join(stated.key), "1", (0, 1))
+        before = self.baseline.variable("pore_pressure", required=False)
+        self.record.sources["effective_pressure"] += ", with stress_path"
+        return share * (self.variable("pore_pressure", required=False) - before)
 
     def _saturation(self, name: str) -> Term:
         other = OTHER_SATURATION[name]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import petro2seis.models  # noqa: F401  (registers the built-in models)
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.quantities import QUANTITIES, STANDARD
+from petro2seis._config.model_choice import FROM_INPUT
 from petro2seis.models._declaration import REGISTRY, REQUIRED, Choice, Model, Terms
 from petro2seis.models._help import as_word, errors_in_words, ranges_in_words, shown_unit
 from petro2seis.models._mineral_table import MINERALS
@@ -22,6 +23,7 @@ STAGES = {
     "qp": "Chosen by `qp` in a facies. The losses of a list add up.",
     "qs": "Chosen by `qs` in a facies.",
     "dispersion": "Chosen by `dispersion` in a facies. The default is none.",
+    "compaction": "Chosen by `compaction` in a facies. With no `model`, it is `stated`.",
 }
 SYMBOLS = (
     "phi porosity; C and Cs clay in the bulk and in the solid; Sw, So, Sg saturations; T "
@@ -89,7 +91,7 @@ def _default(model: Model, name: str) -> str:
     default = model.defaults[name]
     if name in STANDARD:
         return "the input's" + ("" if default is REQUIRED else f", or {as_word(default)}")
-    if name == "vaporised_oil_ratio":
+    if name in FROM_INPUT:
         return "the input's"
     if "measured" in model.traits and name != "vp":
         return "unset"

@@ -40,6 +40,9 @@ def _frame(facies: Facies) -> Iterator[tuple[ModelChoice, str]]:
         )
     if Trait.measured in elastic.model.traits and elastic["vp_only"] and elastic["vs"]:
         yield elastic, "vp_only has no effect where vs is measured. Remove one of the two."
+    compaction = facies.stages.get("compaction")
+    if compaction and compaction["r_factor"] and facies.feels_stress:
+        yield compaction, "this rock responds to stress already, so r_factor would count it twice"
     is_lossy = Trait.lossy in elastic.model.traits
     fills_pores = is_lossy or elastic["pores"] == "isolated"
     if fills_pores and mixing and mixing.model.returns != ("k_fluid",):

@@ -186,6 +186,19 @@ class BackgroundLayer(Section):
         return [path for path in (*models, self.well, self.survey, surface) if path]
 
 
+class StrainSection(Section):
+    """Strain the whole cube by the compaction of the facies, as a uniform elastic half space."""
+
+    poisson: Annotated[float, Field(ge=0, le=0.5)] = 0.25
+    """Poisson's ratio of the half space."""
+    r_extension: Annotated[float, Field(ge=0, le=100)] = 5.0
+    """R in dV/V = -R strain, where rock is stretched."""
+    r_compression: Annotated[float, Field(ge=0, le=100)] = 2.0
+    """R where rock is compressed."""
+    surface: Metres | None = None
+    """The depth of the free surface. Default: the mean sea floor, or 0 with no sea."""
+
+
 class CubeSection(Section):
     """Resample to a regular cube. Without `origin` and `shape`, it fits the active cells."""
 
@@ -224,6 +237,8 @@ class CubeSection(Section):
     """What fills inactive and missing cells inside the model."""
     sides: Literal["background", "extend"] = "background"
     """`extend` carries the layers on beyond the model's edge, brine-filled and at the baseline."""
+    strain: StrainSection | None = None
+    """How compaction strains the cube, and changes its velocities. `{}` takes the defaults."""
     time_to_top: Annotated[Milliseconds, Field(ge=0)] = 0.0
     """The two-way time down to the top of the cube, in ms."""
 

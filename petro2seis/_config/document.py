@@ -19,7 +19,7 @@ S = TypeVar("S", bound=BaseModel)
 DEFAULT_MINERALS = {"clay": "clay", "quartz": "rest"}
 _PATH_KEYS = {"path", "like", "file", "plugins"}
 _MODEL_KEYS = {"elastic", "stress", "density", "qp", "qs", "dispersion", "mineral_mixing", "shear",
-               "mixing", "brine", "oil", "gas"}  # fmt: skip
+               "mixing", "brine", "oil", "gas", "compaction"}  # fmt: skip
 
 
 def _folded(key: Key) -> Key:

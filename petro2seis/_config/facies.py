@@ -33,7 +33,9 @@ STAGE_KEYS = {
     "density": ("density", "mass_balance"),
     "qs": ("qs", "ratio"),
     "dispersion": ("dispersion", None),
+    "compaction": ("compaction", None),
 }
+IMPLIED = {"compaction": "stated"}  # the model of an optional stage that has only parameters
 FACIES_KEYS = ("codes", "where", "variables", "fluids", "minerals", *STAGE_KEYS, "qp", "non_net",
                "anisotropy", "out_of_range")  # fmt: skip
 THOMSEN_RANGE = (-0.5, 2.0)  # a higher value is one in percent
@@ -71,6 +73,15 @@ class Facies:
     def selects(self) -> bool:
         """Whether it takes cells, and does not serve only as non-net rock or a background."""
         return bool(self.codes or self.where)
+
+    @property
+    def feels_stress(self) -> bool:
+        """Whether its frame responds to pressure by a model of its own, and so needs no R factor."""
+        elastic = self.stages["elastic"]
+        is_stated = Trait.constant in elastic.model.traits
+        if is_stated and "pressure" in str(elastic.written).lower():
+            return True
+        return "stress" in self.stages or elastic.takes("effective_pressure")
 
 
 def read_variables(reader: Reader, data: Any, key: Key) -> Definitions:
@@ -154,7 +165,7 @@ def read_facies(
     for part, (stage, default) in STAGE_KEYS.items():
         if default or str(written.get(part)).lower() != "none":
             stages[part] = read_choice(
-                reader, written.get(part), (*key, part), stage, default=default
+                reader, written.get(part), (*key, part), stage, default=default or IMPLIED.get(part)
             )
     if "elastic" not in stages:
         stages["elastic"] = None

@@ -24,7 +24,7 @@ from petro2seis.models._settings import Other, settings
 from petro2seis.models._user import load_installed
 
 # Parameters that fall back on a variable of the input, which has one of these names.
-FROM_INPUT = {"vaporised_oil_ratio": "RV"}
+FROM_INPUT = {"vaporised_oil_ratio": "RV", "pore_volume": "RPORV"}
 PLAIN = {"density": "rho", "qp": "q", "qs": "q"}  # where a bare value means the model `constant`
 _OIL_DENSITIES = {"api", "reference_density"}  # two ways to say one thing
 _SWITCHES = {"yes": True, "on": True, "true": True, "no": False, "off": False, "false": False}

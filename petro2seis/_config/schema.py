@@ -5,7 +5,7 @@ from typing import Any, get_args
 from petro2seis._base.quantities import OUTPUTS, STANDARD, THOMSEN
 from petro2seis._config.cube import CubeSection
 from petro2seis._config.execution import ExecutionSection
-from petro2seis._config.facies import MINERAL_KEYS, PHASES, STAGE_KEYS, Policy
+from petro2seis._config.facies import IMPLIED, MINERAL_KEYS, PHASES, STAGE_KEYS, Policy
 from petro2seis._config.model_choice import PLAIN, kinds_of, selectable
 from petro2seis._config.pydantic_base import Section
 from petro2seis._config.sections import General, InputSection, OutputSection
@@ -58,7 +58,7 @@ def _parameters(model: Model) -> Schema:
 def _model(stage: str, default: str | None, trait: Trait | None = None) -> Schema:
     models = selectable(stage, trait)
     names = list(models)
-    if stage in ("stress", "dispersion") and not trait:
+    if stage in ("stress", "dispersion", "compaction") and not trait:
         names.append("none")
     forms: list[Schema] = [{"enum": names}]
     for name, model in models.items():
@@ -83,7 +83,10 @@ def _facies() -> Schema:
             "variables": {"$ref": "#/definitions/variables"},
             "fluids": {"$ref": "#/definitions/fluids"},
             "minerals": {"type": ["object", "string"], **shares},
-            **{key: _model(stage, default) for key, (stage, default) in STAGE_KEYS.items()},
+            **{
+                key: _model(stage, default or IMPLIED.get(key))
+                for key, (stage, default) in STAGE_KEYS.items()
+            },
             "qp": {"anyOf": [loss, {"type": "array", "items": loss}]},
             "non_net": {"type": "string", "description": "the facies that fills 1 - net_to_gross"},
             "anisotropy": _keys({name: _value(OUTPUTS[name].text, "1") for name in THOMSEN}),

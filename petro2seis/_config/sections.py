@@ -9,7 +9,7 @@ from pydantic import WithJsonSchema as Schema
 
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.outputs import split_output
-from petro2seis._base.quantities import ANGLES, OUTPUTS, PROPERTIES
+from petro2seis._base.quantities import ANGLES, DEFORMATION, OUTPUTS, PROPERTIES
 from petro2seis._config.facies import Policy
 from petro2seis._config.input_options import InputOptions
 from petro2seis._config.pydantic_base import (
@@ -61,7 +61,8 @@ def _output(name: str) -> str:
     prefix, base = split_output(name.lower())
     if base not in OUTPUTS and name.lower() != "flags":
         raise InputError(f"unknown output '{name}'. {suggest(base, OUTPUTS)}")
-    if prefix and base in ("facies", "time_shift", *ANGLES):
+    is_change_twice = prefix in ("d", "pct") and base in DEFORMATION
+    if is_change_twice or (prefix and base in ("facies", "time_shift", *ANGLES)):
         raise InputError(f"'{name}' has no meaning; ask for '{base}' itself")
     return name.lower()
 

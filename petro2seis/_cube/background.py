@@ -155,6 +155,10 @@ class Background:
             bases[n] = base if isinstance(base, float) else base.sample(east, north)
         return bases
 
+    def first_base(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """The base of the first layer, such as the sea floor, at local positions."""
+        return np.asarray(self._bases(x, y)[0])
+
     def _corner_columns(self) -> tuple[np.ndarray, np.ndarray]:
         """The map positions of the cube's corner columns."""
         geometry = self._geometry

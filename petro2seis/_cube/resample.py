@@ -58,7 +58,7 @@ def resample(
             f"cube: the input's dimension '{clash.pop()}' is not a position. Rename it."
         )
     sides = None if wet is None else _rock_maps(plan.source.arrange(wet), recipe, lead)
-    arrays = _resample(_alike(plan.source.arrange(cells), recipe.names, plan, lead), recipe, sides)
+    arrays = _resample(alike(plan.source.arrange(cells), recipe.names, plan, lead), recipe, sides)
     cube = xr.Dataset(
         {
             name: ((*lead, *DIMS), arrays[str(name)], _own_attributes(cells[name]))
@@ -98,7 +98,7 @@ def _locate(cube: xr.Dataset, plan: CubePlan) -> xr.Dataset:
     return cube
 
 
-def _alike(
+def alike(
     cells: xr.Dataset, names: tuple[str, ...], plan: CubePlan, lead: list[Hashable]
 ) -> list[da.Array]:
     """The variables with the same dimensions and chunks, one state a chunk."""
@@ -112,7 +112,7 @@ def _rock_maps(wet: xr.Dataset, recipe: CubeRecipe, lead: list[Hashable]) -> da.
     """On (*lead, node, layer, property). One task serves all the states that `wet` lacks."""
     plan, structure = recipe.plan, recipe.plan.structure
     assert structure
-    cells = _alike(wet, recipe.medium.properties, plan, lead)
+    cells = alike(wet, recipe.medium.properties, plan, lead)
     states, cell_chunks = cells[0].shape[: len(lead)], cells[0].chunks[len(lead) :]
     positions = list(np.ndindex(*map(len, cell_chunks)))
     starts = list(itertools.product(*(np.cumsum([0, *n[:-1]]).tolist() for n in cell_chunks)))
@@ -171,7 +171,7 @@ def _blocks(
     starts = [np.cumsum([0, *sizes]).tolist() for sizes in cell_chunks]
     _, rows, columns = plan.block_shape
     for tile, window in plan.windows.items():
-        needed = _chunks_in(window, starts) if window else []
+        needed = chunks_in(window, starts) if window else []
         chunk_starts = tuple(
             tuple(along[n] for along, n in zip(starts, index, strict=True)) for index in needed
         )
@@ -185,7 +185,7 @@ def _blocks(
                 yield _BlockTask(position, VoxelBlock(tile, levels, leading_dims, ()), [])
 
 
-def _chunks_in(window: ModelWindow, starts: list[list[int]]) -> list[tuple[int, ...]]:
+def chunks_in(window: ModelWindow, starts: list[list[int]]) -> list[tuple[int, ...]]:
     """The positions of the chunks that overlap a window, given where they start on each axis."""
     overlapping = [
         [

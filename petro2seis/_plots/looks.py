@@ -5,6 +5,7 @@ from textwrap import shorten, wrap
 from typing import Any, NamedTuple
 
 from petro2seis._base.outputs import is_bearing, is_change, split_output
+from petro2seis._base.quantities import DEFORMATION
 
 DIVERGING = "RdBu"  # blue is harder, as is usual in time-lapse work
 REVERSED = "RdBu_r"  # for delay and loss, where more is softer
@@ -24,6 +25,8 @@ SHORT_TITLES = {
     "azimuth": "Azimuth",
     "twt": "Two-way time",
     "time_shift": "Time shift",
+    "strain": "Vertical strain",
+    "displacement": "Downward displacement",
     "amplitude": "Amplitude",
     "flags": "Flags",
 }
@@ -114,6 +117,8 @@ def _colours(name: str, title: str) -> str:
         return ERRORS
     if is_change(name) and not title.startswith("RMS"):  # the RMS of a change has no sign
         return change_colours(base)
+    if name in DEFORMATION:
+        return REVERSED
     if name == "amplitude":
         return DIVERGING
     if is_bearing(name):

@@ -25,7 +25,7 @@ def cell_variables(outputs: Iterable[str], *, resampled: bool) -> tuple[str, ...
         names += medium_for(names).properties
         if set(names) & set(ANGLES):
             names += ANGLES
-    return tuple(dict.fromkeys(names))
+    return tuple(name for name in dict.fromkeys(names) if name != "displacement")
 
 
 def needs_baseline(output: str) -> bool:

@@ -30,6 +30,7 @@ from petro2seis._results import derived
 from petro2seis._results.explanation import ExplainedValue, Explanation
 from petro2seis._results.scenario import Scenario
 from petro2seis._results.steps import INHERITED_FLAGS
+from petro2seis._results.strain import section_of
 from petro2seis._results.uncertainty import standard_error
 
 DateLike = str | float | datetime.date | np.datetime64
@@ -54,6 +55,8 @@ def explain_cell(scenario: Scenario, cell: Sequence[int], date: DateLike | None)
     notes = _notes(found.recipe.messages, found.hits)
     if flags != found.flags:
         notes.append("a change has the flags of its baseline too")
+    if section_of(scenario.config):
+        notes.append("cube.strain then adds the strain and displacement that other cells impose")
     times, why_no_times = _travel_times(scenario, position)
     return Explanation(
         cell=found.name,
@@ -114,7 +117,7 @@ def _outputs(
     perturbed = [state_of(builder) for builder in scenario.perturbed_builders()]
     baseline = state_of(scenario.baseline_builder) if scenario.baseline_builder else None
     for name in scenario.outputs:
-        if derived.is_travel_time(name):
+        if derived.is_travel_time(name) or name.endswith("displacement"):
             continue
         if baseline is not None and derived.needs_baseline(name):
             result[name] = float(derived.change(name, state, baseline, config))

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError, raise_all
-from petro2seis._base.outputs import output_attributes
+from petro2seis._base.outputs import output_attributes, split_output
 from petro2seis._cells.lazy import LazyCells, convert_cells
 from petro2seis._chain.build import ChainBuilder
 from petro2seis._chain.inputs import ColumnLoad, Inputs
@@ -20,6 +20,8 @@ from petro2seis._config.config import Config
 from petro2seis._config.cube import CubeSection
 from petro2seis._cube.plan import CubePlan, plan_cube
 from petro2seis._cube.resample import resample
+from petro2seis._cube.strain import OF_CELLS, strained
+from petro2seis._cube.strain_plan import StrainPlan, plan_strain
 from petro2seis._dask import CHUNK_CELLS
 from petro2seis._results import derived
 from petro2seis._results.background import BackgroundRecipes
@@ -34,6 +36,7 @@ from petro2seis._results.steps import (
     as_stored,
     with_baseline_counts,
 )
+from petro2seis._results.strain import has_sea, section_of, strain_faults
 from petro2seis._results.uncertainty import perturbations, with_extrapolation
 from petro2seis.models._layering import ELASTIC, medium_for
 
@@ -106,16 +109,18 @@ class Scenario:
         """From a chain's cells to its state. A step that changes the properties goes in here."""
         if self.plan is None:
             return []
-        return [
-            partial(
-                resample,
-                plan=self.plan,
-                background=self._background(builder.config, builder.names),
-                q_max=self.config.q_limits[1],
-                wet=self._wet_cells(builder),
-                dtype=np.float32 if self._is_stored_as_it_is(builder) else np.float64,
-            ),
-        ]
+        to_cube = partial(
+            resample,
+            plan=self.plan,
+            background=self._background(builder.config, builder.names),
+            q_max=self.config.q_limits[1],
+            wet=self._wet_cells(builder),
+            dtype=np.float32 if self._is_stored_as_it_is(builder) else np.float64,
+        )
+        if builder.at_baseline or self.strain_plan is None:
+            return [to_cube]
+        wanted = [split_output(name)[1] for name in self.outputs]
+        return [partial(strained, self.strain_plan, wanted, to_cube)]
 
     def cells(self, builder: ChainBuilder, *, strict: bool = True) -> LazyCells:
         """A chain, run on the grid's own cells. Unless it is `strict`, no cell stops it."""
@@ -171,7 +176,7 @@ class Scenario:
 
     def _is_stored_as_it_is(self, builder: ChainBuilder) -> bool:
         """Whether nothing is worked out from this chain's state, so that float32 will do."""
-        return builder is self.builder and set(self.outputs) <= set(builder.names)
+        return builder is self.builder and set(self.outputs) <= {*builder.names, "displacement"}
 
     def _attributes(self, output: str) -> dict[str, Any]:
         if derived.needs_baseline(output):
@@ -229,6 +234,14 @@ class Scenario:
         section = self.config.cube
         return self.plans.of(self.grid, section, self.chunk_cells) if section else None
 
+    @cached_property
+    def strain_plan(self) -> StrainPlan | None:
+        """Where the cube's strain is worked out; None if it has none."""
+        section = section_of(self.config)
+        if self.plan is None or section is None:
+            return None
+        return plan_strain(self.plan, section, has_sea=has_sea(self.config))
+
     @property
     def baseline_title(self) -> str | None:
         """The date that changes start from, or the state if there are no dates."""
@@ -260,6 +273,8 @@ class Scenario:
         self, config: Config, outputs: Iterable[str], at_baseline: bool = False
     ) -> ChainBuilder:
         names = derived.cell_variables(outputs, resampled=config.cube is not None)
+        if section_of(config) and not at_baseline:
+            names += OF_CELLS
         if at_baseline or config.perturbation:
             # Q changes the average of thin layers, so states that are compared share one medium.
             medium = medium_for(config.output.variables)
@@ -273,7 +288,7 @@ class Scenario:
 
     def faults(self) -> list[str]:
         """All that is wrong and can be seen without reading the cells."""
-        faults = list(self.config.faults)
+        faults = [*self.config.faults, *strain_faults(self.config, self.outputs)]
         for check in (self.chain_faults, self._cube_faults):
             try:
                 faults += check()
@@ -315,6 +330,7 @@ class Scenario:
         recipes = self._background(self.config, self.config.output.variables)
         if not self.config.faults or recipes.were_read():
             plan.check_background(recipes, recipes.medium)
+            _ = self.strain_plan  # likewise
         return []
 
     def _uncertainty_faults(self) -> list[str]:

@@ -9,6 +9,7 @@ from petro2seis._config.facies import Facies
 from petro2seis._config.model_choice import ModelChoice
 from petro2seis._results.derived import is_standard_error, is_travel_time, needs_baseline
 from petro2seis._results.scenario import Scenario
+from petro2seis._results.strain import section_of
 from petro2seis._results.uncertainty import perturbations
 from petro2seis.models._declaration import Trait
 
@@ -20,7 +21,11 @@ def warn_of(scenarios: Mapping[str, Scenario]) -> None:
     texts = [
         text
         for scenario in scenarios.values()
-        for text in (*_cautions(scenario.config, scenario.inputs), *_without_uncertainty(scenario))
+        for text in (
+            *_cautions(scenario.config, scenario.inputs),
+            *_without_uncertainty(scenario),
+            *_cut_overburden(scenario),
+        )
     ]
     first: dict[str, str] = {}
     for name, scenario in scenarios.items():
@@ -73,6 +78,19 @@ def _without_uncertainty(scenario: Scenario) -> Iterator[str]:
             )
 
 
+def _cut_overburden(scenario: Scenario) -> Iterator[str]:
+    wants_shift = {"time_shift", "d_twt"} & set(scenario.outputs)
+    if not (wants_shift and section_of(scenario.config)) or scenario.faults():
+        return
+    assert scenario.strain_plan
+    cube, surface = scenario.strain_plan.cube, scenario.strain_plan.surface
+    if not cube.background or cube.geometry.bounds[2, 0] > surface + cube.geometry.spacing[2]:
+        yield (
+            "the time shift leaves out the strain of the overburden that is not in the cube. For "
+            f"all of it, start the cube at {surface:g} m or above, and give it a background."
+        )
+
+
 def _cautions(config: Config, inputs: Inputs) -> Iterator[str]:
     what_if = config.has_what_ifs
     compares = len(inputs.dates) > 1 or any(map(needs_baseline, config.output.variables))
@@ -81,7 +99,7 @@ def _cautions(config: Config, inputs: Inputs) -> Iterator[str]:
     fillings = [config.facies[f.non_net] for f in config.selecting if f.non_net in config.facies]
     for facies in filter(lambda facies: facies.sound, [*config.selecting, *fillings]):
         if compares or loads:
-            yield from (f"facies {facies.name}: {text}" for text in _time_lapse(facies))
+            yield from (f"facies {facies.name}: {text}" for text in _time_lapse(facies, config))
         stress = facies.stages.get("stress")
         if stress and not (inputs.time or what_if or stress["reference_pressure"]):
             yield (
@@ -122,7 +140,7 @@ def _geometry(config: Config) -> Iterator[str]:
         yield "twt is unknown below an empty voxel, and the cube has no background to fill them."
 
 
-def _time_lapse(facies: Facies) -> Iterator[str]:
+def _time_lapse(facies: Facies, config: Config) -> Iterator[str]:
     elastic, density = facies.stages["elastic"], facies.stages["density"]
     if elastic["saturation"] == "published":
         yield (
@@ -131,7 +149,9 @@ def _time_lapse(facies: Facies) -> Iterator[str]:
         )
     if _is_constant(facies):
         return
-    if "stress" not in facies.stages and not elastic.takes("effective_pressure"):
+    compaction = facies.stages.get("compaction")
+    has_r_factor = compaction and (compaction["r_factor"] or section_of(config))
+    if not (facies.feels_stress or has_r_factor):
         remedy = "" if elastic.final else " Add a stress law, such as `stress: green`."
         yield (
             f"{elastic.model.name} has no pressure term and there is no stress law, so the "

@@ -1,5 +1,27 @@
 """Every model as a ufunc, by stage. Scalars, numpy, xarray or dask in; the same kind out."""
 
-from petro2seis.models import density, dispersion, elastic, fluids, minerals, mixing, qp, qs, stress
+from petro2seis.models import (
+    compaction,
+    density,
+    dispersion,
+    elastic,
+    fluids,
+    minerals,
+    mixing,
+    qp,
+    qs,
+    stress,
+)
 
-__all__ = ["density", "dispersion", "elastic", "fluids", "minerals", "mixing", "qp", "qs", "stress"]
+__all__ = [
+    "compaction",
+    "density",
+    "dispersion",
+    "elastic",
+    "fluids",
+    "minerals",
+    "mixing",
+    "qp",
+    "qs",
+    "stress",
+]

@@ -41,7 +41,8 @@ __all__ = [
     "model",
 ]
 
-STAGES = ("minerals", "fluids", "mixing", "elastic", "stress", "density", "qp", "qs", "dispersion")
+STAGES = ("minerals", "fluids", "mixing", "elastic", "stress", "density", "qp", "qs", "dispersion",
+          "compaction")  # fmt: skip
 
 
 class Model(ModelSpec):

@@ -56,6 +56,14 @@ def settings(model: Model) -> Mapping[str, Setting]:
     if model.stage == "density" and inputs & {"vp", "vs"}:
         text = "apply the law to the brine-filled baseline, then correct for the fluid"
         found["fluid_correction"] = Setting(Choice((False, True), text), False)
+    if model.stage == "compaction" and "step" not in model.traits:
+        text = "change in vertical stress over that in pore pressure; default: 0"
+        found["stress_path"] = Setting(Number("1", text, (0, 1), 0.1))
+        text = "R in dV/V = -R s, for rock with no response to stress; default: cube.strain's"
+        found["r_factor"] = Setting(Number("1", text, (0, 100), 2))
+    if model.stage == "compaction" and "pressure_change" in inputs:
+        text = "linear thermal expansion, which adds the strain of compaction.thermal"
+        found["thermal_expansion"] = Setting(Number("1/K", text, (0, 1e-3), 1e-5))
     if model.title == "qs.ratio":
         text = "the P loss it applies to: without flow between fluid patches, or all of it"
         found["base"] = Setting(Choice(("wet", "total"), text), "wet")

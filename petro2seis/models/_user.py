@@ -20,6 +20,7 @@ _RESULTS = {
     "qp": ["inverse_qp"],
     "qs": ["qs_over_qp", "inverse_qs"],
     "dispersion": ["vp vs"],
+    "compaction": ["uniaxial_strain"],
 }
 
 
@@ -43,7 +44,7 @@ def register_model(
     Parameters
     ----------
     stage
-        minerals, fluids, mixing, elastic, stress, density, qp, qs or dispersion.
+        minerals, fluids, mixing, elastic, stress, density, qp, qs, dispersion or compaction.
     returns
         The names of the results. Required where a stage has several kinds.
     units

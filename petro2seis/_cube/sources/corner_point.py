@@ -165,6 +165,7 @@ class CornerPoint(StackedSource):
         middle = pillars.astype(float).mean(axis=axis)
         level = depths.astype(float).mean(axis=3 + 2 * axis)
         wide = copy.copy(self)
+        wide.extruded_along += (axis,)
         wide._arrays = [
             np.stack([middle - outward, middle + outward], axis=axis),
             np.stack([level, level], axis=3 + 2 * axis),

@@ -44,6 +44,10 @@ class CubeSource(Protocol):
         """About how many cells a vertical line passes, which sets the size of a block."""
 
     @property
+    def extruded_along(self) -> tuple[int, ...]:
+        """The axes along which `extruded` has widened it: 0 for j, and 1 for i."""
+
+    @property
     def dear_to_intersect(self) -> bool:
         """Whether intervals are worth keeping from one block to the next."""
 

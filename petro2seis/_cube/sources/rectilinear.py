@@ -86,12 +86,12 @@ class Rectilinear(StackedSource):
         turn = MapFrame(0, 0, self._frame.rotation - geometry.rotation)
         widths = turn.to_map(0, np.ptp(self._y)), turn.to_map(np.ptp(self._x), 0)
         outward = self._reach_across(geometry) * np.array([-1, 1])
-        faces = [self._y, self._x]
+        faces, wide = [self._y, self._x], copy.copy(self)
         for axis, width in enumerate(widths):
             is_narrow = self._is_narrower_than_voxel(np.array(width), geometry)
             if len(faces[axis]) == 2 and (is_narrow or self._widthless[axis]):
                 faces[axis] = faces[axis] + outward
-        wide = copy.copy(self)
+                wide.extruded_along += (axis,)
         wide._y, wide._x = faces
         return wide
 

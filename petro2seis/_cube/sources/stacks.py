@@ -18,6 +18,7 @@ class StackedSource:
     """
 
     shape: tuple[int, int, int]
+    extruded_along: tuple[int, ...] = ()
 
     @property
     def cells_a_line(self) -> int:

@@ -147,6 +147,8 @@ def _of_cube(scenario: Scenario, config: Config) -> Effects:
         return
     layers, medium = config.cube.background, medium_for(config.output.variables)
     yield from _of_cube_input(config.cube)
+    if config.cube.strain:
+        yield ("cube", "strain"), bool(scenario.inputs.time or config.base)
     cube_top, cube_base = scenario.plan.geometry.bounds[2]
     tops = [None, *(layer.base for layer in layers)]
     for position, (top, layer) in enumerate(zip(tops, layers, strict=False)):
