@@ -76,7 +76,7 @@ class Facies:
 
     @property
     def feels_stress(self) -> bool:
-        """Whether its frame responds to pressure by a model of its own, and so needs no R factor."""
+        """Whether its frame has its own response to pressure, and so needs no R factor."""
         elastic = self.stages["elastic"]
         is_stated = Trait.constant in elastic.model.traits
         if is_stated and "pressure" in str(elastic.written).lower():
