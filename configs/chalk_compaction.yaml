@@ -10,7 +10,6 @@ input:
   path: inputs/chalk.nc         # a synthetic field at three dates; for your own, use --input
   variables:
     temperature: 4 + 0.04 * (depth - 80)
-    confining_pressure: 0.8 + 0.021 * (depth - 80)
 
 fluids:
   brine: {salinity: 70000}

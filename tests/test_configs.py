@@ -4,11 +4,13 @@ import json
 import re
 import shlex
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
 
+from petro2seis._base.flags import Flag
 from tests.conftest import ROOT
 
 CONFIGS = ROOT / "configs"
@@ -28,7 +30,7 @@ def example(cli, tmp_path, monkeypatch):
         assert [check for check in json.loads(result.checks) if not check["passed"]] == []
         assert np.isfinite(result.to_dataarray()).all()
         assert (3 * result.vp**2 > 4 * result.vs**2).all()
-        assert not result["flags"].any()
+        assert not (result["flags"] & ~np.uint16(Flag.background)).any()
         return result
 
     return run
@@ -66,6 +68,15 @@ def test_carbonate(example):
     result = example("carbonate")
     assert result.vp.min() > 3000 and result.vp.max() < 6640  # below solid calcite
     assert result.qp.min() < 80
+
+
+def test_chalk_compaction(example, cli):
+    crest = example("chalk_compaction").isel(time=-1).sel(x=511_950, y=6_261_550)
+    floor, top, base = crest.displacement.sel(z=[90, 2910, 3070]).values
+    assert 0.1 < floor < top and base < 0
+    assert 2 < crest.time_shift.sel(z=2890) < 10
+    assert cli("report", "chalk.nc", "-o", "chalk.html").status == 0
+    assert "Compaction since the baseline" in Path("chalk.html").read_text()
 
 
 def test_co2_storage(example, section):

@@ -13,6 +13,7 @@ from petro2seis._report.origin import Origin
 from petro2seis._report.page import Page
 from petro2seis._report.scan import Rule, Scan
 from petro2seis._report.space import Space
+from petro2seis._report.strain import compaction
 from petro2seis._report.subject import Subject
 from petro2seis._report.summary import checks, configuration, summary
 from petro2seis._report.ties import well_ties
@@ -54,6 +55,7 @@ def _fill(
     if scan.count and views:
         pictures.properties(page, views, contents)
         pictures.time_lapse(page, views, contents)
+        compaction(page, views)
         pictures.scenarios(page, views, contents)
     elif scan.count and subject.shape.has(0):
         pictures.logs(page, scan, contents)

@@ -25,7 +25,8 @@ ROCK = {
     "viscosity_soft": 0.03, "k_dry": 11, "mu_dry": 10, "k_saturated": 15, "vp_dry": 3400,
     "vs_dry": 2100, "vp_wet": 3700, "vs_wet": 1900, "vp": 3500, "vs": 1900, "rho": 2300,
     "inverse_qp": 0.02, "inverse_qs": 0.03, "peak_loss": 0.05, "shear_losses": (0.01, 0.02),
-    "qp": 50, "qs": 40, "vp_ratio": 1.02, "vs_ratio": 1.01,
+    "qp": 50, "qs": 40, "vp_ratio": 1.02, "vs_ratio": 1.01, "pressure_change": -10,
+    "temperature_change": -20, "baseline_pore_volume": 1000, "biot_coefficient": 0.9,
 }  # fmt: skip
 SUM_TO_ONE = ("fractions", "lithologies")
 SATURATIONS = ("water_saturation", "oil_saturation", "gas_saturation")
