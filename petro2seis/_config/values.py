@@ -15,7 +15,7 @@ from petro2seis._config.yaml_text import Key
 from petro2seis._engine import expression
 
 MOST_ENTRIES = 1000
-_UNIT = re.compile(r"(?!(and|or|if)\b)[%°µμA-Za-z][^*+<>=(]*(\*\*\d)?")
+_UNIT = re.compile(r"(?:1/)?(?!(and|or|if)\b)[%°µμA-Za-z][^*+<>=(]*(\*\*\d)?")
 _FORMS = {
     "from": ("from", "units", "basis"),
     "by": ("by", "values", "default", "units", "basis"),

@@ -19,6 +19,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from petro2seis._base.blas import one_blas_thread
+
 _NODES = 64
 _LEAST_PADDING = 16  # voxels
 _FADED = 40.0  # no decay exceeds exp(-this), since subnormal numbers are slow
@@ -96,7 +98,7 @@ class _Wavenumbers:
         return np.append(near, self._y_waves @ (values @ self._x_waves).view("c8"))
 
     def map(self, spectrum: np.ndarray, rows: slice, columns: slice) -> np.ndarray:
-        """A part of the map that has this spectrum."""
+        """A part of the map that has this spectrum. The slices state their ends."""
         from scipy import fft
 
         near, far = np.split(spectrum * self._weights, [self._near])
@@ -146,6 +148,7 @@ class HalfSpace:
     def _weighted(self, source: np.ndarray | None) -> np.ndarray | float:
         return 0.0 if source is None else self._level[1] * self._waves.spectrum(source)
 
+    @one_blas_thread()
     def sums(self, top: float, sources: Sequence[np.ndarray | None]) -> SlabSums:
         """All that other slabs need to know of this one."""
         below, above = self._zeros(), self._zeros()
@@ -159,10 +162,12 @@ class HalfSpace:
     def _below(self, depth: float, slabs: Sequence[SlabSums]) -> np.ndarray:
         return sum((self._decay(s.top - depth) * s.below_top for s in slabs), self._zeros())
 
+    @one_blas_thread()
     def subsidence(self, slabs: Sequence[SlabSums], rows: slice, columns: slice) -> np.ndarray:
         """The displacement of the free surface."""
         return self._waves.map(-2 * (1 - self.poisson) * self._below(0, slabs), rows, columns)
 
+    @one_blas_thread()
     def field(
         self,
         top: float,

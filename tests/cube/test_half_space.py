@@ -7,7 +7,9 @@ from petro2seis._cube.half_space import Axis, HalfSpace
 from petro2seis._cube.strain import on_fixed_grid
 from tests.models.tables import assert_matches, read
 
-ALL = slice(None), slice(None)
+
+def whole(source):
+    return [slice(0, n) for n in source.shape[-2:]]
 
 
 def nucleus(r, z, c, nu, volume_change):
@@ -24,7 +26,7 @@ def deform(source, spacing, top, nu, levels=16):
     space = HalfSpace(Axis(ny, dy), Axis(nx, dx), dz, nu)
     slabs = [(top + n * dz, source[n : n + levels].astype("f4")) for n in range(0, nz, levels)]
     sums = [space.sums(*slab) for slab in slabs]
-    fields = [space.field(*slab, sums, *ALL) for slab in slabs]
+    fields = [space.field(*slab, sums, *whole(source)) for slab in slabs]
     tops = [f.top_displacement + dz * (f.strain.cumsum(axis=0) - f.strain) for f in fields]
     return np.concatenate(tops), np.concatenate([field.strain for field in fields])
 
@@ -34,9 +36,9 @@ def at_one_voxel(source, step, dz, row, column):
     space = HalfSpace(*(Axis(n, step) for n in source.shape), dz, row.nu)
     sums = [space.sums(row.c_m - dz / 2, [source.astype("f4")])]
     if abs(row.z_m - row.c_m) < dz:
-        field = space.field(row.z_m - dz / 2, [source.astype("f4")], sums, *ALL)
+        field = space.field(row.z_m - dz / 2, [source.astype("f4")], sums, *whole(source))
     else:
-        field = space.field(row.z_m - dz / 2, [None], sums, *ALL)
+        field = space.field(row.z_m - dz / 2, [None], sums, *whole(source))
     strain = field.strain[0][column]
     return field.top_displacement[column] + strain * dz / 2, strain
 
@@ -66,7 +68,7 @@ def test_the_nucleus(row):
     )
     if row.z_m == row.c_m:  # a voxel is no point for those in its own level
         return
-    step = min(abs(row.z_m - row.c_m) / 10, 100)
+    step = 25 if abs(row.z_m - row.c_m) > 500 else 2.5
     source = np.zeros((1, round(row.r_m / step) + 1))
     source[0, 0] = row.volume_change_m3 / (step**2 * 0.5)
     found = at_one_voxel(source, step, 0.5, row, (0, -1))

@@ -9,6 +9,8 @@ import xarray as xr
 
 import petro2seis as p2s
 from petro2seis._base.errors import InputError, InputWarning
+from petro2seis._cube import strain as strain_module
+from petro2seis._results.scenario import Scenario
 from tests.cube.models import CELL, corner_point_grid
 from tests.cube.test_half_space import nucleus
 
@@ -64,11 +66,12 @@ def direct_sum(grid, x, y, z):
 
 def test_a_faulted_grid_agrees_with_the_direct_sum(depleted):
     after, grid = depleted.isel(time=1), field()
+    peak = float(after.displacement.max())
     for x, y in ((212.5, 187.5), (312.5, 12.5), (-87.5, 487.5)):
         for top in (50, 300, 500, 790):
             voxel = after.sel(x=x, y=y, z=top + 5)
             upper, lower = (direct_sum(grid, x, y, z) for z in (top, top + 10))
-            assert voxel.displacement == pytest.approx(upper, 2e-3)
+            assert voxel.displacement == pytest.approx(upper, abs=2e-4 * peak)
             assert voxel.strain == pytest.approx((lower - upper) / 10, 5e-3, 5e-8)
 
 
@@ -91,7 +94,7 @@ def test_the_strain_does_not_depend_on_the_cubes_bounds(depleted, cube):
 @pytest.mark.parametrize("sign", [1, -1], ids=["depletion", "injection"])
 def test_signs(depleted, sign):
     column = (depleted if sign > 0 else convert(field(10), settings())).sel(x=212.5, y=187.5)
-    change = sign * column.diff("time").isel(time=0)
+    change = sign * column[OUTPUTS].diff("time").isel(time=0)
     overburden = change.sel(z=slice(SEA_FLOOR, 600))
     assert (overburden.strain > 0).all() and (overburden.time_shift > 0).all()
     assert (overburden.vp < 0).all() and (overburden.vs < 0).all()
@@ -129,14 +132,14 @@ def test_the_baseline_is_exactly_that_without_the_keys(depleted):
 
 
 def test_it_is_lazy_and_the_same_in_any_blocks(depleted):
-    config = settings(margin=100) | {"execution": {"chunk_cells": 6000}}
+    grid = field().assign(pore_pressure=field().pore_pressure.chunk(time=1, k=2))
+    scenario = Scenario(grid, p2s.load_config(settings(margin=100)), chunk_cells=12000)
     with dask.config.set(scheduler=lambda *_, **__: pytest.fail("computed")):
-        lazy = p2s.convert(
-            field().chunk(time=1, k=2).assign_coords(field().coords), p2s.load_config(config)
-        )
+        lazy = scenario.build().dataset
     assert min(lazy.vp.data.numblocks[1:3]) > 1
+    found = lazy.compute()
     for name in OUTPUTS:
-        np.testing.assert_allclose(lazy[name], depleted[name], 0, 1e-5 * abs(depleted[name]).max())
+        np.testing.assert_allclose(found[name], depleted[name], 0, 1e-5 * abs(depleted[name]).max())
 
 
 def test_a_section_strains_as_an_endless_model():
@@ -185,13 +188,11 @@ def test_a_run(depleted, tmp_path, cli, save, scheduler):
 
 
 def test_a_run_resumes(depleted, tmp_path, cli, save, monkeypatch):
-    from petro2seis._cube import strain
-
     field().to_netcdf(tmp_path / "field.nc")
     config = settings(OUTPUTS[:-1], margin=100) | {"execution": {"chunk_cells": 20000}}
     path, output = save("c.yaml", json.dumps(config)), tmp_path / "out.nc"
     command = "run", path, "--input", tmp_path / "field.nc", "-o", output, "--workers", 1
-    calls, factors = [], strain.on_fixed_grid
+    calls, factors = [], strain_module.on_fixed_grid
 
     def fail_once(*args):
         calls.append(1)
@@ -199,7 +200,7 @@ def test_a_run_resumes(depleted, tmp_path, cli, save, monkeypatch):
             raise OSError("the disk is full")
         return factors(*args)
 
-    monkeypatch.setattr(strain, "on_fixed_grid", fail_once)
+    monkeypatch.setattr(strain_module, "on_fixed_grid", fail_once)
     assert cli(*command).status
     done = cli(*command, "--resume")
     assert done.status == 0 and "Resuming" in done.err

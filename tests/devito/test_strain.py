@@ -19,7 +19,7 @@ def test_the_reflection_from_the_reservoirs_top_is_delayed_by_the_time_shift():
     cube = convert(grid, config)
 
     def reflection(date):
-        model = p2s.to_devito(cube.isel(time=date), nbl=25, attenuation=False)
+        model = p2s.to_devito(cube.isel(time=date), nbl=25)
         shot = model.shot((295, 15), [(295, 25)], 540, wavelet=ricker)
         arrival = PEAK + (485 + 475) / 2.4
         return shot.pressure[:, 0].interp(time=arrival + np.arange(-30, 30, 0.005), method="cubic")

@@ -48,7 +48,7 @@ def convert(model, outputs=OUTPUTS, net_to_gross=1, **keys):
         "output": {"variables": outputs},
     }
     result = p2s.convert(grid, p2s.load_config(config)).compute().isel(cell=0).astype(float)
-    return result.isel(time=0), result.isel(time=1)
+    return list(result.to_dataframe().itertuples())
 
 
 @pytest.mark.parametrize(
