@@ -87,6 +87,7 @@ class _Wavenumbers:
 
         far_weights = long_share(far) * np.outer(wy, wx) * (x.step * y.step / (2 * np.pi**2))
         self._weights = np.append(1 - long_share(near), far_weights).astype("f4")
+        self._weights[0] = 0  # even a trace of the FFT's mean would reach every depth
         self._near = near.size
         self.k = np.append(near, far).astype("f4")
 
