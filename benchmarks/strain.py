@@ -21,7 +21,7 @@ facies:
   sand:
     where: rest
     elastic: {model: stiff_sand, coordination_number: 7}
-    qp: [100, dvorkin_mavko_patchy]
+    qp: [100, {model: dvorkin_mavko_patchy, patch_fluid: all}]
     non_net: shale
   shale:
     elastic: {model: constant, vp: 1900 + 0.45 * depth, vs: 1400}
@@ -32,7 +32,7 @@ cube:
   background: [{facies: sea, base: 380}, {facies: shale}]
 """
 STRAIN = "--set", "facies.sand.compaction={coefficient: 1e-4}", "--set", "cube.strain={}"
-VOLUME = 1.46e11  # of the cube, in m3
+VOLUME = 1.95e11  # of the cube, in m3
 
 with workspace(__doc__, millions=100) as options:
     Path("recipe.yaml").write_text(RECIPE)
