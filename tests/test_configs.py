@@ -4,7 +4,6 @@ import json
 import re
 import shlex
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -70,13 +69,11 @@ def test_carbonate(example):
     assert result.qp.min() < 80
 
 
-def test_chalk_compaction(example, cli):
+def test_chalk_compaction(example):
     crest = example("chalk_compaction").isel(time=-1).sel(x=511_950, y=6_261_550)
     floor, top, base = crest.displacement.sel(z=[90, 2910, 3070]).values
     assert 0.1 < floor < top and base < 0
     assert 2 < crest.time_shift.sel(z=2890) < 10
-    assert cli("report", "chalk.nc", "-o", "chalk.html").status == 0
-    assert "Compaction since the baseline" in Path("chalk.html").read_text()
 
 
 def test_co2_storage(example, section):

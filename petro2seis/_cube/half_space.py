@@ -23,7 +23,8 @@ from petro2seis._base.blas import one_blas_thread
 
 _NODES = 64
 _LEAST_PADDING = 16  # voxels
-_FADED = 40.0  # no decay exceeds exp(-this), since subnormal numbers are slow
+_SMOOTH_LEVELS = 9  # these describe a slab that lies its own thickness from any source
+_FADED = 25.0  # no decay exceeds exp(-this), since subnormal numbers are slow
 
 
 class Axis(NamedTuple):
@@ -184,25 +185,43 @@ class HalfSpace:
         above = sum((self._decay(top - s.base) * s.above_base for s in over), self._zeros())
         below = self._below(base, [slab for slab in slabs if slab.top > base - dz / 2])
         at_surface, mirror = self._below(0, slabs), 3 - 4 * self.poisson
+        image = (mirror + 2 * top * k) * self._decay(top) * at_surface
+        below_top = self._below(top, [slab for slab in slabs if slab.top > top - dz / 2])
+        displacement = waves.map((above - below_top - image) / 2, rows, columns)
 
         # Differences across a level are taken in closed form, so that float32 loses nothing.
-        half_kw, upward = k * w / 2, []
+        half_kw = k * w / 2
+        at_zero, per_metre = dz * k * a - mirror * half_kw, 2 * k * half_kw
+
+        def strain_at(depth: float, own: np.ndarray | float, around: np.ndarray) -> np.ndarray:
+            mirrored = (at_zero - depth * per_metre) * self._decay(depth) * at_surface
+            return waves.map(own - half_kw * around - mirrored, rows, columns) / dz
+
+        tops = top + dz * np.arange(len(sources))
+        gap = min(max(slab.top - base, top - slab.base) for slab in slabs)
+        if gap > 0.99 * (base - top) and len(sources) > _SMOOTH_LEVELS:
+            depths, weights = _interpolation(tops)
+            maps = [
+                strain_at(z, 0.0, self._decay(z - top) * above + self._decay(base - dz - z) * below)
+                for z in depths.tolist()
+            ]
+            return SlabField(displacement, np.tensordot(weights, maps, 1))
+
+        upward, strain = [], np.empty((len(sources), *displacement.shape), "f4")
         for source in reversed(sources):
             weighted = self._weighted(source)
-            upward.append((weighted, half_kw * below))
-            below *= a
-            below += weighted
-        image = (mirror + 2 * top * k) * self._decay(top) * at_surface
-        displacement = waves.map((above - below - image) / 2, rows, columns)
-        strain = np.empty((len(sources), *displacement.shape), "f4")
-        at_zero, per_metre = dz * k * a - mirror * half_kw, 2 * k * half_kw
-        for n in range(len(sources)):
-            weighted, from_below = upward.pop()
-            depth = top + n * dz
-            stretch = weighted - from_below
-            stretch -= half_kw * above
-            stretch -= (at_zero - depth * per_metre) * self._decay(depth) * at_surface
-            strain[n] = waves.map(stretch, rows, columns) / dz
-            above *= a
-            above += weighted
+            upward.append((weighted, below))
+            below = a * below + weighted
+        for n, depth in enumerate(tops.tolist()):
+            weighted, below = upward.pop()
+            strain[n] = strain_at(depth, weighted, above + below)
+            above = a * above + weighted
         return SlabField(displacement, strain)
+
+
+def _interpolation(depths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Chebyshev nodes among even depths, and the weights on (depth, node) that interpolate them."""
+    chebyshev = np.polynomial.chebyshev
+    nodes, even = chebyshev.chebpts1(_SMOOTH_LEVELS), np.linspace(-1, 1, len(depths))
+    at_nodes, at_depths = (chebyshev.chebvander(x, _SMOOTH_LEVELS - 1) for x in (nodes, even))
+    return np.interp(nodes, even, depths), (at_depths @ np.linalg.inv(at_nodes)).astype("f4")

@@ -31,7 +31,8 @@ def compaction(page: Page, views: Views) -> None:
     if lacking := [name for name in maps if name not in subject.names]:
         page.text(f"For every map of this chapter, add to output.variables: {', '.join(lacking)}.")
     if tiles:
-        picture = views.tiles(f"Compaction since the baseline{subject.when}", tiles, alike=False)
+        start = subject.result.attrs.get("baseline", "the baseline")
+        picture = views.tiles(f"Compaction, {start} to {subject.when[2:]}", tiles, alike=False)
         page.picture(picture, "Red is sinking and delay. The delay rests on the R factors.")
 
 

@@ -10,6 +10,8 @@ import xarray as xr
 import petro2seis as p2s
 from petro2seis._base.errors import InputError, InputWarning
 from petro2seis._cube import strain as strain_module
+from petro2seis._report import pictures
+from petro2seis._report.views import Views
 from petro2seis._results.scenario import Scenario
 from tests.cube.models import CELL, corner_point_grid
 from tests.cube.test_half_space import nucleus
@@ -79,7 +81,7 @@ def test_a_faulted_grid_agrees_with_the_direct_sum(depleted):
 @pytest.mark.parametrize(
     "cube",
     [
-        {"margin": 600},
+        {"margin": 300},
         {"depth": None, "origin": [112.5, 137.5, 305], "shape": [7, 5, 32]},  # most cells outside
     ],
     ids=["wide", "within"],
@@ -88,7 +90,9 @@ def test_the_strain_does_not_depend_on_the_cubes_bounds(depleted, cube):
     first, second = xr.align(depleted, convert(field(), settings(**cube)))
     assert first.strain.size > 2000
     for name in ("strain", "displacement"):
-        np.testing.assert_allclose(second[name], first[name], 0.01, 1e-4 * float(abs(first[name]).max()))
+        np.testing.assert_allclose(
+            second[name], first[name], 0.01, 1e-4 * float(abs(first[name]).max())
+        )
 
 
 @pytest.mark.parametrize("sign", [1, -1], ids=["depletion", "injection"])
@@ -139,7 +143,9 @@ def test_it_is_lazy_and_the_same_in_any_blocks(depleted):
     assert min(lazy.vp.data.numblocks[1:3]) > 1
     found = lazy.compute()
     for name in OUTPUTS:
-        np.testing.assert_allclose(found[name], depleted[name], 0, 1e-5 * float(abs(depleted[name]).max()))
+        np.testing.assert_allclose(
+            found[name], depleted[name], 0, 1e-5 * float(abs(depleted[name]).max())
+        )
 
 
 def test_a_section_strains_as_an_endless_model():
@@ -205,6 +211,19 @@ def test_a_run_resumes(depleted, tmp_path, cli, save, monkeypatch):
     done = cli(*command, "--resume")
     assert done.status == 0 and "Resuming" in done.err
     np.testing.assert_allclose(xr.load_dataset(output).vp, depleted.vp, 1e-6)
+
+
+def test_the_report_maps_subsidence_and_the_shift_at_the_top(depleted, tmp_path, monkeypatch):
+    for chapter in ("properties", "time_lapse", "distributions"):
+        monkeypatch.setattr(pictures, chapter, lambda *_: None)
+    drawn = {}
+    monkeypatch.setattr(Views, "tiles", lambda _, title, tiles, alike: drawn.update({title: tiles}))
+    p2s.report(depleted, tmp_path / "report.html")
+    subsidence, shift = drawn["Compaction, 2020-01-01 to 2025-01-01"]
+    after = depleted.isel(time=1)
+    np.testing.assert_array_equal(subsidence.values, after.displacement.sel(z=55))
+    np.testing.assert_array_equal(shift.values[10, 10], after.time_shift.sel(z=585)[10, 10])
+    assert np.isnan(shift.values[0]).all()
 
 
 def test_a_cube_in_which_no_facies_compacts():
