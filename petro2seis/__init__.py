@@ -15,6 +15,7 @@ __all__ = [
     "__version__",
     "calibrate",
     "check",
+    "compare",
     "convert",
     "demo",
     "explain",
@@ -55,6 +56,7 @@ if TYPE_CHECKING:
     from petro2seis import models
     from petro2seis._api.calibrate import calibrate
     from petro2seis._api.check import check
+    from petro2seis._api.compare import compare
     from petro2seis._api.demo import demo
     from petro2seis._api.explain import explain
     from petro2seis._api.export import export

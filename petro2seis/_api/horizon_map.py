@@ -22,9 +22,8 @@ from petro2seis._base.caller import argument, for_caller
 from petro2seis._base.errors import InputError, warn
 from petro2seis._base.target import check_target
 from petro2seis._export.maps import MapFormat, format_of, write_maps
-from petro2seis._grid.result import name_of
-from petro2seis._grid.states import pick_scenario
-from petro2seis._seismic.attributes import attribute_maps, attribute_names
+from petro2seis._grid.states import pick_angle, pick_scenario
+from petro2seis._seismic.attributes import BETWEEN_DATES, attribute_maps, attribute_names
 from petro2seis._seismic.horizons import (
     ArrayHorizon,
     FileHorizon,
@@ -35,6 +34,7 @@ from petro2seis._seismic.horizons import (
 )
 from petro2seis._seismic.products import source_files_of
 from petro2seis._seismic.samples import ColumnSamples
+from petro2seis._seismic.surveys import as_one_survey, is_survey, open_surveys
 from petro2seis._seismic.window import HorizonWindow
 
 When = str | float | Date | np.datetime64
@@ -53,7 +53,7 @@ def horizon_map(
     difference: bool = False,
     trace: Sequence[float] | None = None,
     date: When | Iterable[When] | None = None,
-    baseline: When | None = None,
+    baseline: When | PathLike | None = None,
     scenario: str | int | None = None,
     angle: float | None = None,
     cube: ResultSource | None = None,
@@ -68,7 +68,8 @@ def horizon_map(
     ----------
     result
         A result in depth, on a cube or on simulator cells, or synthetics in time: its path, or a
-        Dataset, lazy or not. Only the part that the window reaches is read.
+        Dataset, lazy or not. Only the part that the window reaches is read. Or an observed SEG-Y
+        cube in time.
     horizon
         A level, "layer:K", a surface file, or a DataArray. It is in m, or on synthetics in ms.
         A DataArray has the result's own columns, or else map coordinates x and y.
@@ -82,8 +83,8 @@ def horizon_map(
         One that the result holds, or one that follows from those, such as "ai" or "d_ai".
         Default: "amplitude" on synthetics, or else "vp".
     attribute
-        One or several of "mean", "rms", "min", "max", "variance", "nrms" and "correlation".
-        Default: "mean" in depth, and "rms" in time.
+        One or several of "mean", "rms", "min", "max", "variance", "nrms", "correlation" and
+        "detectability". Default: "mean" in depth, and "rms" in time.
     difference
         Whether to subtract the baseline's map from each date's.
     trace
@@ -92,18 +93,20 @@ def horizon_map(
         A date or several, "first" or "last". Default: all.
     baseline
         The date that "nrms" and differences are from. Default: the run's, or else the first.
+        For an observed cube, it is the SEG-Y file of the baseline survey.
     scenario
         A name or an index. Default: all.
     angle
         One of the angles of synthetics. Default: all.
     cube
-        The result that synthetics were made from. With it, horizons are depths.
+        The result that synthetics were made from, or that models an observed cube. With it,
+        horizons are depths.
     grid
         The model behind "layer:K", if it is not where the result says.
     z
         Whether a surface's values point "down" or "up", if it does not say.
     output
-        A .nc, .irap (or .fgr) or .png file to write as well.
+        A .nc, .irap (or .fgr), .gri, .csv or .png file to write as well.
     overwrite
         Whether to replace an existing file.
 
@@ -125,33 +128,44 @@ def horizon_map(
         raise InputError(f"{argument('z', z)} must be down or up")
     _warn_of_idle_arguments([upper, lower], grid, z)
 
+    is_observed = is_survey(result)
     with ExitStack() as files:
-        mapped = files.enter_context(as_result(result))
+        if is_observed:
+            mapped = open_surveys(result, baseline)
+        else:
+            mapped = files.enter_context(as_result(result))
         in_time = "twt" in mapped.dims
         attributes = _attributes(attribute, in_time, has_trace=position is not None)
         above, below = _offsets(window, shift, in_time, has_base=lower is not None)
         if output is not None:
             sources = (mapped, horizon, base, cube, grid)
             output = _checked_output(Path(output), overwrite, attributes, sources)
-        if scenario is not None:
+        if is_observed:
+            _check_surveys(baseline, date, difference or bool(BETWEEN_DATES & set(attributes)))
+        velocities = None if cube is None else files.enter_context(as_result(cube))
+        if is_observed and velocities is not None:
+            velocities = pick_scenario(velocities, scenario)
+        elif scenario is not None:
             mapped = pick_scenario(mapped, scenario)
         if angle is not None:
-            mapped = _pick_angle(mapped, as_number("angle", angle))
+            mapped = pick_angle(mapped, as_number("angle", angle))
         if variable is None:
             variable = "amplitude" if in_time else "vp"
-        velocities = None if cube is None else files.enter_context(as_result(cube))
+        baseline_date = None if is_observed else baseline
 
         samples = ColumnSamples(mapped)
         horizons = Horizons(samples, velocities, grid, z)
         top, bottom = horizons.pair(upper, lower)
         maps = attribute_maps(
-            HorizonWindow(samples, variable, top + above, bottom + below, baseline),
+            HorizonWindow(samples, variable, top + above, bottom + below, baseline_date),
             attributes,
             dates=as_list(date),
-            baseline=baseline,
+            baseline=baseline_date,
             difference=difference,
             trace=position,
         )
+    if is_observed:
+        maps = as_one_survey(maps, baseline)
     start, end = horizons.describe(upper, above), horizons.describe(lower or upper, below)
     maps.attrs["window"] = f"{start} to {end}"
     if output is not None:
@@ -165,6 +179,19 @@ def _warn_of_idle_arguments(horizons: list[Horizon | None], grid: object, z: str
         warn(f"{argument('grid')} has no effect, as no horizon is a layer:K.")
     if z is not None and not kinds & {FileHorizon, ArrayHorizon}:
         warn(f"{argument('z', z)} has no effect, as no horizon is a surface.")
+
+
+def _check_surveys(baseline: object, date: object, compares: bool) -> None:
+    if date is not None:
+        raise InputError(f"a SEG-Y file holds one survey, so leave out {argument('date')}.")
+    if compares and baseline is None:
+        raise InputError(
+            f"a SEG-Y file holds one survey. For a change, add {argument('baseline', 'BASE.sgy')}."
+        )
+    if baseline is not None and not compares:
+        warn(
+            f"{argument('baseline')} has no effect without {argument('difference', True)} or nrms."
+        )
 
 
 def _attributes(attribute: str | Iterable[str] | None, in_time: bool, has_trace: bool) -> list[str]:
@@ -196,7 +223,9 @@ def _checked_output(
     output: Path, overwrite: bool, attributes: list[str], sources: Iterable[object]
 ) -> Path:
     if format_of(output) is not MapFormat.netcdf and len(attributes) > 1:
-        raise InputError("a surface or a picture holds one attribute. For several, write NetCDF.")
+        raise InputError(
+            "a surface, a table or a picture holds one attribute. For several, write NetCDF."
+        )
     inputs: list[str] = []
     for source in sources:
         if isinstance(source, xr.Dataset):
@@ -204,14 +233,3 @@ def _checked_output(
         elif isinstance(source, str | os.PathLike) and Path(source).expanduser().exists():
             inputs.append(os.path.expanduser(source))
     return check_target(output, overwrite=overwrite, inputs=inputs)
-
-
-def _pick_angle(traces: xr.Dataset, angle: float) -> xr.Dataset:
-    angles = traces["angle"].values.tolist() if "angle" in traces.dims else []
-    if angle not in angles:
-        listed = ", ".join(f"{degrees:g}" for degrees in angles) or "none"
-        raise InputError(
-            f"{argument('angle', angle)} is not in {name_of(traces)}, which has these angles: "
-            f"{listed}"
-        )
-    return traces.isel(angle=[angles.index(angle)])

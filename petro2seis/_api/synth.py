@@ -1,5 +1,6 @@
 """petro2seis.synth"""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date as Date
@@ -18,11 +19,12 @@ from petro2seis._api.arguments import (
 )
 from petro2seis._api.numbers import as_number, as_pair
 from petro2seis._base.caller import argument
-from petro2seis._base.errors import InputError
+from petro2seis._base.errors import InputError, warn
 from petro2seis._base.target import check_target
 from petro2seis._export.synthetics import is_segy, write_synthetics
 from petro2seis._grid.states import pick_scenario
 from petro2seis._seismic.angles import stacks_of
+from petro2seis._seismic.noise import SurveyNoise
 from petro2seis._seismic.products import source_files_of
 from petro2seis._seismic.result_file import ResultFile
 from petro2seis._seismic.synthetics import SynthSettings, synthesize
@@ -42,6 +44,9 @@ def synth(
     attenuation: bool = True,
     window: Sequence[float] | None = None,
     time_to_top: float | None = None,
+    align: bool = False,
+    noise: float | None = None,
+    seed: int | None = None,
     date: When | Iterable[When] | None = None,
     baseline: When | None = None,
     scenario: str | int | None = None,
@@ -71,6 +76,14 @@ def synth(
         The first and last times to keep, in ms. Default: the whole column.
     time_to_top
         Two-way time in ms at the top of the cube. Default: the config's, or else 0.
+    align
+        Whether to add `amplitude_aligned` and `d_amplitude_aligned`, in which every date has the
+        baseline's travel times.
+    noise
+        The NRMS, as a fraction, that noise in the wavelet's band gives between two surveys over
+        the times kept. The noise is in every amplitude, and also alone as `noise`.
+    seed
+        Of the noise. Default: 0.
     date
         A date or several, "first" or "last". Default: all.
     baseline
@@ -101,6 +114,8 @@ def synth(
         stacks=stacks_of(as_list(angles)),
         attenuation=attenuation,
         time_to_top=None if time_to_top is None else as_number("time_to_top", time_to_top),
+        align=align,
+        noise=_checked_noise(noise, seed),
     )
     with _opened(result) as (cube, file):
         if output is not None:
@@ -134,6 +149,21 @@ def _checked_dt(dt: float) -> float:
             f"{argument('dt', dt)} must be at least {_LEAST_DT}. It is in ms, not seconds."
         )
     return dt
+
+
+def _checked_noise(nrms: float | None, seed: int | None) -> SurveyNoise | None:
+    if nrms is None or (nrms := as_number("noise", nrms)) == 0:
+        if seed is not None:
+            warn(f"{argument('seed', seed)} has no effect without {argument('noise')}.")
+        return None
+    if not 0 < nrms < math.sqrt(2):
+        raise InputError(
+            f"{argument('noise', nrms)} must be from 0 to 1.41, the NRMS of noise alone. It is a "
+            "fraction, so 20% is 0.2."
+        )
+    if seed is not None and not (isinstance(seed, int | np.integer) and 0 <= seed < 2**32):
+        raise InputError(f"{argument('seed', seed)} must be a whole number from 0 to {2**32 - 1}")
+    return SurveyNoise(nrms, int(seed or 0))
 
 
 def _checked_window(window: Sequence[float]) -> tuple[float, float]:

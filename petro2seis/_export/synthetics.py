@@ -20,6 +20,8 @@ from petro2seis._grid.upright import lateral_dims
 from petro2seis._netcdf.write import write_result
 from petro2seis._readers.result import open_result
 
+_DIFFERENCES = {"d_amplitude": "diff", "d_amplitude_aligned": "diff_aligned"}
+
 
 def is_segy(path: Path) -> bool:
     """Whether an output's name asks for SEG-Y rather than NetCDF. Any other is refused."""
@@ -83,8 +85,9 @@ def _volumes(traces: xr.Dataset, path: Path, source: str) -> Iterator[tuple[Path
         telling = [words[position[dim]] for dim, words in labels.items() if len(words) > 1]
         stem = "_".join([path.stem, *telling])
         yield path.with_stem(stem), Cube(state, ["amplitude"], fill=0.0)
-        if "d_amplitude" in state and state.attrs["date"] != state.attrs["baseline"]:
-            yield path.with_stem(f"{stem}_diff"), Cube(state, ["d_amplitude"], fill=0.0)
+        for name, ending in _DIFFERENCES.items():
+            if name in state and state.attrs["date"] != state.attrs["baseline"]:
+                yield path.with_stem(f"{stem}_{ending}"), Cube(state, [name], fill=0.0)
 
 
 def _labels(traces: xr.Dataset) -> dict[str, list[str]]:

@@ -219,6 +219,13 @@ def axis_coordinate(name: str, metres: np.ndarray) -> xr.Variable:
     return xr.Variable(name, metres, _AXES[name] | {"units": "m"})
 
 
+def map_positions(maps: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """The easting and northing of each node of a map, on (y, x) or on (j, i)."""
+    if "easting" in maps.coords:
+        return maps["easting"].values, maps["northing"].values
+    return MapFrame.of(maps).to_map(*np.meshgrid(maps["x"], maps["y"]))
+
+
 def horizontal_coordinates(
     ds: xr.Dataset, origin: Sequence[float], spacing: Sequence[float], rotation: float = 0.0
 ) -> xr.Dataset:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, suggest, warn
 from petro2seis._base.text import parse_date
 from petro2seis._grid.axes import date_text, time_dimension
@@ -91,6 +92,18 @@ def pick_date(result: xr.Dataset, date: Any) -> xr.Dataset:
         return result
     index = 0 if date is None else date_index(result, date)
     return result.isel({time: index}).assign_attrs(date=dates[index])
+
+
+def pick_angle(traces: xr.Dataset, angle: float) -> xr.Dataset:
+    """Synthetics, or their maps, at one of their angles. The dimension stays."""
+    angles = traces["angle"].values.tolist() if "angle" in traces.dims else []
+    if angle not in angles:
+        listed = ", ".join(f"{degrees:g}" for degrees in angles) or "none"
+        raise InputError(
+            f"{argument('angle', angle)} is not in {name_of(traces)}, which has these angles: "
+            f"{listed}"
+        )
+    return traces.isel(angle=[angles.index(angle)])
 
 
 def pick(result: xr.Dataset, date: Any = None, scenario: str | int | None = None) -> xr.Dataset:

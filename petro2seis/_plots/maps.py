@@ -9,7 +9,7 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.outputs import is_bearing
-from petro2seis._grid.regular import MapFrame
+from petro2seis._grid.regular import map_positions
 from petro2seis._grid.states import dates_of
 from petro2seis._plots.looks import CYCLIC
 
@@ -19,12 +19,9 @@ def _corners(centres: np.ndarray) -> np.ndarray:
     return (padded[1:, 1:] + padded[1:, :-1] + padded[:-1, 1:] + padded[:-1, :-1]) / 4
 
 
-def _outlines(maps: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+def outlines(maps: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     """The corners of the columns, in km."""
-    if "easting" in maps.coords:
-        east, north = maps["easting"].values, maps["northing"].values
-    else:
-        east, north = MapFrame.of(maps).to_map(*np.meshgrid(maps["x"], maps["y"]))
+    east, north = map_positions(maps)
     if not np.isfinite(east + north).all():
         raise InputError("some columns have no map position to draw them at. Write NetCDF.")
     return _corners(east) / 1e3, _corners(north) / 1e3
@@ -34,7 +31,7 @@ def draw_map(maps: xr.Dataset, values: xr.DataArray, path: Path) -> None:
     """Save `values`, one variable of `maps`, as a PNG with one colour scale for all panels."""
     from matplotlib.figure import Figure
 
-    east, north = _outlines(maps)
+    east, north = outlines(maps)
     panels = values.values.reshape(-1, *values.shape[-2:])
     if np.isnan(panels).all():
         raise InputError(f"{values.name} is undefined everywhere, so there is nothing to draw")
@@ -48,7 +45,7 @@ def draw_map(maps: xr.Dataset, values: xr.DataArray, path: Path) -> None:
     width = 6.0 if len(panels) == 1 else 4.2
     figure = Figure((width * across + 1.8, width * shape * down + 1.1), 130, layout="compressed")
     axes = figure.subplots(down, across, sharex=True, sharey=True, squeeze=False).ravel()
-    colours, extend = _colours(str(values.name), panels)
+    colours, extend = colour_scale(str(values.name), panels)
     for ax, panel, state in zip(axes, panels, _states(values), strict=False):
         mesh = ax.pcolormesh(east, north, panel, **colours)
         ax.set_title(state, parse_math=False)
@@ -86,7 +83,7 @@ def _states(values: xr.DataArray) -> list[str]:
     return [", ".join(words) for words in itertools.product(*labels)]
 
 
-def _colours(name: str, panels: np.ndarray) -> tuple[dict[str, object], str]:
+def colour_scale(name: str, panels: np.ndarray) -> tuple[dict[str, object], str]:
     """One scale for all panels, which a few extreme columns do not set. Changes centre on zero."""
     if is_bearing(name.removesuffix("_mean")):
         return {"cmap": CYCLIC, "vmin": -180, "vmax": 180}, "neither"

@@ -1,4 +1,4 @@
-"""A SEG-Y cube in depth, as a regular (z, y, x) grid."""
+"""A SEG-Y cube in depth or in time, as a regular (z, y, x) grid."""
 
 import re
 from dataclasses import dataclass
@@ -15,7 +15,13 @@ from petro2seis._grid.regular import axis_coordinate, horizontal_coordinates
 from petro2seis._readers.corner_point import metres_in
 from petro2seis._readers.no_data import mask_block
 from petro2seis._readers.options import ReadOptions
-from petro2seis._readers.segy_text import check_domain, length_units, sample_unit, text_header
+from petro2seis._readers.segy_text import (
+    check_domain,
+    check_in_time,
+    length_units,
+    sample_unit,
+    text_header,
+)
 from petro2seis._readers.stated_units import refuse_absurd
 
 _SAMPLE_FORMATS = {1, 2, 3, 5, 6, 8, 9, 10, 11, 12, 16}
@@ -288,11 +294,15 @@ def _depths(
     return (grid.origin[2] if grid.origin else start) + step * np.arange(len(file.samples))
 
 
-def read_segy(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
-    """A SEG-Y volume in depth as a lazy grid with one variable."""
+def read_segy(
+    path: Path, options: ReadOptions, chunk_cells: int, *, in_time: bool = False
+) -> xr.Dataset:
+    """A SEG-Y volume as a lazy grid with one variable. If it is `in_time`, z holds ms."""
     grid, name, text = options.grid, re.sub(r"\W+", "_", path.stem), text_header(path)
     with _open(path) as file:
-        if grid.z != "down":
+        if in_time:
+            check_in_time(text, path)
+        elif grid.z != "down":
             check_domain(text, path)
         unit, map_unit = length_units(text, file.bin[3255], path, options)
         dead = np.isin(_field(file, 29), _NOT_LIVE)
@@ -300,7 +310,8 @@ def read_segy(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
         live = np.where(dead[numbers], -1, numbers)
         if (live < 0).all():
             raise InputError(f"{path}: byte 29 marks every trace as dead")
-        depths = _depths(file, path, text, live[live >= 0], metres_in(unit, path), options)
+        z_scale = 1.0 if in_time else metres_in(unit, path)
+        depths = _depths(file, path, text, live[live >= 0], z_scale, options)
         survey = None
         if not (grid.origin and grid.spacing):
             survey = _fit_survey(file, path, numbers, dead, metres_in(map_unit, path))
@@ -312,7 +323,7 @@ def read_segy(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     shape = (len(depths), *numbers.shape)
     # A saturation may well be zero all the way down, but a velocity or a density may not.
     is_elastic = bool(re.fullmatch(r"(?i)(\w+_)?(vp|vs|vel|velocity|vint|rhob?|density)", name))
-    pads_with_zeros = is_elastic and not re.search("(?i)diff|delta|change|^d_", name)
+    pads_with_zeros = (is_elastic or in_time) and not re.search("(?i)diff|delta|change|^d_", name)
     traces = _Traces(path.absolute(), live, options.missing_value, pads_with_zeros)
     values = lazy_array(traces, shape, np.float32, tuple(chunks))
     attrs = sample_unit(text, name, path)

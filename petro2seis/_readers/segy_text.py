@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from petro2seis._base.errors import InputError
+from petro2seis._base.errors import InputError, warn
 from petro2seis._base.text import read_bytes
 from petro2seis._base.units import our_unit
 from petro2seis._base.wording import joined
@@ -56,28 +56,47 @@ def text_header(path: Path) -> str:
     return "\n".join(text[start : start + 80] for start in range(0, 3200, 80))
 
 
-def check_domain(text: str, path: Path) -> None:
-    """Refuse a cube in time, or one that may be."""
-    remedy = "If they are in depth, set input.grid.z to down."
+def _domain_words(text: str, path: Path) -> tuple[re.Match[str] | None, re.Match[str] | None]:
+    """The plainest words that speak of time, and those as plain that speak of depth."""
     text = _ASIDE.sub("#", text.upper())
     if re.search(r"(?i)(^|[\W_])(twt|pstm|time$)", path.stem):
         text += "\nTWT"
     for time, depth in _EVIDENCE:
         in_time, in_depth = re.search(time, text), re.search(depth, text)
-        if in_time and in_depth:
-            raise InputError(
-                f"{path}: its text header or name speaks of time ('{in_time[0]}') and of depth "
-                f"('{in_depth[0]}'), so the samples could be in either. {remedy}"
-            )
-        if in_time:
-            raise InputError(
-                f"{path}: by its text header or name ('{in_time[0]}') the samples are in time. "
-                f"Convert the cube to depth first. {remedy}"
-            )
-        if in_depth:
-            return
-    message = f"{path.name} does not say whether its samples are in time or depth. {remedy}"
-    assume("grid.z", "down", message)
+        if in_time or in_depth:
+            break
+    return in_time, in_depth
+
+
+def check_domain(text: str, path: Path) -> None:
+    """Refuse a cube in time, or one that may be."""
+    remedy = "If they are in depth, set input.grid.z to down."
+    in_time, in_depth = _domain_words(text, path)
+    if in_time and in_depth:
+        raise InputError(
+            f"{path}: its text header or name speaks of time ('{in_time[0]}') and of depth "
+            f"('{in_depth[0]}'), so the samples could be in either. {remedy}"
+        )
+    if in_time:
+        raise InputError(
+            f"{path}: by its text header or name ('{in_time[0]}') the samples are in time. "
+            f"Convert the cube to depth first. {remedy}"
+        )
+    if not in_depth:
+        message = f"{path.name} does not say whether its samples are in time or depth. {remedy}"
+        assume("grid.z", "down", message)
+
+
+def check_in_time(text: str, path: Path) -> None:
+    """Refuse a cube in depth, and warn of one that may be."""
+    in_time, in_depth = _domain_words(text, path)
+    if in_depth and not in_time:
+        raise InputError(
+            f"{path}: by its text header ('{in_depth[0]}') the samples are in depth, and a survey "
+            "is mapped in two-way time. Give a cube in time, or correct the header."
+        )
+    if in_depth or not in_time:
+        warn(f"{path.name} does not say plainly that its samples are in time. They are read as ms.")
 
 
 def length_units(text: str, system: int, path: Path, options: ReadOptions) -> tuple[str, str]:

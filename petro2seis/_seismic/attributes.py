@@ -24,7 +24,12 @@ _TITLES = {
     "variance": "variance",
     "nrms": "NRMS",
     "correlation": "correlation",
+    "detectability": "detectability",
 }
+BETWEEN_DATES = {"nrms", "detectability"}
+"""The attributes that compare each date with the baseline."""
+WINDOW_VARIABLES = ("coverage", "window_top", "window_base", "crs")
+"""What a Dataset of maps holds besides its attributes."""
 _ALIASES = {"minimum": "min", "maximum": "max"}
 
 
@@ -53,7 +58,7 @@ def attribute_maps(
     """
     samples, variable = window.samples, window.variable.name
     baseline_at = window.variable.baseline_index
-    if difference or "nrms" in attributes:
+    if difference or BETWEEN_DATES & set(attributes):
         if window.values.sizes.get("time", 0) < 2:
             raise InputError(f"{samples.source} needs two dates of {variable} to compare")
         baseline_at = baseline_index(samples.data, baseline)
@@ -66,11 +71,11 @@ def attribute_maps(
     for attribute in attributes:
         values = _attribute(window, attribute, baseline_at, trace)
         name, title = f"{variable}_{attribute}", f"{_TITLES[attribute]} of {variable}"
-        if difference and attribute != "nrms":  # NRMS compares two dates already
+        if difference and attribute not in BETWEEN_DATES:
             values = values - values.isel(time=baseline_at, drop=True)
             name, title = f"d_{name}", f"change in {title}"
         maps[name] = _described(values, title, _unit(attribute, window.values))
-        if start and (is_change(name) or attribute == "nrms"):
+        if start and (is_change(name) or attribute in BETWEEN_DATES):
             maps[name].attrs["baseline"] = start
     maps["coverage"] = _described(window.coverage(), "share of the window with values", "1")
     maps["window_top"] = _described(window.start.round(3), "window's top", samples.unit)
@@ -112,6 +117,9 @@ def _attribute(
     if name == "correlation":
         assert trace is not None
         return window.correlation(*trace)
+    if name == "detectability":
+        assert baseline_at is not None
+        return window.detectability(baseline_at)
     if name == "nrms":
         return window.statistic(name, window.values.isel(time=baseline_at, drop=True))
     return window.statistic(name)
@@ -120,7 +128,8 @@ def _attribute(
 def _unit(attribute: str, values: xr.DataArray) -> str:
     own = str(values.attrs.get("units", "1"))
     squared = own if own == "1" else f"({own})^2"
-    return {"variance": squared, "nrms": "percent", "correlation": "1"}.get(attribute, own)
+    units = {"variance": squared, "nrms": "percent", "correlation": "1", "detectability": "1"}
+    return units.get(attribute, own)
 
 
 def _described(values: xr.DataArray, long_name: str, units: str) -> xr.DataArray:

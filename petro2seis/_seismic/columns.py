@@ -28,6 +28,8 @@ class TileLayers(NamedTuple):
     """Where a layer has every one of `values`."""
     delay: np.ndarray
     """Two-way seconds through each layer, gaps included."""
+    baseline_delay: np.ndarray
+    """The same at the baseline."""
     depth: np.ndarray
     """Of each layer's centre, which is the same in every column."""
 
@@ -208,7 +210,8 @@ def _on_tile(
     known = np.logical_and.reduce([np.isfinite(array) for array in values.values()])
     with np.errstate(divide="ignore", invalid="ignore"):  # `longest_time` refuses the cause
         delay = 2 * thickness * gaps.slowness(values["vp"], known, baseline, cover, depth)
-        by_column = function(TileLayers(values, known, delay, depth))
+        before = gaps.slowness(baseline, np.isfinite(baseline), baseline, cover, depth)
+        by_column = function(TileLayers(values, known, delay, 2 * thickness * before, depth))
     return by_column.reshape(*tile_shape, *by_column.shape[1:])
 
 

@@ -104,6 +104,8 @@ class Horizons:
 
     def pair(self, top: Horizon, base: Horizon | None) -> tuple[xr.DataArray, xr.DataArray]:
         """The top of `top`, and the base of `base` or else the same again."""
+        if self.cube is not None and self.samples.is_observed:
+            return self._on_a_survey(self.cube, top, base)
         if isinstance(top, LayerHorizon) and isinstance(base, LayerHorizon):
             if base.layer < top.layer:
                 raise InputError(
@@ -198,6 +200,17 @@ class Horizons:
         values = np.full(east.shape, np.nan)
         values[placed] = surface.sample(east.values[placed], north.values[placed])
         return xr.DataArray(values, dims=east.dims)
+
+    def _on_a_survey(
+        self, cube: xr.Dataset, top: Horizon, base: Horizon | None
+    ) -> tuple[xr.DataArray, xr.DataArray]:
+        """The times in the cube's own columns, as synthetics get them, at the survey's traces."""
+        depths = Horizons(ColumnSamples(cube), None, self.grid, self.z).pair(top, base)
+        columns = TraceColumns(cube, ["vp"], None, argument("cube"))
+        times = columns.times_at(xr.concat(xr.broadcast(*depths), "end")) + time_to_top(cube)
+        times = times.reset_coords(drop=True).transpose("end", ...)
+        upper, lower = (surface_of(end.assign_attrs(cube.attrs), name_of(cube)) for end in times)
+        return self._sampled(upper), self._sampled(lower)
 
     def _in_time(self, cube: xr.Dataset, depths: xr.DataArray) -> xr.DataArray:
         """With the baseline's velocities, so that every date has the same window."""

@@ -21,6 +21,7 @@ class ColumnSamples:
     def __init__(self, result: xr.Dataset) -> None:
         self.result, self.source = result, name_of(result)
         self.in_time = "twt" in result.dims
+        self.is_observed = self.in_time and result.attrs.get("source_format") == "SEG-Y"
         self.on_cells = not self.in_time and geometry_of(result).has_centres
         if self.in_time:
             self.data, self.dim, self.unit = result, "twt", "ms"

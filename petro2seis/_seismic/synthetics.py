@@ -17,6 +17,7 @@ from petro2seis._grid.upright import STATES
 from petro2seis._seismic import gaps
 from petro2seis._seismic.angles import Stack, middle
 from petro2seis._seismic.columns import TileLayers, TraceColumns, time_to_top, top_face
+from petro2seis._seismic.noise import SurveyNoise
 from petro2seis._seismic.products import with_provenance
 from petro2seis._seismic.result_file import ResultFile
 from petro2seis._seismic.traces import Recording
@@ -25,7 +26,14 @@ from petro2seis._seismic.wavelets import Wavelet
 _MOST_SAMPLES = 10**6
 _ANISOTROPY = ("epsilon", "delta")  # gamma does not touch a P wave
 _AMPLITUDE = {"long_name": "seismic amplitude; a rise in impedance is a peak", "units": "1"}
-_CHANGE = {"long_name": "amplitude minus that of the baseline", "units": "1"}
+_ALIGNED = {"long_name": "seismic amplitude at the baseline's travel times", "units": "1"}
+_CHANGES = {
+    "amplitude": "amplitude minus that of the baseline",
+    "amplitude_aligned": "amplitude minus that of the baseline, without the time shift",
+}
+_NOISE = {"long_name": "noise that the amplitude includes", "units": "1"}
+_NOISE_RMS = {"long_name": "RMS of the noise in one survey", "units": "1"}
+_SAMPLED_COLUMNS = 4096  # that set the level of the noise
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,8 @@ class SynthSettings:
     attenuation: bool
     window: tuple[float, float] | None
     time_to_top: float | None
+    align: bool = False
+    noise: SurveyNoise | None = None
 
 
 def synthesize(
@@ -59,12 +69,19 @@ def synthesize(
     # From every date in the file, so that no trace depends on which dates are picked.
     twt, recording = _sampling(settings, top, columns.longest_time())
 
-    amplitude = _amplitude(columns, recording)
+    tiles = columns.tiles(output=len(recording.stacks) * recording.samples)
+    amplitude = _amplitude(columns, tiles, recording)
     traces = xr.Dataset({"amplitude": amplitude.assign_attrs(_AMPLITUDE)}, _axes(settings, twt))
-    if traces.sizes.get("time", 0) > 1:
-        change = amplitude - amplitude.isel(columns.baseline, drop=True)
-        traces.attrs["baseline"] = start = dates_of(traces)[columns.baseline["time"]]
-        traces["d_amplitude"] = change.assign_attrs(_CHANGE, baseline=start)
+    has_changes = traces.sizes.get("time", 0) > 1
+    if settings.align and has_changes:
+        aligned = _amplitude(columns, tiles, recording, align=True)
+        traces["amplitude_aligned"] = aligned.assign_attrs(_ALIGNED)
+    elif settings.align:
+        warn(f"{argument('align', True)} has no effect: {name_of(result)} has one date.")
+    if settings.noise:
+        traces = _with_noise(traces, settings.noise, _signal(columns, tiles, recording), recording)
+    if has_changes:
+        traces = _with_changes(traces, columns.baseline["time"])
     elif baseline is not None:
         warn(f"{argument('baseline', baseline)} has no effect: {name_of(result)} has one date.")
     traces.attrs |= {
@@ -129,12 +146,50 @@ def _sampling(settings: SynthSettings, top: float, longest: float) -> tuple[np.n
     return twt, recording
 
 
-def _amplitude(columns: TraceColumns, recording: Recording) -> xr.DataArray:
+def _signal(columns: TraceColumns, tiles: xr.Dataset, recording: Recording) -> xr.DataArray:
+    """The baseline's RMS in each scenario and stack, from evenly spaced columns."""
+    along = _SAMPLED_COLUMNS ** (1 / max(1, len(columns.lateral)))
+    spaced = {
+        dim: slice(None, None, math.ceil(tiles.sizes[dim] / along)) for dim in columns.lateral
+    }
+    sample = _amplitude(columns, tiles.isel(columns.baseline | spaced, drop=True), recording)
+    power = (sample.astype(float) ** 2).mean("twt", skipna=False).compute().mean(columns.lateral)
+    if not (power > 0).all():
+        raise InputError(
+            f"{argument('noise')} is relative to the baseline's traces, and nothing reflects in "
+            f"those of {name_of(columns.data)}. Give a cube with a background, or leave it out."
+        )
+    return np.sqrt(power.reset_coords(drop=True))
+
+
+def _with_noise(
+    traces: xr.Dataset, noise: SurveyNoise, signal: xr.DataArray, recording: Recording
+) -> xr.Dataset:
+    amplitude, rms = traces["amplitude"], noise.rms(signal).astype("f4")
+    level = rms.chunk({dim: 1 for dim in rms.dims if dim == "scenario"})
+    added = (noise.like(amplitude, recording) * level).transpose(*amplitude.dims)
+    noisy = {name: (clean + added).assign_attrs(clean.attrs) for name, clean in traces.items()}
+    noisy |= {"noise": added.assign_attrs(_NOISE), "noise_rms": rms.assign_attrs(_NOISE_RMS)}
+    return traces.assign(noisy).assign_attrs(noise_nrms=noise.nrms, noise_seed=noise.seed)
+
+
+def _with_changes(traces: xr.Dataset, baseline: int) -> xr.Dataset:
+    start, before = dates_of(traces)[baseline], traces["amplitude"].isel(time=baseline, drop=True)
+    changes = {
+        f"d_{name}": (traces[name] - before).assign_attrs(long_name=text, units="1", baseline=start)
+        for name, text in _CHANGES.items()
+        if name in traces
+    }
+    return traces.assign(changes).assign_attrs(baseline=start)
+
+
+def _amplitude(
+    columns: TraceColumns, tiles: xr.Dataset, recording: Recording, align: bool = False
+) -> xr.DataArray:
     sizes = {"angle": len(recording.stacks), "twt": recording.samples}
-    tiles = columns.tiles(output=math.prod(sizes.values()))
     parts = []
     for part, frequency in _by_frequency(tiles):
-        record = partial(_traces, replace(recording, frequency=frequency))
+        record = partial(_traces, replace(recording, frequency=frequency), align)
         parts.append(columns.apply(record, part, "f4", **sizes))
     amplitude = parts[0]
     if len(parts) > 1:
@@ -163,7 +218,7 @@ def _axes(settings: SynthSettings, twt: np.ndarray) -> dict[str, Any]:
     }
 
 
-def _traces(recording: Recording, layers: TileLayers) -> np.ndarray:
+def _traces(recording: Recording, align: bool, layers: TileLayers) -> np.ndarray:
     """(column, stack, sample), with NaN for a column that has no values."""
     traces = np.full((len(layers.known), len(recording.stacks), recording.samples), np.nan, "f4")
     live = layers.known.any(axis=1)
@@ -178,5 +233,6 @@ def _traces(recording: Recording, layers: TileLayers) -> np.ndarray:
         gaps.bridge(values[name], known, layers.depth) for name in _ANISOTROPY if name in values
     ]
     anisotropy = np.stack(thomsen, axis=-1) if thomsen else None
-    traces[live] = recording.traces(layers.delay[live], loss, vp, vs, rho, anisotropy)
+    delay = layers.baseline_delay if align else layers.delay
+    traces[live] = recording.traces(delay[live], loss, vp, vs, rho, anisotropy)
     return traces

@@ -1,5 +1,6 @@
 """One variable within a window of every column, and its statistics there."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from petro2seis._base.caller import argument
+from petro2seis._base.caller import argument, command
 from petro2seis._base.errors import InputError, warn
 from petro2seis._seismic.products import in_tiles
 from petro2seis._seismic.samples import ColumnSamples
@@ -40,7 +41,8 @@ class HorizonWindow:
         # A window of no length takes the sample that it lies in.
         self.end = end.where(abs(end - self.start) > SLIVER, self.start + 3 * SLIVER)
 
-        data = samples.data[self.variable.sources].reset_coords(drop=True)
+        noise = ["noise"] if "noise_rms" in samples.data and variable != "noise" else []
+        data = samples.data[[*self.variable.sources, *noise]].reset_coords(drop=True)
         data = data.assign(tops=samples.tops, bases=samples.bases, start=self.start, end=self.end)
         data = data.isel({samples.dim: self._rows_reached()})
         self._tiles = in_tiles(data, samples.lateral, samples.dim, TILE // data.sizes[samples.dim])
@@ -69,6 +71,23 @@ class HorizonWindow:
     def statistic(self, name: str, *others: xr.DataArray) -> xr.DataArray:
         """A map of one statistic. NRMS takes the baseline's values as well."""
         return self._apply(partial(statistic, name), self.values, *others)
+
+    def detectability(self, baseline: int) -> xr.DataArray:
+        """The RMS of the change without noise, over that of the noise in a difference."""
+        if "noise_rms" not in self.samples.data or "noise" not in self.samples.data:
+            raise InputError(
+                f"detectability needs synthetics with noise, and {self.samples.source} has none. "
+                f"Make them with {command('synth')} and {argument('noise', 0.2)}."
+            )
+        if self.variable.name not in ("amplitude", "amplitude_aligned"):
+            raise InputError(
+                f"detectability is of amplitude or amplitude_aligned, not {self.variable.name}. "
+                "It takes the difference itself."
+            )
+        signal = self.values - self._tiles["noise"]
+        change = signal - signal.isel(time=baseline, drop=True)
+        noise = self.samples.data["noise_rms"].reset_coords(drop=True).compute()
+        return self._apply(partial(statistic, "rms"), change) / (math.sqrt(2) * noise)
 
     def coverage(self) -> xr.DataArray:
         """The share of each column's window that has values."""

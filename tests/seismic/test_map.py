@@ -170,14 +170,24 @@ def test_a_depth_is_converted_to_time_with_the_cube(run_map):
 
 
 @pytest.mark.parametrize("rotation", [0, -30])
-def test_irap_is_read_by_xtgeo(run_map, rotation):
+@pytest.mark.parametrize("suffix, kind", [(".irap", "irap_ascii"), (".gri", "irap_binary")])
+def test_irap_is_read_by_xtgeo(run_map, rotation, suffix, kind):
     xtgeo = pytest.importorskip("xtgeo")
     ds = cube(rotation=rotation)
     ds["vp"][:, 1, 3] = np.nan
-    path = run_map(ds, "--horizon 0 --window 0,4", ".irap")
-    surface = xtgeo.surface_from_file(path, fformat="irap_ascii")
+    path = run_map(ds, "--horizon 0 --window 0,4", suffix)
+    surface = xtgeo.surface_from_file(path, fformat=kind)
     close(surface.values.filled(np.nan).T, ds.vp[0])
     close([each.data.T for each in surface.get_xy_values()], on_map(I, J, rotation), 0, 1e-3)
+
+
+def test_points_are_the_defined_nodes_at_their_map_positions(run_map):
+    ds = cube(rotation=-30)
+    ds["vp"][:, 0, 0] = np.nan
+    path = run_map(ds, "--horizon 0 --window 0,4", ".csv")
+    assert path.read_text().startswith("x,y,vp_mean\n")
+    expected = np.column_stack([each.ravel() for each in (*on_map(I, J, -30), ds.vp[0].values)])
+    close(np.loadtxt(path, delimiter=",", skiprows=1), expected[1:], 0, 1e-3)
 
 
 def test_a_written_surface_serves_as_a_horizon(run_map):

@@ -30,6 +30,9 @@ from petro2seis._cli.numbers import Numbers
     metavar="MS",
     help="Two-way time at the top of the cube. Default: the config's, or else 0.",
 )
+@click.option("--align", is_flag=True, help="Add differences without the modelled time shift.")
+@click.option("--noise", type=Numbers(), metavar="NRMS", help="Add noise. A fraction, such as 0.2.")
+@click.option("--seed", type=int, metavar="N", help="Of the noise. Default: 0.")
 @click.option("--date", multiple=True, help="Repeat for several. Default: all.")
 @click.option("--baseline", metavar="DATE", help="Of the differences. Default: the run's.")
 @click.option("--scenario", metavar="NAME", help="A name or an index. Default: all.")

@@ -56,8 +56,12 @@ class _Column(NamedTuple):
 
     @property
     def role(self) -> str:
-        name = self.name.lower()
-        return next((role for role, names in _ROLES.items() if re.fullmatch(names, name)), "")
+        return role_of(self.name)
+
+
+def role_of(name: str) -> str:
+    """Of a column: x, y, index for a line number or degrees, or else nothing."""
+    return next((role for role, names in _ROLES.items() if re.fullmatch(names, name.lower())), "")
 
 
 def read_comments(lines: list[str]) -> Heading:

@@ -34,6 +34,14 @@ def read_points(path: Path) -> StoredSurface:
     return heading.describing(through(points, path))
 
 
+def untitled_rows(path: Path) -> np.ndarray | None:
+    """The numbers of a file whose columns have no titles, in its order. None for any other."""
+    lines = [line for line in read_plain(path).splitlines() if line.strip()]
+    if not lines or not _is_row(lines[0]):
+        return None
+    return _rows([line for line in lines if not _is_comment(line)], path)
+
+
 def _is_row(line: bytes) -> bool:
     """Whether a line is meant as a point, even with a slip in its first number."""
     words = re.split(rb"[\s;]+" if re.search(rb"\S[\s;]+\S+[\s;]", line) else rb",", line.strip())

@@ -1,0 +1,1 @@
+"""Modelled maps against observations: the misfit, the ranking and their files."""
