@@ -182,7 +182,7 @@ def _warn_of_idle_arguments(horizons: list[Horizon | None], grid: object, z: str
 
 
 def _check_surveys(baseline: object, date: object, compares: bool) -> None:
-    if date is not None:
+    if as_list(date):
         raise InputError(f"a SEG-Y file holds one survey, so leave out {argument('date')}.")
     if compares and baseline is None:
         raise InputError(

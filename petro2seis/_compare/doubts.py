@@ -30,7 +30,8 @@ def unit_factor(modelled: str, observed: str, source: str) -> float:
             return ours / theirs
     raise InputError(
         f"the unit of {source} is '{observed}', and the map's is '{modelled}'. Map the same "
-        f"attribute, or for amplitudes give {argument('scale', 'fit')}."
+        f"attribute, correct the label with {argument('units')}, or for amplitudes give "
+        f"{argument('scale', 'fit')}."
     )
 
 

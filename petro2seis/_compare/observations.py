@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -78,8 +79,9 @@ def with_error(observations: xr.Dataset, error: Any, name: str, like: MapChoice)
         observations = observations.assign(error=xr.full_like(observed, error))
     elif error is not None:
         name = name_of_source(error, argument("error"))
-        stated = read_observations(error, name, like)
+        stated = read_observations(error, name, replace(like, variable="error"))
         errors = stated["error" if "error" in stated else "observed"]
+        _check_error_unit(errors, observed, name)
         observations = observations.assign(error=observed.copy(data=values_at(errors, observed)))
     if count := int(((observations.get("error", np.nan) <= 0) & observed.notnull()).sum()):
         raise InputError(
@@ -112,9 +114,13 @@ def _titled(rows: np.ndarray, name: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["x", "y", "value", "error"][: rows.shape[1]])
 
 
-def _role(title: str, variable: str | None) -> str:
-    if title == variable:
-        return "value"
+def _check_error_unit(errors: xr.DataArray, values: xr.DataArray, name: str) -> None:
+    unit = errors.attrs.get("units")
+    if unit and unit != values.attrs.get("units", unit):
+        raise InputError(f"{name} has errors in {unit}. Give them in the values' own unit.")
+
+
+def _role(title: str) -> str:
     named = (role for role, titles in _ROLES.items() if re.fullmatch(titles, title.lower()))
     return role_of(title) or next(named, "")
 
@@ -123,7 +129,9 @@ def _from_table(table: xr.Dataset, name: str, like: MapChoice) -> xr.Dataset:
     """Every row is kept, in its order."""
     titles: dict[str, list[str]] = {role: [] for role in ("x", "y", "index", "", *_ROLES)}
     for title in map(str, table.variables):
-        titles[_role(title, like.variable)].append(title)
+        titles[_role(title)].append(title)
+    if like.variable is not None and like.variable in table.variables:
+        titles["value"] = [like.variable]
     titles["value"] = titles["value"] or [
         title for title in titles[""] if _is_numbers(table[title])
     ]
@@ -150,9 +158,7 @@ def _from_table(table: xr.Dataset, name: str, like: MapChoice) -> xr.Dataset:
     observed = xr.DataArray(value.values, positions, "point", attrs=value.attrs)
     observations = placed(observed, MapFrame(), name).to_dataset(name="observed")
     if "error" in columns:
-        units = [str(columns[role].attrs.get("units", "")) for role in ("value", "error")]
-        if units[1] and units[0] != units[1]:
-            raise InputError(f"{name} has errors in {units[1]}. Give them in the values' own unit.")
+        _check_error_unit(columns["error"], value, name)
         observations["error"] = ("point", columns["error"].values.astype(float))
     for title in titles["region"][:1]:
         observations["region"] = ("point", table[title].values, table[title].attrs)

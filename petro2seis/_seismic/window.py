@@ -41,8 +41,8 @@ class HorizonWindow:
         # A window of no length takes the sample that it lies in.
         self.end = end.where(abs(end - self.start) > SLIVER, self.start + 3 * SLIVER)
 
-        noise = ["noise"] if "noise_rms" in samples.data and variable != "noise" else []
-        data = samples.data[[*self.variable.sources, *noise]].reset_coords(drop=True)
+        noise = {"noise"} & set(samples.data) if samples.in_time else set()
+        data = samples.data[sorted({*self.variable.sources, *noise})].reset_coords(drop=True)
         data = data.assign(tops=samples.tops, bases=samples.bases, start=self.start, end=self.end)
         data = data.isel({samples.dim: self._rows_reached()})
         self._tiles = in_tiles(data, samples.lateral, samples.dim, TILE // data.sizes[samples.dim])
@@ -74,7 +74,7 @@ class HorizonWindow:
 
     def detectability(self, baseline: int) -> xr.DataArray:
         """The RMS of the change without noise, over that of the noise in a difference."""
-        if "noise_rms" not in self.samples.data or "noise" not in self.samples.data:
+        if "noise" not in self._tiles or "noise_rms" not in self.samples.data:
             raise InputError(
                 f"detectability needs synthetics with noise, and {self.samples.source} has none. "
                 f"Make them with {command('synth')} and {argument('noise', 0.2)}."

@@ -97,6 +97,11 @@ def test_a_table_without_titles(save):
         close(p2s.compare(modelled(), path).error, [2] * 4)
 
 
+def test_a_table_of_errors():
+    errors = points().drop(columns="value").assign(error=[1.0, 2, 3, 4])
+    close(p2s.compare(modelled(), points(), error=errors[::-1]).error, errors.error)
+
+
 def test_a_map_of_cells_and_of_impedances_above_the_mark_of_no_data():
     maps = 1e6 * modelled()
     east, north = np.meshgrid(maps.x, maps.y)
@@ -170,8 +175,8 @@ def test_the_twin_experiment(cli, tmp_path, monkeypatch):
     attribute = {"window": (0, 0), "attribute": "mean", "difference": True}
     p2s.horizon_map(p2s.synth(ensemble, window=(60, 140)), 100, output="maps.nc", **attribute)
     field = p2s.synth(members["front_12"], window=(60, 140), noise=0.2, seed=3, output="s.sgy")
-    surveys = {"result": "s_2003-01-01.sgy", "baseline": "s_2001-01-01.sgy"}
-    p2s.horizon_map(horizon=100, output="observed.nc", **surveys, **attribute)
+    surveys = "s_2003-01-01.sgy --baseline s_2001-01-01.sgy -o observed.nc --difference"
+    assert cli(*f"map {surveys} --horizon 100 --window 0,0 --attribute mean".split()).status == 0
 
     error = np.sqrt(2) * field.noise_rms.item()  # of one sample of a difference
     done = cli("compare", "maps.nc", "observed.nc", "--error", error, "--json", "-o", "out.png")
