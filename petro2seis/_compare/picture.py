@@ -32,7 +32,11 @@ def comparison_figure(comparison: xr.Dataset) -> "Figure":
         heights.append(1 + 0.22 * min(len(ranked), _MOST_BARS))
     figure = Figure((3 * _PANEL + 1, sum(heights) + 0.5), 120, layout="constrained")
     parts = figure.subfigures(len(heights), 1, squeeze=False, height_ratios=heights).ravel()
-    _draw_panels(parts[0], best, summary)
+    panel = _draw_panels(parts[0], best, summary)
+    if summary["outside"]:  # which may be far away
+        margin = 0.1 * max(np.ptp(east), np.ptp(north), 100)
+        across, up = (np.array([at.min() - margin, at.max() + margin]) for at in (east, north))
+        panel.set(xlim=across / 1e3, ylim=up / 1e3)
     if len(ranked) > 1:
         _draw_ranking(parts[1].subplots(), ranked)
 
@@ -45,7 +49,8 @@ def comparison_figure(comparison: xr.Dataset) -> "Figure":
     return figure
 
 
-def _draw_panels(part: Any, best: xr.Dataset, summary: dict[str, Any]) -> None:
+def _draw_panels(part: Any, best: xr.Dataset, summary: dict[str, Any]) -> "Axes":
+    """Returns one of them. They share their limits."""
     axes = part.subplots(1, 3, sharex=True, sharey=True)
     both = np.stack([best["modelled"].where(best["observed"].notnull()), best["observed"]])
     shared, extend = colour_scale(summary["variable"], both)
@@ -66,6 +71,7 @@ def _draw_panels(part: Any, best: xr.Dataset, summary: dict[str, Any]) -> None:
     label = summary["variable"] + unit
     part.colorbar(drawn["observed"], ax=axes[:2], extend=extend, aspect=50, label=label, **bar)
     part.colorbar(drawn["residual"], ax=axes[2], extend="both", label=f"residual{unit}", **bar)
+    return axes[0]
 
 
 def _draw(ax: "Axes", values: xr.DataArray, colours: dict[str, Any]) -> Any:

@@ -92,7 +92,8 @@ def test_surfaces_of_values_and_of_errors_from_another_program(tmp_path):
 
 
 def test_a_table_without_titles(save):
-    path = save("points.xyz", points().assign(error=2).to_csv(sep=" ", header=False, index=False))
+    rows = points().assign(error=2).to_csv(sep=" ", header=False, index=False)
+    path = save("points.xyz", f"# from the survey\n{rows}")
     with pytest.warns(InputWarning, match="x, y, value and error"):
         close(p2s.compare(modelled(), path).error, [2] * 4)
 

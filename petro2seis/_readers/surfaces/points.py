@@ -1,6 +1,7 @@
 """Horizons as columns of text, one point a line."""
 
 import re
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from petro2seis._base.errors import InputError
 from petro2seis._base.text import decode, read_plain
 from petro2seis._readers.numbers import parse_numbers
-from petro2seis._readers.surfaces.heading import Order, read_heading
+from petro2seis._readers.surfaces.heading import Order, read_heading, role_of
 from petro2seis._readers.surfaces.shapes import StoredSurface, through
 
 _CHARISMA = re.compile(rb"(?mi)^[ \t]*INLINE\s*:\s*\S+?\s*XLINE\s*:\s*\S+")
@@ -37,7 +38,9 @@ def read_points(path: Path) -> StoredSurface:
 def untitled_rows(path: Path) -> np.ndarray | None:
     """The numbers of a file whose columns have no titles, in its order. None for any other."""
     lines = [line for line in read_plain(path).splitlines() if line.strip()]
-    if not lines or not _is_row(lines[0]):
+    above = list(takewhile(lambda line: not _is_row(line), lines))
+    roles = {role_of(word.decode()) for word in re.findall(rb"\w+", b" ".join(above))}
+    if not all(map(_is_comment, above)) or {"x", "y"} <= roles:
         return None
     return _rows([line for line in lines if not _is_comment(line)], path)
 
