@@ -43,7 +43,7 @@ def comparison_figure(comparison: xr.Dataset) -> "Figure":
     about = [comparison.attrs.get(key) for key in ("variable", "date", "window")]
     points = counted(summary["count"], "point")
     if summary["outside"]:
-        points += f" ({summary['outside']:,} more are outside the map)"
+        points += f" (and {summary['outside']:,} outside the map)"
     title = f"{', '.join(filter(None, about))}\n{points}: {misfit_text(summary, summary['units'])}"
     figure.suptitle(title, parse_math=False)
     return figure

@@ -178,7 +178,11 @@ def test_irap_is_read_by_xtgeo(run_map, rotation, suffix, kind):
     path = run_map(ds, "--horizon 0 --window 0,4", suffix)
     surface = xtgeo.surface_from_file(path, fformat=kind)
     close(surface.values.filled(np.nan).T, ds.vp[0])
-    close([each.data.T for each in surface.get_xy_values()], on_map(I, J, rotation), 0, 1e-3)
+    places = np.array(on_map(I, J, rotation))
+    if kind == "irap_binary":  # whose header holds the origin in 32 bits
+        origin = places[:, :1, :1]
+        places = places - origin + origin.astype("f4")
+    close([each.data.T for each in surface.get_xy_values()], places, 0, 1e-3)
 
 
 def test_points_are_the_defined_nodes_at_their_map_positions(run_map):
