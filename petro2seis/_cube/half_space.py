@@ -27,7 +27,7 @@ _SMOOTH_LEVELS = 9  # these describe a slab that lies its own thickness from any
 _FADED = 25.0  # no decay exceeds exp(-this), since subnormal numbers are slow
 
 
-class Axis(NamedTuple):
+class LatticeAxis(NamedTuple):
     """A horizontal axis of the lattice."""
 
     count: int
@@ -61,7 +61,7 @@ class _Wavenumbers:
     are left to the quadrature, which has no period.
     """
 
-    def __init__(self, y: Axis, x: Axis) -> None:
+    def __init__(self, y: LatticeAxis, x: LatticeAxis) -> None:
         from scipy import fft, special
 
         finite = [axis for axis in (y, x) if not axis.is_endless] or [x]
@@ -110,7 +110,7 @@ class _Wavenumbers:
         return np.asarray(short + along_rows.view("f4") @ self._x_waves[columns].T)
 
 
-def _quadrature(axis: Axis, padding: float) -> tuple[np.ndarray, np.ndarray]:
+def _quadrature(axis: LatticeAxis, padding: float) -> tuple[np.ndarray, np.ndarray]:
     """Nodes and weights over the positive long waves."""
     if axis.is_endless:
         return np.zeros(1), np.array([np.pi / axis.step])
@@ -125,8 +125,8 @@ class HalfSpace:
     A slab's `sources` are its levels' uniaxial strains: float32 maps, or None for no strain.
     """
 
-    y: Axis
-    x: Axis
+    y: LatticeAxis
+    x: LatticeAxis
     dz: float
     poisson: float
 

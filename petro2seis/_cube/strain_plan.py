@@ -8,7 +8,7 @@ import numpy as np
 
 from petro2seis._base.errors import InputError
 from petro2seis._config.cube import StrainSection
-from petro2seis._cube.half_space import Axis, HalfSpace
+from petro2seis._cube.half_space import LatticeAxis, HalfSpace
 from petro2seis._cube.intervals import Tile
 from petro2seis._cube.plan import CubePlan
 from petro2seis._cube.volume import shared_box
@@ -90,7 +90,7 @@ def plan_strain(cube: CubePlan, section: StrainSection, *, has_sea: bool) -> Str
         for piece in _pieces(z, cube.ranges("z"), _SLAB)
         for start in range(max(piece.start, first), piece.stop, _SLAB)
     ]
-    axes = Axis(ny, dy, "y" in endless), Axis(nx, dx, "x" in endless)
+    axes = LatticeAxis(ny, dy, "y" in endless), LatticeAxis(nx, dx, "x" in endless)
     half_space = HalfSpace(*axes, dz, section.poisson)
     above = range(z.start, min(first, z.stop))
     return StrainPlan(cube, section, has_sea, surface, rows, columns, slabs, above, half_space)

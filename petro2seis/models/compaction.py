@@ -114,7 +114,9 @@ def pore_volume(porosity: float, baseline_pore_volume: float, pore_volume: float
 def given(strain: float) -> float:
     """A strain from elsewhere, such as an array from a geomechanical simulator.
 
-    Where the input has dates, the strain at the baseline is taken off.
+    s = strain - strain at the baseline
+
+    Where the input has no dates, the strain counts from the baseline already.
     """
     return strain
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from petro2seis._cube.half_space import Axis, HalfSpace
+from petro2seis._cube.half_space import LatticeAxis, HalfSpace
 from petro2seis._cube.strain import on_fixed_grid
 from tests.models.tables import assert_matches, read
 
@@ -23,7 +23,7 @@ def nucleus(r, z, c, nu, volume_change):
 def deform(source, spacing, top, nu, levels=16):
     """The displacement of each voxel's top, and its strain."""
     (dx, dy, dz), (nz, ny, nx) = spacing, source.shape
-    space = HalfSpace(Axis(ny, dy), Axis(nx, dx), dz, nu)
+    space = HalfSpace(LatticeAxis(ny, dy), LatticeAxis(nx, dx), dz, nu)
     slabs = [(top + n * dz, source[n : n + levels].astype("f4")) for n in range(0, nz, levels)]
     sums = [space.sums(*slab) for slab in slabs]
     fields = [space.field(*slab, sums, *whole(source)) for slab in slabs]
@@ -33,7 +33,7 @@ def deform(source, spacing, top, nu, levels=16):
 
 def at_one_voxel(source, step, dz, row, column):
     """With one thin level of strain, centred on the row's depth: u and strain at its z."""
-    space = HalfSpace(*(Axis(n, step) for n in source.shape), dz, row.nu)
+    space = HalfSpace(*(LatticeAxis(n, step) for n in source.shape), dz, row.nu)
     sums = [space.sums(row.c_m - dz / 2, [source.astype("f4")])]
     if abs(row.z_m - row.c_m) < dz:
         field = space.field(row.z_m - dz / 2, [source.astype("f4")], sums, *whole(source))
