@@ -94,8 +94,11 @@ def compare(
     warn_of_idle_overwrite(overwrite, output or None)
     factor, error = _checked_scale(scale), _checked_error(error)
     choice = MapChoice(variable, date, None if angle is None else as_number("angle", angle))
-    sources, members = _named(modelled), {}
-    inputs = [each for each in (observed, error) if isinstance(each, str | os.PathLike)]
+    sources = _named(modelled)
+    members: dict[str, xr.DataArray] = {}
+    inputs: list[PathLike] = [
+        each for each in (observed, error) if isinstance(each, str | os.PathLike)
+    ]
     for name, source in sources.items():
         maps = _opened(source)
         inputs += source_files_of(maps)
@@ -116,7 +119,7 @@ def compare(
     result.attrs["variable"] = like.variable
     result = with_summary(result, ranked=len(sources) > 1 or "scenario" in values.dims)
     # The points have map positions, so the map's own frame does not apply to them.
-    files = "\n".join(map(os.fspath, inputs))
+    files = "\n".join(os.fspath(path) for path in inputs)
     origin = xr.Dataset(attrs={"result_file": next(iter(sources)), "source_files": files})
     result = with_provenance(result, origin, "Comparison with observations")
     for path in paths:

@@ -97,7 +97,7 @@ def doubt_size_and_sign(
     observed: np.ndarray,
     errors: np.ndarray | None,
     source: str,
-    scale: object,
+    scale: float | str,
 ) -> None:
     """Warn of what sets the observations apart from every member. `modelled` is (member, point)."""
     if errors is not None and (((observed - modelled) / errors) ** 2).mean(1).min() < _FITS:
@@ -107,7 +107,7 @@ def doubt_size_and_sign(
     if not (size and len(sizes)):
         return
     if ((modelled * observed).sum(1) / (sizes * size)).max() < _OPPOSED:
-        flip = "" if scale == "fit" else f", or give {argument('scale', -np.sign(scale))}"
+        flip = "" if isinstance(scale, str) else f", or give {argument('scale', -np.sign(scale))}"
         warn(
             f"{source} has the opposite sign to the map. A change here is monitor minus baseline, "
             "a delay is a positive time shift, and a rise in impedance is a peak. If theirs is "

@@ -30,10 +30,10 @@ _FADED = 25.0  # no decay exceeds exp(-this), since subnormal numbers are slow
 class LatticeAxis(NamedTuple):
     """A horizontal axis of the lattice."""
 
-    count: int
+    size: int
     step: float
     is_endless: bool = False
-    """The model is a section, and the same all along this axis. Its count is then 1."""
+    """The model is a section, and the same all along this axis. Its size is then 1."""
 
 
 class SlabSums(NamedTuple):
@@ -65,11 +65,9 @@ class _Wavenumbers:
         from scipy import fft, special
 
         finite = [axis for axis in (y, x) if not axis.is_endless] or [x]
-        padding = max(max(axis.count / 2, _LEAST_PADDING) * axis.step for axis in finite)
+        padding = max(max(axis.size / 2, _LEAST_PADDING) * axis.step for axis in finite)
         self._padded = tuple(
-            1
-            if axis.is_endless
-            else fft.next_fast_len(axis.count + ceil(padding / axis.step), True)
+            1 if axis.is_endless else fft.next_fast_len(axis.size + ceil(padding / axis.step), True)
             for axis in (y, x)
         )
         rows, columns = fft.fftfreq(self._padded[0], y.step), fft.rfftfreq(self._padded[1], x.step)
@@ -78,9 +76,9 @@ class _Wavenumbers:
         (ky, wy), (kx, wx) = (_quadrature(axis, padding) for axis in (y, x))
         ky, wy = np.append(ky, -ky), np.append(wy, wy)
         far = np.hypot(ky[:, None], kx)
-        self._y_waves = np.exp(-1j * np.outer(ky, y.step * np.arange(y.count))).astype("c8")
+        self._y_waves = np.exp(-1j * np.outer(ky, y.step * np.arange(y.size))).astype("c8")
         # As pairs of real numbers, which halves the work of multiplying a real map by them.
-        x_waves = np.exp(-1j * np.outer(x.step * np.arange(x.count), kx)).astype("c8")
+        x_waves = np.exp(-1j * np.outer(x.step * np.arange(x.size), kx)).astype("c8")
         self._x_waves = x_waves.view("f4")
 
         def long_share(k: np.ndarray) -> np.ndarray:

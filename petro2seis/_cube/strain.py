@@ -57,7 +57,7 @@ def strained(
     arrays = alike(plan.cube.source.arrange(cells), OF_CELLS, plan.cube, lead)
     tasks = _Graph(work, arrays, len(lead)).strained([cube[name].data for name in _CHANGED])
     for n, name in enumerate(work.names):
-        data = tasks.array(f"strained_{name}", n, like.dtype, like.chunks)
+        data: Any = tasks.array(f"strained_{name}", n, like.dtype, like.chunks)
         cube[name] = cube.variables.get(name, like).copy(data=data)
     return cube.assign_attrs(free_surface=plan.surface)
 
@@ -111,7 +111,9 @@ class _Graph:
     def _fields(self) -> tuple[da.Array, da.Array]:
         """The deformation on (*state, slab), and the subsidence on (*state, 1)."""
         plan, (sources, held) = self._plan, self._sources()
-        of_sums, of_fields, of_surface = {}, {}, {}
+        of_sums: dict[tuple[int, ...], Any] = {}
+        of_fields: dict[tuple[int, ...], Any] = {}
+        of_surface = {}
 
         def slab(state: tuple[int, ...], n: int) -> tuple[Any, ...]:
             return n, held[n], [(sources.name, *state, n, m) for m in held[n]]
@@ -210,7 +212,7 @@ def _source(plan: StrainPlan, block: VoxelBlock, chunks: Chunks) -> Pieces:
 def _maps(plan: StrainPlan, slab: int, tiles: list[int], pieces: Pieces) -> Pieces:
     """The uniaxial strain of each level."""
     half_space, every = plan.half_space, plan.tiles
-    shape = len(plan.slabs[slab]), half_space.y.count, half_space.x.count
+    shape = len(plan.slabs[slab]), half_space.y.size, half_space.x.size
     strain = np.zeros(shape, np.float32)
     for tile, piece in zip(tiles, pieces, strict=True):
         if piece is not None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from petro2seis._base.errors import InputError
 from petro2seis._config.cube import StrainSection
-from petro2seis._cube.half_space import LatticeAxis, HalfSpace
+from petro2seis._cube.half_space import HalfSpace, LatticeAxis
 from petro2seis._cube.intervals import Tile
 from petro2seis._cube.plan import CubePlan
 from petro2seis._cube.volume import shared_box
@@ -126,5 +126,5 @@ def _endless_axes(cube: CubePlan) -> set[str]:
 
 def _mean_sea_floor(cube: CubePlan) -> float:
     """Over the model, as far as the cube covers it."""
-    x, y = (np.linspace(*ends, _PROBES) for ends in shared_box(cube.source, cube.geometry))
+    x, y = (np.linspace(low, high, _PROBES) for low, high in shared_box(cube.source, cube.geometry))
     return float(cube.background.first_base(*map(np.ravel, np.meshgrid(x, y))).mean())

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import cached_property
 from math import ceil
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import xarray as xr
 
@@ -98,8 +98,8 @@ class Guesses:
     def _format(self) -> str:
         return str(self.grid.attrs.get("source_format"))
 
-    def in_unit(self, name: str, value: float, unit: str) -> float:
-        """One of a variable's stored values in our unit."""
+    def in_unit(self, name: str, value: Any, unit: str) -> Any:
+        """A variable's stored value, or an array of them, in our unit."""
         stored = self.likely_unit(name, unit) or self.grid[name].attrs.get("units") or unit
         scale, offset = linear(stored, unit)
         return value * scale + offset

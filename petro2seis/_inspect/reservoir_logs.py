@@ -143,8 +143,10 @@ def _standard_columns(guesses: Guesses, rows: pd.DataFrame) -> dict[str, np.ndar
     """The rock, fluids and conditions in rows of a grid, by standard name and in our units."""
     names = {"porosity": guesses.porosity} | guesses.found
     wanted = ("porosity", "clay", "water_saturation", "gas_saturation", "gas_oil_ratio")
-    return {
-        standard: guesses.in_unit(name, rows[name].to_numpy(float), STANDARD[standard].unit)
-        for standard in (*wanted, "temperature", "pore_pressure", "confining_pressure")
-        if (name := names.get(standard)) in rows and rows[name].count()
-    }
+    columns = {}
+    for standard in (*wanted, "temperature", "pore_pressure", "confining_pressure"):
+        name = names.get(standard)
+        if name and name in rows and rows[name].count():
+            values = rows[name].to_numpy(float)
+            columns[standard] = guesses.in_unit(name, values, STANDARD[standard].unit)
+    return columns

@@ -59,7 +59,8 @@ class SurveyNoise:
         stacks = [_key(" ".join(f"{angle:g}" for angle in stack)) for stack in recording.stacks]
         noise = np.empty((*columns.shape, len(stacks), samples), "f4")
         for index in np.ndindex(columns.shape):
-            seeds = ([self.seed, surveys[index], stack, columns[index]] for stack in stacks)
+            survey, column = int(surveys[index]), int(columns[index])
+            seeds = ([self.seed, survey, stack, column] for stack in stacks)
             white = [np.random.default_rng(seed).standard_normal(length) for seed in seeds]
             noise[index] = scipy.fft.irfft(band * scipy.fft.rfft(white), length)[:, :samples]
         return noise

@@ -159,7 +159,7 @@ def _signal(columns: TraceColumns, tiles: xr.Dataset, recording: Recording) -> x
             f"{argument('noise')} is relative to the baseline's traces, and nothing reflects in "
             f"those of {name_of(columns.data)}. Give a cube with a background, or leave it out."
         )
-    return np.sqrt(power.reset_coords(drop=True))
+    return power.reset_coords(drop=True) ** 0.5
 
 
 def _with_noise(

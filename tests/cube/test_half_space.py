@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from petro2seis._cube.half_space import LatticeAxis, HalfSpace
+from petro2seis._cube.half_space import HalfSpace, LatticeAxis
 from petro2seis._cube.strain import on_fixed_grid
 from tests.models.tables import assert_matches, read
 
