@@ -317,20 +317,35 @@ class Background:
         return np.asarray(mass / filled).reshape(ny, nx, nz)
 
     def slopes_for_block(self, tile: Tile, levels: range, model: Intervals | None = None) -> Layers:
-        """The same layers with the depth gradient of their bases, along x and y, as terms."""
-        present, bases = self._in_block(self._line_bases(tile, model), levels)
-        slopes = [np.zeros((len(levels), 2))]  # serves every layer whose base is level
+        """The same layers with the depth gradient of their beds, along x and y, as terms."""
+        line_bases = self._line_bases(tile, model)
+        present, bases = self._in_block(line_bases, levels)
+        slopes = [np.zeros((len(levels), 2))]  # serves every layer that is level
         first_rows, strides = np.zeros((2, len(present)), np.int64)
         for place, n in enumerate(present):
-            if not isinstance(base := self._layers[n].base, float):
-                first_rows[place], strides[place] = sum(map(len, slopes)), len(levels)
-                bed = base.unfaulted if isinstance(base, LayerTop) else base
-                slopes.append(np.repeat(self._slopes(bed, tile), len(levels), axis=0))
+            if self._layers[n].log:
+                own = self._log_slopes(n, tile, levels, line_bases).reshape(-1, 2)
+            elif isinstance(self._layers[n].base, float):
+                continue
+            else:
+                own = np.repeat(self._slopes(self._layers[n].base, tile), len(levels), axis=0)
+            first_rows[place], strides[place] = sum(map(len, slopes)), len(levels)
+            slopes.append(own)
         terms = np.concatenate(slopes)
         return Layers(bases, first_rows, strides, terms, np.zeros(len(terms), FLAG_TYPE))
 
-    def _slopes(self, base: Surface, tile: Tile) -> np.ndarray:
-        """A surface's gradient across each column, on (column, x or y).
+    def _log_slopes(self, n: int, tile: Tile, levels: range, line_bases: np.ndarray) -> np.ndarray:
+        """A log's beds turn from the layer's top to its base. On (column, level, x or y)."""
+        above, own = self._layers[n - 1].base if n else 0.0, self._layers[n].base
+        at_top = self._slopes(above, tile)[:, None]
+        at_base = at_top if own == np.inf else self._slopes(own, tile)[:, None]
+        top, _, base = self._column_pins(n, tile, line_bases)[..., None]
+        depths = self._geometry.z[levels.start : levels.stop]
+        share = ((depths - top) / np.maximum(base - top, SLIVER)).clip(0, 1)
+        return np.asarray(at_top + share[..., None] * (at_base - at_top))
+
+    def _slopes(self, base: float | Surface | LayerTop, tile: Tile) -> np.ndarray:
+        """A base's gradient across each column, on (column, x or y).
 
         The surface need reach no further than the cube's outermost nodes.
         """
@@ -338,10 +353,13 @@ class Background:
         centres = np.array(Tile(tile.rows, tile.columns).lines(geometry))
         last = np.array([[geometry.x[-1]], [geometry.y[-1]]])
         slopes = np.zeros((tile.size, 2))
+        if isinstance(base, float):
+            return slopes
+        bed = base.unfaulted if isinstance(base, LayerTop) else base
         for axis, step in enumerate(np.diag(geometry.spacing[:2])[..., None] / 2):
             if geometry.shape[axis] > 1:
                 start, end = (centres - step).clip(0, last), (centres + step).clip(0, last)
-                fall = base.sample(*geometry.to_map(*end)) - base.sample(*geometry.to_map(*start))
+                fall = bed.sample(*geometry.to_map(*end)) - bed.sample(*geometry.to_map(*start))
                 slopes[:, axis] = fall / (end - start)[axis]
         return slopes
 

@@ -167,6 +167,20 @@ def test_the_sides_of_an_anisotropic_cube_join_its_edge():
         np.testing.assert_allclose(outside, edge, rtol=1e-5, atol=1e-4)
 
 
+@pytest.mark.parametrize("is_last", [False, True])
+def test_the_axis_of_a_log_is_normal_to_its_stretched_beds(tmp_path, is_last):
+    (tmp_path / "base.xyz").write_text("-175 0 800\n575 0 950\n-175 99 800\n575 99 950\n")
+    well = {"well": str(log_file(tmp_path / "w.csv")), "interval": [100, 800]} | SHALE[0]
+    base = {"base": str(tmp_path / "base.xyz")}
+    layers = [SHALE[0] | base, well] if is_last else [well | base, *SHALE]
+    config = field(outputs=[*NAMES, "epsilon", "tilt"], background=layers)
+    cube = p2s.convert(produced(blocks([1200] * 4)), p2s.load_config(config))
+    tilt = cube.tilt.isel(time=0, y=0).sel(x=125, z=slice(900, 1100) if is_last else slice(800))
+    # The surface falls 1 in 5, and lies at 860 m here. Beds below it are parallel to it.
+    slope = 0.2 if is_last else 0.2 * tilt.z / 860
+    np.testing.assert_allclose(tilt, np.degrees(np.arctan(slope)), rtol=1e-5)
+
+
 @pytest.mark.parametrize("top", [0, 900])
 def test_column_weight_takes_its_load_from_the_background(top):
     grid = produced(regular_grid([1005, 1015, 1025], [0, 100], [0, 100]))
