@@ -81,7 +81,9 @@ def compacted_density(rock: Rock, rho: Term, rho_fluid: Term) -> Term:
     if _compaction(rock) is None:
         return rho
     deformation: Deformation = rock["deformation"]
-    return (rho + deformation.pore_strain * rho_fluid) / (1.0 + deformation.strain)
+    rho = (rho + deformation.pore_strain * rho_fluid) / (1.0 + deformation.strain)
+    rock.note("compacted density", rho=rho)
+    return rho
 
 
 def with_r_factor(rock: Rock, properties: dict[str, Term]) -> dict[str, Term]:

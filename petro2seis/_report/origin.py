@@ -91,7 +91,7 @@ class Origin:
             rules = {k: v for k, v in recipe.items() if k.lower() in ("codes", "where")}
             data["facies"][name] = rules | _ANY_ROCK | {"variables": {"facies": n}}
         if "cube" in data:
-            data["cube"] = data["cube"] | {"background": []}
+            data["cube"] = data["cube"] | {"background": [], "strain": None}
         config = read_config(replace(self._stored, data=data))
         raise_all(config.faults)
         return config

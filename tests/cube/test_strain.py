@@ -1,9 +1,11 @@
 """`cube.strain`, from a configuration to the cube."""
 
 import json
+import re
 
 import dask
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
@@ -13,7 +15,7 @@ from petro2seis._cube import strain as strain_module
 from petro2seis._report import pictures
 from petro2seis._report.views import Views
 from petro2seis._results.scenario import Scenario
-from tests.cube.models import CELL, corner_point_grid
+from tests.cube.models import CELL, corner_point_grid, regular_grid
 from tests.cube.test_half_space import nucleus
 
 DATES = np.array(["2020-01-01", "2025-01-01"], "M8[ns]")
@@ -224,6 +226,23 @@ def test_the_report_maps_subsidence_and_the_shift_at_the_top(depleted, tmp_path,
     np.testing.assert_array_equal(subsidence.values, after.displacement.sel(z=55))
     np.testing.assert_array_equal(shift.values[10, 10], after.time_shift.sel(z=585)[10, 10])
     assert np.isnan(shift.values[0]).all()
+
+
+def test_a_tie_finds_the_facies_of_a_strained_cube(tmp_path):
+    grid = regular_grid([610, 630], [0, 100], [0, 100]).assign_coords(time=DATES)
+    pressure = np.multiply.outer([30.0, 20], np.ones((2, 2, 2)))
+    grid["pore_pressure"] = ("time", "z", "y", "x"), pressure, {"units": "MPa"}
+    grid.to_netcdf(tmp_path / "in.nc")
+    config = settings(spacing=[100, 100, 20]) | {"input": {"path": str(tmp_path / "in.nc")}}
+    result = p2s.run(config, tmp_path / "out.nc", workers=1)
+    log = pd.DataFrame({"X": 0.0, "Y": 0.0, "TVDSS": [590.0, 610, 630], "VP": 3000.0})
+    assert list(p2s.tie(result, log).facies_name) == ["background", "chalk", "chalk"]
+
+
+def test_explain_shows_the_density_after_compaction():
+    found = p2s.explain(settings(), (1, 1, 1), date="last", input=field())
+    # A thousandth of the volume leaves as water.
+    assert re.search(r"compacted density\s+rho\s+2201.2 ", str(found))
 
 
 def test_a_cube_in_which_no_facies_compacts():
