@@ -11,7 +11,7 @@ from petro2seis._base.errors import InputError
 from petro2seis._base.outputs import is_bearing
 from petro2seis._grid.regular import map_positions
 from petro2seis._grid.states import dates_of
-from petro2seis._plots.looks import CYCLIC
+from petro2seis._plots.looks import CYCLIC, change_colours
 
 
 def _corners(centres: np.ndarray) -> np.ndarray:
@@ -99,7 +99,8 @@ def colour_scale(name: str, panels: np.ndarray) -> tuple[dict[str, object], str]
     extend = ("neither", "min", "max", "both")[
         int(finite.min() < low) + 2 * int(finite.max() > high)
     ]
-    return {"cmap": "RdBu" if signed else "viridis", "vmin": low, "vmax": high}, extend
+    colours = change_colours(name.removeprefix("d_").removeprefix("pct_")) if signed else "viridis"
+    return {"cmap": colours, "vmin": low, "vmax": high}, extend
 
 
 def _title(maps: xr.Dataset) -> str:

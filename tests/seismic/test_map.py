@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
+import petro2seis as p2s
+from petro2seis._plots.maps import colour_scale
 from petro2seis._seismic.samples import ColumnSamples
 from petro2seis._seismic.window import HorizonWindow
 from tests.export.cubes import NX, NY, NZ, cells, cube, on_map, states, value
@@ -192,6 +194,18 @@ def test_points_are_the_defined_nodes_at_their_map_positions(run_map):
     assert path.read_text().startswith("x,y,vp_mean\n")
     expected = np.column_stack([each.ravel() for each in (*on_map(I, J, -30), ds.vp[0].values)])
     close(np.loadtxt(path, delimiter=",", skiprows=1), expected[1:], 0, 1e-3)
+
+
+def test_written_points_lie_on_their_own_map_beside_its_gaps(tmp_path):
+    ds = cube(rotation=25)
+    ds["vp"][:, :, 1::2] = np.nan
+    maps = p2s.horizon_map(ds, 0, window=(0, 4), output=tmp_path / "points.csv")
+    assert p2s.compare(maps, tmp_path / "points.csv").attrs["outside"] == 0
+
+
+@pytest.mark.parametrize(("name", "colours"), [("time_shift", "RdBu_r"), ("d_vp", "RdBu")])
+def test_a_delay_is_red_as_in_every_other_picture(name, colours):
+    assert colour_scale(f"{name}_mean", np.array([0.1, 0.5]))[0]["cmap"] == colours
 
 
 def test_a_written_surface_serves_as_a_horizon(run_map):
