@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._readers.lazy import OpenedFile
@@ -57,6 +58,26 @@ def keeping_files_open() -> Iterator[None]:
         with netcdf_lock():
             _open_files.keepers -= 1
             _open_files.close()
+
+
+def undecoded(store: xr.backends.NetCDF4DataStore, path: Path) -> xr.Dataset:
+    """The variables of an open file, as stored. Text, such as the names of scenarios, is loaded.
+
+    That is read with h5py. If the NetCDF library reads it while the caller has the file open too,
+    it keeps a pointer to this opening, and the next one crashes the process.
+    """
+    variables = store.get_variables()
+    texts = {name: each for name, each in variables.items() if each.encoding.get("dtype") is str}
+    stored = xr.open_dataset(store, decode_cf=False, cache=False, drop_variables=list(texts))
+    stored.encoding["source"] = str(path.absolute())
+    if texts:
+        import h5py
+
+        with h5py.File(path, "r", locking=False) as file:
+            for name, variable in texts.items():
+                held = file.get(f"_nc4_non_coord_{name}") or file[name]
+                stored[name] = variable.copy(data=np.asarray(held.asstr()[()], object))
+    return stored
 
 
 def group_names(path: Path) -> list[str]:

@@ -11,7 +11,7 @@ from petro2seis._base.errors import InputError
 from petro2seis._base.text import read_bytes
 from petro2seis._base.version import FORMAT_VERSION
 from petro2seis._readers.lazy import OpenedFile
-from petro2seis._readers.netcdf_file import NetcdfVariable, refuse_if_locked
+from petro2seis._readers.netcdf_file import NetcdfVariable, refuse_if_locked, undecoded
 from petro2seis._xarray import read_on_demand
 
 
@@ -41,7 +41,8 @@ def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
 
 def _open_undecoded(path: Path) -> xr.Dataset:
     file = OpenedFile.of(path)
-    with xr.open_dataset(path, engine="netcdf4", cache=False, decode_cf=False) as stored:
+    store = xr.backends.NetCDF4DataStore.open(str(path.absolute()))
+    with store, undecoded(store, path) as stored:
         for name, variable in stored.variables.items():
             is_numbers = variable.dtype.kind in "iuf" and variable.ndim > 0 and variable.size > 0
             if is_numbers and name not in stored.indexes:

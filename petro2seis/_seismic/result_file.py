@@ -8,6 +8,7 @@ from dask.utils import SerializableLock
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.target import AnyPath
+from petro2seis._readers.netcdf_file import undecoded
 
 
 class ResultFile:
@@ -25,7 +26,7 @@ class ResultFile:
 
     def dataset(self) -> xr.Dataset:
         """The result. Values are read when they are used, and not kept."""
-        return xr.open_dataset(self._store, cache=False, decode_timedelta=False)
+        return xr.decode_cf(undecoded(self._store, self._path), decode_timedelta=False)
 
     def close(self) -> None:
         """Close the file, until the next read."""
