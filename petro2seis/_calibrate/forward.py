@@ -16,7 +16,7 @@ from petro2seis._cells.chunks import CellBlock, ChunkLayout, lay_out
 from petro2seis._cells.counts import CellCounts
 from petro2seis._cells.task import ChunkTask
 from petro2seis._chain.build import ChainBuilder
-from petro2seis._chain.inputs import InputField, Inputs
+from petro2seis._chain.inputs import ColumnLoad, InputField, Inputs
 from petro2seis._config.config import Config
 from petro2seis._engine import graph
 from petro2seis._engine.graph import Term
@@ -59,8 +59,9 @@ class Forward:
         title: str | None = None,
         *,
         at_well: bool = False,
+        weigh: Callable[[], ColumnLoad] | None = None,
     ) -> None:
-        self.inputs = Inputs(grid, config, title, at_well=at_well)
+        self.inputs = Inputs(grid, config, title, at_well=at_well, weigh=weigh)
         self.builder = ChainBuilder(with_extrapolation(config, {}), self.inputs, tuple(names))
         self._loaded: dict[InputField, np.ndarray] = {}
 

@@ -17,6 +17,7 @@ from petro2seis._config.document import Document, origin_of
 from petro2seis._cube.along_path import cells_along
 from petro2seis._grid.axes import time_dimension
 from petro2seis._readers.open import read_grid
+from petro2seis._results.scenario import Scenario
 
 ZONE = "zone"
 """Not an array, but the facies that the configuration gives to each cell."""
@@ -38,7 +39,9 @@ class FieldValues:
         chosen = {"input.dates": [config.input.baseline if date is None else date]}
         config = read_config(document.overridden(chosen, origin_of("date")))
         raise_all(config.faults)
-        field = Forward(config, read_grid(config.input.path, config.input), ["vp", "vs", "rho"])
+        grid = read_grid(config.input.path, config.input)
+        weigh = Scenario(grid, config).inputs.weigh
+        field = Forward(config, grid, ["vp", "vs", "rho"], weigh=weigh)
         raise_all(field.inputs.faults)
         self.keys: dict[str, Any] = {}
         """Overrides that make a well use these values."""

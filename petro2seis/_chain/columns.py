@@ -2,6 +2,7 @@
 
 from math import nan
 
+from petro2seis._base.caller import argument, keyed_argument
 from petro2seis._base.errors import InputError
 from petro2seis._chain.context import BuildContext
 from petro2seis._chain.inputs import DEPTH, LOADS, THICKNESS, InputField
@@ -90,6 +91,10 @@ class ColumnPasses:
         """The arguments that a cube's background gives, where the configuration does not."""
         inputs = self._context.inputs
         try:
+            if inputs.at_well:
+                stated = keyed_argument("at_well", "confining_pressure", "0.0205 * depth")
+                taken = argument("from_grid", "confining_pressure")
+                raise InputError(f"no cube lies on a well, so give it, or {stated}, or {taken}")
             if inputs.weigh is None:
                 raise InputError("give it, or give the cube a 'background' whose weight it is")
             _ = inputs.load

@@ -15,8 +15,10 @@ from petro2seis._base.wording import with_unit
 from petro2seis._calibrate.forward import OUT_OF_RANGE, Forward, Outcome, only, predictor
 from petro2seis._calibrate.parameters import Parameter
 from petro2seis._calibrate.wells import FIELD_ONLY
+from petro2seis._chain.inputs import Inputs
 from petro2seis._config.config import Config
 from petro2seis._config.model_choice import ModelChoice
+from petro2seis._results.scenario import Scenario
 from petro2seis._sensitivity.spans import in_use, spans, unset
 from petro2seis._sensitivity.typical import INPUT, Typical, typical_cell
 from petro2seis.models._declaration import Trait
@@ -100,9 +102,11 @@ def facies_responses(
     # The other facies are converted too, and must not fail for want of a Q.
     others = {n: replace(f, qp=f.qp or config.facies[facies].qp) for n, f in config.facies.items()}
     field = replace(config, facies=others) if selects else only(config, facies)
-    cell = typical_cell(
-        field, xr.Dataset(coords={"row": [0]}) if grid is None else grid, facies, names
-    )
+    if grid is None:
+        inputs = Inputs(xr.Dataset(coords={"row": [0]}), field)
+    else:
+        inputs = Inputs(grid, field, weigh=Scenario(grid, config).inputs.weigh)
+    cell = typical_cell(field, inputs, facies, names)
 
     # The cell as it is serves as the baseline, so that a stress law sees a change of pressure.
     fixed = FIELD_ONLY | dict(_without_columns(config, facies, cell))

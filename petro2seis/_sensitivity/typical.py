@@ -10,7 +10,7 @@ import xarray as xr
 from petro2seis._base.caller import command
 from petro2seis._base.errors import InputError, raise_all
 from petro2seis._calibrate.forward import Forward
-from petro2seis._chain.inputs import DEPTH, Inputs
+from petro2seis._chain.inputs import DEPTH, ColumnLoad, Inputs
 from petro2seis._config.config import Config
 
 INPUT = "input.variables."
@@ -27,7 +27,7 @@ class Typical(NamedTuple):
     spreads: dict[str, tuple[float, float]]  # P10 and P90 of the inputs
 
 
-def _thinned(inputs: Inputs) -> xr.Dataset:
+def _thinned(config: Config, inputs: Inputs, names: list[str]) -> Forward:
     """Every nth column of a large grid, at one date."""
     grid = inputs.grid.isel({inputs.time: 0}, drop=True) if inputs.time else inputs.grid
     grid = grid.assign_coords(inputs.indices())  # or they would count the columns that are left
@@ -36,15 +36,20 @@ def _thinned(inputs: Inputs) -> xr.Dataset:
     across = [dim for dim in dims if dim != vertical] or dims
     excess = prod(grid.sizes[dim] for dim in dims) / _MOST_CELLS
     step = ceil(excess ** (1 / len(across))) if across else 1
-    return grid.isel(dict.fromkeys(across, slice(None, None, step)))
+    kept = dict.fromkeys(across, slice(None, None, step))
 
+    def load() -> ColumnLoad:
+        return ColumnLoad(*(part.isel(kept, missing_dims="ignore") for part in inputs.load))
 
-def typical_cell(config: Config, grid: xr.Dataset, facies: str, names: list[str]) -> Typical:
-    """The real cell nearest the facies' medians, so that its inputs belong together."""
-    dated = Inputs(grid, config)
-    raise_all(dated.faults)
     undated = config.input.model_copy(update={"dates": None, "baseline": "first"})
-    field = Forward(replace(config, input=undated), _thinned(dated), names, dated.title)
+    config, weigh = replace(config, input=undated), load if inputs.weigh else None
+    return Forward(config, grid.isel(kept), names, inputs.title, weigh=weigh)
+
+
+def typical_cell(config: Config, dated: Inputs, facies: str, names: list[str]) -> Typical:
+    """The real cell nearest the facies' medians, so that its inputs belong together."""
+    raise_all(dated.faults)
+    field = _thinned(config, dated, names)
     outcome = field.run()
     cells = field.facies() == facies
     sound = np.flatnonzero(cells & np.isfinite(outcome.properties["vp"]))

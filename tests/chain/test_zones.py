@@ -6,6 +6,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import petro2seis as p2s
+from petro2seis._chain.inputs import Inputs
 from petro2seis._sensitivity.typical import typical_cell
 from tests.chain.rocks import row
 
@@ -70,7 +71,7 @@ def test_a_typical_cell_keeps_its_index_in_a_thinned_grid(monkeypatch):
     grid = xr.Dataset({"porosity": (("k", "j", "i"), np.full((1, 10, 10), 0.2))})
     facies = {"east": {"where": "i == 9"} | rock("2000 + i"), "b": {"where": "rest"} | rock(2400)}
     config = p2s.load_config({"facies": facies, "output": {"variables": ["rho"]}})
-    typical = typical_cell(config, grid, "east", ["vp", "vs", "rho"])
+    typical = typical_cell(config, Inputs(grid, config), "east", ["vp", "vs", "rho"])
     assert typical.values["facies.east.density"] == 2009
 
 

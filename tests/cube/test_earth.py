@@ -4,11 +4,14 @@ import json
 
 import cloudpickle
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
 import petro2seis as p2s
 from petro2seis._base.flags import Flag
+from petro2seis._calibrate.from_grid import FieldValues
+from petro2seis._sensitivity.responses import facies_responses
 from tests.cube.models import (
     NAMES,
     ROCKS,
@@ -200,6 +203,26 @@ def test_column_weight_takes_its_load_from_the_background(top):
     del config["cube"]
     with pytest.raises(p2s.InputError, match="needs 'top_stress'"):
         p2s.convert(grid, p2s.load_config(config))
+
+
+def test_a_sensitivity_and_a_well_take_the_load_of_the_background_too(tmp_path):
+    grid = produced(regular_grid([1005, 1015, 1025], [0, 100], [0, 100]))
+    grid.to_netcdf(tmp_path / "in.nc")
+    config = field(
+        variables={"confining_pressure": {"model": "column_weight"}},
+        background=[{"facies": "sea", "base": 305}, *SHALE],
+    )
+    config["input"]["path"] = str(tmp_path / "in.nc")
+    config["cube"] |= {"origin": [0, 0, 5], "spacing": [100, 100, 10], "shape": [2, 2, 110]}
+    # The 15 m of reservoir above the middle cell weigh 0.3 MPa.
+    expected = pytest.approx(9.80665e-6 * (305 * 1025 + 695 * 2350) + 0.3, abs=0.03)
+    loaded = p2s.load_config(config)
+    rock = facies_responses(loaded, p2s.open_grid(tmp_path / "in.nc"), "sand")
+    values = {response.key: response.value for response in rock.responses}
+    assert values["input.variables.confining_pressure"] == expected
+    well = p2s.open_well(pd.DataFrame({"X": 0.0, "Y": 0.0, "TVDSS": [1014.0, 1016]}))
+    along = FieldValues(loaded.document, ["confining_pressure"], None).along(well)
+    assert along["grid_confining_pressure"][0] == expected
 
 
 def test_the_sides_start_at_the_outline_of_a_field_in_a_regular_grid():
