@@ -53,7 +53,7 @@ def test_a_gslib_name_gives_its_unit(save):
 
 def test_cells_without_pores_are_not_solid_sand(save):
     path = save("a.grdecl", "SPECGRID\n1 1 6 /\n" + BOX + "PORO\n0 5*0.25 /")
-    assert first_result(path).vp[0].item() == 2900
+    assert first_result(path).vp[0].item() == 1700 + 0.6 * 2005  # the shale's trend
 
 
 @pytest.mark.parametrize(
