@@ -1,5 +1,6 @@
 """NetCDF, classic or on HDF5."""
 
+from contextlib import ExitStack
 from dataclasses import dataclass
 from math import prod
 from pathlib import Path
@@ -13,7 +14,7 @@ from petro2seis._dask import Slices
 from petro2seis._readers.arrays import Reader, lazy_dataset, note_groups
 from petro2seis._readers.lazy import OpenedFile
 from petro2seis._readers.netcdf_classic import declared_length
-from petro2seis._readers.netcdf_file import NetcdfVariable, group_names, refuse_if_locked
+from petro2seis._readers.netcdf_file import NetcdfVariable, group_names, refuse_if_locked, undecoded
 from petro2seis._readers.options import ReadOptions, apply_read_options
 
 
@@ -61,12 +62,16 @@ def _direct_readers(path: Path, stored: xr.Dataset) -> dict[str, Reader]:
 def read_netcdf(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     """A NetCDF file as a lazy grid."""
     try:
-        stored = xr.open_dataset(path.absolute(), engine="netcdf4", decode_cf=False, cache=False)
+        with ExitStack() as if_it_fails:
+            store = xr.backends.NetCDF4DataStore.open(str(path.absolute()))
+            if_it_fails.callback(store.close)
+            stored = undecoded(store, path)
+            if_it_fails.pop_all()
     except (OSError, RuntimeError, ValueError, AttributeError) as error:
         refuse_if_locked(path)
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{path} is truncated or damaged, or is not NetCDF ({cause})") from None
-    with stored:
+    with store, stored:
         is_classic = read_bytes(path, 3) == b"CDF"
         if not is_classic:
             note_groups(group_names(path), stored, path)

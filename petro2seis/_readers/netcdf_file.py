@@ -15,6 +15,7 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._readers.lazy import OpenedFile
+from petro2seis._readers.limits import MAX_ARRAY_VALUES
 from petro2seis._xarray import OuterKey, netcdf_lock
 
 # An ensemble can have more files than a process may open.
@@ -67,7 +68,11 @@ def undecoded(store: xr.backends.NetCDF4DataStore, path: Path) -> xr.Dataset:
     it keeps a pointer to this opening, and the next one crashes the process.
     """
     variables = store.get_variables()
-    texts = {name: each for name, each in variables.items() if each.encoding.get("dtype") is str}
+    texts = {
+        name: variable
+        for name, variable in variables.items()
+        if variable.encoding.get("dtype") is str and variable.size <= MAX_ARRAY_VALUES
+    }
     stored = xr.open_dataset(store, decode_cf=False, cache=False, drop_variables=list(texts))
     stored.encoding["source"] = str(path.absolute())
     if texts:

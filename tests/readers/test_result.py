@@ -1,8 +1,9 @@
-"""Results that the caller has open too."""
+"""Results and inputs that the caller has open too."""
 
 import pytest
 import xarray as xr
 
+from petro2seis import open_grid
 from petro2seis._readers.result import open_result
 from petro2seis._seismic.result_file import ResultFile
 
@@ -22,3 +23,4 @@ def test_scenarios_are_read_again_and_again_from_an_open_file(tmp_path, names):
             file = ResultFile(path)
             xr.testing.assert_identical(file.dataset().vp, expected.vp)
             file.close()
+            xr.testing.assert_equal(open_grid(path).vp, expected.vp)
