@@ -181,6 +181,9 @@ QUANTITIES: dict[str, Quantity] = {
     "gas_oil_ratio": _standard(
         "Sm3/Sm3", "dissolved gas-oil ratio", "RS GOR", (0, inf), is_state=True
     ),
+    "dissolved_co2": _standard(
+        "fraction", "mass fraction of dissolved CO2 in the brine", "", (0.0, 1.0), is_state=True
+    ),
     "net_to_gross": _standard("fraction", "net-to-gross ratio", "NTG", (0.0, 1.0)),
     "facies": _standard("1", "facies code", average=Average.thickest),
     "depth": _standard("m", "depth", "TVDSS TVD DEPT"),
