@@ -8,7 +8,7 @@ import xarray as xr
 from petro2seis._base.errors import InputError
 from petro2seis._base.units import linear
 from petro2seis._grid.regular import MapFrame, is_monotonic
-from petro2seis._plots.mesh import MAP_LABELS, SECTION_LABELS, Cut, Outlines
+from petro2seis._plots.outlines import MAP_LABELS, SECTION_LABELS, Cut, Outlines
 from petro2seis._plots.shape import Shape, Window, horizontal
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from petro2seis._plots.mesh import (
+from petro2seis._plots.outlines import (
     MAP_LABELS,
     SECTION_LABELS,
     Cut,

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from petro2seis._plots.axes_space import axis_of
 from petro2seis._plots.looks import CYCLIC, ERRORS, Look
-from petro2seis._plots.mesh import MAP_LABELS, SECTION_LABELS, CellMesh, CutFaces, Outlines
+from petro2seis._plots.outlines import MAP_LABELS, SECTION_LABELS, CellShapes, CutFaces, Outlines
 from petro2seis._plots.shape import Shape
 from petro2seis._plots.sheet import INK, PALE, Scale, log_ticks, short
 
@@ -17,7 +17,7 @@ NO_VALUE = "#c4c4c4"  # behind colours that include white, so that it is not tak
 _LEAST_FOR_A_CURVE = 30  # samples; fewer are drawn as dots
 
 
-def draw_cells(axes: Axes, mesh: CellMesh, values: np.ndarray, scale: Scale) -> None:
+def draw_cells(axes: Axes, mesh: CellShapes, values: np.ndarray, scale: Scale) -> None:
     """Colour each cell that has a value, and label the axes."""
     colours: dict[str, Any] = {"cmap": scale.colours.cmap, "norm": scale.colours.norm}
     colours["rasterized"] = True  # or else a PDF holds a shape for every cell
@@ -31,7 +31,7 @@ def draw_cells(axes: Axes, mesh: CellMesh, values: np.ndarray, scale: Scale) -> 
     axes.set(xlabel=short(mesh.labels[0], 40), ylabel=short(mesh.labels[1], 30))
 
 
-def frame_map(axes: Axes, mesh: CellMesh, bounds: np.ndarray, look: Look) -> None:
+def frame_map(axes: Axes, mesh: CellShapes, bounds: np.ndarray, look: Look) -> None:
     """Show `bounds`, widened one way so that a kilometre is as long in both."""
     if mesh.labels == MAP_LABELS:
         box = np.array([axes.bbox.width, axes.bbox.height])
@@ -40,7 +40,7 @@ def frame_map(axes: Axes, mesh: CellMesh, bounds: np.ndarray, look: Look) -> Non
     axes.set(xlim=bounds[0], ylim=bounds[1], facecolor=_behind(look))
 
 
-def frame_section(axes: Axes, mesh: CellMesh, shown: np.ndarray, look: Look) -> None:
+def frame_section(axes: Axes, mesh: CellShapes, shown: np.ndarray, look: Look) -> None:
     """Fit the axes to the cells that are `shown`, with depth or time going down."""
     along, (top, base) = mesh.bounds(shown)
     fills_the_frame = isinstance(mesh, Outlines) and mesh.shared
@@ -53,7 +53,7 @@ def _behind(look: Look) -> str:
     return NO_VALUE if look.is_signed or look.colours in (ERRORS, CYCLIC) else "white"
 
 
-def exaggeration(axes: Axes, mesh: CellMesh) -> str:
+def exaggeration(axes: Axes, mesh: CellShapes) -> str:
     """The vertical exaggeration of a section in words, if both its axes are lengths."""
     if not mesh.labels[0].endswith("(m)") or mesh.labels[1] != SECTION_LABELS[1]:
         return ""

@@ -20,7 +20,7 @@ from petro2seis._plots.drawing import (
     log_depths,
 )
 from petro2seis._plots.looks import Look
-from petro2seis._plots.mesh import MAP_LABELS
+from petro2seis._plots.outlines import MAP_LABELS
 from petro2seis._plots.sections import levels_within
 from petro2seis._plots.selection import Plotted, Selection
 from petro2seis._plots.sheet import (

@@ -10,7 +10,7 @@ from petro2seis._base.errors import InputError
 from petro2seis._base.outputs import is_bearing
 from petro2seis._plots.cell_space import CellSpace
 from petro2seis._plots.looks import is_q
-from petro2seis._plots.mesh import Outlines
+from petro2seis._plots.outlines import Outlines
 from petro2seis._plots.selection import Plotted
 from petro2seis._plots.view import Ground, View
 

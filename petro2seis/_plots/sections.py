@@ -9,7 +9,7 @@ from petro2seis._base.errors import InputError
 from petro2seis._grid.line import AxisLine, MapLine
 from petro2seis._plots.axes_space import Axis
 from petro2seis._plots.cell_space import CellSpace
-from petro2seis._plots.mesh import SECTION_LABELS, CutFaces, Outlines
+from petro2seis._plots.outlines import SECTION_LABELS, CutFaces, Outlines
 from petro2seis._plots.selection import Plotted
 from petro2seis._plots.slicing import cut_cells
 from petro2seis._plots.view import Ground, Span, View

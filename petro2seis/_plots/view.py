@@ -10,7 +10,7 @@ import xarray as xr
 from petro2seis._grid.result import name_of
 from petro2seis._plots.axes_space import AxesSpace
 from petro2seis._plots.cell_space import NO_CORNERS, CellSpace, around_centres
-from petro2seis._plots.mesh import CellMesh, Outlines
+from petro2seis._plots.outlines import CellShapes, Outlines
 from petro2seis._plots.selection import Plotted
 from petro2seis._plots.shape import Shape, Window, centres
 
@@ -21,7 +21,7 @@ class View(NamedTuple):
     """Outlines, and the way to a quantity's values in them."""
 
     title: str
-    mesh: CellMesh
+    mesh: CellShapes
     values: Callable[[Plotted], np.ndarray]
     is_map: bool
     ends: Span | None = None

@@ -8,7 +8,7 @@ from petro2seis._base.caller import for_caller
 from petro2seis._base.errors import InputError
 from petro2seis._plots.axes_space import AxesSpace
 from petro2seis._plots.cell_space import NO_CORNERS, CellSpace
-from petro2seis._plots.mesh import MAP_LABELS, Cut
+from petro2seis._plots.outlines import MAP_LABELS, Cut
 from petro2seis._plots.shape import centres
 from petro2seis._report.origin import Origin
 from petro2seis._report.quantities import DrawnQuantity

@@ -12,7 +12,7 @@ from matplotlib.colors import ListedColormap, Normalize
 
 from petro2seis._plots.drawing import draw_cells, exaggeration, frame_map, frame_section, outline
 from petro2seis._plots.looks import Look
-from petro2seis._plots.mesh import MAP_LABELS, Cut
+from petro2seis._plots.outlines import MAP_LABELS, Cut
 from petro2seis._plots.sheet import (
     HALO,
     INK,

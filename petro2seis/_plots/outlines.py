@@ -51,7 +51,7 @@ class CutFaces(NamedTuple):
         return _bounds(self.vertices[cells].reshape(-1, 2).T)
 
 
-CellMesh = Outlines | CutFaces
+CellShapes = Outlines | CutFaces
 
 
 def _bounds(points: np.ndarray) -> np.ndarray:
