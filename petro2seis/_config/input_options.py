@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, model_validator
 
+from petro2seis._base.text import parse_date
 from petro2seis._base.units import linear, split_quantity
 from petro2seis._config.pydantic_base import NUMBER_OR_TEXT, Metres, Section
 
@@ -15,6 +16,10 @@ def _length_unit(unit: str) -> str:
 
 def _lower(value: Any) -> Any:
     return value.lower() if isinstance(value, str) else value
+
+
+def _iso_date(value: Any) -> str:
+    return parse_date(value).isoformat().removesuffix("T00:00:00")
 
 
 _Spacing = Annotated[Metres, Field(gt=0), NUMBER_OR_TEXT]
@@ -32,6 +37,8 @@ class GridOptions(Section):
     """Cell size along x, y and z."""
     z: Annotated[Literal["up", "down"], BeforeValidator(_lower)] | None = None
     """Which way z counts: up for elevation, down for depth."""
+    vertical: Annotated[Literal["x", "y", "z"], BeforeValidator(_lower)] | None = None
+    """Which of a VTK file's axes is the vertical one. The key z gives its sense."""
     length_unit: Annotated[str, AfterValidator(_length_unit)] | None = None
     """The unit of the file's lengths, and of bare numbers in origin and spacing."""
     map_unit: Annotated[str, AfterValidator(_length_unit)] | None = None
@@ -71,3 +78,5 @@ class InputOptions(Section):
     decimal: Literal[".", ","] | None = None
     """The decimal mark of a table in which 1,234 could be read both ways."""
     segy: SegyOptions = SegyOptions()
+    start: Annotated[str, BeforeValidator(_iso_date)] | None = None
+    """The date of time zero, for files that give elapsed time."""

@@ -110,6 +110,10 @@ def _had_effect(key: str, value: object, grid: xr.Dataset) -> bool:
         return len(formats) > 1 or "GSLIB" in formats
     if key == "grid.map_unit":  # only `length_unit` spares a reader that assumption
         return "grid.length_unit" in settings_read_with(grid)
+    if key == "start":  # a reader that needs one has noted it
+        return False
+    if key == "grid.vertical":
+        return "VTK" in formats
     users = {"decimal": {"table"}, "segy": {"SEG-Y"}}.get(key, {"GSLIB", "SEG-Y"})
     return bool(users & set(formats))
 

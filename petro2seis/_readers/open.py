@@ -144,6 +144,8 @@ def read_grid(
         warn_of_unused(grid, read_options)
         if read_options.grid.map_unit and "grid.map_unit" not in assumed:
             warn("input.grid.map_unit has no effect: it serves a MAPAXES without MAPUNITS only.")
+        if read_options.start and "start" not in assumed:
+            warn("input.start has no effect: it serves files that give elapsed time only.")
     if read_options.grid.shift:
         grid = shifted(grid, read_options.grid.shift)
     return with_settings_noted(grid, assumed | read_options.stated())
@@ -185,7 +187,7 @@ def open_grid(
         with the options applied.
     **options
         What the file leaves unsaid, spelled as under ``input`` in a config: ``grid``,
-        ``missing_value``, ``decimal`` and ``segy``.
+        ``missing_value``, ``decimal``, ``segy`` and ``start``.
 
     Returns
     -------

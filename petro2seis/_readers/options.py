@@ -27,6 +27,7 @@ class Placement(NamedTuple):
     length_unit: str | None = None
     shift: tuple[float, float, float] | None = None
     map_unit: str | None = None
+    vertical: str | None = None
 
 
 class ReadOptions(NamedTuple):
@@ -37,6 +38,8 @@ class ReadOptions(NamedTuple):
     decimal: str | None = None
     line_bytes: tuple[int, int] | None = None
     """Of the inline and crossline numbers in a SEG-Y trace header."""
+    start: str | None = None
+    """The date of time zero, in ISO form."""
 
     @classmethod
     def of(cls, options: "InputOptions | None") -> "ReadOptions":
@@ -44,14 +47,13 @@ class ReadOptions(NamedTuple):
             return cls()
         segy = options.segy
         line_bytes = (segy.inline_byte, segy.crossline_byte) if segy.model_fields_set else None
-        return cls(
-            Placement(**dict(options.grid)), options.missing_value, options.decimal, line_bytes
-        )
+        placement = Placement(**dict(options.grid))
+        return cls(placement, options.missing_value, options.decimal, line_bytes, options.start)
 
     def stated(self) -> dict[str, Any]:
         """What is set, by its key below `input`, as JSON would hold it."""
         settings = {f"grid.{key}": value for key, value in self.grid._asdict().items()}
-        settings |= {"decimal": self.decimal, "segy": self.line_bytes}
+        settings |= {"decimal": self.decimal, "segy": self.line_bytes, "start": self.start}
         return {
             key: list(value) if isinstance(value, tuple) else value
             for key, value in settings.items()

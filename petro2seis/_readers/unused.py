@@ -16,6 +16,7 @@ _READ_BY = {
     "grid.origin": {"GSLIB", "SEG-Y"},
     "grid.spacing": {"GSLIB", "SEG-Y"},
     "grid.map_unit": {"Eclipse", "GRDECL"},
+    "grid.vertical": {"VTK"},
     "decimal": {"table"},
     "segy": {"SEG-Y"},
 }
