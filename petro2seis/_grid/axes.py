@@ -10,6 +10,7 @@ from petro2seis._base.errors import InputError, raise_all
 from petro2seis._base.units import linear
 from petro2seis._base.variables import find_standard, letters
 from petro2seis._grid.corner_point import has_cell_centres
+from petro2seis._grid.mesh import CELL, has_mesh
 
 # Without blanks or underscores. Those below the sea come before those below the rig.
 TRUE_VERTICAL = ("tvdss", "tvdmsl", "sstvd", "tvd", "trueverticaldepth", "tvdkb", "tvdrkb", "tvdrt")
@@ -162,7 +163,7 @@ def depth_name(variables: Mapping[Any, xr.Variable]) -> str | None:
 
 
 def _depth_source(ds: xr.Dataset) -> str | None:
-    if has_cell_centres(ds):
+    if has_cell_centres(ds) or (has_mesh(ds) and "z" in ds.coords):
         return "z"
     named = depth_name(ds.variables)
     marked = [name for name in ds.coords if ds[name].ndim and is_vertical(ds[name])]
@@ -201,6 +202,8 @@ def vertical_axis(ds: xr.Dataset) -> Vertical | None:
     depth.attrs = {"units": "m", "positive": "down"}
     if has_cell_centres(ds):
         return Vertical("k", depth, _thickness(ds, name, depth, "k"), True, name)
+    if has_mesh(ds):
+        return Vertical(None, depth, _thickness(ds, name, depth, CELL), True, name)
     dims = [dim for dim in depth.dims if depth.ndim == 1 or str(dim).lower() in _LAYERS]
     if len(dims) != 1 or depth.chunks is not None:
         return Vertical(None, depth, None, True, name)

@@ -18,7 +18,7 @@ CORNER_DIMS = ("k", "k_side", "j", "j_side", "i", "i_side")
 PILLAR_DIMS = ("j_pillar", "i_pillar", "pillar_end", "xyz")
 
 
-_MEASURES = {
+MEASURES = {
     "x": {"long_name": "easting of the cell centre"},
     "y": {"long_name": "northing of the cell centre"},
     "z": {"long_name": "depth of the cell centre", "positive": "down"},
@@ -45,7 +45,7 @@ class PillarGeometry:
         return np.multiply(stored, self.metres, dtype=np.float64).reshape(-1, 2, ny, 2, nx, 2)
 
     def measure(self, name: str, block: Slices) -> np.ndarray:
-        """One of `_MEASURES`, as the mean over the four edges of each cell."""
+        """One of `MEASURES`, as the mean over the four edges of each cell."""
         depth = self.corner_depth(block)
         _, ny, nx = self.shape
         total = np.zeros((len(depth), ny, nx))
@@ -92,7 +92,7 @@ def cell_coordinates(
         coordinates["active"] = xr.Variable(CELL_DIMS, active, {"long_name": "cell is active"})
     if geometry is None:
         return coordinates
-    for name, attrs in _MEASURES.items():
+    for name, attrs in MEASURES.items():
         values = lazy_array(partial(geometry.measure, name), geometry.shape, np.float64, chunks)
         coordinates[name] = xr.Variable(CELL_DIMS, values, attrs | {"units": "m"})
     nz, ny, nx = geometry.shape

@@ -10,6 +10,7 @@ import xarray as xr
 from petro2seis._base.errors import InputError
 from petro2seis._grid.axes import HORIZONTAL_NAMES, Vertical, time_dimension, vertical_axis
 from petro2seis._grid.corner_point import CELL_DIMS, has_cell_centres
+from petro2seis._grid.mesh import CELL, has_mesh
 
 # A well may bend, but a list of cells crosses the same ground again for each row and layer.
 _MOST_WINDING = 4.0
@@ -22,6 +23,7 @@ class Kind(Enum):
     """The value is what a message calls it."""
 
     corner_point = "simulator cells"
+    mesh = "a mesh"
     regular = "a regular grid"
     well = "a well"
     cell_list = "a list of cells"
@@ -50,6 +52,11 @@ class Geometry:
         return set(CELL_DIMS) <= set(self._ds.dims)
 
     @property
+    def is_mesh(self) -> bool:
+        """Whether the cells have free corners. A result on a mesh keeps them."""
+        return has_mesh(self._ds)
+
+    @property
     def has_centres(self) -> bool:
         """Whether (k, j, i) cells have their positions, as a result on them does."""
         return has_cell_centres(self._ds)
@@ -64,6 +71,8 @@ class Geometry:
         """The dimensions that tell one cell from another."""
         if self.is_corner_point:
             return CELL_DIMS
+        if self.is_mesh:
+            return (CELL,)
         ds = self._ds
         others: set[object] = {time_dimension(ds), *_STATE_DIMS}
         for variable in ds.variables.values():
@@ -74,20 +83,22 @@ class Geometry:
     @property
     def has_rows(self) -> bool:
         """Whether it is a well, a list of cells or a table. Nothing is read to tell."""
-        return len(self.dims) <= 1
+        return len(self.dims) <= 1 and not self.is_mesh
 
     @cached_property
     def decision(self) -> Decision:
         """The kind, with the reason for it."""
         if self.is_corner_point:
             return Decision(Kind.corner_point, "it has the dimensions k, j and i")
+        if self.is_mesh:
+            return Decision(Kind.mesh, "its cells have nodes")
         if not self.has_rows:
             return Decision(Kind.regular, f"it has the dimensions {', '.join(self.dims)}")
         return _kind_of_rows(self._first_date())
 
     @property
     def kind(self) -> Kind:
-        """Corner-point cells, a regular grid, a well, a list of cells or a table."""
+        """Corner-point cells, a mesh, a regular grid, a well, a list of cells or a table."""
         return self.decision.kind
 
     @property

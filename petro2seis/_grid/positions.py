@@ -23,6 +23,9 @@ def position(grid: xr.Dataset, name: str) -> xr.Variable | None:
         return xr.Variable(stored.dims, stored.values * metres, {"units": "m"})
     if geometry.is_corner_point:
         return _counted(grid, "k" if name == "layer" else name)
+    if geometry.is_mesh:
+        index = grid.variables.get("k" if name == "layer" else name)
+        return None if index is None else xr.Variable(index.dims, index.values.astype(float))
     if geometry.has_rows:
         return None
     if name in _AXES:

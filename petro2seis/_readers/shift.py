@@ -74,7 +74,8 @@ def shifted(ds: xr.Dataset, shift: Sequence[float]) -> xr.Dataset:
             ds = _across(ds, axis, metres)
     if down:
         ds = _down(ds, down)
-    if "pillars" in ds.variables:
-        pillars = ds.variables["pillars"]
-        ds = ds.assign(pillars=pillars.copy(data=pillars.data + np.array(shift)))
+    for name in ("pillars", "nodes"):
+        if name in ds.variables and "xyz" in ds[name].dims:
+            points = ds.variables[name].transpose(..., "xyz")
+            ds = ds.assign({name: points.copy(data=points.data + np.array(shift))})
     return ds
