@@ -18,6 +18,10 @@ def _lower(value: Any) -> Any:
     return value.lower() if isinstance(value, str) else value
 
 
+def _as_text(value: Any) -> Any:
+    return str(value) if type(value) is int else value  # YAML makes a number of the title 2024
+
+
 def _iso_date(value: Any) -> str:
     return parse_date(value).isoformat().removesuffix("T00:00:00")
 
@@ -45,6 +49,10 @@ class GridOptions(Section):
     """The unit of the origin of MAPAXES, in a file without MAPUNITS."""
     shift: tuple[Metres, Metres, Metres] | None = None
     """How far to move the input east, north and down. Bare numbers are metres."""
+    name: Annotated[str, BeforeValidator(_as_text), Field(min_length=1)] | None = None
+    """Which of a RESQML package's grids to read: its title, or its UUID."""
+    realisation: Annotated[int, Field(ge=0)] | None = None
+    """Which realisation of a RESQML grid's properties to read, by its index in the package."""
 
     @model_validator(mode="before")
     @classmethod

@@ -28,6 +28,8 @@ class Placement(NamedTuple):
     shift: tuple[float, float, float] | None = None
     map_unit: str | None = None
     vertical: str | None = None
+    name: str | None = None
+    realisation: int | None = None
 
 
 class ReadOptions(NamedTuple):

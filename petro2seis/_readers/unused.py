@@ -17,6 +17,8 @@ _READ_BY = {
     "grid.spacing": {"GSLIB", "SEG-Y"},
     "grid.map_unit": {"Eclipse", "GRDECL"},
     "grid.vertical": {"VTK"},
+    "grid.name": {"RESQML"},
+    "grid.realisation": {"RESQML"},
     "decimal": {"table"},
     "segy": {"SEG-Y"},
 }
