@@ -1,4 +1,4 @@
-"""Where a vertical plane cuts cells of any shape."""
+"""Where a plane cuts cells of any shape."""
 
 from itertools import product
 from typing import NamedTuple
@@ -28,19 +28,26 @@ def cut_cells(line: MapLine, x: np.ndarray, y: np.ndarray, depth: np.ndarray) ->
     k, j, i = np.nonzero(is_cut)
     along, left, depth = (each[k, :, j, :, i, :].reshape(-1, 8) for each in (along, left, depth))
 
-    first, second = _EDGES.T
-    is_crossed = (left[:, first] > 0) != (left[:, second] > 0)
-    share = left[:, first] / np.where(is_crossed, left[:, first] - left[:, second], np.nan)
-    corners = np.stack([along, depth], axis=-1)
+    vertices = polygons(np.stack([along, depth], axis=-1), left, _EDGES)
+    distance = vertices[..., 0]
+    is_between_ends = (distance.max(axis=1) > 0) & (distance.min(axis=1) < line.length)
+    return CutCells(np.stack([k, j, i], axis=-1)[is_between_ends], vertices[is_between_ends])
+
+
+def polygons(corners: np.ndarray, beside: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """What a plane cuts from cells of one shape, as (cell, vertex, position in the plane).
+
+    `corners` are projected on the plane, and `beside` is their signed distance from it. Each cell
+    has corners on both sides. A polygon with fewer vertices than `edges` repeats its last.
+    """
+    first, second = edges.T
+    is_crossed = (beside[:, first] > 0) != (beside[:, second] > 0)
+    share = beside[:, first] / np.where(is_crossed, beside[:, first] - beside[:, second], np.nan)
     points = corners[:, first] + share[..., None] * (corners[:, second] - corners[:, first])
 
     # In order around their middle; the edges that are not crossed are NaN, and sort last.
     about = points - np.nanmean(points, axis=1, keepdims=True)
     order = np.argsort(np.arctan2(about[..., 1], about[..., 0]), axis=1)
-    kept = np.minimum(np.arange(len(_EDGES)), is_crossed.sum(axis=1, keepdims=True) - 1)
+    kept = np.minimum(np.arange(len(edges)), is_crossed.sum(axis=1, keepdims=True) - 1)
     order = np.take_along_axis(order, kept, axis=1)
-    vertices = np.take_along_axis(points, order[..., None], axis=1)
-
-    distance = vertices[..., 0]
-    is_between_ends = (distance.max(axis=1) > 0) & (distance.min(axis=1) < line.length)
-    return CutCells(np.stack([k, j, i], axis=-1)[is_between_ends], vertices[is_between_ends])
+    return np.take_along_axis(points, order[..., None], axis=1)
