@@ -1,0 +1,1 @@
+"""The SR3 results of CMG's simulators IMEX, GEM and STARS."""
