@@ -167,17 +167,17 @@ QUANTITIES: dict[str, Quantity] = {
     ),
     "gas_saturation": _standard("fraction", "gas saturation", "SGAS SG", (0.0, 1.0), is_state=True),
     "irreducible_water_saturation": _standard(
-        "fraction", "irreducible water saturation", "SWL SWIRR SWCR", (0.0, 1.0)
+        "fraction", "irreducible water saturation", "SWL SWIRR SWCR BSWCON", (0.0, 1.0)
     ),
     "pore_pressure": _standard(
-        "MPa", "pore pressure", "PRESSURE PORE_PRESS", (0, 300), is_state=True
+        "MPa", "pore pressure", "PRESSURE PORE_PRESS PRES", (0, 300), is_state=True
     ),
     "confining_pressure": _standard(
         "MPa", "overburden stress", "OVERBURDEN", (0, 500), is_state=True
     ),
     "effective_pressure": _standard("MPa", "effective pressure", "", (-inf, 500), is_state=True),
     "temperature": _standard("degC", "temperature", "TEMP", (-30, 370), is_state=True),
-    "permeability": _standard("mD", "permeability", "PERMX PERM", (0, inf)),
+    "permeability": _standard("mD", "permeability", "PERMX PERM PERMI", (0, inf)),
     "gas_oil_ratio": _standard(
         "Sm3/Sm3", "dissolved gas-oil ratio", "RS GOR", (0, inf), is_state=True
     ),

@@ -11,7 +11,11 @@ from petro2seis._base.variables import find_name
 from petro2seis._grid.axes import missing_dates
 from petro2seis._grid.black_oil import PhaseTables, pvt_regions
 
-STORED = {"water": ("WAT_DEN", "DENW"), "oil": ("OIL_DEN", "DENO"), "gas": ("GAS_DEN", "DENG")}
+STORED = {
+    "water": ("WAT_DEN", "DENW", "MASDENW"),
+    "oil": ("OIL_DEN", "DENO", "MASDENO"),
+    "gas": ("GAS_DEN", "DENG", "MASDENG"),
+}
 
 
 def _in_unit(grid: xr.Dataset, name: str, unit: str, dates: Collection[str]) -> xr.Variable:

@@ -167,6 +167,14 @@ class Guesses:
 
     def conditions(self) -> Iterator[Line]:
         """Temperature and pressures, whether or not the grid has them."""
+        mean = self.grid.attrs.get("mean_temperature")
+        for line in self._typical_conditions():
+            if line.key == "temperature" and mean:
+                yield guess("temperature", f"{mean:g} degC", "the run's mean at its start")
+            else:
+                yield line
+
+    def _typical_conditions(self) -> Iterator[Line]:
         if self.real_depth:
             warmth = f"4 + 0.035 * {self.burial}" if self.water_depth else "10 + 0.03 * depth"
             load = f"{self.rock_gradient:.3g} * {self.burial}"

@@ -45,7 +45,11 @@ _AS_TABLE = (
 )
 _FOREIGN = (
     _Foreign("RESQML", _is_resqml, _AS_GRID),
-    _Foreign("a CMG SR3 file", lambda file: file.holds("SR3 Version|SpatialProperties"), _AS_GRID),
+    _Foreign(
+        "CMG's older SR2 output",
+        lambda file: file.path.suffix.lower() in (".irf", ".mrf"),
+        "Have the simulator write SR3, with SRFORMAT SR3, and name the .sr3 file.",
+    ),
     _Foreign("VTK XML", lambda file: file.starts(rb"(?s)\s*<.{0,500}?VTKFile"), _AS_TABLE),
     _Foreign("legacy VTK", lambda file: file.starts(rb"# vtk DataFile"), _AS_TABLE),
     _Foreign(

@@ -10,12 +10,13 @@ from petro2seis._readers.eclipse.records import is_eclipse
 from petro2seis._readers.foreign import refuse_foreign
 from petro2seis._readers.gslib import is_gslib
 from petro2seis._readers.segy import is_segy
+from petro2seis._readers.sr3.file import is_sr3
 from petro2seis._readers.table.las import is_las
 from petro2seis._readers.well.petrel import is_petrel_trace
 from petro2seis._readers.well.rms import is_rms_well
 from petro2seis._readers.zarr import is_zarr
 
-_SUPPORTED = "Eclipse output, GRDECL, ROFF, GSLIB, NetCDF, Zarr, SEG-Y, LAS and CSV are"
+_SUPPORTED = "Eclipse output, SR3, GRDECL, ROFF, GSLIB, NetCDF, Zarr, SEG-Y, LAS and CSV are"
 _SUFFIXES = {
     "netcdf": ".nc .nc4 .cdf .netcdf",
     "roff": ".roff .roffasc .roffbin",
@@ -59,7 +60,7 @@ def _refuse_unsupported(path: Path, head: bytes) -> None:
 
 
 def detect(path: Path) -> str:
-    """One of the keys of `_SUFFIXES`, or zarr, petrel_trace or rms_well."""
+    """One of the keys of `_SUFFIXES`, or zarr, sr3, petrel_trace or rms_well."""
     if path.is_dir():
         if is_zarr(path):
             return "zarr"
@@ -71,6 +72,8 @@ def detect(path: Path) -> str:
     named = next(
         (key for key, ends in _SUFFIXES.items() if path.suffix.lower() in ends.split()), ""
     )
+    if is_sr3(path, head):
+        return "sr3"
     if head.startswith((b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")):
         return "netcdf"
     if is_eclipse(head):

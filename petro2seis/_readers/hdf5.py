@@ -82,6 +82,10 @@ def checked_dataset(file: "h5py.File", name: str) -> "h5py.Dataset":
             f"{file.filename} is damaged or unfinished: {name} claims {claimed:,} bytes, and "
             f"{stored:,} are stored"
         )
+    if dataset.chunks:
+        sizes = zip(dataset.shape, dataset.chunks, strict=True)
+        if dataset.id.get_num_chunks() < prod(-(-size // chunk) for size, chunk in sizes):
+            raise InputError(f"{file.filename} is unfinished: a part of {name} was never written")
     return dataset
 
 

@@ -34,6 +34,7 @@ from petro2seis._readers.options import (
 from petro2seis._readers.roff import read_roff
 from petro2seis._readers.segy import read_segy
 from petro2seis._readers.shift import shifted
+from petro2seis._readers.sr3.case import read_sr3
 from petro2seis._readers.table.delimited import read_delimited
 from petro2seis._readers.table.las import read_las
 from petro2seis._readers.unused import warn_of_unused
@@ -53,6 +54,7 @@ _READERS: dict[str, Callable[[Path, ReadOptions, int], xr.Dataset]] = {
     "rms_well": read_rms_well,
     "roff": read_roff,
     "segy": read_segy,
+    "sr3": read_sr3,
     "table": read_delimited,
     "zarr": read_zarr,
 }

@@ -23,7 +23,7 @@ _READ_BY = {
     "segy": {"SEG-Y"},
 }
 # Their coordinates are converted as they are read, and so no longer show the file's own unit.
-_IN_METRES = {"Eclipse", "GRDECL", "ROFF", "GSLIB", "SEG-Y"}
+_IN_METRES = {"Eclipse", "SR3", "GRDECL", "ROFF", "GSLIB", "SEG-Y"}
 
 
 def _sense_is_used(grid: xr.Dataset, z: str, formats: set[str]) -> bool:

@@ -145,7 +145,7 @@ def _read(file: Sr3File, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     rock, changing = _split(steps)
     volumes = {"BLOCKPVOL", "BVOL"} & set(file.members(layout.group))
     pores = Sr3Pores(file, layout, cells, {n: f"{layout.group}/{n}" for n in volumes} | rock)
-    if layout.is_dual or pores.is_refined:
+    if pores.has_parts:
         cells.pore_volume = pores.volume
     _warn_of_parts(file.path, layout)
 
@@ -154,7 +154,9 @@ def _read(file: Sr3File, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     for keyword in rock:
         if keyword not in found and (values := arrays.rock(keyword, rock)) is not None:
             found[keyword] = values
-    steps = one_a_date(file, [step for step in steps if not step.members.keys().isdisjoint(changing)])
+    steps = one_a_date(
+        file, [step for step in steps if not step.members.keys().isdisjoint(changing)]
+    )
     dates = np.array([step.date for step in steps], "datetime64[s]")
     states = {name: each for name in changing if (each := arrays.state(name, steps)) is not None}
     states = with_third_saturation(states, dates)

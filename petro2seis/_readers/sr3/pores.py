@@ -21,14 +21,14 @@ class Sr3Pores:
         self, file: Sr3File, layout: Sr3Layout, cells: Sr3Cells, rock: dict[str, str]
     ) -> None:
         self._file, self._layout, self._cells, self._rock = file, layout, cells, rock
-        self.is_refined = len(layout.sizes) > 1
+        self._is_refined = len(layout.sizes) > 1
         self.volume = self._of_parts("BLOCKPVOL")
-        if layout.is_dual or self.is_refined:
-            if self.volume is None or not (np.isfinite(self.volume) & (self.volume >= 0)).all():
-                raise InputError(
-                    f"{file.path}: dual porosity and refinements need the pore volumes in "
-                    "BLOCKPVOL, which are missing or damaged"
-                )
+        self.has_parts = layout.is_dual or self._is_refined
+        if self.has_parts and (self.volume is None or not (self.volume >= 0).all()):
+            raise InputError(
+                f"{file.path}: dual porosity and refinements need the pore volumes in BLOCKPVOL, "
+                "which are missing or damaged"
+            )
 
     def _of_parts(self, keyword: str) -> np.ndarray | None:
         if keyword not in self._rock:
@@ -42,7 +42,7 @@ class Sr3Pores:
     def _weights(self) -> np.ndarray:
         """What each part counts in a cell's net-to-gross: its bulk, or 1 for the matrix alone."""
         layout, cells = self._layout, self._cells
-        if not self.is_refined:
+        if not self._is_refined:
             return (np.diff(cells.hosts, prepend=-1) > 0).astype(float)
         sizes = self._file.numbers(f"{layout.group}/BLOCKSIZE", 3 * layout.places)
         return sizes.reshape(-1, 3)[layout.blocks[cells.slots]].prod(axis=1, dtype=float)
@@ -53,7 +53,7 @@ class Sr3Pores:
         found = {}
         if net is not None:
             found["NET/GROSS"] = _ratio(self._sum(weights * net), self._sum(weights))
-            weights = weights * net if self.is_refined else weights
+            weights = weights * net if self._is_refined else weights
         if (stored := self._of_parts("POR")) is not None:
             found["POR"] = self._total(stored, weights)
         elif (of_bulk := self._from_volumes()) is not None:
@@ -74,8 +74,8 @@ class Sr3Pores:
         bulk = self._of_parts(name)
         if self.volume is None or bulk is None:
             warn(
-                f"{self._file.path.name} has no POR, and no volumes that would give it. Add POROS "
-                "to OUTSRF GRID and POR to OUTSRF RES, or give the porosity in the config."
+                f"{self._file.path.name} has no POR, and no volumes that would give it. Add "
+                "OUTSRF RES ALL to the deck, or give the porosity in the config."
             )
             return None
         log.info(
