@@ -1,0 +1,1 @@
+"""VTK XML files: meshes, their parts, and series of them."""
