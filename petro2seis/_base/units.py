@@ -48,6 +48,13 @@ _SLOWNESS = {
     "us/ft us/f usec/ft usec/f uspf usft-1 us/foot microsec/ft": 304800.0,
     "us/m usec/m uspm usm-1": 1e6,
 }
+_SECONDS = {
+    "s sec second seconds": 1,
+    "min minute minutes": 60,
+    "h hour hours": 3600,
+    "d day days": 86400,
+    "y yr year years": 365.25 * 86400,
+}
 _PINT_NAMES = {"kg/m3": "kg/m**3", "mD": "millidarcy", "cP": "centipoise"}
 _NOT_FOR_PINT = {"fraction", "1", "ppm", "Sm3/Sm3", "degC"}
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
@@ -134,6 +141,17 @@ def split_quantity(text: str) -> tuple[float, str] | None:
     """'5000 psi' as (5000.0, 'psi'); None if the text does not start with a number."""
     match = _QUANTITY.fullmatch(text)
     return (float(match[1]), match[2]) if match else None
+
+
+def seconds_in(duration: str) -> float:
+    """Of a unit of time, with or without a number before it: 'day', '365 days'."""
+    count, unit = split_quantity(duration) or (1.0, duration)
+    seconds = count * (_look_up(_SECONDS, _spelling(unit)) or 0)
+    if not 0 < seconds < 1e15:
+        raise InputError(
+            f"'{duration[:40]}' is no length of time. Write s, hour, day or year, or as in 30 days."
+        )
+    return float(seconds)
 
 
 def quantity(value: Any, target: str) -> float:

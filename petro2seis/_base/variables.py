@@ -1,12 +1,14 @@
 """Finding a variable among the names that a file holds."""
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.quantities import STANDARD
 
 IN_CONFIG = "under input.variables"
+STANDS_FOR = "stands_for"  # the attribute by which a reader says which quantity an array is
 
 
 def find_name(wanted: str, names: Iterable[Hashable], where: str = IN_CONFIG) -> str | None:
@@ -36,8 +38,16 @@ def spells(name: Hashable, variable: str) -> bool:
     return len(words) > 1 and letters(name) in ("".join(words), "".join(words[::-1]))
 
 
+def find_marked(quantity: str, variables: Mapping[Any, Any]) -> str | None:
+    """The variable that its reader has marked as this quantity."""
+    marked = (name for name, each in variables.items() if each.attrs.get(STANDS_FOR) == quantity)
+    return next(map(str, marked), None)
+
+
 def find_standard(variable: str, names: Iterable[Hashable], where: str = IN_CONFIG) -> str | None:
-    """The name under which a file holds a standard variable: its own, or the first alias."""
+    """The name under which a file holds a standard variable: marked, its own, or an alias."""
+    if isinstance(names, Mapping) and (marked := find_marked(variable, names)):
+        return marked
     names = list(names)
     for alias in (variable, *STANDARD[variable].aliases):
         if name := find_name(alias, names, where):

@@ -5,13 +5,18 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, model_validator
 
 from petro2seis._base.text import parse_date
-from petro2seis._base.units import linear, split_quantity
+from petro2seis._base.units import linear, seconds_in, split_quantity
 from petro2seis._config.pydantic_base import NUMBER_OR_TEXT, Metres, Section
 
 
 def _length_unit(unit: str) -> str:
     linear(unit, "m")
     return unit
+
+
+def _time_unit(duration: str) -> str:
+    seconds_in(duration)
+    return duration
 
 
 def _lower(value: Any) -> Any:
@@ -88,3 +93,5 @@ class InputOptions(Section):
     segy: SegyOptions = SegyOptions()
     start: Annotated[str, BeforeValidator(_iso_date)] | None = None
     """The date of time zero, for files that give elapsed time."""
+    time_unit: Annotated[str, AfterValidator(_time_unit)] | None = None
+    """What a VTK file's times, or the numbers in its name, count: s, day, year or as in 30 days."""

@@ -7,7 +7,7 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.units import linear
-from petro2seis._base.variables import find_name
+from petro2seis._base.variables import find_marked, find_name
 from petro2seis._grid.axes import missing_dates
 from petro2seis._grid.black_oil import PhaseTables, pvt_regions
 
@@ -33,7 +33,8 @@ def simulated_density(grid: xr.Dataset, phase: str, dates: Collection[str] = ())
 
     Where there is none, the error completes the words "the input has".
     """
-    for stored in filter(None, (find_name(name, grid.variables) for name in STORED[phase])):
+    named = (find_name(name, grid.variables) for name in STORED[phase])
+    for stored in filter(None, [find_marked(f"{phase}_density", grid.variables), *named]):
         with suppress(InputError):  # in any other unit, it is no density
             return _in_unit(grid, stored, "kg/m3", dates)
     tables = PhaseTables(phase, pvt_regions(grid))

@@ -43,6 +43,7 @@ _AS_TABLE = (
     "Save the cells' centres and properties as CSV, or resample them to a NetCDF cube; "
     "ParaView does both."
 )
+_AS_VTU = "Open it in ParaView, and save it as VTK XML (.vtu), which is read."
 _FOREIGN = (
     _Foreign("RESQML", _is_resqml, _AS_GRID),
     _Foreign(
@@ -50,8 +51,8 @@ _FOREIGN = (
         lambda file: file.path.suffix.lower() in (".irf", ".mrf"),
         "Have the simulator write SR3, with SRFORMAT SR3, and name the .sr3 file.",
     ),
-    _Foreign("VTK XML", lambda file: file.starts(rb"(?s)\s*<.{0,500}?VTKFile"), _AS_TABLE),
-    _Foreign("legacy VTK", lambda file: file.starts(rb"# vtk DataFile"), _AS_TABLE),
+    _Foreign("legacy VTK", lambda file: file.starts(rb"# vtk DataFile"), _AS_VTU),
+    _Foreign("VTKHDF", lambda file: file.holds("VTKHDF"), _AS_VTU),
     _Foreign(
         "PFLOTRAN output",
         lambda file: file.holds(r"\s*(\d+ )?Time:? +\d\.\d+E[-+]\d+ \w+"),

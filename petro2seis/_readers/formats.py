@@ -12,11 +12,12 @@ from petro2seis._readers.gslib import is_gslib
 from petro2seis._readers.segy import is_segy
 from petro2seis._readers.sr3.file import is_sr3
 from petro2seis._readers.table.las import is_las
+from petro2seis._readers.vtk.document import is_vtk
 from petro2seis._readers.well.petrel import is_petrel_trace
 from petro2seis._readers.well.rms import is_rms_well
 from petro2seis._readers.zarr import is_zarr
 
-_SUPPORTED = "Eclipse output, SR3, GRDECL, ROFF, GSLIB, NetCDF, Zarr, SEG-Y, LAS and CSV are"
+_SUPPORTED = "Eclipse output, SR3, VTK, GRDECL, ROFF, GSLIB, NetCDF, Zarr, SEG-Y, LAS and CSV are"
 _SUFFIXES = {
     "netcdf": ".nc .nc4 .cdf .netcdf",
     "roff": ".roff .roffasc .roffbin",
@@ -60,7 +61,7 @@ def _refuse_unsupported(path: Path, head: bytes) -> None:
 
 
 def detect(path: Path) -> str:
-    """One of the keys of `_SUFFIXES`, or zarr, sr3, petrel_trace or rms_well."""
+    """One of the keys of `_SUFFIXES`, or zarr, sr3, vtk, petrel_trace or rms_well."""
     if path.is_dir():
         if is_zarr(path):
             return "zarr"
@@ -76,6 +77,8 @@ def detect(path: Path) -> str:
         return "sr3"
     if head.startswith((b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")):
         return "netcdf"
+    if is_vtk(path, head):
+        return "vtk"
     if is_eclipse(head):
         return "deck"
     if is_segy(head):

@@ -105,15 +105,17 @@ def _had_effect(key: str, value: object, grid: xr.Dataset) -> bool:
         size = list(space(grid).values())[::-1]
         return bool({"GRDECL", "GSLIB", "SEG-Y"} & set(formats)) and value != size
     if key == "grid.length_unit":
-        return len(formats) > 1 and linear(str(value), "m")[0] != 1
+        return (len(formats) > 1 or "VTK" in formats) and linear(str(value), "m")[0] != 1
+    if key == "grid.z" and "VTK" in formats:
+        return bool(value != grid.attrs.get("stored_z"))
     if key == "grid.z":
         return len(formats) > 1 or "GSLIB" in formats
     if key == "grid.map_unit":  # only `length_unit` spares a reader that assumption
         return "grid.length_unit" in settings_read_with(grid)
     if key == "start":  # a reader that needs one has noted it
         return False
-    if key == "grid.vertical":
-        return "VTK" in formats
+    if key in ("grid.vertical", "time_unit"):
+        return "VTK" in formats and value not in ("z", "s")
     users = {"decimal": {"table"}, "segy": {"SEG-Y"}}.get(key, {"GSLIB", "SEG-Y"})
     return bool(users & set(formats))
 

@@ -38,6 +38,7 @@ from petro2seis._readers.sr3.case import read_sr3
 from petro2seis._readers.table.delimited import read_delimited
 from petro2seis._readers.table.las import read_las
 from petro2seis._readers.unused import warn_of_unused
+from petro2seis._readers.vtk.grid import read_vtk
 from petro2seis._readers.well.petrel import read_petrel_trace
 from petro2seis._readers.well.rms import read_rms_well
 from petro2seis._readers.zarr import read_zarr
@@ -76,7 +77,7 @@ def _locate(path: Path) -> Path:
 def _read_parts(paths: list[Path], options: ReadOptions, chunk_cells: int) -> list[InputPart]:
     parts: dict[Path, xr.Dataset] = {}
     cases: list[CaseFiles] = []
-    unsized: dict[str, list[Path]] = {"deck": [], "gslib": []}
+    unsized: dict[str, list[Path]] = {"deck": [], "gslib": [], "vtk": []}
     for path in paths:
         if case := find_case(path):
             if case not in cases:  # several of a case's files may be listed
@@ -87,6 +88,9 @@ def _read_parts(paths: list[Path], options: ReadOptions, chunk_cells: int) -> li
         else:
             ds = _READERS[kind](path, options, chunk_cells)
             parts[path] = ds.assign_attrs(source_files=source_files([path]))
+
+    if series := unsized["vtk"]:
+        parts[series[0]] = read_vtk(series, options, chunk_cells)
 
     def known_shape() -> tuple[int, ...] | None:
         for dims in ("kji", "zyx"):
@@ -189,7 +193,7 @@ def open_grid(
         with the options applied.
     **options
         What the file leaves unsaid, spelled as under ``input`` in a config: ``grid``,
-        ``missing_value``, ``decimal``, ``segy`` and ``start``.
+        ``missing_value``, ``decimal``, ``segy``, ``start`` and ``time_unit``.
 
     Returns
     -------

@@ -42,6 +42,7 @@ class ReadOptions(NamedTuple):
     """Of the inline and crossline numbers in a SEG-Y trace header."""
     start: str | None = None
     """The date of time zero, in ISO form."""
+    time_unit: str | None = None
 
     @classmethod
     def of(cls, options: "InputOptions | None") -> "ReadOptions":
@@ -50,12 +51,14 @@ class ReadOptions(NamedTuple):
         segy = options.segy
         line_bytes = (segy.inline_byte, segy.crossline_byte) if segy.model_fields_set else None
         placement = Placement(**dict(options.grid))
-        return cls(placement, options.missing_value, options.decimal, line_bytes, options.start)
+        times = options.start, options.time_unit
+        return cls(placement, options.missing_value, options.decimal, line_bytes, *times)
 
     def stated(self) -> dict[str, Any]:
         """What is set, by its key below `input`, as JSON would hold it."""
         settings = {f"grid.{key}": value for key, value in self.grid._asdict().items()}
-        settings |= {"decimal": self.decimal, "segy": self.line_bytes, "start": self.start}
+        settings |= {"decimal": self.decimal, "segy": self.line_bytes}
+        settings |= {"start": self.start, "time_unit": self.time_unit}
         return {
             key: list(value) if isinstance(value, tuple) else value
             for key, value in settings.items()

@@ -19,15 +19,16 @@ _READ_BY = {
     "grid.vertical": {"VTK"},
     "grid.name": {"RESQML"},
     "grid.realisation": {"RESQML"},
+    "time_unit": {"VTK"},
     "decimal": {"table"},
     "segy": {"SEG-Y"},
 }
 # Their coordinates are converted as they are read, and so no longer show the file's own unit.
-_IN_METRES = {"Eclipse", "SR3", "GRDECL", "ROFF", "GSLIB", "SEG-Y"}
+_IN_METRES = {"VTK", "Eclipse", "SR3", "GRDECL", "ROFF", "GSLIB", "SEG-Y"}
 
 
 def _sense_is_used(grid: xr.Dataset, z: str, formats: set[str]) -> bool:
-    if formats & {"GSLIB", "SEG-Y"} or len(formats) > 1:
+    if formats & {"GSLIB", "SEG-Y", "VTK"} or len(formats) > 1:
         return True
     if has_cells(grid) and formats & _IN_METRES:
         return z == grid.attrs.get("stored_z", "down")

@@ -153,7 +153,9 @@ class StoredArray:
         # The byte counts may be encoded apart from the data, and then end in their own padding.
         runs = re.finditer(rb"[^=]+=*", encoded.translate(None, b" \t\r\n"))
         try:
-            return memoryview(b"".join(binascii.a2b_base64(run[0], strict_mode=True) for run in runs))
+            return memoryview(
+                b"".join(binascii.a2b_base64(run[0], strict_mode=True) for run in runs)
+            )
         except binascii.Error:
             raise self._damaged("is not valid base64") from None
 

@@ -20,8 +20,8 @@ from petro2seis._readers.vtk.joined import JoinedCells
 from petro2seis._readers.vtk.links import LinkedFiles
 from petro2seis._readers.vtk.meanings import Meanings
 from petro2seis._readers.vtk.placing import FileAxes, StoredDepths, buried
-from petro2seis._readers.vtk.writers import OWN_EXPORT, writer_of
 from petro2seis._readers.vtk.series import Series
+from petro2seis._readers.vtk.writers import OWN_EXPORT, writer_of
 
 
 def read_vtk(paths: Sequence[Path], options: ReadOptions, chunk_cells: int) -> xr.Dataset:

@@ -71,7 +71,9 @@ class JoinedCells:
             np.transpose(np.unravel_index(kept.cells, piece.cell_shape)) + piece.first[::-1]
             for piece, kept in zip(self._pieces, self.kept, strict=True)
         ]
-        indices = np.concatenate(parts) - np.min([each.first[::-1] for each in self._pieces], axis=0)
+        indices = np.concatenate(parts) - np.min(
+            [each.first[::-1] for each in self._pieces], axis=0
+        )
         sizes = (indices.max(axis=0) + 1).tolist()
         if prod(sizes) >= 2**31 or _has_repeats(np.ravel_multi_index(indices.T, sizes)):
             return None

@@ -97,7 +97,10 @@ class LinkedFiles:
         return Snapshot(path, pieces, time)
 
     def _reach(
-        self, document: VtkDocument, above: tuple[VtkDocument, ...], reached: dict[VtkDocument, None]
+        self,
+        document: VtkDocument,
+        above: tuple[VtkDocument, ...],
+        reached: dict[VtkDocument, None],
     ) -> None:
         """Add a file to `reached`, with all that it links to."""
         if document in above:

@@ -154,7 +154,9 @@ class Meanings:
         total = sum(self._fraction(name) for name in held.values())
         if held and not (abs(np.asarray(total) - 1) > 0.01).any():
             return list(held)
-        if unknown := sorted(name for name in others if not find_standard("water_saturation", [name])):
+        if unknown := sorted(
+            name for name in others if not find_standard("water_saturation", [name])
+        ):
             warn(
                 f"the file does not say which fluid fills {joined(unknown)}. Set water_saturation "
                 "and gas_saturation under input.variables; what they leave counts as oil."

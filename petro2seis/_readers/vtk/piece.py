@@ -112,7 +112,9 @@ class Piece:
             if [array.components for array in arrays] != [1, 1, 1]:
                 raise self._lacks("its three Coordinates")
             axes = (each.read(size) for each, size in zip(arrays[::-1], self.shape, strict=True))
-            return np.stack(np.meshgrid(*axes, indexing="ij")[::-1], -1).reshape(-1, 3).astype(float)
+            return (
+                np.stack(np.meshgrid(*axes, indexing="ij")[::-1], -1).reshape(-1, 3).astype(float)
+            )
         arrays = self._arrays("Points")
         if not arrays or arrays[0].components != 3:
             raise self._lacks("Points of three components")

@@ -109,7 +109,11 @@ def buried(grid: xr.Dataset, pressure: str | None, path: Path) -> xr.Dataset:
     if depths.max() >= 0:
         return grid
     middle, why = _TYPICAL_DEPTH, "a typical depth"
-    if pressure and "units" in grid[pressure].attrs and not grid[pressure].attrs.get("missing_dates"):
+    if (
+        pressure
+        and "units" in grid[pressure].attrs
+        and not grid[pressure].attrs.get("missing_dates")
+    ):
         first = grid[pressure].isel(time=0, missing_dims="ignore").compute(scheduler="synchronous")
         if (known := first.values[np.isfinite(first.values)]).size:
             typical = np.median(known) * linear(first.attrs["units"], "MPa")[0]

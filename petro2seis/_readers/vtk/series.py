@@ -74,7 +74,9 @@ class Series(NamedTuple):
             )
         elif not unit and not is_certain and times.any():
             advice = "Set input.time_unit to s, hour, day or year."
-            assume("time_unit", usual_unit, f"{name}: times are taken as in '{usual_unit}'. {advice}")
+            assume(
+                "time_unit", usual_unit, f"{name}: times are taken as in '{usual_unit}'. {advice}"
+            )
         dates = dates_after_start((times * seconds_in(unit or usual_unit)).tolist(), options, name)
         if not np.diff(dates).all():
             raise InputError(f"{name}: steps lie under a microsecond apart. Check input.time_unit.")
