@@ -27,25 +27,17 @@ class _Foreign(NamedTuple):
     way_round: str
 
 
-def _is_resqml(file: _File) -> bool:
-    suffix = file.path.suffix.lower()
-    has_package = suffix == ".h5" and file.path.with_suffix(".epc").exists()
-    return suffix == ".epc" or has_package or file.holds("RESQML")
-
-
 def _is_exodus(file: _File) -> bool:
     is_classic = file.starts(b"CDF") and b"num_el_blk" in file.head and b"connect1" in file.head
     return is_classic or (file.holds("connect1") and file.holds("num_el_blk"))
 
 
-_AS_GRID = "Export the grid as GRDECL or ROFF."
 _AS_TABLE = (
     "Save the cells' centres and properties as CSV, or resample them to a NetCDF cube; "
     "ParaView does both."
 )
 _AS_VTU = "Open it in ParaView, and save it as VTK XML (.vtu), which is read."
 _FOREIGN = (
-    _Foreign("RESQML", _is_resqml, _AS_GRID),
     _Foreign(
         "CMG's older SR2 output",
         lambda file: file.path.suffix.lower() in (".irf", ".mrf"),

@@ -9,6 +9,7 @@ from petro2seis._base.text import read_bytes, wide_encoding
 from petro2seis._readers.eclipse.records import is_eclipse
 from petro2seis._readers.foreign import refuse_foreign
 from petro2seis._readers.gslib import is_gslib
+from petro2seis._readers.resqml.package import is_resqml
 from petro2seis._readers.segy import is_segy
 from petro2seis._readers.sr3.file import is_sr3
 from petro2seis._readers.table.las import is_las
@@ -17,7 +18,9 @@ from petro2seis._readers.well.petrel import is_petrel_trace
 from petro2seis._readers.well.rms import is_rms_well
 from petro2seis._readers.zarr import is_zarr
 
-_SUPPORTED = "Eclipse output, SR3, VTK, GRDECL, ROFF, GSLIB, NetCDF, Zarr, SEG-Y, LAS and CSV are"
+_SUPPORTED = (
+    "Eclipse output, SR3, VTK, GRDECL, ROFF, RESQML, GSLIB, NetCDF, Zarr, SEG-Y, LAS and CSV are"
+)
 _SUFFIXES = {
     "netcdf": ".nc .nc4 .cdf .netcdf",
     "roff": ".roff .roffasc .roffbin",
@@ -61,7 +64,7 @@ def _refuse_unsupported(path: Path, head: bytes) -> None:
 
 
 def detect(path: Path) -> str:
-    """One of the keys of `_SUFFIXES`, or zarr, sr3, vtk, petrel_trace or rms_well."""
+    """One of the keys of `_SUFFIXES`, or zarr, resqml, sr3, vtk, petrel_trace or rms_well."""
     if path.is_dir():
         if is_zarr(path):
             return "zarr"
@@ -69,6 +72,8 @@ def detect(path: Path) -> str:
     if path.exists() and not path.is_file():
         raise InputError(f"{path} is not a regular file")
     head = read_bytes(path, 1 << 16)
+    if is_resqml(path, head):
+        return "resqml"
     _refuse_unsupported(path, head)
     named = next(
         (key for key, ends in _SUFFIXES.items() if path.suffix.lower() in ends.split()), ""

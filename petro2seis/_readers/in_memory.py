@@ -116,6 +116,10 @@ def _had_effect(key: str, value: object, grid: xr.Dataset) -> bool:
         return False
     if key in ("grid.vertical", "time_unit"):
         return "VTK" in formats and value not in ("z", "s")
+    if key == "grid.name" and "RESQML" in formats:
+        return str(value).lower() not in (grid.attrs["grid_title"].lower(), grid.attrs["grid_uuid"])
+    if key == "grid.realisation":
+        return "RESQML" in formats and value != grid.attrs.get("realisation")
     users = {"decimal": {"table"}, "segy": {"SEG-Y"}}.get(key, {"GSLIB", "SEG-Y"})
     return bool(users & set(formats))
 

@@ -12,6 +12,7 @@ MAX_DECK_CELLS = 200_000_000  # a few bytes of a deck can ask for a whole array
 MAX_DECK_VALUES = 2_000_000_000
 MAX_SR3_CELLS = 50_000_000  # the corners of all are read at once
 MAX_SR3_TABLE_BYTES = 100_000_000
+MAX_RESQML_CELLS = 50_000_000  # the corners of all are held in memory
 MAX_REPEATED_INCLUDES = 1_000
 MAX_INCLUDE_DEPTH = 50
 MAX_INCLUDES = 10_000

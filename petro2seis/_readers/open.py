@@ -31,6 +31,7 @@ from petro2seis._readers.options import (
     with_length_unit,
     with_settings_noted,
 )
+from petro2seis._readers.resqml.grid import read_resqml
 from petro2seis._readers.roff import read_roff
 from petro2seis._readers.segy import read_segy
 from petro2seis._readers.shift import shifted
@@ -52,6 +53,7 @@ _READERS: dict[str, Callable[[Path, ReadOptions, int], xr.Dataset]] = {
     "las": read_las,
     "netcdf": read_netcdf,
     "petrel_trace": read_petrel_trace,
+    "resqml": read_resqml,
     "rms_well": read_rms_well,
     "roff": read_roff,
     "segy": read_segy,
@@ -87,7 +89,9 @@ def _read_parts(paths: list[Path], options: ReadOptions, chunk_cells: int) -> li
             unsized[kind].append(path)
         else:
             ds = _READERS[kind](path, options, chunk_cells)
-            parts[path] = ds.assign_attrs(source_files=source_files([path]))
+            # These formats may be spread over files that only their reader knows.
+            files = ds.attrs["source_files"] if kind in ("resqml",) else source_files([path])
+            parts[path] = ds.assign_attrs(source_files=files)
 
     if series := unsized["vtk"]:
         parts[series[0]] = read_vtk(series, options, chunk_cells)

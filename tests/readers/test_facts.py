@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from petro2seis import InputError, InputWarning, open_grid
+from petro2seis import InputWarning, open_grid
 from petro2seis._base.units import linear, slowness_factor
 from petro2seis._readers.values import code_names
 from tests.readers.samples import RUNS, case_files
@@ -217,9 +217,3 @@ def test_a_deck_gives_what_the_simulator_made_of_it(data, deck, save):
     assert alone.attrs["phases"] == run.attrs["phases"]
     for name in ("PORO", "PERMX", "PERMZ", "x", "y", "z", "thickness"):
         np.testing.assert_allclose(alone[name].values, run[name].values, rtol=1e-5)
-
-
-@pytest.mark.parametrize("file", ["block.epc", "block.h5"])
-def test_resqml_is_named_as_unsupported(data, file):
-    with pytest.raises(InputError, match="RESQML, which is not supported"):
-        open_grid(data / "resqml_block" / file)
