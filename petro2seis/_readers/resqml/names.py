@@ -85,7 +85,7 @@ def _as_one(candidates: list[Series]) -> Series | None:
 
 def _found_by_name(standard: str, named: dict[str, Series]) -> bool:
     try:
-        return find_standard(standard, named) is not None
+        return find_standard(standard, list(named)) is not None
     except InputError:  # the user is told of the doubt if the variable is used
         return True
 
