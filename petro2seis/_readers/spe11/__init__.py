@@ -1,0 +1,1 @@
+"""The spatial maps of the 11th SPE Comparative Solution Project."""
