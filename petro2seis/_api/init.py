@@ -65,7 +65,7 @@ def init(
     path, sea_bed, files = None, _sea_bed(water_depth), as_list(wells)
     places = placings(len(files), survey, head)
     given = [read_given_well(*pair) for pair in zip(files, places, strict=True)]
-    with opened(source, set) as model:
+    with opened(source, set, refined=True) as model:
         if output is not None:
             inputs = [*model.paths, *model.grid.attrs.get("source_files", "").splitlines()]
             inputs += [file for well in given for file in (well.path, well.survey) if file]

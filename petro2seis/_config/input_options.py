@@ -58,6 +58,8 @@ class GridOptions(Section):
     """Which of a RESQML package's grids to read: its title, or its UUID."""
     realisation: Annotated[int, Field(ge=0)] | None = None
     """Which realisation of a RESQML grid's properties to read, by its index in the package."""
+    refinements: bool | None = None
+    """Whether the local refinements of an Eclipse-style run take the place of their hosts."""
 
     @model_validator(mode="before")
     @classmethod
@@ -95,3 +97,5 @@ class InputOptions(Section):
     """The date of time zero, for files that give elapsed time."""
     time_unit: Annotated[str, AfterValidator(_time_unit)] | None = None
     """What a VTK file's times, or the numbers in its name, count: s, day, year or as in 30 days."""
+    spe11: bool | None = None
+    """Whether one SPE11 spatial map stands for its whole series. If false, maps are tables."""

@@ -11,10 +11,12 @@ import xarray as xr
 
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, warn
+from petro2seis._readers.first_settings import refinement_settings, series_settings
 from petro2seis._readers.in_memory import as_if_read
 from petro2seis._readers.limits import MAX_DECK_CELLS, ShapeNeeded
 from petro2seis._readers.open import as_paths, checked_options, read_grid
 from petro2seis._readers.options import settings_read_with
+from petro2seis._readers.spe11.series import warn_without_facies
 
 GridSource: TypeAlias = (
     str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | xr.Dataset | pd.DataFrame
@@ -46,8 +48,13 @@ def nested(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 @contextmanager
-def opened(source: GridSource, settings: Mapping[str, Any] | None) -> Iterator[Opened]:
-    """The source as a grid. The keys of `settings` may start with `input.` or not."""
+def opened(
+    source: GridSource, settings: Mapping[str, Any] | None, *, refined: bool = False
+) -> Iterator[Opened]:
+    """The source as a grid. The keys of `settings` may start with `input.` or not.
+
+    `refined` reads a run's local refinements, unless the settings say otherwise.
+    """
     stated = _below_input(settings)
     if isinstance(source, xr.Dataset):  # whatever reading it needed is done
         yield Opened(as_if_read(source, checked_options(nested(stated))), [], stated, {})
@@ -56,7 +63,10 @@ def opened(source: GridSource, settings: Mapping[str, Any] | None) -> Iterator[O
         yield Opened(grid, [], stated, _assumed(grid, stated))
     else:
         paths = [path.expanduser() for path in as_paths(source)]
+        better = series_settings(paths) | (refinement_settings(paths) if refined else {})
+        stated |= {key: value for key, value in better.items() if key not in _covered(stated)}
         with _read(paths, stated) as grid:
+            warn_without_facies(grid)
             yield Opened(grid, paths, stated, _assumed(grid, stated))
 
 
@@ -83,7 +93,13 @@ def _read(paths: Sequence[Path], stated: dict[str, Any]) -> xr.Dataset:
         return grid
 
 
-def _assumed(grid: xr.Dataset, stated: dict[str, Any]) -> dict[str, Any]:
+def _covered(stated: dict[str, Any]) -> set[str]:
+    """The dotted keys that are stated, whether dotted or nested."""
     sections = nested(stated)
-    covered = {*stated, *sections, *(f"grid.{key}" for key in sections.get("grid", ()))}
+    grid = sections["grid"] if isinstance(sections.get("grid"), dict) else {}
+    return {*stated, *sections, *(f"grid.{key}" for key in grid)}
+
+
+def _assumed(grid: xr.Dataset, stated: dict[str, Any]) -> dict[str, Any]:
+    covered = _covered(stated)
     return {key: value for key, value in settings_read_with(grid).items() if key not in covered}

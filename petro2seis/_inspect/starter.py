@@ -20,6 +20,10 @@ from petro2seis._inspect.wells import GivenWell
 from petro2seis._readers.no_data import without_missing
 
 _MOST_DATES = 12  # beyond which a first run takes the first and the last
+_EFFECTS = {
+    "grid.refinements": "local cells take the place of their hosts",
+    "spe11": "the map stands for all those beside it",
+}
 
 
 def _path(paths: list[Path], config: Path | None) -> Iterator[Line]:
@@ -36,7 +40,7 @@ def _settings(opened: Opened) -> Iterator[Line]:
         return (
             guess(key, text, "the file does not say")
             if dotted in opened.assumed
-            else Line(key, text)
+            else Line(key, text, _EFFECTS.get(dotted, "") if value else "")
         )
 
     for key, value in nested(opened.assumed | opened.stated).items():

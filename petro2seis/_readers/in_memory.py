@@ -112,6 +112,10 @@ def _had_effect(key: str, value: object, grid: xr.Dataset) -> bool:
         return len(formats) > 1 or "GSLIB" in formats
     if key == "grid.map_unit":  # only `length_unit` spares a reader that assumption
         return "grid.length_unit" in settings_read_with(grid)
+    if key == "grid.refinements":
+        return bool(value) and grid.attrs.get("refinements") == "left out"
+    if key == "spe11":
+        return ("table" if value else "SPE11") in formats
     if key == "start":  # a reader that needs one has noted it
         return False
     if key in ("grid.vertical", "time_unit"):

@@ -35,6 +35,8 @@ from petro2seis._readers.resqml.grid import read_resqml
 from petro2seis._readers.roff import read_roff
 from petro2seis._readers.segy import read_segy
 from petro2seis._readers.shift import shifted
+from petro2seis._readers.spe11.files import Series, find_series
+from petro2seis._readers.spe11.series import read_series
 from petro2seis._readers.sr3.case import read_sr3
 from petro2seis._readers.table.delimited import read_delimited
 from petro2seis._readers.table.las import read_las
@@ -76,8 +78,13 @@ def _locate(path: Path) -> Path:
     raise InputError(f"{path}: no such file" + (f". {hint}" if hint.startswith("Did") else ""))
 
 
-def _read_parts(paths: list[Path], options: ReadOptions, chunk_cells: int) -> list[InputPart]:
+def _read_parts(
+    paths: list[Path], series: Series | None, options: ReadOptions, chunk_cells: int
+) -> list[InputPart]:
     parts: dict[Path, xr.Dataset] = {}
+    if series:
+        parts[series.maps[0].path] = read_series(series, options, chunk_cells)
+    in_order = [*parts, *paths]
     cases: list[CaseFiles] = []
     unsized: dict[str, list[Path]] = {"deck": [], "gslib": [], "vtk": []}
     for path in paths:
@@ -111,7 +118,7 @@ def _read_parts(paths: list[Path], options: ReadOptions, chunk_cells: int) -> li
         parts[path] = ds.assign_attrs(source_files=source_files([path]))
     return [
         InputPart(str(path), with_length_unit(parts[path], options))
-        for path in paths
+        for path in in_order
         if path in parts
     ]
 
@@ -141,10 +148,11 @@ def read_grid(
     """
     if not paths:
         raise InputError("no input file is named")
-    found = list(dict.fromkeys(_locate(Path(path).expanduser()) for path in paths))
     read_options = ReadOptions.of(options)
+    series, others = find_series([Path(path).expanduser() for path in paths], read_options.spe11)
+    found = list(dict.fromkeys(map(_locate, others)))
     with noting_assumptions() as assumed:
-        parts = with_run_units(_read_parts(found, read_options, chunk_cells))
+        parts = with_run_units(_read_parts(found, series, read_options, chunk_cells))
     if read_options.missing_value is not None:
         parts = [
             part._replace(ds=without_missing(part.ds, read_options.missing_value)) for part in parts
@@ -197,7 +205,7 @@ def open_grid(
         with the options applied.
     **options
         What the file leaves unsaid, spelled as under ``input`` in a config: ``grid``,
-        ``missing_value``, ``decimal``, ``segy``, ``start`` and ``time_unit``.
+        ``missing_value``, ``decimal``, ``segy``, ``start``, ``time_unit`` and ``spe11``.
 
     Returns
     -------

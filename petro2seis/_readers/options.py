@@ -30,6 +30,7 @@ class Placement(NamedTuple):
     vertical: str | None = None
     name: str | None = None
     realisation: int | None = None
+    refinements: bool | None = None
 
 
 class ReadOptions(NamedTuple):
@@ -43,6 +44,7 @@ class ReadOptions(NamedTuple):
     start: str | None = None
     """The date of time zero, in ISO form."""
     time_unit: str | None = None
+    spe11: bool | None = None
 
     @classmethod
     def of(cls, options: "InputOptions | None") -> "ReadOptions":
@@ -51,14 +53,14 @@ class ReadOptions(NamedTuple):
         segy = options.segy
         line_bytes = (segy.inline_byte, segy.crossline_byte) if segy.model_fields_set else None
         placement = Placement(**dict(options.grid))
-        times = options.start, options.time_unit
-        return cls(placement, options.missing_value, options.decimal, line_bytes, *times)
+        series = options.start, options.time_unit, options.spe11
+        return cls(placement, options.missing_value, options.decimal, line_bytes, *series)
 
     def stated(self) -> dict[str, Any]:
         """What is set, by its key below `input`, as JSON would hold it."""
         settings = {f"grid.{key}": value for key, value in self.grid._asdict().items()}
         settings |= {"decimal": self.decimal, "segy": self.line_bytes}
-        settings |= {"start": self.start, "time_unit": self.time_unit}
+        settings |= {"start": self.start, "time_unit": self.time_unit, "spe11": self.spe11}
         return {
             key: list(value) if isinstance(value, tuple) else value
             for key, value in settings.items()

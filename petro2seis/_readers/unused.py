@@ -21,6 +21,7 @@ _READ_BY = {
     "grid.realisation": {"RESQML"},
     "time_unit": {"VTK"},
     "decimal": {"table"},
+    "spe11": {"SPE11"},
     "segy": {"SEG-Y"},
 }
 # Their coordinates are converted as they are read, and so no longer show the file's own unit.
@@ -56,11 +57,13 @@ def unused_options(grid: xr.Dataset, options: ReadOptions) -> Iterator[tuple[str
     formats = set(str(grid.attrs.get("source_format", "Dataset")).split(", "))
     size = list(space(grid).values())[::-1]
     for key, value in options.stated().items():
-        if key == "grid.shape" and value == size:
+        if (key == "grid.shape" and value == size) or (key, value) == ("spe11", False):
             continue
         if key in _READ_BY and not formats & _READ_BY[key]:
             why = f"it serves {' and '.join(sorted(_READ_BY[key]))} files only"
             yield key, why + (". Use input.grid.shift to move it" if key == "grid.origin" else "")
+        elif key == "grid.refinements" and "refinements" not in grid.attrs:
+            yield key, "it is no Eclipse-style run with local refinements"
         elif key == "grid.z" and not _sense_is_used(grid, value, formats):
             yield key, "the input has no vertical positions, or states their sense itself"
         elif key == "grid.length_unit" and not _length_unit_is_used(grid, value, formats):

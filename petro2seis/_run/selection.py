@@ -11,6 +11,7 @@ from petro2seis._config.load import draft_config
 from petro2seis._config.scenarios import matches
 from petro2seis._grid.axes import time_dimension
 from petro2seis._readers.open import read_grid
+from petro2seis._readers.spe11.files import maps_of_pattern
 
 
 def chosen_scenarios(config: Config, only: str) -> list[str]:
@@ -46,6 +47,8 @@ def with_realisations(config: Config) -> Config:
     paths = config.input.path
     if len(paths) != 1 or paths[0].exists():
         return config
+    if config.input.spe11 is not False and maps_of_pattern(paths[0]):
+        return config  # the dates of one run, which its reader finds
     files = matches(paths[0])
     if not files:
         return config

@@ -23,7 +23,7 @@ from petro2seis._readers.deck.statements import (
     Statement,
     is_cell_keyword,
 )
-from petro2seis._readers.eclipse.egrid import check_orientation, read_egrid
+from petro2seis._readers.eclipse.egrid import check_orientation, has_refinements, read_egrid
 from petro2seis._readers.eclipse.keywords import SYSTEMS, unit_of
 from petro2seis._readers.lazy import source_files, unreadable
 from petro2seis._readers.limits import MAX_DECK_CELLS, ShapeNeeded, checked_shape, size_text
@@ -138,7 +138,10 @@ def _geometry(
     named: Named, arrays: Arrays, path: Path, options: ReadOptions, system: str | None
 ) -> tuple[PillarGeometry | None, str | None]:
     if "GDFILE" in named:
-        egrid = read_egrid(Path(str(named["GDFILE"].records[0][0])), system, options)
+        grid_file = Path(str(named["GDFILE"].records[0][0]))
+        egrid = read_egrid(grid_file, system, options)
+        if has_refinements(grid_file):
+            warn(f"{grid_file.name} has local grid refinements, which a deck is read without")
         if egrid.geometry.shape != arrays.shape:
             raise InputError(f"{named['GDFILE'].where}: GDFILE has a grid of another size")
         arrays.values.setdefault("ACTNUM", egrid.actnum)

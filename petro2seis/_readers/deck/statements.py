@@ -10,7 +10,7 @@ from petro2seis._base.quantities import STANDARD
 from petro2seis._base.text import read_bytes
 from petro2seis._readers.deck.scanner import Items, Runs, Scanner
 from petro2seis._readers.eclipse.keywords import SYSTEMS, is_fraction, unit_of
-from petro2seis._readers.eclipse.records import NUMERIC, global_records, index, is_eclipse
+from petro2seis._readers.eclipse.records import NUMERIC, by_grid, index, is_eclipse
 from petro2seis._readers.limits import MAX_INCLUDE_DEPTH, MAX_INCLUDES, MAX_REPEATED_INCLUDES
 
 SECTIONS = {"RUNSPEC", "GRID", "EDIT", "PROPS", "REGIONS", "SOLUTION"}
@@ -135,7 +135,7 @@ class Deck:
 
     def _import(self, path: Path) -> None:
         """The binary form of GRDECL."""
-        for record in global_records(index(path)):
+        for record in by_grid(index(path))[""]:
             name, where = record.name, str(path)
             if _RECORD.fullmatch(name):
                 items = record.numbers().tolist() if record.kind in NUMERIC else record.words()

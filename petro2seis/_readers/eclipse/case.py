@@ -15,12 +15,13 @@ from petro2seis._grid import black_oil
 from petro2seis._grid.axes import absent_at, date_text
 from petro2seis._grid.corner_point import CELL_DIMS, cell_coordinates
 from petro2seis._readers.eclipse import keywords
-from petro2seis._readers.eclipse.cells import ActiveCells, is_unset, value_type
+from petro2seis._readers.eclipse.cells import ActiveCells, CellArray, is_unset, value_type
 from petro2seis._readers.eclipse.coarse import one_a_group, value_holders
-from petro2seis._readers.eclipse.egrid import Egrid, read_egrid
+from petro2seis._readers.eclipse.egrid import Egrid, Refinement, read_egrid, read_refinements
 from petro2seis._readers.eclipse.files import CaseFiles
 from petro2seis._readers.eclipse.pvt import read_pvt
-from petro2seis._readers.eclipse.records import NUMERIC, Record, by_name, global_records, index
+from petro2seis._readers.eclipse.records import NUMERIC, Record, by_grid, by_name, index
+from petro2seis._readers.eclipse.refinements import Level, leaf_mesh
 from petro2seis._readers.eclipse.restart import ReportStep, dates_of, read_header, read_steps
 from petro2seis._readers.eclipse.tables import connate_water, lacks_pvt
 from petro2seis._readers.lazy import source_files
@@ -110,8 +111,8 @@ def _absence(path: Path, name: str, date: str) -> str | None:
 
 
 def _states(
-    steps: list[ReportStep], cells: ActiveCells, system: str | None, chunks: tuple[int, ...]
-) -> dict[str, xr.Variable]:
+    steps: list[ReportStep], cells: ActiveCells, system: str | None
+) -> dict[str, CellArray]:
     dates = [date_text(date) for date in dates_of(steps)]
     found: dict[str, dict[int, Record]] = {}
     for at, step in enumerate(steps):
@@ -119,7 +120,7 @@ def _states(
         for name, record in step.records.items():
             if record.start > solution and _is_cell_array(record, cells, f" at {dates[at]}"):
                 found.setdefault(name, {})[at] = record
-    variables = {}
+    arrays = {}
     for name, present in found.items():
         records = [
             present.get(at) or _absence(step.path, name, dates[at]) for at, step in enumerate(steps)
@@ -129,10 +130,9 @@ def _states(
             attrs["missing_dates"] = " ".join(
                 date for at, date in enumerate(dates) if at not in present
             )
-        shape, dtype = (len(steps), *cells.active.shape), value_type(next(iter(present.values())))
-        values = lazy_array(partial(cells.read_date, records), shape, dtype, (1, *chunks))
-        variables[name] = xr.Variable(("time", *CELL_DIMS), values, attrs)
-    return variables
+        dtype = value_type(next(iter(present.values())))
+        arrays[name] = CellArray(partial(cells.read_date, records), dtype, attrs, set(present))
+    return arrays
 
 
 def _phases(headers: list[Header], names: set[str]) -> str | None:
@@ -142,9 +142,9 @@ def _phases(headers: list[Header], names: set[str]) -> str | None:
 
 
 def _initial_arrays(
-    init: dict[str, Record], cells: ActiveCells, system: str | None, chunks: tuple[int, ...]
-) -> dict[str, xr.Variable]:
-    variables, shape = {}, cells.active.shape
+    init: dict[str, Record], cells: ActiveCells, system: str | None
+) -> dict[str, CellArray]:
+    arrays = {}
     for name, record in init.items():
         is_saturation = name.startswith("S") and keywords.is_fraction(name)
         if not _is_cell_array(record, cells) or (name in keywords.OPTIONAL and is_unset(record)):
@@ -152,19 +152,58 @@ def _initial_arrays(
         read = partial(cells.read, record, is_saturation)
         if name == "SWL" and "SATNUM" in init and (connate := connate_water(init)) is not None:
             read = partial(cells.read_end_point, record, init["SATNUM"], connate)
-        values = lazy_array(read, shape, value_type(record), chunks)
-        variables[name] = xr.Variable(CELL_DIMS, values, _attributes(name, system))
-    return variables
+        arrays[name] = CellArray(read, value_type(record), _attributes(name, system))
+    return arrays
+
+
+def _variable(
+    array: CellArray, dates: int, shape: tuple[int, ...], chunks: tuple[int, ...]
+) -> xr.Variable:
+    dims: tuple[str, ...] = CELL_DIMS
+    if array.dates:
+        dims, shape, chunks = ("time", *dims), (dates, *shape), (1, *chunks)
+    return xr.Variable(dims, lazy_array(array.read, shape, array.dtype, chunks), array.attrs)
+
+
+def _levels(
+    whole: Level,
+    refinements: dict[str, Refinement],
+    files: CaseFiles,
+    inits: dict[str, dict[str, Record]],
+    steps: list[ReportStep],
+    system: str | None,
+) -> list[Level]:
+    """The global grid and then each refinement, with the arrays that the run wrote for it."""
+    levels = {"": whole}
+    tables = {name: record for name, record in inits[""].items() if name in ("TAB", "TABDIMS")}
+    for name, (egrid, parent, hosts) in refinements.items():
+        init = tables | inits.get(name, {})
+        own_steps = [step._replace(records=step.refinements.get(name, {})) for step in steps]
+        headed = [(files.init, init), *((step.path, step.records) for step in own_steps)]
+        headers = [
+            (path, read_header(named, path))
+            for path, named in headed
+            if path and "INTEHEAD" in named
+        ]
+        cells = _find_cells(files, egrid, init, headers)
+        arrays = _initial_arrays(init, cells, system) | _states(own_steps, cells, system)
+        levels[name] = Level(name, egrid.geometry, cells.active, arrays, levels[parent], hosts)
+    return list(levels.values())
 
 
 def read_case(files: CaseFiles, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     """A run's grid, initial arrays and restart steps, as one lazy grid."""
-    init = by_name(global_records(index(files.init))) if files.init else {}
+    records = index(files.init) if files.init else []
+    inits = {name: by_name(own) for name, own in by_grid(records).items()}
+    init = inits[""]
     steps = read_steps(files.restarts)
     headers = [(files.init, read_header(init, files.init))] if files.init else []
     headers += [(step.path, step.header) for step in steps]
     system = _unit_system(headers)
-    egrid = read_egrid(files.egrid, system, options) if files.egrid else None
+    egrid = refinements = None
+    if files.egrid:
+        egrid = read_egrid(files.egrid, system, options)
+        refinements = read_refinements(files.egrid, egrid, system, options)
     cells = _find_cells(files, egrid, init, headers)
     if cells.dual_porosity and headers:
         if not cells.porv:
@@ -180,13 +219,23 @@ def read_case(files: CaseFiles, options: ReadOptions, chunk_cells: int) -> xr.Da
     formatted = any(read_bytes(path, 1) != b"\0" for path in files.results)
     chunks = active.shape if formatted else layers(active.shape, chunk_cells)
 
-    variables = _initial_arrays(init, cells, system, chunks)
-    coordinates = cell_coordinates(active, egrid.geometry if egrid else None, chunks)
+    arrays = _initial_arrays(init, cells, system) | _states(steps, cells, system)
+    if egrid and refinements:
+        whole = Level("", egrid.geometry, active, arrays)
+        levels = _levels(whole, refinements, files, inits, steps, system)
+        ds = leaf_mesh(levels, len(steps), files.results[0], chunk_cells)
+    else:
+        ds = xr.Dataset(
+            {
+                name: _variable(each, len(steps), active.shape, chunks)
+                for name, each in arrays.items()
+            },
+            cell_coordinates(active, egrid.geometry if egrid else None, chunks),
+        )
     if steps:
-        variables |= _states(steps, cells, system, chunks)
-        coordinates["time"] = xr.Variable("time", dates_of(steps))
-    phases = _phases(headers, set(variables))
-    stored_gas = gas_in_run(files.deck, variables, "gas" in (phases or "") and lacks_pvt(init))
+        ds.coords["time"] = xr.Variable("time", dates_of(steps))
+    phases = _phases(headers, set(arrays))
+    stored_gas = gas_in_run(files.deck, arrays, "gas" in (phases or "") and lacks_pvt(init))
     regions = read_pvt(init, system, (phases or "").split())
     surface = regions[0].surface_density if regions else {}
     attrs = {
@@ -200,4 +249,6 @@ def read_case(files: CaseFiles, options: ReadOptions, chunk_cells: int) -> xr.Da
         "gas_surface_density": surface.get("gas"),
         black_oil.ATTRIBUTE: regions and black_oil.to_text(regions),
     }
-    return xr.Dataset(variables, coordinates, {key: value for key, value in attrs.items() if value})
+    if refinements is not None:
+        attrs["refinements"] = "read" if options.grid.refinements else "left out"
+    return ds.assign_attrs({key: value for key, value in attrs.items() if value})

@@ -1,6 +1,7 @@
 """From arrays of active cells to layers of the whole grid."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,17 @@ from petro2seis._readers.eclipse.records import Record
 from petro2seis._readers.no_data import mask_huge
 
 NOT_SET = -1e19  # simulators write -1e20 for what the deck leaves to the tables
+
+
+class CellArray(NamedTuple):
+    """An array of INIT or of the restart, still unread."""
+
+    read: Callable[[Slices], np.ndarray]
+    """Whole layers of (k, j, i), after one date if it has dates."""
+    dtype: type
+    attrs: dict[str, Any]
+    dates: Collection[int] | None = None
+    """The positions of the steps that hold it; None for an array of INIT."""
 
 
 class ActiveCells:

@@ -17,6 +17,7 @@ _UNITS = {
     "PERMX PERMY PERMZ": ("mD",) * 4,
 }
 _FRACTIONS = re.compile(r"PORO|NTG|SWAT|SGAS|SOIL|SSOLVENT|SWATINIT|S[WG](L|CR|U)")
+_AMOUNTS = re.compile(r"R?PORV|MINPVV|[RS]?FIP(OIL|WAT|GAS)|TRAN[XYZ]|FL[OR](OIL|WAT|GAS)[IJK][+-]")
 
 # Headers, tables, and well, group, aquifer and connection data: their length can match the
 # number of cells by chance.
@@ -43,6 +44,11 @@ def unit_of(keyword: str, system: str | None) -> str | None:
 def is_fraction(keyword: str) -> bool:
     """Whether a keyword's values are fractions in every unit system."""
     return bool(_FRACTIONS.fullmatch(keyword))
+
+
+def is_amount(keyword: str) -> bool:
+    """Whether a keyword's values grow with the size of the cell."""
+    return bool(_AMOUNTS.fullmatch(keyword))
 
 
 def may_be_cell_array(keyword: str) -> bool:

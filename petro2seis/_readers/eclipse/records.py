@@ -158,15 +158,20 @@ def index(path: Path) -> list[Record]:
     return (_index_binary if head[0] == 0 else _index_formatted)(OpenedFile.of(path))
 
 
-def global_records(records: list[Record]) -> list[Record]:
-    """Those outside local grid refinements, after which global arrays may resume."""
-    kept, local = [], False
+def by_grid(records: Sequence[Record]) -> dict[str, list[Record]]:
+    """The records of each local refinement by its name, and those of the global grid under ''.
+
+    A grid's arrays may resume after those of another.
+    """
+    grids: dict[str, list[Record]] = {"": []}
+    grid = ""
     for record in records:
-        if record.name in ("LGR", "ENDLGR", "LGRSGONE", "SEQNUM"):
-            local = record.name == "LGR"
-        if not local:
-            kept.append(record)
-    return kept
+        if record.name == "LGR":
+            grid = next(iter(record.words()), "") or "(unnamed)"
+        elif record.name in ("ENDLGR", "LGRSGONE", "SEQNUM"):
+            grid = ""
+        grids.setdefault(grid, []).append(record)
+    return grids
 
 
 def by_name(records: list[Record]) -> dict[str, Record]:

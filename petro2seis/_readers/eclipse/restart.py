@@ -1,6 +1,9 @@
 """The report steps of a restart, unified or one file a step."""
 
+from bisect import bisect
 from itertools import pairwise
+from math import inf
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,9 +15,9 @@ from petro2seis._readers.eclipse.keywords import ESSENTIAL
 from petro2seis._readers.eclipse.records import (
     CutShort,
     Record,
+    by_grid,
     by_name,
     cut_short,
-    global_records,
     index,
 )
 
@@ -26,6 +29,8 @@ class ReportStep(NamedTuple):
     date: np.datetime64
     header: np.ndarray
     records: dict[str, Record]
+    refinements: dict[str, dict[str, Record]]
+    """The records of each local refinement, by its name."""
 
 
 def read_header(named: dict[str, Record], path: Path) -> np.ndarray:
@@ -46,12 +51,19 @@ def _date(header: np.ndarray, path: Path) -> np.datetime64:
     return date + np.timedelta64((hour * 60 + minute) * 60_000_000 + microsecond, "us")
 
 
+def _between(records: list[Record], start: float, stop: float) -> list[Record]:
+    """Those that lie between two offsets in their file."""
+    first, last = (bisect(records, offset, key=attrgetter("start")) for offset in (start, stop))
+    return records[first:last]
+
+
 def _steps_in(path: Path) -> tuple[list[ReportStep], CutShort | None]:
     """The steps, and the error if the file ends before its last is whole."""
     try:
-        records, cut = global_records(index(path)), None
+        grids, cut = by_grid(index(path)), None
     except CutShort as error:
-        records, cut = global_records(list(error.whole_records)), error
+        grids, cut = by_grid(error.whole_records), error
+    records = grids.pop("")
     opener = "SEQNUM" if records and records[0].name == "SEQNUM" else "INTEHEAD"
     starts = [at for at, record in enumerate(records) if record.name == opener] or [0]
     steps: list[ReportStep] = []
@@ -60,7 +72,9 @@ def _steps_in(path: Path) -> tuple[list[ReportStep], CutShort | None]:
         if stop == len(records) and set(named) <= {"SEQNUM"}:
             return steps, cut or cut_short(path, "before the header of a step")
         header = read_header(named, path)
-        steps.append(ReportStep(path, _date(header, path), header, named))
+        span = [records[at].start if at < len(records) else inf for at in (start, stop)]
+        local = {name: by_name(_between(own, *span)) for name, own in grids.items()}
+        steps.append(ReportStep(path, _date(header, path), header, named, local))
     if cut and "ENDSOL" not in steps[-1].records:
         steps.pop()
     return steps, cut

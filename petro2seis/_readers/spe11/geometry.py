@@ -70,7 +70,9 @@ def _sides(edges: np.ndarray) -> np.ndarray:
     return np.stack([edges[:-1], edges[1:]], axis=1)
 
 
-def _axis(values: np.ndarray, axis: str, extent: float, path: Path) -> tuple[np.ndarray, np.ndarray]:
+def _axis(
+    values: np.ndarray, axis: str, extent: float, path: Path
+) -> tuple[np.ndarray, np.ndarray]:
     """The edges of the cells that have these centres, and the cell of each value."""
     found = np.unique(values)
     centres = found[np.diff(found, prepend=-np.inf) > 1e-3]  # full digits differ in the last
@@ -107,7 +109,9 @@ def place_rows(positions: np.ndarray, case: str, path: Path) -> tuple[ReportingG
     rows[tuple(cells)] = np.arange(len(positions))
     if rows.min() < 0:
         raise InputError(f"{path} is damaged: some cells have two rows, and others none")
-    is_whole = [(edges[axis][0], edges[axis][-1]) == (0, end) for axis, end in EXTENTS[case].items()]
+    is_whole = [
+        (edges[axis][0], edges[axis][-1]) == (0, end) for axis, end in EXTENTS[case].items()
+    ]
     if all(is_whole[:-1]) and edges["z"][0] == 0 and not is_whole[-1]:
         raise InputError(
             f"{path} is truncated: its cells stop at z = {edges['z'][-1]:g} m, below the top at "

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from petro2seis._base.errors import InputError
+from petro2seis._base.errors import InputError, warn
 from petro2seis._dask import Slices, layers, lazy_array
 from petro2seis._grid.corner_point import CELL_DIMS
 from petro2seis._readers.corner_point import cell_grid
@@ -19,7 +19,7 @@ from petro2seis._readers.spe11.geometry import EXTENTS, ReportingGrid, place_row
 from petro2seis._readers.spe11.rows import last_position, read_rows
 from petro2seis._readers.storage import storage_attributes
 
-FORMAT = "SPE11"
+_FORMAT = "SPE11"
 # The columns after the coordinates, with their units and meanings.
 _COLUMNS = {
     "pressure": ("Pa", "pore pressure"),
@@ -67,7 +67,9 @@ def _active_cells(values: np.ndarray, path: Path) -> np.ndarray:
     """Simulators that leave out the rock without pores report gaps or zeros there."""
     pressure, saturation = values[:2]
     active = (pressure > 0) & ~np.isnan(saturation)
-    by_layer = [np.median(layer[own]) for layer, own in zip(pressure, active, strict=True) if own.any()]
+    by_layer = [
+        np.median(layer[own]) for layer, own in zip(pressure, active, strict=True) if own.any()
+    ]
     if not by_layer:
         raise InputError(f"{path} has no cell with both a pressure and a gas saturation")
     if max(by_layer) < _LEAST_PRESSURE:
@@ -105,9 +107,18 @@ def read_series(series: Series, options: ReadOptions, chunk_cells: int) -> xr.Da
     dates = dates_after_start(seconds, options, first.path.name).astype("datetime64[s]")
     return ds.assign_coords(time=dates).assign_attrs(
         source_files=source_files(filter(None, [*paths, series.facies])),
-        source_format=FORMAT,
+        source_format=_FORMAT,
         phases="water gas",
         gas="co2",
         salinity=0.0,
         **storage_attributes("CO2"),
     )
+
+
+def warn_without_facies(grid: xr.Dataset) -> None:
+    """For those who look at a series, or start a configuration for it."""
+    if grid.attrs.get("source_format") == _FORMAT and "facies" not in grid:
+        warn(
+            "SPE11 maps hold no porosity, and no facies map is beside them. Put the organisers' "
+            "spe11b_facies.npy or spe11c_facies.npy in their folder, or name it after them."
+        )
