@@ -157,12 +157,6 @@ def merge(parts: list[InputPart], options: ReadOptions) -> xr.Dataset:
     """Several files as one grid, on the coordinates of the one that knows most about them."""
     if len(parts) == 1:
         return parts[0].ds
-    for part in parts:
-        if part.ds.attrs.get("refinements") == "read":
-            raise InputError(
-                f"{part.name} is read with its local refinements, so no other file fits its "
-                "cells. List the run alone, or set input.grid.refinements to false."
-            )
     base = max(parts, key=_rank)
     coordinates = {name: base.ds.variables[name] for name in base.ds.coords}
     coordinates.pop(time_dimension(base.ds), None)

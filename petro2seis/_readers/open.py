@@ -99,9 +99,15 @@ def _read_parts(
             # These formats may be spread over files that only their reader knows.
             files = ds.attrs["source_files"] if kind in ("resqml",) else source_files([path])
             parts[path] = ds.assign_attrs(source_files=files)
+    refined = [path for path, ds in parts.items() if ds.attrs.get("refinements") == "read"]
+    if refined and (len(parts) > 1 or any(unsized.values())):
+        raise InputError(
+            f"{refined[0]} is read with its local refinements, so no other file fits its cells. "
+            "List the run alone, or set input.grid.refinements to false."
+        )
 
-    if series := unsized["vtk"]:
-        parts[series[0]] = read_vtk(series, options, chunk_cells)
+    if steps := unsized["vtk"]:
+        parts[steps[0]] = read_vtk(steps, options, chunk_cells)
 
     def known_shape() -> tuple[int, ...] | None:
         for dims in ("kji", "zyx"):

@@ -10,7 +10,7 @@ import pytest
 import petro2seis as p2s
 from petro2seis import InputError, InputWarning, open_grid
 from petro2seis._run.selection import with_realisations
-from tests.readers.samples import facts_of
+from tests.readers.test_facts import facts_of
 from tests.readers.test_fuzz import mangle
 
 START = {"start": "2025-01-01"}

@@ -20,9 +20,9 @@ def _check_end(lines: list[bytes], columns: int, path: Path) -> None:
     """`lines` are the last of a file, of which the very last has no line end."""
     widths = {len(line.rpartition(b",")[2]) for line in lines[1:-1]}
     fields = lines[-1].split(b",")
-    is_value_cut = len(widths) == 1 and len(fields[-1]) < min(widths)
-    is_value_cut &= decode(fields[-1]).strip() not in _GAPS[1:]
-    if lines[-1].strip() and (len(fields) < columns or not fields[-1].strip() or is_value_cut):
+    value = decode(fields[-1]).strip()
+    is_short = len(widths) == 1 and len(fields[-1]) < min(widths) and value not in _GAPS
+    if lines[-1].strip() and (len(fields) < columns or value[-1:] in "eE+-" or is_short):
         raise InputError(f"{path} is truncated: it ends inside a row. Copy it again.")
 
 
