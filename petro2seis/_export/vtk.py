@@ -35,7 +35,8 @@ def _header(cube: Cube) -> str:
     )
     lines = [
         '<?xml version="1.0"?>',
-        '<VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">',
+        '<VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64" '
+        'writer="petro2seis">',
         f'<ImageData WholeExtent="{extent}" Origin="{origin}" '
         f'Spacing="{numbers((cube.dx, cube.dy, cube.dz))}" '
         f'Direction="{numbers((cos, -sin, 0, sin, cos, 0, 0, 0, -1))}">',

@@ -41,6 +41,7 @@ from petro2seis._readers.sr3.case import read_sr3
 from petro2seis._readers.table.delimited import read_delimited
 from petro2seis._readers.table.las import read_las
 from petro2seis._readers.unused import warn_of_unused
+from petro2seis._readers.vtk.document import steps_of_pattern
 from petro2seis._readers.vtk.grid import read_vtk
 from petro2seis._readers.well.petrel import read_petrel_trace
 from petro2seis._readers.well.rms import read_rms_well
@@ -154,6 +155,7 @@ def read_grid(
     """
     if not paths:
         raise InputError("no input file is named")
+    paths = [each for path in paths for each in steps_of_pattern(Path(path).expanduser()) or [path]]
     read_options = ReadOptions.of(options)
     series, others = find_series([Path(path).expanduser() for path in paths], read_options.spe11)
     found = list(dict.fromkeys(map(_locate, others)))

@@ -12,6 +12,7 @@ from petro2seis._config.scenarios import matches
 from petro2seis._grid.axes import time_dimension
 from petro2seis._readers.open import read_grid
 from petro2seis._readers.spe11.files import maps_of_pattern
+from petro2seis._readers.vtk.document import steps_of_pattern
 
 
 def chosen_scenarios(config: Config, only: str) -> list[str]:
@@ -53,7 +54,7 @@ def with_realisations(config: Config) -> Config:
     if not files:
         return config
     merged = draft_config(config, {"input.path": files}, "input.path")
-    if len(files) == 1:
+    if len(files) == 1 or steps_of_pattern(paths[0]):
         return merged
     first, second = (read_grid([Path(path)], config.input) for path in files[:2])
     is_one_case = first.attrs["source_files"] == second.attrs["source_files"]

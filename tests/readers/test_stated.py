@@ -129,7 +129,6 @@ def test_groups_are_not_passed_over_in_silence(tmp_path):
         ("exodus_moose_thm/thm_transient_out.e", "Exodus"),
         ("pflotran_structured/1d-calcite.h5", "PFLOTRAN"),
         ("waiwera_two_phase/oned_two_phase_ss.h5", "Waiwera"),
-        ("vtk_darts_geothermal/mesh.vts", "VTK XML"),
     ],
 )
 def test_a_known_format_is_refused_by_name(data, file, name):

@@ -92,6 +92,12 @@ class SeriesArrays:
     def last(self, name: str) -> np.ndarray:
         return self._layout.values(self._held(name)[-1])
 
+    def take(self, name: str) -> np.ndarray:
+        """The values of an array that is then no longer among the variables."""
+        values = self.first(name)
+        del (self._fixed if name in self._fixed else self._dated)[name]
+        return values
+
     def unit(self, name: str) -> str:
         """As the file labels it, if it does."""
         return next(filter(None, self._held(name)[0])).unit

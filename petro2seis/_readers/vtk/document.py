@@ -21,6 +21,14 @@ def is_vtk(path: Path, head: bytes) -> bool:
     return bool(has_root) or path.suffix.lower() in _SUFFIXES.split()
 
 
+def steps_of_pattern(path: Path) -> list[Path]:
+    """The files of a pattern such as state_*.vtu, which are one series. Else empty."""
+    suffix = path.suffix.lower()
+    if "*" not in path.name or suffix == ".pvd" or suffix not in _SUFFIXES.split():
+        return []
+    return sorted(path.parent.glob(re.sub(r"\*+", "*", path.name)))
+
+
 @dataclass
 class XmlElement:
     """An element, with the positions in the file of its opening and its closing tag."""

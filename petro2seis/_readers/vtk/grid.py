@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from petro2seis._grid.corner_point import CELL_DIMS
 from petro2seis._grid.mesh import CELL
 from petro2seis._readers.lazy import source_files
 from petro2seis._readers.mesh import mesh_coordinates
@@ -41,7 +42,7 @@ def read_vtk(paths: Sequence[Path], options: ReadOptions, chunk_cells: int) -> x
         arrays = SeriesArrays(series, ValueLayout({CELL: len(cells.types)}, cells.kept))
         axes = FileAxes.settle(cells.points, _stored_depths(arrays, cells), writer, path, options)
         nodes = axes.on_map(cells.points)
-        indices = cells.indices(nodes)
+        indices = _exported_indices(arrays) if writer is OWN_EXPORT else cells.indices(nodes)
         grid = xr.Dataset(
             coords=mesh_coordinates(nodes, cells.corners, cells.types, path, indices=indices)
         )
@@ -75,6 +76,12 @@ def _stored_depths(arrays: SeriesArrays, cells: JoinedCells) -> StoredDepths | N
         return None
     centres = [corner_means(along, cells.corners) for along in cells.points.T]
     return StoredDepths(arrays.first("depth"), np.transpose(centres))
+
+
+def _exported_indices(arrays: SeriesArrays) -> np.ndarray | None:
+    if not set(CELL_DIMS) <= set(arrays.names):
+        return None
+    return np.transpose([arrays.take(name) - 1 for name in CELL_DIMS])
 
 
 def _gas_in_deck(path: Path) -> str | None:

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from petro2seis._base.errors import log, warn
-from petro2seis._base.quantities import STANDARD
+from petro2seis._base.quantities import OUTPUTS, STANDARD
 from petro2seis._base.units import linear
 from petro2seis._base.variables import STANDS_FOR, find_standard
 from petro2seis._base.wording import joined
 from petro2seis._readers.vtk.arrays import SeriesArrays
-from petro2seis._readers.vtk.writers import Writer
+from petro2seis._readers.vtk.writers import OWN_EXPORT, Writer
 
 _WATER, _OIL = "(?i:water|wat|brine|liq|liquid|aq|w)", "(?i:oil|napl|o)"
 _GAS = "(?i:gas|g|co2|h2|steam|vapou?r)"
@@ -55,6 +55,8 @@ class Meanings:
         self._arrays, self._writer = arrays, writer
         self._bare = {name: _split(name)[0] for name in arrays.names}
         self.units = {name: arrays.unit(name) or _split(name)[1] for name in arrays.names}
+        if writer is OWN_EXPORT:
+            self.units |= {name: OUTPUTS[name].unit for name in OUTPUTS.keys() & self.units}
         self.roles: dict[str, str] = {}
         self.placeholders: list[str] = []
         for role in _NAMES:
