@@ -5,6 +5,7 @@ from math import ceil, isnan, prod
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, warn
@@ -22,6 +23,14 @@ _WIDTHS, _HEIGHT = (25, 50, 100, 200, 500), 5  # m, of a voxel
 _MOST_VOXELS = 20e6
 _PROBES = 40  # of a sea bed, along x and y
 _SLOPES = (0.1, 1.5)  # m/s per m, that a trend is kept within
+
+
+def _is_section(grid: xr.Dataset) -> bool:
+    """Whether cells with corners span less than the finest voxel along x or y."""
+    for name in ("pillars", "nodes"):
+        if name in grid.coords:
+            return bool(np.ptp(grid[name].values.reshape(-1, 3)[:, :2], axis=0).min() < _HEIGHT)
+    return False
 
 
 class Earth:
@@ -48,7 +57,7 @@ class Earth:
             return
         self._sea_bed, self._margin, self._top = sea_bed, _MARGIN, depth.low
         self._base = 100 * ceil((depth.high_up_to(3 * depth.typical) + _BELOW) / 100)
-        spans = extent(grid)
+        spans, self._is_section = extent(grid), _is_section(grid)
         self._box = np.array([spans.get(axis, [0, 0]) for axis in "xy"])
         depths = self._probe(sea_bed) if isinstance(sea_bed, Path) else np.array([sea_bed or 0.0])
         if depths.min() >= self._top:
@@ -131,11 +140,13 @@ class Earth:
             return
         volume = prod(np.ptp(self._box, axis=1) + 2 * self._margin) * self._base
         fitting = (width for width in _WIDTHS if volume / (width**2 * _HEIGHT) <= _MOST_VOXELS)
-        width = next(fitting, _WIDTHS[-1])
+        # Solvers in two dimensions want square cells, and a margin would make the section a slab.
+        width = _HEIGHT if self._is_section else next(fitting, _WIDTHS[-1])
         yield Line("spacing", f"[{width}, {width}, {_HEIGHT}]", "m; set what your solver needs")
         yield Line("depth", f"[0, {self._base}]")
-        yield Line("margin", self._margin)
-        yield Line("sides", "extend", "the layers go on beyond the model, filled with brine")
+        if not self._is_section:
+            yield Line("margin", self._margin)
+            yield Line("sides", "extend", "the layers go on beyond the model, filled with brine")
         yield Line("holes", "{facies: overburden}", "GUESS: inactive cells are shale")
         land = "GUESS: on land, as no water depth was given" if self._sea_bed is None else ""
         yield from under("background", self._layers(config), land)

@@ -110,7 +110,6 @@ def read_series(series: Series, options: ReadOptions, chunk_cells: int) -> xr.Da
         source_format=_FORMAT,
         phases="water gas",
         gas="co2",
-        salinity=0.0,
         **storage_attributes("CO2"),
     )
 
