@@ -9,6 +9,7 @@ import numpy as np
 from petro2seis._base.errors import InputError, log
 from petro2seis._base.wording import counted
 from petro2seis._grid.mesh import NO_NODE
+from petro2seis._readers.mesh import checked_cells
 from petro2seis._readers.vtk.cells import corner_means
 from petro2seis._readers.vtk.links import Snapshot
 from petro2seis._readers.vtk.piece import Piece, PieceColumn
@@ -60,6 +61,8 @@ class JoinedCells:
         self.points, self.corners, self.types = map(np.concatenate, (points, corners, types))
         if not self.types.size:
             raise InputError(f"{snapshot.path} has no active cells with an area or a volume")
+        if (self.corners[:, 0] == NO_NODE).any():  # of a kind that this refuses by name
+            checked_cells(self.points, self.corners, self.types, snapshot.path)
         if thin:
             log.info(f"{counted(thin, 'cell')} of wells, faults or boundaries are left out")
 

@@ -123,13 +123,19 @@ class Meanings:
         scale, offset = linear(unit, "degC") if unit in ("K", "C", "°C", "degC") else (1, np.nan)
         return bool(stored[0] == 0 or abs(stored[0] * scale + offset - _DEFAULT_TEMPERATURE) < 0.02)
 
+    @property
+    def _is_geothermal(self) -> bool:
+        """Whether DARTS has solved for the enthalpy of water alone."""
+        has_heat = self._writer.name == "DARTS" and self._matching("(?i)enthalpy")
+        other_fluids = self._matching(r"(?i)(.*_)?[xyz]?(co2|ch4|c1|h2|oil)(_.*)?")
+        return bool(has_heat and not other_fluids)
+
     def _gas(self) -> str | None:
         """co2, steam, hydrogen or methane, where the names show it."""
-        if self._matching("enthalpy") and self._writer.name == "DARTS":
-            for name in self._matching("sat_?(S|V)"):  # in a run without heat, S is a solid
+        if self._is_geothermal:
+            for name in self._matching("sat_?[SV]"):  # in any other run, S may be a solid
                 self.roles.setdefault("gas_saturation", name)
-                if not self._matching(r"(?i).*(co2|ch4|h2(?!o)).*"):
-                    return "steam"
+            return "steam"
         phase = self._bare.get(self.roles.get("gas_saturation", ""), "").lower()
         if not phase or "oil_saturation" in self.roles:
             return None
@@ -151,6 +157,8 @@ class Meanings:
         held = {each: self.roles.get(f"{each}_saturation", "") for each in _PHASES}
         held = {phase: name for phase, name in held.items() if name}
         others = set(self._matching(f"{_SATURATION}.*|S[nw]|saturation")) - set(held.values())
+        if self.gas == "steam" and not others:
+            return ["water", "gas"]
         if not held and not others:
             return ["water"] if self._matching("(?i)(water|brine)_density") else []
         total = sum(self._fraction(name) for name in held.values())
