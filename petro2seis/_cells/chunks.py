@@ -172,6 +172,8 @@ def _grid_dimensions(inputs: Inputs) -> tuple[Hashable, ...]:
     largest = max(arrays, key=lambda array: array.size, default=None)
     if inputs.geometry.has_corners and (largest is None or "k_side" in largest.dims):
         return CELL_DIMS
+    if inputs.geometry.is_mesh:
+        return inputs.geometry.dims
     return tuple(inputs.grid.dims) if largest is None else largest.dims
 
 
@@ -203,6 +205,8 @@ def _refuse_unrelated(
 def _axes(inputs: Inputs) -> set[Hashable]:
     """The dimensions that are directions in space."""
     axes: set[Hashable] = {*CELL_DIMS, "x", "y", "z"}
+    if inputs.geometry.is_mesh:
+        return set(inputs.geometry.dims)
     with suppress(InputError):  # an ambiguous axis is a fault only for what needs it
         if horizontal := horizontal_axes(inputs.grid):
             axes |= {horizontal.x_dim, horizontal.y_dim}

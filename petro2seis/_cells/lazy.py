@@ -18,6 +18,7 @@ from petro2seis._cells.task import ChunkTask
 from petro2seis._chain.build import ChainBuilder
 from petro2seis._chain.inputs import InputField, Inputs
 from petro2seis._dask import SharedTasks
+from petro2seis._grid.mesh import MESH_LAYOUT
 
 _COUNTS = "(counts)"  # no output has such a name
 
@@ -128,7 +129,7 @@ def _coordinates(
         name: variable
         for name, variable in grid.variables.items()
         if (name in grid.coords or "grid_mapping_name" in variable.attrs)
-        and set(variable.dims) <= set(dims)
+        and (set(variable.dims) <= set(dims) or (name in MESH_LAYOUT and inputs.geometry.is_mesh))
         and name not in taken
     }
     if inputs.time in coordinates and coordinates[inputs.time].dtype.kind == "M":

@@ -8,6 +8,7 @@ import xarray as xr
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, warn
 from petro2seis._cube.sources.corner_point import CornerPoint
+from petro2seis._cube.sources.mesh import Mesh
 from petro2seis._grid.corner_point import CELL_DIMS, CORNER_DIMS, PILLAR_DIMS
 from petro2seis._grid.kind import Kind, geometry_of
 from petro2seis._grid.regular import MapFrame, as_cube
@@ -37,9 +38,13 @@ def cells_along(
             f"{argument('survey')} if the well is deviated, or add the columns x and y."
         )
     geometry, points = geometry_of(model), points_of(well)
+    dims: tuple[str, ...]
     if geometry.is_corner_point:
         source = CornerPoint(_shapes(model, corners, title))
         dims, index, bounds = CELL_DIMS, source.locate(points), source.bounds(MapFrame())
+    elif geometry.is_mesh:
+        mesh = Mesh(model)
+        dims, index, bounds = mesh.dims, mesh.locate(points), mesh.bounds(MapFrame())
     elif geometry.kind is Kind.regular:
         model = as_cube(model, title)
         dims, (index, bounds) = ("z", "y", "x"), _voxels(model, points)

@@ -70,6 +70,8 @@ class Intervals(NamedTuple):
     rows, since the cells between them may have no value."""
     selection: np.ndarray
     """The cells in use, in whatever form the source's `gather` takes them."""
+    steep_ends: np.ndarray = np.empty((0, 2), bool)
+    """Of a mesh alone, on (line, first or last face): whether that is steep enough for a side."""
 
 
 def no_intervals(tile: Tile) -> Intervals:

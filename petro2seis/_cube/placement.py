@@ -12,6 +12,7 @@ from petro2seis._base.errors import InputError, require, warn
 from petro2seis._config.cube import CubeSection
 from petro2seis._cube.regional import open_cube
 from petro2seis._cube.sources.corner_point import CornerPoint
+from petro2seis._cube.sources.mesh import Mesh
 from petro2seis._cube.sources.protocol import CubeSource
 from petro2seis._cube.sources.rectilinear import Rectilinear
 from petro2seis._grid.axes import horizontal_axes, horizontal_coordinate, vertical_axis
@@ -96,6 +97,8 @@ def _source(grid: xr.Dataset, spacing: tuple[float, float, float]) -> CubeSource
     geometry = geometry_of(grid)
     if geometry.has_corners:
         return CornerPoint(grid)
+    if geometry.is_mesh:
+        return Mesh(grid)
     if not geometry.has_rows:
         if len(geometry.dims) == 2:
             grid = with_both_map_axes(grid)
@@ -109,8 +112,8 @@ def _source(grid: xr.Dataset, spacing: tuple[float, float, float]) -> CubeSource
         what = f"the input is {geometry.title}, which"
     raise InputError(
         f"cube: {what} has no geometry to resample. That takes corner points (an EGRID, GRDECL or "
-        "ROFF grid), or one-dimensional x, y and depth coordinates in a unit of length, which "
-        "input.grid can state. Add one of those, or remove the 'cube' section."
+        "ROFF grid), a mesh, or one-dimensional x, y and depth coordinates in a unit of length, "
+        "which input.grid can state. Add one of those, or remove the 'cube' section."
     )
 
 

@@ -14,6 +14,7 @@ from petro2seis._base.errors import InputError
 from petro2seis._config.cube import CubeSection, HoleFill
 from petro2seis._cube.background import Background, Profiles, Recipes, trend
 from petro2seis._cube.intervals import Intervals, IntervalStore, Tile, no_intervals
+from petro2seis._cube.mesh_structure import structure_of
 from petro2seis._cube.placement import count_samples, place_cube
 from petro2seis._cube.sources.protocol import CubeSource, ModelWindow
 from petro2seis._cube.structure import Structure
@@ -159,7 +160,7 @@ def plan_cube(grid: xr.Dataset, section: CubeSection, *, chunk_cells: int) -> Cu
             "'origin', 'shape', 'depth' and 'like' to fit it to the model."
         )
     if section.sides == "extend" or any(isinstance(each.base, str) for each in section.background):
-        plan.structure = Structure(source, geometry)
+        plan.structure = structure_of(source, geometry)
     plan.background = Background(section.background, section.input, geometry, plan.structure)
     return plan
 

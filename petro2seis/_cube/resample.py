@@ -128,7 +128,7 @@ def _rock_maps(wet: xr.Dataset, recipe: CubeRecipe, lead: list[Hashable]) -> da.
 def _rock_maps_task(
     shared: tuple[Structure, list[tuple[int, ...]]], chunks: list[list[np.ndarray]]
 ) -> list[np.ndarray]:
-    leading_dims = chunks[0][0].ndim - 3
+    leading_dims = chunks[0][0].ndim - len(shared[0].source.dims)
     return [rock_maps(*shared, chunks)[(None,) * leading_dims]]
 
 

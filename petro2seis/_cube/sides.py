@@ -30,11 +30,12 @@ def rock_maps(
 
     `chunks` holds each property of each chunk, whose first cell is at `starts`.
     """
+    dims = len(structure.source.dims)
     cell_chunks = [
-        CellChunk(start, [values.reshape(values.shape[-3:]) for values in properties])
+        CellChunk(start, [values.reshape(values.shape[-dims:]) for values in properties])
         for start, properties in zip(starts, chunks, strict=True)
     ]
-    rocks = np.moveaxis(structure.source.gather_stacks(structure.stacks, cell_chunks), 0, -1)
+    rocks = np.moveaxis(structure.gather(cell_chunks), 0, -1)
     weight = (structure.thickness * ~np.isnan(rocks).any(axis=-1))[..., None]
     weighted = np.concatenate([np.nan_to_num(rocks) * weight, weight], axis=-1)
     sums = structure.filled(weighted, weight.any(axis=(1, 2)))

@@ -1,9 +1,11 @@
 """The model's layers as smooth maps, which carry on beyond its edge.
 
-Inside the model a node takes the stack of cells that lies there. Outside, every map solves
+Inside the model a node takes the cells that lie there. Outside, every map solves
 Laplace's equation, so it joins the edge without a step and levels off with distance.
 """
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import isqrt
@@ -13,7 +15,7 @@ import numpy as np
 
 from petro2seis._base.errors import InputError
 from petro2seis._cube.intervals import Intervals, Tile
-from petro2seis._cube.sources.protocol import CubeSource
+from petro2seis._cube.sources.protocol import CellChunk, CubeSource
 from petro2seis._cube.sources.stacks import StackedSource
 from petro2seis._cube.volume import columns_over
 from petro2seis._grid.regular import CubeGeometry
@@ -35,13 +37,14 @@ class LineEnds(NamedTuple):
     exit: np.ndarray
 
 
-class Structure:
+class Structure(ABC):
     """Maps of the layers on nodes that cover the model and the cube, in the cube's frame."""
 
+    layers: int
+    """How many of them the user can name."""
+
     def __init__(self, source: CubeSource, geometry: CubeGeometry) -> None:
-        if not isinstance(source, StackedSource):
-            raise InputError("cube: 'layer:K' and 'sides: extend' need a model that has layers")
-        self.source, self.layers = source, source.cells_a_line
+        self.source = source
         self.nodes = _nodes_over(source, geometry)
         nx, ny, _ = self.nodes.shape
         intervals = source.intersect(self.nodes, Tile(range(ny), range(nx)))
@@ -51,12 +54,9 @@ class Structure:
                 "cube: the model is too small beside the cube for its layers to be carried across "
                 "it. Make the cube narrower, or do without 'layer:K' and 'sides: extend'."
             )
-        middle_rows = (intervals.starts[:-1] + intervals.starts[1:])[self._is_inside] // 2
-        self.stacks = intervals.selection[intervals.cells[middle_rows] // self.layers]
-        """The (j, i) at each node inside the model."""
-        tops, bases = source.layer_corners(self.stacks).mean(axis=0)
+        tops, bases = self._layer_faces(intervals)
         self.thickness = np.nan_to_num(np.maximum(bases - tops, 0))
-        """Of the active cells in those stacks, on (stack, layer)."""
+        """Of the active cells, on (node inside the model, layer)."""
         # An inactive layer is pinched out against the one above, or else against the first below.
         first = np.nanmin(tops, axis=1, keepdims=True)
         ends = np.fmax.accumulate(np.hstack([first, bases]), axis=1)[:, 1:]
@@ -104,6 +104,48 @@ class Structure:
         nodes = self.nodes
         return Gridded(values.reshape(nodes.shape[1::-1]), nodes.x, nodes.y, nodes.frame)
 
+    def line_ends(self, intervals: Intervals) -> LineEnds:
+        """A leaning side cuts lines short, so that they lack the top or the base of the model."""
+        meets = np.diff(intervals.starts) > 0
+        ends = LineEnds(np.where(meets, np.nan, np.inf), np.full(len(meets), np.nan))
+        if not meets.any():
+            return ends
+        first, last = intervals.starts[:-1][meets], intervals.starts[1:][meets] - 1
+        enters, leaves = self._through_sides(intervals, np.stack([first, last]))
+        ends.entry[meets] = np.where(enters, intervals.tops[first], np.nan)
+        ends.exit[meets] = np.where(leaves, intervals.bases[last], np.nan)
+        return ends
+
+    @abstractmethod
+    def _layer_faces(self, intervals: Intervals) -> tuple[np.ndarray, np.ndarray]:
+        """Tops and bases on (node inside, layer), or NaN, from the lines at the nodes."""
+
+    @abstractmethod
+    def gather(self, chunks: Sequence[CellChunk]) -> np.ndarray:
+        """The values on (variable, node inside the model, layer)."""
+
+    @abstractmethod
+    def _through_sides(self, intervals: Intervals, rows: np.ndarray) -> np.ndarray:
+        """Whether the first and the last `rows` of the lines that have any end in a side."""
+
+
+class StackStructure(Structure):
+    """Inside the model, a node takes the stack of cells that lies there."""
+
+    source: StackedSource
+
+    def _layer_faces(self, intervals: Intervals) -> tuple[np.ndarray, np.ndarray]:
+        self.layers = self.source.cells_a_line
+        middle_rows = (intervals.starts[:-1] + intervals.starts[1:])[self._is_inside] // 2
+        self.stacks = intervals.selection[intervals.cells[middle_rows] // self.layers]
+        """The (j, i) at each node inside the model."""
+        tops, bases = self.source.layer_corners(self.stacks).mean(axis=0)
+        return tops, bases
+
+    def gather(self, chunks: Sequence[CellChunk]) -> np.ndarray:
+        """The values on (variable, node inside the model, layer)."""
+        return self.source.gather_stacks(self.stacks, chunks)
+
     @cached_property
     def _rim(self) -> np.ndarray:
         """On (j, i): the stacks that have no active neighbour on some side."""
@@ -111,14 +153,7 @@ class Structure:
 
         return ~binary_erosion(self.source.has_rock(), np.ones((3, 3)))
 
-    def line_ends(self, intervals: Intervals) -> LineEnds:
-        """A leaning side cuts lines short, so that they lack the top or the base of its stacks."""
-        meets = np.diff(intervals.starts) > 0
-        ends = LineEnds(np.where(meets, np.nan, np.inf), np.full(len(meets), np.nan))
-        if not meets.any():
-            return ends
-        first, last = intervals.starts[:-1][meets], intervals.starts[1:][meets] - 1
-        entry, leaving = intervals.tops[first], intervals.bases[last]
+    def _through_sides(self, intervals: Intervals, rows: np.ndarray) -> np.ndarray:
         stacks = intervals.selection
         on_rim = self._rim[tuple(stacks.T)]
         tops, bases = np.moveaxis(self.source.layer_corners(stacks[on_rim]), 1, 0)
@@ -126,10 +161,10 @@ class Structure:
         ceiling, floor = np.full(len(stacks), np.inf), np.full(len(stacks), -np.inf)
         ceiling[on_rim] = np.fmin.reduce(tops.max(axis=0), axis=1) + _ROUND_OFF
         floor[on_rim] = np.fmax.reduce(bases.min(axis=0), axis=1) - _ROUND_OFF
-        upper, lower = (intervals.cells[rows] // self.layers for rows in (first, last))
-        ends.entry[meets] = np.where(entry > ceiling[upper], entry, np.nan)
-        ends.exit[meets] = np.where(leaving < floor[lower], leaving, np.nan)
-        return ends
+        (first, last), (upper, lower) = rows, intervals.cells[rows] // self.layers
+        return np.stack(
+            [intervals.tops[first] > ceiling[upper], intervals.bases[last] < floor[lower]]
+        )
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from petro2seis._grid.axes import (
     vertical_axis,
 )
 from petro2seis._grid.corner_point import CELL_DIMS
+from petro2seis._grid.mesh import CELL, MeshCells, has_mesh
 from petro2seis._readers.limits import size_text
 from petro2seis._readers.options import ReadOptions
 
@@ -38,6 +39,8 @@ def space(ds: xr.Dataset) -> dict[str, int]:
     """The sizes of the dimensions that the variables span, apart from time."""
     if has_cells(ds):
         return {dim: ds.sizes[dim] for dim in CELL_DIMS}
+    if has_mesh(ds):
+        return {CELL: ds.sizes[CELL]}
     time = time_dimension(ds)
     dims = (dim for values in ds.data_vars.values() for dim in values.dims if dim != time)
     return {str(dim): ds.sizes[dim] for dim in dims}
@@ -170,9 +173,36 @@ def _check_same_rows(base: InputPart, part: InputPart) -> None:
         )
 
 
+def _onto_mesh(base: InputPart, part: InputPart) -> xr.Dataset:
+    """The same mesh, or one value for each of its cells in their order, as in a table."""
+    ds, sizes = part.ds, space(part.ds)
+    if list(sizes.values()) != [base.ds.sizes[CELL]]:
+        raise _different_sizes(base, part)
+    (dim,) = sizes
+    if not has_mesh(ds):
+        warn(f"{part.name} is laid on the cells of {base.name} in the order of its rows")
+        along = [name for name in ds.coords if dim in ds[name].dims]
+        return ds.drop_vars(along).rename_dims({} if dim == CELL else {dim: CELL})
+    ours, theirs = (MeshCells.of(each).measure() for each in (base.ds, ds))
+    apart = np.linalg.norm(ours.centres - theirs.centres, axis=1)
+    # Float32 moves a map position by up to a part in ten million.
+    allowed = 0.05 * ours.thickness + 2e-7 * np.abs(ours.centres).max()
+    if (moved := apart > allowed).any():
+        cell = moved.argmax()
+        raise InputError(
+            f"{base.name} and {part.name} are not on one mesh: their cell {cell + 1} lies "
+            f"{apart[cell]:.3g} m apart. Save both with the same cells in the same order."
+        )
+    return ds
+
+
 def aligned(base: InputPart, part: InputPart, options: ReadOptions) -> xr.Dataset:
     """`part` on the dimensions of `base`, without the coordinates that `base` supplies."""
-    if not has_cells(base.ds):
+    if has_mesh(base.ds):
+        ds = _onto_mesh(base, part)
+    elif has_mesh(part.ds):
+        raise _different_sizes(base, part)
+    elif not has_cells(base.ds):
         ds = _onto_axes(base, part, options)
     else:
         ds = part.ds if has_cells(part.ds) else _onto_cells(base, part, options)

@@ -13,6 +13,7 @@ from petro2seis._base.units import linear, our_unit
 from petro2seis._dask import empty_like
 from petro2seis._grid.axes import absent_at, date_text, holds_dates, missing_dates, time_dimension
 from petro2seis._grid.corner_point import CELL_DIMS
+from petro2seis._grid.mesh import has_mesh
 from petro2seis._readers.align import InputPart, aligned, has_cells, space
 from petro2seis._readers.lazy import unreadable
 from petro2seis._readers.options import ReadOptions
@@ -25,7 +26,13 @@ def _rank(part: InputPart) -> tuple[int, ...]:
     """The file that says most about the grid lends it to the others."""
     ds = part.ds
     stated = ("pillars" in ds.coords, "phases" in ds.attrs, "active" in ds.coords)
-    return has_cells(ds), *stated, len(space(ds)), len(set(space(ds)) & set(ds.coords))
+    return (
+        has_cells(ds),
+        has_mesh(ds),
+        *stated,
+        len(space(ds)),
+        len(set(space(ds)) & set(ds.coords)),
+    )
 
 
 def _agree(message: str, first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -19,6 +19,7 @@ from petro2seis._base.errors import warn
 from petro2seis._base.quantities import STANDARD
 from petro2seis._base.variables import find_standard
 from petro2seis._dask import CHUNK_CELLS, slab
+from petro2seis._grid.mesh import has_mesh
 from petro2seis._readers.options import ReadOptions, assume
 
 USUAL_GAPS = (-999, -999.25, -999.99, -9999, -9999.25, -99999, -999999, -9966699, -1e21, -1e30)
@@ -131,9 +132,9 @@ def _is_missing(values: np.ndarray, missing: float) -> np.ndarray:
 
 def without_missing(ds: xr.Dataset, missing: float) -> xr.Dataset:
     """NaN in place of the user's `missing_value`. Geometry is left alone."""
-    masked = {}
+    masked, has_shapes = {}, "active" in ds.coords or has_mesh(ds)
     for name, values in ds.variables.items():
-        is_geometry = name in ds.indexes or (name in ds.coords and "active" in ds.coords)
+        is_geometry = name in ds.indexes or (name in ds.coords and has_shapes)
         if not is_geometry and values.ndim and values.dtype.kind in "iuf":
             if values.chunks is None and name in ds.data_vars:
                 values = values.chunk(

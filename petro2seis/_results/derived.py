@@ -56,7 +56,7 @@ def travel_time_faults(outputs: Iterable[str], inputs: Inputs) -> list[str]:
     name, geometry = next(filter(is_travel_time, outputs), None), inputs.geometry
     if name is None:
         return []
-    if geometry.is_corner_point:
+    if geometry.is_corner_point or geometry.is_mesh:
         return [_needs_cube(name)]
     if not geometry.has_columns:
         return [
