@@ -97,8 +97,8 @@ def _read_parts(
             unsized[kind].append(path)
         else:
             ds = _READERS[kind](path, options, chunk_cells)
-            # These formats may be spread over files that only their reader knows.
-            files = ds.attrs["source_files"] if kind in ("resqml",) else source_files([path])
+            # Only its reader knows the files that a package links to.
+            files = ds.attrs["source_files"] if kind == "resqml" else source_files([path])
             parts[path] = ds.assign_attrs(source_files=files)
     refined = [path for path, ds in parts.items() if ds.attrs.get("refinements") == "read"]
     if refined and (len(parts) > 1 or any(unsized.values())):

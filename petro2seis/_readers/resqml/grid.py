@@ -10,7 +10,7 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError, log, warn
 from petro2seis._base.text import read_bytes
-from petro2seis._base.variables import letters
+from petro2seis._base.variables import STANDS_FOR, letters
 from petro2seis._base.wording import joined
 from petro2seis._dask import Slices, layers, lazy_array
 from petro2seis._grid.axes import date_text
@@ -164,7 +164,7 @@ def read_resqml(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Datase
         warn(f"{path.name} states its lengths in {cells.unit}, so {LENGTH_KEY} is not used")
     shape = cells.defined.shape
     chunks = layers(shape, chunk_cells)
-    named, doubts = named_series(_realisation_values(package, parts, chosen, shape), path)
+    named, standard, doubts = named_series(_realisation_values(package, parts, chosen, shape), path)
     reader = _LayerReader(cells.defined, cells.k_is_up, path.name, options.missing_value)
     reader = replace(reader, active=_active(named, reader))
     dates = sorted(
@@ -175,6 +175,8 @@ def read_resqml(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Datase
         variables[name] = xr.Variable(
             CELL_DIMS, unreadable(fault, shape, chunks), {"unreadable": fault}
         )
+    for name, quantity in standard.items():
+        variables[name].attrs[STANDS_FOR] = quantity
     ds = hexahedral_grid(variables, cells.corners, reader.active, path, chunks)
     if chosen is not None:
         ds.attrs["realisation"] = chosen

@@ -1,8 +1,10 @@
 """Properties gathered into variables, each with a name that is read as what it is."""
 
 from collections import Counter
+from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 from petro2seis._base.errors import InputError, warn
 from petro2seis._base.quantities import STANDARD
@@ -13,6 +15,16 @@ from petro2seis._readers.resqml.properties import CellValues, PropertyLabel
 
 Series = list[CellValues]
 """The dates of one variable, or one item with no date."""
+
+
+class NamedSeries(NamedTuple):
+    """A grid's variables, each by its name."""
+
+    series: dict[str, Series]
+    standard: dict[str, str]
+    """The standard variable that one stands for, where its name does not tell."""
+    doubts: dict[str, str]
+    """In place of a standard variable that several could be: the fault, for those who use it."""
 
 
 def meaning(label: PropertyLabel) -> str | None:
@@ -80,38 +92,40 @@ def _as_one(candidates: list[Series]) -> Series | None:
     values = [each for series in candidates for each in series]
     dates = {each.date for each in values if each.date is not None}
     is_one = len(dates) == len(values) and len({each.label.unit for each in values}) == 1
-    return values if is_one or len(candidates) == 1 else None
+    return values if is_one else None
 
 
-def _found_by_name(standard: str, named: dict[str, Series]) -> bool:
+def _by_name(standard: str, names: Iterable[str]) -> str | None:
     try:
-        return find_standard(standard, list(named)) is not None
-    except InputError:  # the user is told of the doubt if the variable is used
-        return True
+        return find_standard(standard, list(names))
+    except InputError:  # names that differ only in their letter case
+        return None
 
 
-def named_series(values: list[CellValues], path: Path) -> tuple[dict[str, Series], dict[str, str]]:
-    """The variables by name, and the fault for each standard variable that several could be.
-
-    A standard variable that no title gives away is there once more, under its own name.
-    """
-    named, doubts = _titled(_gathered(values), path), {}
-    meanings = {name: meaning(series[0].label) for name, series in named.items()}
+def named_series(values: list[CellValues], path: Path) -> NamedSeries:
+    """The variables, and which of them each standard variable is."""
+    titled = _titled(_gathered(values), path)
+    found = NamedSeries({name: _undated_if_rock(each) for name, each in titled.items()}, {}, {})
+    meanings = {name: meaning(series[0].label) for name, series in titled.items()}
     for standard in STANDARD:
         candidates = [name for name in meanings if meanings[name] == standard]
-        if not candidates or standard in named:
-            continue
-        whole = _as_one([named[name] for name in candidates])
-        if _found_by_name(standard, named) and (whole is None or len(candidates) == 1):
-            continue
-        if whole:
-            named[standard] = whole
-        else:
-            doubts[standard] = (
+        if STANDARD[standard].is_state:  # a run's results come before a geomodel's initial state
+            dated = [name for name in candidates if titled[name][0].date is not None]
+            candidates = dated or candidates
+        if len(candidates) > 1 and (whole := _as_one([titled[name] for name in candidates])):
+            name = standard if standard not in titled else f"{standard}_series"
+            found.series[name], found.standard[name] = whole, standard
+        elif len(candidates) == 1:
+            if _by_name(standard, titled) != candidates[0]:
+                found.standard[candidates[0]] = standard
+        elif candidates and _by_name(standard, titled) not in candidates:
+            name = standard if standard not in titled else f"{standard}_unclear"
+            found.standard[name] = standard
+            found.doubts[name] = (
                 f"{path.name} has {joined(candidates)}, and any of them could be '{standard}'. "
                 "Name the right one under input.variables."
             )
-    return {name: _undated_if_rock(series) for name, series in named.items()}, doubts
+    return found
 
 
 def _undated_if_rock(series: Series) -> Series:
