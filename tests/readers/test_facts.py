@@ -40,7 +40,6 @@ def converted(variable, unit):
 
 
 def bulk_volume(ds):
-    """Of trilinear cells, by a Gauss rule that is exact for them."""
     cells = ds.active.values
     depth, pillars = ds.corner_depth.values, ds.pillars.values
     corners = np.empty((2, 2, 2, cells.sum(), 3))
@@ -52,6 +51,11 @@ def bulk_volume(ds):
             start + step * ((z - start[:, 2]) / np.where(step[:, 2], step[:, 2], 1))[:, None]
         )
         corners[k, j, i, :, 2] = z
+    return trilinear_volume(corners)
+
+
+def trilinear_volume(corners):
+    """Of cells on (k_side, j_side, i_side, cell, xyz), by a Gauss rule that is exact for them."""
     total, points = 0, 0.5 + np.array([[1, -1], [-1, 1]]) / 12**0.5
     for place in np.ndindex(2, 2, 2):
         edges = [

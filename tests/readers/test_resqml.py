@@ -13,6 +13,11 @@ from petro2seis._readers.values import code_names
 from tests.readers.packages import CRS, GRID, SERIES, SHAPE, Package, box, tags, typed
 
 NUMBERED = np.arange(12.0).reshape(SHAPE)
+STATE = {"clay": 0.1, "water_saturation": 1, "pore_pressure": 10, "temperature": 50}
+ROCK = {
+    "facies": {"sand": {"elastic": "soft_sand", "variables": STATE | {"effective_pressure": 15}}},
+    "output": {"variables": ["porosity"]},
+}
 
 
 @pytest.fixture
@@ -169,10 +174,9 @@ def test_the_kind_outweighs_the_title(either):
 
 def test_two_porosities_need_a_choice(package):
     package.grid().property("low", "porosity", 0.1).property("high", "porosity", 0.3)
-    rock = {"facies": {"sand": {"elastic": "wyllie"}}, "output": {"variables": ["porosity"]}}
     with pytest.raises(InputError, match="high and low, and any of them could be 'porosity'"):
-        p2s.convert(package.save(), rock).compute()
-    chosen = p2s.convert(package.path, rock | {"input": {"variables": {"porosity": "high"}}})
+        p2s.convert(package.save(), ROCK).compute()
+    chosen = p2s.convert(package.path, ROCK | {"input": {"variables": {"porosity": "high"}}})
     assert chosen.porosity.values == approx(0.3)
 
 
@@ -209,7 +213,8 @@ def test_dates_or_realisations_in_one_array(tmp_path):
     package, both = Package(tmp_path, "2.2"), np.stack([NUMBERED, NUMBERED + 100])
     package.grid().series("2020-01-01T00:00:00Z", "2021-01-01T00:00:00Z")
     dated = tags(TimeOrIntervalSeries=tags(UseInterval="false", TimeSeries=tags(Uuid=SERIES)))
-    indices = typed("RealizationIndices", "IntegerXmlArray", tags(Values="10 50"))
+    lattice = tags(StartValue=10, Offset=tags(Value=40, Count=1))
+    indices = typed("RealizationIndices", "IntegerLatticeArray", lattice)
     package.property("dated", "length", both, more=dated).property(
         "n", "length", both, more=indices
     )
@@ -233,11 +238,10 @@ def test_a_realisation_is_never_picked_in_silence(package):
     assert second.NTG.values == approx(0.9)
     with pytest.raises(InputError, match="no realisation 0.*one of 1 and 2"):
         open_grid(package.path, grid={"realisation": 0})
-    rock = {"facies": {"sand": {"elastic": "wyllie"}}, "output": {"variables": ["porosity"]}}
     with pytest.raises(InputError, match="realisation, but the grid was opened otherwise"):
-        p2s.convert(first, rock | {"input": {"grid": {"realisation": 2}}})
+        p2s.convert(first, ROCK | {"input": {"grid": {"realisation": 2}}})
     sweep = {"input": {"path": str(package.path)}, "sweep": {"input.grid.realisation": [1, 2]}}
-    p2s.run(rock | sweep, output=package.path.with_name("all.nc"))
+    p2s.run(ROCK | sweep, output=package.path.with_name("all.nc"))
     with open_grid(package.path.with_name("all.nc")) as result:
         assert result.porosity.mean(["k", "j", "i"]).values == approx([0.1, 0.2])
 

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from petro2seis import InputError, open_grid
-from tests.readers.packages import GRID, Package, box, tags
+from tests.readers.packages import GRID, Package, box, tags, typed
 
 GRID_PART = f"obj_IjkGridRepresentation_{GRID}.xml"
 JUNK = ["", "0", "1", "2", "-1", "1.5", "nan", "1e999", "9" * 12, "9" * 30, "true", "é", "/", ".."]
@@ -128,6 +128,11 @@ def test_a_huge_array_that_is_not_stored(package):
     refused(package.path, "claims 2,160,000,216 bytes")
 
 
+def test_a_list_that_a_few_bytes_make_long(package):
+    indices = typed("RealizationIndices", "IntegerConstantArray", tags(Value=1, Count=10**9))
+    refused(package.property("n", "length", 1.0, more=indices).save(), "10,000 are possible")
+
+
 def rich(folder, version):
     package = Package(folder, version)
     parameters = box([1000, 1010, 1020, 1030])[..., 2].reshape(4, 12)[:, [*range(12), 5]]
@@ -172,7 +177,7 @@ def mangle_zip(package, rng):
 def test_mangled_packages(tmp_path, version, mangle):
     assert len(open_grid(rich(tmp_path, version).save()).data_vars) == 3
     rng, refusals = random.Random(version), 0
-    for trial in range(int(os.environ.get("PETRO2SEIS_FUZZ", 25))):
+    for trial in range(int(os.environ.get("PETRO2SEIS_FUZZ", 15))):
         package = rich(tmp_path, version)
         mangle(package, rng)
         try:

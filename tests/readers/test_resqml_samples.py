@@ -8,7 +8,7 @@ from pytest import approx
 
 from petro2seis import InputError, InputWarning, open_grid
 from petro2seis._base.variables import find_standard
-from tests.readers.test_facts import bulk_volume, facts_of
+from tests.readers.test_facts import bulk_volume, facts_of, trilinear_volume
 
 FESAPI = ["resqml_fesapi", "resqml_fesapi_v22"]
 
@@ -26,10 +26,8 @@ def probed(ds, ijk):
 
 
 def mesh_volume(ds):
-    """Exact for cells with plane faces, as those of the fold are."""
-    from scipy.spatial import ConvexHull
-
-    return sum(ConvexHull(cell).volume for cell in ds.nodes.values[ds.cell_nodes.values])
+    in_rows = ds.cell_nodes.values[:, [0, 1, 3, 2, 4, 5, 7, 6]]
+    return trilinear_volume(ds.nodes.values[in_rows.T].reshape(2, 2, 2, -1, 3))
 
 
 def check_geometry(ds, facts):
@@ -53,7 +51,7 @@ def test_block(data):
     for standard, fact in (("porosity", "mean_porosity"), ("net_to_gross", "mean_ntg")):
         assert ds[find_standard(standard, ds.variables)].mean() == approx(facts[fact], rel=1e-6)
     for probe in facts["probe_cells"]:
-        assert probed(ds, probe["ijk"]).POROSITY == approx(probe["porosity"], rel=1e-6)
+        assert float(probed(ds, probe["ijk"]).POROSITY) == approx(probe["porosity"], rel=1e-6)
 
 
 @pytest.mark.parametrize("case", [*FESAPI, "resqml_s_bend", "resqml_wren"])

@@ -15,6 +15,7 @@ from petro2seis._readers.no_data import HUGE
 from petro2seis._readers.resqml.items import XmlItem
 from petro2seis._readers.resqml.package import EpcPackage
 
+MAX_LISTED = 10_000  # realisations in one part, or codes in one table
 _WORDS = {"true": "1", "false": "0"}
 _IN_HDF5 = ("Hdf5Array", "ExternalArray")
 
@@ -36,6 +37,10 @@ class PackageArray(NamedTuple):
 
 def _repeated(value: float, start: int, stop: int) -> np.ndarray:
     return np.full(stop - start, value)
+
+
+def _stepped(first: float, step: float, start: int, stop: int) -> np.ndarray:
+    return first + step * np.arange(start, stop)
 
 
 def _listed(values: np.ndarray, start: int, stop: int) -> np.ndarray:
@@ -83,12 +88,16 @@ def open_array(package: EpcPackage, item: XmlItem) -> PackageArray:
         return PackageArray(stored.shape, stored.dtype, stored.read, null)
     if item.type.endswith("ConstantArray") and (value := _numbers(item, "Value")).size == 1:
         return PackageArray((item.integer("Count"),), floats, partial(_repeated, value[0]))
+    if item.type == "IntegerLatticeArray" and len(item.all("Offset")) == 1:
+        read = partial(_stepped, item.number("StartValue"), item.number("Offset/Value"))
+        return PackageArray((item.integer("Offset/Count") + 1,), floats, read)
     if item.type.endswith("XmlArray"):
         values = _numbers(item, "Values")
         return PackageArray(values.shape, floats, partial(_listed, values), null)
     if item.type == "BooleanArrayFromIndexArray":
         count = item.integer("Count")
-        indices = read_indices(package, item.child("Indices"), below=count, most=count)
+        listed = item.child("Indices")
+        indices = read_indices(package, listed, below=count, most=min(count, MAX_RESQML_CELLS))
         return PackageArray((count,), floats, partial(_marked, indices, item.flag("IndexIsTrue")))
     raise item.unsupported(f"{item.element.tag} as {item.type}")
 
@@ -113,7 +122,9 @@ def read_list(package: EpcPackage, item: XmlItem, most: int) -> np.ndarray:
     """The whole numbers of an array whose length is not known, but is bounded."""
     array = open_array(package, item)
     count = prod(array.shape)
-    if not 0 <= count <= min(most, MAX_RESQML_CELLS):
+    if not item.type.endswith((*_IN_HDF5, "XmlArray")):  # no file's size bounds it
+        most = min(most, MAX_LISTED)
+    if not 0 <= count <= most:
         raise item.damaged(f"{item.element.tag} has {count:,} values, and {most:,} are possible")
     values = array.read(0, count).astype(np.float64)
     if not (np.abs(values) < 2**53).all() or (values % 1).any():

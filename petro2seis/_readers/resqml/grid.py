@@ -31,9 +31,12 @@ from petro2seis._readers.resqml.properties import (
     cell_values,
     obstacle,
     realisations,
+    time_stamps,
 )
 from petro2seis._readers.stated_units import LENGTH_KEY
 from petro2seis._readers.values import code_attributes
+
+MAX_DATED_ARRAYS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -68,15 +71,25 @@ class _LayerReader:
         return np.stack([self.read(values, dtype, block[1:]) for values in steps[block[0]]])
 
 
+def _check_count(path: Path, arrays: int) -> None:
+    if arrays > MAX_DATED_ARRAYS:
+        raise InputError(
+            f"{path}: the grid's properties times their dates are beyond the limit of "
+            f"{MAX_DATED_ARRAYS:,}. Export fewer of them."
+        )
+
+
 def _readable_parts(package: EpcPackage, grid: XmlItem) -> list[XmlItem]:
     subsets = {
         part.uuid for part in package.parts("SubRepresentation") if owner_of(part) == grid.uuid
     }
-    readable, left_out = [], {}
+    readable, left_out, arrays = [], {}, 0
     for part in package.parts(PROPERTY_TYPE):
         if owner_of(part) in subsets:
             left_out[PropertyLabel.of(part)] = "is on a subrepresentation"
         elif owner_of(part) == grid.uuid:
+            arrays += len(time_stamps(package, part))
+            _check_count(package.path, arrays)
             if cause := obstacle(package, part):
                 left_out[PropertyLabel.of(part)] = cause
             else:
@@ -170,6 +183,7 @@ def read_resqml(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Datase
     dates = sorted(
         {each.date for series in named.values() for each in series if each.date is not None}
     )
+    _check_count(path, len(named) * len(dates))
     variables = {name: _variable(series, dates, reader, chunks) for name, series in named.items()}
     for name, fault in doubts.items():
         variables[name] = xr.Variable(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from petro2seis._readers.resqml.arrays import (
+    MAX_LISTED,
     PackageArray,
     check_shape,
     open_array,
@@ -16,7 +17,6 @@ from petro2seis._readers.resqml.arrays import (
 from petro2seis._readers.resqml.items import XmlItem
 from petro2seis._readers.resqml.package import EpcPackage
 
-_MOST_LISTED = 1_000_000  # realisations in one part, or codes in one table
 _UNITS = {"ft3/bbl": "scf/stb", "1000 ft3/bbl": "Mscf/stb", "bbl/bbl": "m3/m3"}
 
 
@@ -49,14 +49,15 @@ class CellValues(NamedTuple):
     codes: dict[int, str]
 
 
-def _stamps(package: EpcPackage, part: XmlItem) -> list[XmlItem]:
+def time_stamps(package: EpcPackage, part: XmlItem) -> list[XmlItem]:
     """The times of a part's values; none if it is static."""
     if single := part.find("Time"):
         return [single]
     series = part.find("TimeIndex", "SeriesTimeIndices", "TimeOrIntervalSeries")
     if not series:
         return []
-    stamps = package.follow(series.child("TimeSeries")).all("Time")
+    times = package.follow(series.child("TimeSeries"))
+    stamps = times.element.findall("Time")
     first, count = 0, len(stamps)
     if series.find("Index", "TimeIndexCount"):
         if series.find("Index", "TimeIndexStart"):
@@ -66,7 +67,7 @@ def _stamps(package: EpcPackage, part: XmlItem) -> list[XmlItem]:
         raise part.damaged(
             f"its time index {first} is out of the range of its series, which has {len(stamps)}"
         )
-    return stamps[first : first + count]
+    return [XmlItem(stamp, times.where) for stamp in stamps[first : first + count]]
 
 
 def _date(stamp: XmlItem) -> np.datetime64:
@@ -84,7 +85,7 @@ def realisations(package: EpcPackage, part: XmlItem) -> list[int]:
     if part.find("RealizationIndex"):
         return [part.integer("RealizationIndex")]
     listed = part.find("RealizationIndices")
-    return read_list(package, listed, _MOST_LISTED).tolist() if listed else []
+    return read_list(package, listed, MAX_LISTED).tolist() if listed else []
 
 
 def obstacle(package: EpcPackage, part: XmlItem) -> str:
@@ -96,7 +97,7 @@ def obstacle(package: EpcPackage, part: XmlItem) -> str:
         return "has several values a cell"
     if any(each.flag(".") for each in part.all("*/UseInterval")) and not part.find("Time"):
         return "is for intervals, not dates"
-    stamps = _stamps(package, part)
+    stamps = time_stamps(package, part)
     ages = (stamp.find("YearOffset", "AgeOffsetAttribute") for stamp in stamps)
     if any(age.number(".") for age in ages if age):
         return "is for a geological age"
@@ -111,7 +112,7 @@ def cell_values(
     """What a part holds at each date, for a realisation that it has or shares."""
     item = part.child("PatchOfValues/Values", "ValuesForPatch")
     array, indices = open_array(package, item), realisations(package, part)
-    dates: list[np.datetime64 | None] = [_date(stamp) for stamp in _stamps(package, part)]
+    dates: list[np.datetime64 | None] = [_date(stamp) for stamp in time_stamps(package, part)]
     dates = dates or [None]
     whole = (len(dates) * max(len(indices), 1), *shape)
     # FESAPI lists the dimensions of a series backwards, though its values are in the usual order.
@@ -137,7 +138,7 @@ def _category_names(package: EpcPackage, part: XmlItem) -> dict[int, str]:
         columns = [each for each in table.all("Column/Values") if each.type.startswith("String")]
         if not columns:
             return {}
-        codes = read_list(package, table.child("KeyColumn/Values"), _MOST_LISTED).tolist()
+        codes = read_list(package, table.child("KeyColumn/Values"), MAX_LISTED).tolist()
         words = read_words(package, columns[0])
         if len(codes) != len(words):
             raise table.damaged(f"it has {len(codes)} codes and {len(words)} names")
