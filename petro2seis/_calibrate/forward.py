@@ -18,6 +18,7 @@ from petro2seis._cells.task import ChunkTask
 from petro2seis._chain.build import ChainBuilder
 from petro2seis._chain.inputs import ColumnLoad, InputField, Inputs
 from petro2seis._config.config import Config
+from petro2seis._cube.mesh_columns import mesh_columns
 from petro2seis._engine import graph
 from petro2seis._engine.graph import Term
 from petro2seis._engine.program import Program, flat
@@ -61,7 +62,7 @@ class Forward:
         at_well: bool = False,
         weigh: Callable[[], ColumnLoad] | None = None,
     ) -> None:
-        self.inputs = Inputs(grid, config, title, at_well=at_well, weigh=weigh)
+        self.inputs = Inputs(grid, config, title, at_well=at_well, weigh=weigh, cut=mesh_columns)
         self.builder = ChainBuilder(with_extrapolation(config, {}), self.inputs, tuple(names))
         self._loaded: dict[InputField, np.ndarray] = {}
 

@@ -117,7 +117,7 @@ def lay_out(
     shape = [inputs.grid.sizes[dim] for dim in dims]
     if 0 in shape:
         raise InputError(f"{inputs.title} has no cells: its {dims[shape.index(0)]} is empty")
-    vertical = inputs.vertical.dim if columns and inputs.vertical else None
+    vertical = inputs.column_dim if columns else None
     stored: dict[Hashable, tuple[int, ...]] = {}  # the input's own chunks; the largest array leads
     for variable in sorted(variables, key=lambda variable: variable.size):
         stored |= variable.chunksizes

@@ -191,15 +191,8 @@ def _down_columns(
     has_rock = np.isfinite(next(iter(arguments.values())))
     arguments |= column_pass.shared.evaluate(arrays, size)
 
-    axis = block.vertical_axis
-    downward = (*[slice(None)] * axis, slice(None, None, 1 if column_pass.top_first else -1))
-    columns = {name: array.reshape(block.shape)[downward] for name, array in arguments.items()}
-    depth = np.where(has_rock.reshape(block.shape)[downward], columns.pop("depth"), np.nan)
-    steps = np.diff(depth, axis=axis)
-    if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
-        raise InputError(f"{place}: the layers of the input go up, not down. Reverse their order.")
-
-    result = down_columns(model, columns, np.zeros(block.shape, bool), axis)[downward].reshape(-1)
+    down = _down_lines if column_pass.lines else _down_axis
+    result = down(column_pass, arguments, has_rock, block).reshape(-1)
     if (lost := np.flatnonzero(has_rock & np.isnan(result))).size:
         remedy = " Give it a fill_density." if "fill_density" in model.parameters else ""
         raise InputError(
@@ -207,3 +200,38 @@ def _down_columns(
             f"cells of that column are inactive or lack an input.{remedy}"
         )
     return np.ascontiguousarray(result)
+
+
+def _down_lines(
+    column_pass: ColumnPass, arguments: dict[str, np.ndarray], _: np.ndarray, block: CellBlock
+) -> np.ndarray:
+    """In a mesh, one state at a time."""
+    assert column_pass.lines
+    model, result = column_pass.model, np.empty(block.shape)
+    states = np.moveaxis(result, block.vertical_axis, -1)
+    for state in np.ndindex(*states.shape[:-1]):
+        own = {
+            name: np.moveaxis(array.reshape(block.shape), block.vertical_axis, -1)[state]
+            for name, array in arguments.items()
+            if name not in ("depth", "thickness")
+        }
+        of_rock = {name: own.pop(name) for name in model.inputs if name in own}
+        of_lines = {name: own.pop(name) for name in ["top_stress"] if name in own}
+        states[state] = column_pass.lines.down(model.function, of_rock, own, of_lines)
+    return result
+
+
+def _down_axis(
+    column_pass: ColumnPass,
+    arguments: dict[str, np.ndarray],
+    has_rock: np.ndarray,
+    block: CellBlock,
+) -> np.ndarray:
+    model, place, axis = column_pass.model, column_pass.place, block.vertical_axis
+    downward = (*[slice(None)] * axis, slice(None, None, 1 if column_pass.top_first else -1))
+    columns = {name: array.reshape(block.shape)[downward] for name, array in arguments.items()}
+    depth = np.where(has_rock.reshape(block.shape)[downward], columns.pop("depth"), np.nan)
+    steps = np.diff(depth, axis=axis)
+    if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
+        raise InputError(f"{place}: the layers of the input go up, not down. Reverse their order.")
+    return np.asarray(down_columns(model, columns, np.zeros(block.shape, bool), axis)[downward])

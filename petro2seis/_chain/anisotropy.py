@@ -11,6 +11,7 @@ from petro2seis._engine import graph
 from petro2seis._engine.graph import Term
 from petro2seis._engine.program import Check
 from petro2seis._grid.kind import Kind
+from petro2seis._grid.slopes import has_bedding
 from petro2seis.models._bedding import angles_of
 from petro2seis.models._thomsen import is_unstable, passive_qs
 
@@ -59,14 +60,17 @@ def with_passive_qs(rock: Rock, properties: Properties, when: Term | None = None
 def _axis(rock: Rock) -> dict[str, Any]:
     """The normal to the cell's own mid-surface, with the azimuth from east towards north."""
     inputs = rock.variables.inputs
-    if inputs.geometry.has_corners:
+    if has_bedding(inputs.grid):
         angles = graph.calls(angles_of, 2, [inputs.node(name) for name in SLOPES])
         of_solid = (graph.where(rock["vs"], angle, 0.0) for angle in angles)
         return dict(zip(ANGLES, of_solid, strict=True))
     if inputs.geometry.kind is Kind.regular:  # its cells are level
         return dict.fromkeys(ANGLES, 0.0)
-    problem = (
-        f"it follows from the corners of cells, which {inputs.title} lacks. "
-        "Leave it out of output.variables."
-    )
+    cause = f"it follows from the corners of cells, which {inputs.title} lacks"
+    if inputs.geometry.is_mesh:
+        cause = (
+            f"it follows from the tops and bases of cells, and {inputs.title} has tetrahedra, "
+            "pyramids or triangles, which have none"
+        )
+    problem = f"{cause}. Leave it out of output.variables."
     return dict.fromkeys(ANGLES, rock.variables.fault("", problem))

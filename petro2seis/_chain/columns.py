@@ -47,6 +47,8 @@ class ColumnPasses:
         inputs = self._context.inputs
         if self._context.is_background:
             problem = "the background has none"
+        elif inputs.mesh_columns:
+            return inputs.vertical
         elif not inputs.geometry.has_columns:
             problem = f"{inputs.title} has none, as it is {inputs.geometry.title}"
         elif (vertical := inputs.vertical) and vertical.dim and vertical.thickness is not None:
@@ -76,16 +78,15 @@ class ColumnPasses:
             shared[name] = nan if choice[name] is None else variables.value(choice[name])
         if "top_stress" in shared and choice["top_stress"] is None:
             shared |= self._load(choice)
-        elif self._varies_down(shared.get("top_stress", 0.0), vertical):
+        elif self._varies_down(shared.get("top_stress", 0.0)):
             context.faults.append(
                 f"{choice.place}: top_stress varies with depth, so weight would count twice. "
                 "Give one number, or a map."
             )
         self.collect(record)
         context.records[choice.place] = record
-        return ColumnPass(
-            column, choice.model, choice.place, programs, Program(shared), vertical.top_first
-        )
+        down = vertical.top_first, context.inputs.mesh_columns
+        return ColumnPass(column, choice.model, choice.place, programs, Program(shared), *down)
 
     def _load(self, choice: ModelChoice) -> dict[str, Term]:
         """The arguments that a cube's background gives, where the configuration does not."""
@@ -139,6 +140,10 @@ class ColumnPasses:
             )
         return graph.call(weighted_sum, (share, 1.0 - share), (net, non_net))
 
-    def _varies_down(self, term: Term, vertical: Vertical) -> bool:
+    def _varies_down(self, term: Term) -> bool:
         fields = [key for key in graph.source_keys([term]) if isinstance(key, InputField)]
-        return any(vertical.dim in self._context.inputs.variable(field).dims for field in fields)
+        inputs = self._context.inputs
+        varying = [field for field in fields if inputs.column_dim in inputs.variable(field).dims]
+        if inputs.geometry.is_mesh:
+            return not all(inputs.is_place_on_map(field.name) for field in varying)
+        return bool(varying)

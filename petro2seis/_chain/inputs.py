@@ -18,6 +18,8 @@ from petro2seis._engine.graph import Node, Term, source
 from petro2seis._grid.axes import Vertical, date_text, time_dimension, vertical_axis
 from petro2seis._grid.dates import find_date
 from petro2seis._grid.kind import Geometry, geometry_of
+from petro2seis._grid.mesh import CELL
+from petro2seis._grid.mesh_columns import MeshColumns
 from petro2seis._grid.positions import POSITIONS, position
 from petro2seis._grid.simulated_density import STORED, simulated_density
 from petro2seis._grid.slopes import cell_slopes
@@ -67,7 +69,9 @@ class Inputs:
         at_well: bool = False,
         around: "Inputs | None" = None,
         weigh: Callable[[], ColumnLoad] | None = None,
+        cut: Callable[[xr.Dataset], MeshColumns] | None = None,
     ) -> None:
+        self._cut = cut  # gives a mesh its columns
         self.weigh = weigh  # None unless a cube's background lies on the model
         # In a calibration, a well's value under input.variables would replace the field's own.
         self.at_well = at_well
@@ -136,6 +140,25 @@ class Inputs:
     def vertical(self) -> Vertical | None:
         """The depths of the cells, at the baseline if they move."""
         return vertical_axis(self.baseline.isel({self.time: 0}) if self.time else self.grid)
+
+    @property
+    def column_dim(self) -> str | None:
+        """The dimension that a block must hold whole, to hold whole columns."""
+        if self.geometry.is_mesh:
+            return CELL
+        return self.vertical.dim if self.vertical else None
+
+    @cached_property
+    def mesh_columns(self) -> MeshColumns | None:
+        """The columns of a mesh's active cells; None for any other grid."""
+        if not (self._cut and self.geometry.is_mesh):
+            return None
+        active = {"active": self.variable_at_baseline(self.active)} if self.active else {}
+        return self._cut(self.grid.drop_vars(list(self.grid.data_vars)).assign_coords(active))
+
+    def is_place_on_map(self, name: str) -> bool:
+        """Whether an array is the x, y, i or j of the cells."""
+        return any(name in (axis, _POSITIONS[axis]) for axis in "xyij")
 
     @cached_property
     def _slopes(self) -> dict[str, xr.Variable]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from petro2seis._chain.record import BuildRecord, ColumnResult, Message
 from petro2seis._engine.graph import Term
 from petro2seis._engine.program import Program
+from petro2seis._grid.mesh_columns import MeshColumns
 from petro2seis.models._declaration import Model
 
 NO_FACIES, INACTIVE = -1.0, -2.0
@@ -44,6 +45,7 @@ class ColumnPass(NamedTuple):
     programs: list[Program]  # one a facies, for the model's inputs
     shared: Program  # for its parameters and the thickness
     top_first: bool
+    lines: MeshColumns | None  # the columns of a mesh
 
 
 class Chain(NamedTuple):

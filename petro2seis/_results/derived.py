@@ -69,7 +69,7 @@ def travel_time_faults(outputs: Iterable[str], inputs: Inputs) -> list[str]:
 def _needs_cube(output: str) -> str:
     return (
         f"output {output} needs a regular cube, with a coordinate of depths. For simulator "
-        "cells, add a `cube` section to the config."
+        "cells or a mesh, add a `cube` section to the config."
     )
 
 

@@ -13,6 +13,7 @@ from petro2seis._cube.placement import with_both_map_axes
 from petro2seis._cube.plan import CubePlan
 from petro2seis._cube.volume import columns_over, shared_box
 from petro2seis._grid.axes import horizontal_axes
+from petro2seis._grid.mesh import CELL
 from petro2seis._grid.regular import CubeGeometry, MapFrame
 from petro2seis.models.stress import GRAVITY
 
@@ -26,18 +27,7 @@ def column_load(
     """The background is weighed from depth 0, or from the top of a cube that starts higher."""
     from scipy.ndimage import map_coordinates
 
-    vertical = inputs.vertical
-    assert vertical and vertical.dim and vertical.thickness is not None
-    tops = vertical.depth.variable - vertical.thickness.variable / 2
-    if inputs.active:
-        tops = tops.where(inputs.variable_at_baseline(inputs.active) > 0)
-    tops = tops.compute(scheduler="synchronous")
-    downward = {vertical.dim: slice(None, None, 1 if vertical.top_first else -1)}
-    is_under_top = tops.notnull().isel(downward).cumsum(vertical.dim).isel(downward) > 0
-    top = tops.fillna(np.inf).min(vertical.dim)
-    top = top.where(np.isfinite(top), 0.0)  # a column with no cell needs no load
-    east, north = _positions(inputs, tops == top, vertical.dim)
-
+    top, east, north, thickness = _column_tops(inputs)
     geometry = _weighed_columns(plan, float(top.max()))
     background = Background(section.background, section.input, geometry, plan.structure)
     density = background.densities(recipes)
@@ -53,8 +43,28 @@ def column_load(
         found = map_coordinates(values, places, order=1, mode="nearest")
         return xr.Variable(zero.dims, found.reshape(zero.shape))
 
-    thickness = vertical.thickness.variable.where(is_under_top, 0.0)
     return ColumnLoad(at_top(weight, k), at_top(density, k - 1.5), thickness)
+
+
+def _column_tops(inputs: Inputs) -> tuple[xr.Variable, xr.Variable, xr.Variable, xr.Variable]:
+    """The depth, x and y of each column's top, and the thickness of the cells from there down."""
+    vertical = inputs.vertical
+    assert vertical and vertical.thickness is not None
+    if columns := inputs.mesh_columns:
+        of_lines = columns.tops[columns.starts[:-1]], *columns.places
+        top, east, north = (xr.Variable(CELL, each[columns.lines]) for each in of_lines)
+        return top, east, north, vertical.thickness.variable
+    assert vertical.dim
+    tops = vertical.depth.variable - vertical.thickness.variable / 2
+    if inputs.active:
+        tops = tops.where(inputs.variable_at_baseline(inputs.active) > 0)
+    tops = tops.compute(scheduler="synchronous")
+    downward = {vertical.dim: slice(None, None, 1 if vertical.top_first else -1)}
+    is_under_top = tops.notnull().isel(downward).cumsum(vertical.dim).isel(downward) > 0
+    top = tops.fillna(np.inf).min(vertical.dim)
+    top = top.where(np.isfinite(top), 0.0)  # a column with no cell needs no load
+    east, north = _positions(inputs, tops == top, vertical.dim)
+    return top, east, north, vertical.thickness.variable.where(is_under_top, 0.0)
 
 
 def _weighed_columns(plan: CubePlan, deepest: float) -> CubeGeometry:

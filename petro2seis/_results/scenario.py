@@ -18,6 +18,7 @@ from petro2seis._chain.record import BuildRecord
 from petro2seis._chain.saturations import storage_faults
 from petro2seis._config.config import Config
 from petro2seis._config.cube import CubeSection
+from petro2seis._cube.mesh_columns import mesh_columns
 from petro2seis._cube.plan import CubePlan, plan_cube
 from petro2seis._cube.resample import resample
 from petro2seis._cube.strain import OF_CELLS, strained
@@ -203,7 +204,8 @@ class Scenario:
     def inputs(self) -> Inputs:
         """The grid at the chosen dates and at the baseline."""
         has_background = self.config.cube and self.config.cube.background
-        return Inputs(self.grid, self.config, weigh=self._load if has_background else None)
+        weigh = self._load if has_background else None
+        return Inputs(self.grid, self.config, weigh=weigh, cut=mesh_columns)
 
     def _load(self) -> ColumnLoad:
         recipes = self._background(self.config, ELASTIC.properties)

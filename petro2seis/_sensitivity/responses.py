@@ -18,6 +18,7 @@ from petro2seis._calibrate.wells import FIELD_ONLY
 from petro2seis._chain.inputs import Inputs
 from petro2seis._config.config import Config
 from petro2seis._config.model_choice import ModelChoice
+from petro2seis._cube.mesh_columns import mesh_columns
 from petro2seis._results.scenario import Scenario
 from petro2seis._sensitivity.spans import in_use, spans, unset
 from petro2seis._sensitivity.typical import INPUT, Typical, typical_cell
@@ -105,7 +106,7 @@ def facies_responses(
     if grid is None:
         inputs = Inputs(xr.Dataset(coords={"row": [0]}), field)
     else:
-        inputs = Inputs(grid, field, weigh=Scenario(grid, config).inputs.weigh)
+        inputs = Inputs(grid, field, weigh=Scenario(grid, config).inputs.weigh, cut=mesh_columns)
     cell = typical_cell(field, inputs, facies, names)
 
     # The cell as it is serves as the baseline, so that a stress law sees a change of pressure.

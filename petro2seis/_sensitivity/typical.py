@@ -28,14 +28,14 @@ class Typical(NamedTuple):
 
 
 def _thinned(config: Config, inputs: Inputs, names: list[str]) -> Forward:
-    """Every nth column of a large grid, at one date."""
+    """Every nth column of a large grid, at one date. A mesh has its columns only as a whole."""
     grid = inputs.grid.isel({inputs.time: 0}, drop=True) if inputs.time else inputs.grid
     grid = grid.assign_coords(inputs.indices())  # or they would count the columns that are left
     dims = max((array.dims for array in grid.data_vars.values()), key=len, default=())
     vertical = inputs.vertical.dim if inputs.vertical else None
     across = [dim for dim in dims if dim != vertical] or dims
     excess = prod(grid.sizes[dim] for dim in dims) / _MOST_CELLS
-    step = ceil(excess ** (1 / len(across))) if across else 1
+    step = ceil(excess ** (1 / len(across))) if across and not inputs.geometry.is_mesh else 1
     kept = dict.fromkeys(across, slice(None, None, step))
 
     def load() -> ColumnLoad:

@@ -227,7 +227,9 @@ def norne_cubes(grid):
 def test_norne_on_parallel_pillars_gives_the_same_cube_as_shuffled_hexahedra(norne):
     pillars = norne["pillars"].values.copy()
     pillars[:, :, 1] = pillars[:, :, 0] + [20, -30, 200]
-    assert_same_cube(*norne_cubes(norne.assign_coords(pillars=norne["pillars"].copy(data=pillars))))
+    parallel = norne.assign_coords(pillars=norne["pillars"].copy(data=pillars))
+    # A mesh's lines stand 0.1 micrometres aside, which shows where a face is nearly vertical.
+    assert_same_cube(*norne_cubes(parallel), rtol=1e-5)
 
 
 def test_norne_itself_differs_only_as_its_pillars_bend_the_faces(norne):
