@@ -143,11 +143,14 @@ def test_numbered_files_are_a_series_beside_their_rock(save):
 def test_a_pattern_in_a_configuration_is_one_series(save, tmp_path):
     for n in (1, 2):
         save(f"state_{n}.vtu", column({"porosity": [0.1 * n] * 2}))
-    save("rock.vtu", column({"clay": [0, 0]}))
+    save("rock.vtu", column({"permx": [1, 1]}))
+    variables = {"clay": 0, "water_saturation": 1, "temperature": 50}
+    variables |= {"pore_pressure": 10, "confining_pressure": 25}
     pattern = str(tmp_path / "state_*.vtu")
     for n, path in enumerate([pattern, [str(tmp_path / "rock.vtu"), pattern]]):
         output = {"path": str(tmp_path / f"{n}.nc"), "variables": ["porosity"]}
-        p2s.run({"input": {"path": path}, "facies": {"a": {"elastic": "han"}}, "output": output})
+        source = {"path": path, "variables": variables}
+        p2s.run({"input": source, "facies": {"a": {"elastic": "han"}}, "output": output})
         with xr.open_dataset(output["path"]) as result:
             assert result["porosity"].dims == ("time", "cell")
             assert_allclose(result["porosity"][:, 0], [0.1, 0.2])

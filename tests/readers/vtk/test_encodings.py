@@ -129,7 +129,8 @@ def test_cells_of_a_higher_order_count_by_their_corners(tmp_path):
 @pytest.mark.filterwarnings("error::petro2seis.InputWarning")
 @pytest.mark.parametrize(("rotation", "shape"), [(0, (4, 3, 2)), (30, (4, 3, 2)), (0, (4, 1, 1))])
 def test_our_own_cube_opens_again(tmp_path, rotation, shape):
-    geometry = CubeGeometry((456000.5, 7320000, 12.5), (25.0, 50.0, 5.0), shape, rotation)
+    spacing = (25, 1, 1) if 1 in shape else (25, 50, 5)
+    geometry = CubeGeometry((456000.5, 7320000, 12.5), spacing, shape, rotation)
     vp = RANDOM.uniform(2000, 3000, shape[::-1]).astype(np.float32)
     cube = xr.Dataset({"vp": (("z", "y", "x"), vp)}, geometry.coordinates(), geometry.attributes())
     p2s.export(cube, "vtk", tmp_path / "out", variables=["vp"])
