@@ -10,6 +10,7 @@ from petro2seis._api.arguments import PathLike, ResultSource, as_list, as_result
 from petro2seis._export.export import ExportedFiles, ExportRequest, export_state
 from petro2seis._export.relaxation import as_band
 from petro2seis._grid.derived import with_changes, with_derived
+from petro2seis._grid.kind import geometry_of
 from petro2seis._grid.line import LineSource
 from petro2seis._grid.states import pick_date, pick_scenario
 
@@ -35,7 +36,8 @@ def export(
         A result file, or a Dataset such as `convert` returns. A lazy one is computed once.
     to
         A solver: "sofi2d", "sofi3d", "fdelmodc", "specfem2d", "specfem3d", "sw4", "seissol" or
-        "salvus". A viewer: "segy", "rsf" or "vtk". For simulator cells: "grdecl" or "roff".
+        "salvus". A viewer: "segy", "rsf" or "vtk". For simulator cells: "grdecl", "roff" or "vtk".
+        For a mesh: "vtk".
     output
         The folder to fill. It is made if need be.
     date
@@ -76,4 +78,9 @@ def export(
         dated = pick_scenario(opened, scenario)
         # Changes come first, so that d_ai does not start from an ai that is rounded to float32.
         state = with_changes(pick_date(dated, date), dated, names)
-        return export_state(with_derived(state, names), request, overwrite=overwrite)
+        grid = None
+        if request.to == "vtk" and geometry_of(state).has_centres:
+            from petro2seis._report.origin import corners_behind  # it brings the whole chain
+
+            grid = corners_behind(state)
+        return export_state(with_derived(state, names), request, overwrite=overwrite, grid=grid)

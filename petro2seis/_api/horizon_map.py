@@ -67,9 +67,9 @@ def horizon_map(
     Parameters
     ----------
     result
-        A result in depth, on a cube or on simulator cells, or synthetics in time: its path, or a
-        Dataset, lazy or not. Only the part that the window reaches is read. Or an observed SEG-Y
-        cube in time.
+        A result in depth, on a cube, on simulator cells or on a mesh, or synthetics in time: its
+        path, or a Dataset, lazy or not. Only the part that the window reaches is read. Or an
+        observed SEG-Y cube in time.
     horizon
         A level, "layer:K", a surface file, or a DataArray. It is in m, or on synthetics in ms.
         A DataArray has the result's own columns, or else map coordinates x and y.

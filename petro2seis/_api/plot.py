@@ -20,9 +20,9 @@ from petro2seis._api.arguments import (
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError
 from petro2seis._base.target import check_target, replacing
-from petro2seis._grid.kind import geometry_of
 from petro2seis._grid.line import LineSource, parse_line
 from petro2seis._grid.result import files_behind, name_of
+from petro2seis._plots.mesh_views import mesh_view
 from petro2seis._plots.plan_views import layer_map, level_map, mean_map
 from petro2seis._plots.sections import middle_line, section
 from petro2seis._plots.selection import Plotted, Selection
@@ -58,7 +58,8 @@ def plot(
     """Draw a map, a section or logs of a result, of synthetics or of a horizon map.
 
     With none of `line`, `depth`, `twt` and `layer`, a cube or synthetics give the section along
-    their middle row, simulator cells a map of the mean down each column, and a well its logs.
+    their middle row, simulator cells and meshes a map of the mean down each column, a mesh that is
+    a section its own cells, and a well its logs.
 
     Parameters
     ----------
@@ -163,8 +164,11 @@ def _view(
     layer: int | None,
     window: Span | None,
 ) -> View:
-    if line is not None:
-        return section(ground, parse_line(line, "xyij"), window)
+    along = None if line is None else parse_line(line, "xyij")
+    if ground.shape.is_mesh and twt is None:
+        return mesh_view(ground, along, depth, layer)
+    if along is not None:
+        return section(ground, along, window)
     if depth is not None:
         return level_map(ground, "depth", depth)
     if twt is not None:
@@ -200,13 +204,9 @@ def _shape(state: xr.Dataset, quantities: list[Plotted]) -> Shape:
 
 
 def _corners(state: xr.Dataset, shape: Shape) -> xr.Dataset | None:
-    """A result on cells stores only their centres, so corners come from its unchanged input."""
-    from petro2seis._report.origin import Origin
-    from petro2seis._report.subject import StateIndex, Subject
+    from petro2seis._report.origin import corners_behind  # it brings the whole chain
 
-    if geometry_of(state).has_corners and state.sizes["i_pillar"] == shape.sizes[2] + 1:
-        return state if state.sizes["j_pillar"] == shape.sizes[1] + 1 else None
-    return Origin(Subject(state, shape, [], [], [], StateIndex(), None)).corners()
+    return corners_behind(state, shape)
 
 
 def _picture_path(output: PathLike, result: xr.Dataset, overwrite: bool) -> Path:

@@ -30,7 +30,7 @@ def place_cube(grid: xr.Dataset, section: CubeSection) -> tuple[CubeSource, Cube
     geometry = _copied(section) if section.like else None
     spacing = geometry.spacing if geometry else section.spacing
     assert spacing
-    source = _source(grid, spacing)
+    source = source_of(grid, spacing)
     if geometry is None:
         rotation = section.rotation
         if rotation == "auto":
@@ -93,7 +93,8 @@ def grid_mapping(wkt: str) -> dict[str, Any] | None:
     return attrs if "grid_mapping_name" in attrs else None
 
 
-def _source(grid: xr.Dataset, spacing: tuple[float, float, float]) -> CubeSource:
+def source_of(grid: xr.Dataset, spacing: tuple[float, float, float]) -> CubeSource:
+    """A model's cells. `spacing` is their size along an axis that has only one."""
     geometry = geometry_of(grid)
     if geometry.has_corners:
         return CornerPoint(grid)

@@ -21,6 +21,7 @@ from petro2seis._export.relaxation import Band, SolverErrors
 from petro2seis._export.section import as_line
 from petro2seis._export.staging import computed_once
 from petro2seis._export.volume import Cube, ExportPlan, Volume, as_cube
+from petro2seis._export.vtu import OwnCells
 from petro2seis._grid.kind import geometry_of
 from petro2seis._grid.line import LineSource
 from petro2seis._grid.result import files_behind, name_of
@@ -87,15 +88,21 @@ class ExportedFiles:
         return "\n".join([self.summary(), "For the solver's parameter file:", *lines])
 
 
-def export_state(state: xr.Dataset, request: ExportRequest, *, overwrite: bool) -> ExportedFiles:
-    """Write a result that has no more than one date and one scenario."""
-    volume, folder = _volume(state, request), request.folder
+def export_state(
+    state: xr.Dataset, request: ExportRequest, *, overwrite: bool, grid: xr.Dataset | None = None
+) -> ExportedFiles:
+    """Write a result that has no more than one date and one scenario.
+
+    `grid` holds the corners of its simulator cells, which VTK needs.
+    """
+    volume, folder = _volume(state, request, grid), request.folder
+    module = "vtu" if isinstance(volume, OwnCells) else request.to
     parameter_file, inputs = folder / f"{request.to}_parameters.txt", files_behind(state)
     check_target(parameter_file, overwrite=overwrite, inputs=inputs)  # before the values are read
 
     with computed_once(volume.data, volume.variables_read(), folder) as computed:
         volume.data = computed
-        plan: ExportPlan = import_module(f"{__package__}.{request.to}").plan(volume, folder)
+        plan: ExportPlan = import_module(f"{__package__}.{module}").plan(volume, folder)
         limits = _limits(volume)
         title, *notes = volume.about()
         if limits:
@@ -131,7 +138,7 @@ def write_all(
             write(drafts.enter_context(replacing(path)))
 
 
-def _volume(state: xr.Dataset, request: ExportRequest) -> Volume:
+def _volume(state: xr.Dataset, request: ExportRequest, grid: xr.Dataset | None) -> Volume:
     """The state as the format's `plan` takes it."""
     takes, purpose = FORMATS[request.to], argument("to", request.to)
     if "twt" in state.dims:
@@ -140,8 +147,25 @@ def _volume(state: xr.Dataset, request: ExportRequest) -> Volume:
             command_line="run synth with -o NAME.sgy",
         )
         raise InputError(f"{name_of(state)} holds synthetic traces. For SEG-Y, {remedy}.")
+    geometry = geometry_of(state)
+    if request.to == "vtk" and geometry.is_mesh:
+        return OwnCells(state, request.variables, request.fill, state)
+    if request.to == "vtk" and geometry.has_centres:
+        if grid is None:
+            raise InputError(
+                f"{purpose} needs the corners of the cells, and the grid that {name_of(state)} was "
+                "made from has moved or changed, or the result is only a part of it. Run the "
+                "config again, or add a cube section for a regular cube."
+            )
+        return OwnCells(state, request.variables, request.fill, grid)
     if takes == "cells":
-        if not geometry_of(state).has_centres:
+        if geometry.is_mesh:
+            raise InputError(
+                f"{purpose} is for corner-point cells, and {name_of(state)} is a mesh. Give "
+                f"{argument('to', 'vtk')} for its own cells, or add a cube section to the config "
+                "for the other formats."
+            )
+        if not geometry.has_centres:
             raise InputError(
                 f"{purpose} is for simulator cells, and {name_of(state)} has none. Run the "
                 "config on the simulator's grid, without a cube section."

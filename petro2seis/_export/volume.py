@@ -41,9 +41,9 @@ class ExportPlan(NamedTuple):
 
 
 class Volume:
-    """The variables `names`, on the three dimensions `dims`. `fill` stands in for NaN."""
+    """The variables `names`, on the dimensions `dims`. `fill` stands in for NaN."""
 
-    dims = "kji"
+    dims: Sequence[str] = "kji"
 
     def __init__(self, data: xr.Dataset, names: Sequence[str], fill: float | None = None) -> None:
         self.data, self.fill, self.source = data, fill, name_of(data)
@@ -57,7 +57,7 @@ class Volume:
             if name in data.data_vars and name not in usable:
                 raise InputError(
                     f"{self.source}: {name} has the dimensions {data[name].dims}. An export "
-                    f"needs numbers on three that can serve as {', '.join(self.dims)}."
+                    f"needs numbers on dimensions that can serve as {', '.join(self.dims)}."
                 )
             if name not in usable:
                 hint = suggest(name, [*usable, *derivable(data)])
@@ -69,7 +69,7 @@ class Volume:
         """The names, and whatever else the export looks at."""
         return [*self.names, "flags"]
 
-    def shape(self, order: str) -> tuple[int, ...]:
+    def shape(self, order: Sequence[str]) -> tuple[int, ...]:
         """The sizes along these dimensions."""
         return tuple(self.data.sizes[dim] for dim in order)
 
@@ -79,14 +79,14 @@ class Volume:
         step = max(1, SLAB // share // (self.count // size))
         return (slice(n, min(n + step, size)) for n in range(0, size, step))
 
-    def read(self, name: str, order: str, **where: slice) -> np.ndarray:
+    def read(self, name: str, order: Sequence[str], **where: slice) -> np.ndarray:
         """A variable as float32, within these slices, and with its dimensions in this order."""
         # Transposing before loading would make xarray index the file value by value.
         part = self.data[name].variable.isel(where).compute().transpose(*order).values
         values = np.ascontiguousarray(part, "<f4")
         return values if self.fill is None else np.where(np.isnan(values), self.fill, values)
 
-    def write_raw(self, name: str, order: str, path: Path) -> None:
+    def write_raw(self, name: str, order: Sequence[str], path: Path) -> None:
         """Append little-endian float32, with the last of `order` the fastest."""
         with open(path, "ab") as file:
             for part in self.ranges(order[0]):

@@ -52,10 +52,9 @@ def upright(result: xr.Dataset, purpose: str) -> xr.Dataset:
 def _vertical(result: xr.Dataset, purpose: str) -> Vertical:
     """The axis of depths down the columns."""
     geometry, source = geometry_of(result), name_of(result)
-    if geometry.has_centres:
-        raise InputError(
-            f"{purpose} needs a regular cube, and {source} has simulator cells. {_RESAMPLE}"
-        )
+    if geometry.has_centres or geometry.is_mesh:
+        cells = "is a mesh" if geometry.is_mesh else "has simulator cells"
+        raise InputError(f"{purpose} needs a regular cube, and {source} {cells}. {_RESAMPLE}")
     if not geometry.has_columns:
         raise InputError(
             f"{purpose} needs columns, as in a cube or a well, and {source} is {geometry.title}. "

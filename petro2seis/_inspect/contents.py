@@ -4,6 +4,7 @@ import re
 from math import prod
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError, warn
@@ -16,6 +17,9 @@ from petro2seis._grid.axes import (
     time_dimension,
     vertical_axis,
 )
+from petro2seis._grid.kind import geometry_of
+from petro2seis._grid.mesh import CELL
+from petro2seis._grid.mesh_extent import MeshExtent, cell_counts
 from petro2seis._inspect.statistics import Statistics, statistics
 from petro2seis._readers.align import space
 from petro2seis._readers.storage import stored_gas
@@ -103,7 +107,20 @@ def _variable(grid: xr.Dataset, name: str, standard: str | None) -> dict[str, An
 
 def grid_size(grid: xr.Dataset) -> dict[str, int]:
     """The fastest dimension first, as simulators count."""
+    if geometry_of(grid).is_mesh:
+        return {CELL: grid.sizes[CELL]}
     return dict(reversed(space(grid).items())) or {str(dim): n for dim, n in grid.sizes.items()}
+
+
+def _mesh(grid: xr.Dataset) -> dict[str, Any]:
+    """Its cells by shape, the box around its nodes, and its line if it is a section."""
+    own = MeshExtent(grid)
+    return {
+        "shapes": cell_counts(own.cells),
+        "nodes": len(own.nodes),
+        "bounds": dict(zip(("x", "y", "depth"), own.bounds().tolist(), strict=True)),
+        "section": own.section and np.array(own.section).tolist(),
+    }
 
 
 def contents(grid: xr.Dataset) -> dict[str, Any]:
@@ -119,6 +136,7 @@ def contents(grid: xr.Dataset) -> dict[str, Any]:
         "cells": cells,
         "active_cells": int(grid["active"].sum()) if "active" in grid.coords else cells,
         "extent": extent(grid),
+        **({"mesh": _mesh(grid)} if geometry_of(grid).is_mesh else {}),
         "unit_system": grid.attrs.get("unit_system"),
         "length_unit": grid.attrs.get("length_unit"),
         "phases": str(grid.attrs.get("phases", "")).split(),

@@ -1,36 +1,27 @@
 """The cube of a first configuration: the sea, the overburden, and the rock beside and below."""
 
 from collections.abc import Iterator, Sequence
-from math import ceil, isnan, prod
+from math import ceil, isnan
 from pathlib import Path
 
 import numpy as np
-import xarray as xr
 
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, warn
+from petro2seis._cube.placement import with_both_map_axes
 from petro2seis._grid.axes import horizontal_axes
 from petro2seis._grid.kind import geometry_of
 from petro2seis._inspect.contents import extent
 from petro2seis._inspect.guesses import Guesses
 from petro2seis._inspect.lines import Line, seen_from, under
 from petro2seis._inspect.rock import SEA_BED, ShaleTrend
+from petro2seis._inspect.voxels import Voxels
 from petro2seis._inspect.wells import FEWEST_ROWS, GivenWell
 from petro2seis._readers.surfaces.open import read_surface
 
 _MARGIN, _BELOW = 500, 300  # m of rock beside and under the model
-_WIDTHS, _HEIGHT = (25, 50, 100, 200, 500), 5  # m, of a voxel
-_MOST_VOXELS = 20e6
 _PROBES = 40  # of a sea bed, along x and y
 _SLOPES = (0.1, 1.5)  # m/s per m, that a trend is kept within
-
-
-def _is_section(grid: xr.Dataset) -> bool:
-    """Whether cells with corners span less than the finest voxel along x or y."""
-    for name in ("pillars", "nodes"):
-        if name in grid.coords:
-            return bool(np.ptp(grid[name].values.reshape(-1, 3)[:, :2], axis=0).min() < _HEIGHT)
-    return False
 
 
 class Earth:
@@ -40,7 +31,10 @@ class Earth:
         self, guesses: Guesses, sea_bed: float | Path | None, wells: Sequence[GivenWell]
     ) -> None:
         grid, depth = guesses.grid, guesses.real_depth
-        has_shapes = geometry_of(grid).has_corners or horizontal_axes(grid)
+        geometry = geometry_of(grid)
+        if len(geometry.dims) == 2:
+            grid = with_both_map_axes(grid)
+        has_shapes = geometry.has_corners or geometry.is_mesh or horizontal_axes(grid)
         self.can_have_cube = bool(depth and has_shapes)
         self.has_cube = self.can_have_cube and (sea_bed is not None or bool(wells))
         self.water_depth = 0.0
@@ -56,9 +50,11 @@ class Earth:
         if not (depth and self.has_cube):
             return
         self._sea_bed, self._margin, self._top = sea_bed, _MARGIN, depth.low
-        self._base = 100 * ceil((depth.high_up_to(3 * depth.typical) + _BELOW) / 100)
-        spans, self._is_section = extent(grid), _is_section(grid)
+        spans = extent(grid)
         self._box = np.array([spans.get(axis, [0, 0]) for axis in "xy"])
+        self._voxels = Voxels(grid, self._box)
+        deepest = self._voxels.base or depth.high_up_to(3 * depth.typical)
+        self._base = 100 * ceil((deepest + _BELOW) / 100)
         depths = self._probe(sea_bed) if isinstance(sea_bed, Path) else np.array([sea_bed or 0.0])
         if depths.min() >= self._top:
             raise InputError(
@@ -138,15 +134,7 @@ class Earth:
         """What stands under `cube`."""
         if not self.has_cube:
             return
-        volume = prod(np.ptp(self._box, axis=1) + 2 * self._margin) * self._base
-        fitting = (width for width in _WIDTHS if volume / (width**2 * _HEIGHT) <= _MOST_VOXELS)
-        # Solvers in two dimensions want square cells, and a margin would make the section a slab.
-        width = _HEIGHT if self._is_section else next(fitting, _WIDTHS[-1])
-        yield Line("spacing", f"[{width}, {width}, {_HEIGHT}]", "m; set what your solver needs")
-        yield Line("depth", f"[0, {self._base}]")
-        if not self._is_section:
-            yield Line("margin", self._margin)
-            yield Line("sides", "extend", "the layers go on beyond the model, filled with brine")
+        yield from self._voxels.lines(self._base, self._margin)
         yield Line("holes", "{facies: overburden}", "GUESS: inactive cells are shale")
         land = "GUESS: on land, as no water depth was given" if self._sea_bed is None else ""
         yield from under("background", self._layers(config), land)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from petro2seis._base.quantities import STANDARD
+from petro2seis._grid.mesh_extent import in_words
 from petro2seis._readers.limits import size_text
 
 _WIDTH = 100
@@ -31,16 +32,31 @@ def _labelled(label: str, items: list[str], indent: int = 8) -> str:
     return lines.replace("\0", " ")
 
 
+def _ranges(box: dict[str, list[float]]) -> list[str]:
+    return [f"{axis} {low:.2f} to {high:.2f} m" for axis, (low, high) in box.items()]
+
+
+def _mesh(mesh: dict[str, Any], active: str) -> Iterator[str]:
+    yield _labelled("mesh", [*in_words(mesh["shapes"]), f"{mesh['nodes']:,} nodes", active])
+    if mesh["section"]:
+        start, end = (f"({east:.2f}, {north:.2f})" for east, north in mesh["section"])
+        yield _labelled("section", [f"from {start} to {end}"])
+
+
 def _overview(found: dict[str, Any]) -> Iterator[str]:
     if found["files"]:
         yield _labelled("files", _shortened(found["files"]))
     yield _labelled("format", [found["format"]])
     size = f"{size_text(list(found['size'].values()))} ({', '.join(found['size'])})"
-    yield _labelled("size", [size, f"{found['active_cells']:,} of {found['cells']:,} cells active"])
+    active = f"{found['active_cells']:,} of {found['cells']:,} cells active"
+    if "mesh" in found:
+        yield from _mesh(found["mesh"], active)
+    else:
+        yield _labelled("size", [size, active])
     lengths = found["length_unit"] and f"lengths in {found['length_unit'].lower()}"
     dates = found["dates"]
     rows = {
-        "extent": [f"{axis} {a:.2f} to {b:.2f} m" for axis, (a, b) in found["extent"].items()],
+        "extent": _ranges(found["mesh"]["bounds"] if "mesh" in found else found["extent"]),
         "units": [text for text in (found["unit_system"], lengths) if text],
         "phases": found["phases"],
         "stores": [found["stored_gas"]] if found["stored_gas"] else [],

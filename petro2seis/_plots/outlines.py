@@ -66,12 +66,14 @@ class Cut(NamedTuple):
 
     title: str
     window: Window
-    mesh: Outlines
+    mesh: CellShapes
     trace: np.ndarray  # (point, x or y)
+    cells: np.ndarray | None = None
+    """Of a mesh, those in the window that are cut."""
 
     def flat(self, values: np.ndarray) -> np.ndarray:
-        """The values in the window, as (level, position along the line)."""
-        return values.reshape(len(values), -1)
+        """The values in the window, as (level, position along the line), or else in `cells`."""
+        return values.reshape(len(values), -1) if self.cells is None else values.ravel()[self.cells]
 
 
 def half_steps(values: np.ndarray, axis: int) -> np.ndarray:

@@ -14,14 +14,15 @@ from petro2seis._plots.outlines import Outlines
 from petro2seis._plots.selection import Plotted
 from petro2seis._plots.view import Ground, View
 
+# A map of the mean of a function of a quantity.
+_MeanOf = Callable[[Plotted, Callable[[np.ndarray], np.ndarray]], np.ndarray]
+
 
 def layer_map(ground: Ground, layer: int) -> View:
     """`layer` counts from 1."""
     count = ground.shape.sizes[0]
     if layer not in range(1, count + 1):
-        raise InputError(
-            f"{ground.name} has no {argument('layer', layer)}. Its layers are 1 to {count}."
-        )
+        raise no_such_layer(ground, layer, count)
     window = (slice(int(layer) - 1, int(layer)), *ground.shape.whole[1:])
 
     def values(quantity: Plotted) -> np.ndarray:
@@ -37,6 +38,13 @@ def layer_map(ground: Ground, layer: int) -> View:
     return View(title, ground.columns or ground.axes.map(), values, is_map=True)
 
 
+def no_such_layer(ground: Ground, layer: int, count: int) -> InputError:
+    """The error for a layer that is not among 1 to `count`."""
+    return InputError(
+        f"{ground.name} has no {argument('layer', layer)}. Its layers are 1 to {count}."
+    )
+
+
 def level_map(ground: Ground, axis: str, position: float) -> View:
     """At a position along `axis`, which is depth or twt."""
     if ground.cells and axis == "depth":
@@ -47,11 +55,12 @@ def level_map(ground: Ground, axis: str, position: float) -> View:
         raise InputError(f"{ground.name} has no {axis} axis. Give {argument(other)} instead.")
     edges = down.edges(ground.shape.whole[0])
     if not edges.min() <= position <= edges.max():
-        raise _beyond(ground, axis, position, edges)
+        raise beyond(ground, axis, position, edges)
     return layer_map(ground, int(abs(down.centres - position).argmin()) + 1)
 
 
-def _beyond(ground: Ground, axis: str, position: float, reach: np.ndarray) -> InputError:
+def beyond(ground: Ground, axis: str, position: float, reach: np.ndarray) -> InputError:
+    """The error for a depth or a time outside `reach`."""
     return InputError(
         f"{argument(axis, position)} misses {ground.name}, which reaches from "
         f"{np.nanmin(reach):.6g} to {np.nanmax(reach):.6g} {'ms' if axis == 'twt' else 'm'}"
@@ -68,7 +77,7 @@ def _cells_at_depth(ground: Ground, cells: CellSpace, depth: float) -> View:
         reach += [np.fmin.reduce(centre - half, None), np.fmax.reduce(centre + half, None)]
     j, i = np.nonzero(layer >= 0)
     if not j.size:
-        raise _beyond(ground, "depth", depth, np.array(reach))
+        raise beyond(ground, "depth", depth, np.array(reach))
 
     def values(quantity: Plotted) -> np.ndarray:
         found = np.full(layer.shape, np.nan)
@@ -80,24 +89,28 @@ def _cells_at_depth(ground: Ground, cells: CellSpace, depth: float) -> View:
 
 def mean_map(ground: Ground, cells: CellSpace) -> View:
     """Of simulator cells."""
-    title = "Mean down each column"
+    return mean_view(_outlines(ground, cells), partial(_mean_of, ground, cells))
+
+
+def mean_view(columns: Outlines, mean_of: _MeanOf) -> View:
+    """The mean down each column, by the rule that suits a quantity."""
     note = "Cells count by their thickness. The mean of Q is the harmonic one."
-    values = partial(_column_mean, ground, cells)
-    return View(title, _outlines(ground, cells), values, is_map=True, note=note)
+    values = partial(_column_mean, mean_of)
+    return View("Mean down each column", columns, values, is_map=True, note=note)
 
 
-def _column_mean(ground: Ground, cells: CellSpace, quantity: Plotted) -> np.ndarray:
+def _column_mean(mean_of: _MeanOf, quantity: Plotted) -> np.ndarray:
     if quantity.codes is not None:
         raise InputError(
             f"{quantity.name} holds codes, which have no mean. Give {argument('layer')}, "
             f"{argument('depth')} or {argument('line')}."
         )
     if is_bearing(quantity.name) and not quantity.since:
-        directions = _mean_of(ground, cells, quantity, lambda own: np.exp(1j * np.radians(own)))
+        directions = mean_of(quantity, lambda own: np.exp(1j * np.radians(own)))
         return np.angle(directions, deg=True)
     power = -1 if is_q(quantity.name) and not quantity.since else 1  # it is losses that add
     with np.errstate(all="ignore"):
-        return _mean_of(ground, cells, quantity, lambda own: own**power) ** power
+        return mean_of(quantity, lambda own: own**power) ** power
 
 
 def _mean_of(

@@ -1,5 +1,6 @@
 """Vertical sections: along a grid's own axis, or between any two points on the map."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -99,7 +100,7 @@ def _through_columns(ground: Ground, line: MapLine, window: Span | None) -> View
     rows, columns, distances = line.in_frame(ground.axes.frame).crossings(*edges)
     if not rows.size:
         plan = ground.axes.map()
-        raise _missed(ground, line, 1000 * plan.x, 1000 * plan.y)
+        raise missed(ground, line, 1000 * plan.x, 1000 * plan.y)
     levels = levels_within(down.centres, window, ground.name)
     values = partial(ground.read_columns, levels=levels, rows=rows, columns=columns)
     mesh = _upright(distances, SECTION_LABELS[0], down, levels)
@@ -109,21 +110,28 @@ def _through_columns(ground: Ground, line: MapLine, window: Span | None) -> View
 def _through_cells(ground: Ground, cells: CellSpace, line: AxisLine | MapLine) -> View:
     cuts = []
     for levels, *_ in ground.slabs():
-        cut = cut_cells(_on_map(line), *cells.cell_corners(levels))
+        cut = cut_cells(on_map(line), *cells.cell_corners(levels))
         cut.cells[:, 0] += levels.start
         cuts.append(cut)
     indices, vertices = (np.concatenate(parts) for parts in zip(*cuts, strict=True))
     if not indices.size:
         x, y, _ = cells.cell_corners(slice(0, 1))
-        raise _missed(ground, line, x, y)
+        raise missed(ground, line, x, y)
+    view = cut_view(line, vertices, partial(ground.read_cells, cells=indices))
+    return view._replace(note=ground.note)
+
+
+def cut_view(
+    line: AxisLine | MapLine, vertices: np.ndarray, values: Callable[[Plotted], np.ndarray]
+) -> View:
+    """A section of the polygons that `on_map(line)` cuts from cells, in distance and depth."""
     start, label = _abscissa(line)
-    vertices[..., 0] += start
-    mesh = CutFaces(vertices, (label, SECTION_LABELS[1]))
-    values, ends = partial(ground.read_cells, cells=indices), (start, start + _on_map(line).length)
-    return View(_title(line), mesh, values, is_map=False, ends=ends, note=ground.note)
+    faces = CutFaces(vertices + np.array([start, 0]), (label, SECTION_LABELS[1]))
+    ends = start, start + on_map(line).length
+    return View(_title(line), faces, values, is_map=False, ends=ends)
 
 
-def _on_map(line: AxisLine | MapLine) -> MapLine:
+def on_map(line: AxisLine | MapLine) -> MapLine:
     """A line of constant easting or northing reaches further than any map does."""
     if isinstance(line, MapLine):
         return line
@@ -137,8 +145,8 @@ def _abscissa(line: AxisLine | MapLine) -> tuple[float, str]:
     if isinstance(line, MapLine):
         return 0.0, SECTION_LABELS[0]
     if line.axis == "x":
-        return _on_map(line).start[1], _MAP_AXES["y"]
-    return _on_map(line).start[0], _MAP_AXES["x"]
+        return on_map(line).start[1], _MAP_AXES["y"]
+    return on_map(line).start[0], _MAP_AXES["x"]
 
 
 def _title(line: AxisLine | MapLine) -> str:
@@ -148,7 +156,8 @@ def _title(line: AxisLine | MapLine) -> str:
     return f"Section from {start} to {end}"
 
 
-def _missed(ground: Ground, line: AxisLine | MapLine, x: np.ndarray, y: np.ndarray) -> InputError:
+def missed(ground: Ground, line: AxisLine | MapLine, x: np.ndarray, y: np.ndarray) -> InputError:
+    """The error for a line that passes none of these eastings and northings."""
     east, north = (f"{np.nanmin(each):.0f} to {np.nanmax(each):.0f}" for each in (x, y))
     return InputError(
         f"the line {line} misses {ground.name}, which lies within the eastings {east} and the "

@@ -12,6 +12,8 @@ import xarray as xr
 from petro2seis._base.errors import InputError
 from petro2seis._dask import slab
 from petro2seis._grid.axes import Vertical, horizontal_axes, horizontal_coordinate, vertical_axis
+from petro2seis._grid.kind import geometry_of
+from petro2seis._grid.mesh import CELL
 
 Window = tuple[slice, ...]
 
@@ -28,6 +30,8 @@ class Shape:
     sizes: tuple[int, ...]
     vertical: Vertical | None
     stored_chunks: Mapping[str, int]
+    is_mesh: bool = False
+    """If so, its cells lie along the first dimension, in no order."""
 
     @property
     def whole(self) -> Window:
@@ -37,7 +41,7 @@ class Shape:
     @property
     def is_log(self) -> bool:
         """Whether there is only one column."""
-        return self.sizes[1:] == (1, 1)
+        return self.sizes[1:] == (1, 1) and not self.is_mesh
 
     def has(self, axis: int) -> bool:
         """Whether the result has this dimension itself."""
@@ -105,10 +109,12 @@ def shape_of(
     result: xr.Dataset, dims: list[str], stored_chunks: Mapping[str, int]
 ) -> tuple[Shape, list[str]]:
     """Also gives the dimensions beyond three, of which only the first position is read."""
-    vertical = _vertical(result)
+    vertical, is_mesh = _vertical(result), CELL in dims and geometry_of(result).is_mesh
     roles: list[str | None] = [None, None, None]
     if {"k", "j", "i"} <= set(dims):
         roles = ["k", "j", "i"]
+    elif is_mesh:
+        roles[0] = CELL
     elif len(dims) == 1:
         roles[0] = dims[0]
     else:
@@ -122,13 +128,14 @@ def shape_of(
         # Beside two known axes of a map, a further dimension is depth only if depth runs along it.
         is_depth = vertical and spare and spare[-1] in vertical.depth.dims
         named = _along(result, "x") and _along(result, "y")
-        if roles[axis] is None and spare and (axis or is_depth or not named):
+        if roles[axis] is None and spare and not is_mesh and (axis or is_depth or not named):
             roles[axis] = spare.pop()
     names = tuple(dim or absent for dim, absent in zip(roles, _ABSENT, strict=True))
     sizes = tuple(result.sizes.get(dim, 1) for dim in names)
     if vertical and names[0] not in vertical.depth.dims:
         vertical = None
-    return Shape(names, sizes, vertical, stored_chunks), [d for d in spare if result.sizes[d] > 1]
+    shape = Shape(names, sizes, vertical, stored_chunks, is_mesh)
+    return shape, [dim for dim in spare if result.sizes[dim] > 1]
 
 
 def centres(result: xr.Dataset, shape: Shape) -> dict[str, xr.Variable]:

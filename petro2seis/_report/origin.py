@@ -24,9 +24,11 @@ from petro2seis._config.document import Document, Reader
 from petro2seis._config.scenarios import Overrides, read_scenarios
 from petro2seis._dask import CHUNK_CELLS
 from petro2seis._grid.axes import time_dimension
+from petro2seis._grid.corner_point import CELL_DIMS
 from petro2seis._grid.kind import geometry_of
+from petro2seis._plots.shape import Shape, shape_of
 from petro2seis._readers.open import read_grid
-from petro2seis._report.subject import Subject
+from petro2seis._report.subject import StateIndex, Subject
 from petro2seis._results.provenance import file_facts, fingerprint
 from petro2seis._results.scenario import Scenario
 from petro2seis._run.check import scan_cells
@@ -209,6 +211,14 @@ class Origin:
                 return [event for event in scan_cells(scenario)[0].findings if event.flag]
         except InputError:
             return []
+
+
+def corners_behind(state: xr.Dataset, shape: Shape | None = None) -> xr.Dataset | None:
+    """A result on cells stores only their centres, so corners come from its unchanged input."""
+    shape = shape or shape_of(state, list(CELL_DIMS), {})[0]
+    if geometry_of(state).has_corners and state.sizes["i_pillar"] == shape.sizes[2] + 1:
+        return state if state.sizes["j_pillar"] == shape.sizes[1] + 1 else None
+    return Origin(Subject(state, shape, [], [], [], StateIndex(), None)).corners()
 
 
 def _input_files(result: xr.Dataset) -> list[InputFile]:

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from petro2seis._base.flags import Flag
+from petro2seis._plots.mesh_space import MeshSpace
 from petro2seis._plots.shape import Window, centres
 from petro2seis._report.groups import FaciesGroup, Range
 from petro2seis._report.origin import FaciesCodes
@@ -50,6 +51,9 @@ class Scan:
         sizes = subject.shape.sizes
         self.steps = tuple(ceil(size / MAP_SIDE) for size in sizes[1:])
         self.bins = tuple(ceil(n / step) for n, step in zip(sizes[1:], self.steps, strict=True))
+        self.mesh = MeshSpace(subject.result) if subject.shape.is_mesh else None
+        if self.mesh:
+            self.bins = self.mesh.columns.shape
         self._centres = centres(subject.result, subject.shape)
         self.groups: dict[float, FaciesGroup] = {}
         self.background = FaciesGroup("background")
@@ -124,10 +128,10 @@ class Scan:
 
     def _add_reservoir(self, window: Window, read: Read, inside: np.ndarray) -> None:
         shape, weights, columns = self.subject.shape, inside.astype(np.float32), {}
-        if shape.vertical and shape.vertical.thickness is not None:
+        if shape.vertical and shape.vertical.thickness is not None and not self.mesh:
             thickness = shape.read(shape.vertical.thickness.variable, window)
             weights *= np.maximum(np.nan_to_num(thickness), 1e-6)
-        self._bin(self._sums["thickness"][1], window, weights.sum(axis=0, dtype=np.float64))
+        self._bin(self._sums["thickness"][1], window, weights)
         for layer in self.mapped:
             values = layer.values(self.subject, read)
             if layer in self.sampled:
@@ -166,12 +170,15 @@ class Scan:
     ) -> None:
         known = np.isfinite(values)
         weights = weights * known
-        total = (np.where(known, values, 0) * weights).sum(axis=0, dtype=np.float64)
-        self._bin(self._sums[key][0], window, total)
-        self._bin(self._sums[key][1], window, weights.sum(axis=0, dtype=np.float64))
+        self._bin(self._sums[key][0], window, np.where(known, values, 0) * weights)
+        self._bin(self._sums[key][1], window, weights)
 
     def _bin(self, target: np.ndarray, window: Window, values: np.ndarray) -> None:
-        place = []
+        """Add the sum down each column. The cells of a mesh count by their length in it."""
+        if self.mesh:
+            target += self.mesh.columns.total(values.ravel(), window[0].start)
+            return
+        place, values = [], values.sum(axis=0, dtype=np.float64)
         for axis, (part, step) in enumerate(zip(window[1:], self.steps, strict=True)):
             bins, starts = np.unique(np.arange(part.start, part.stop) // step, return_index=True)
             values = np.add.reduceat(values, starts, axis)
@@ -199,7 +206,10 @@ class Scan:
             self.flagged[flag] = Flagged(np.zeros(self.bins), shape.describe(first))
         flagged = self.flagged[flag]
         flagged.count += int(np.count_nonzero(cells))
-        self._bin(flagged.columns, window, cells.sum(axis=0))
+        if self.mesh:
+            flagged.columns += self.mesh.columns.count(window[0].start + np.flatnonzero(cells))
+        else:
+            self._bin(flagged.columns, window, cells)
         if shape.vertical:
             flagged.depths.add(shape.read(shape.vertical.depth.variable, window)[cells])
 

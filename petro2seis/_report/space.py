@@ -6,9 +6,11 @@ import numpy as np
 
 from petro2seis._base.caller import for_caller
 from petro2seis._base.errors import InputError
+from petro2seis._grid.line import MapLine
 from petro2seis._plots.axes_space import AxesSpace
 from petro2seis._plots.cell_space import NO_CORNERS, CellSpace
-from petro2seis._plots.outlines import MAP_LABELS, Cut
+from petro2seis._plots.mesh_space import MeshSpace
+from petro2seis._plots.outlines import MAP_LABELS, SECTION_LABELS, Cut, CutFaces
 from petro2seis._plots.shape import centres
 from petro2seis._report.origin import Origin
 from petro2seis._report.quantities import DrawnQuantity
@@ -29,19 +31,21 @@ class Space:
     ) -> None:
         self.scan, self.shape = scan, scan.subject.shape
         result = scan.subject.result
-        self._own: CellSpace | AxesSpace
-        if centres(result, self.shape):
+        self._own: MeshSpace | CellSpace | AxesSpace
+        if scan.mesh:
+            self._own, self._columns, self.note = scan.mesh, scan.mesh.map(), ""
+        elif centres(result, self.shape):
             self._own = CellSpace(result, self.shape, origin.corners())
             self._columns = self._own.map(scan.map("x"), scan.map("y"), scan.map("depth"))
             self.note = NO_CORNERS if self._own.corners is None else ""
         else:
             self._own = AxesSpace(result, self.shape)
             self._columns, self.note = self._own.map(scan.steps), ""
-        self.map = self._columns if min(self.shape.sizes[1:]) > 1 else None
+        self.map = self._columns if min(scan.bins) > 1 else None
         self.footprint = scan.thickness > 0
         self._bin = self._nearest(through) if through else self._most_telling(change)
         has_depth = self.shape.sizes[0] > 1 or not self.map
-        self._lines = [n for n in (2, 1) if self.shape.sizes[n] > 1 and has_depth]
+        self._lines = [n for n in (2, 1) if scan.bins[n - 1] > 1 and has_depth]
         self.cuts = [self._cut(along, whole=False) for along in self._lines]
 
     def whole_cut(self) -> Cut | None:
@@ -74,7 +78,23 @@ class Space:
         apart = np.where(self.footprint, np.hypot(x - point[0], y - point[1]), np.inf)
         return tuple(map(int, np.unravel_index(np.nan_to_num(apart, nan=np.inf).argmin(), x.shape)))
 
+    def _through_mesh(self, space: MeshSpace, along: int) -> Cut:
+        """Along the row or the column of the map, from one end of the mesh to the other."""
+        geometry, (row, column) = space.columns.geometry, self._bin
+        x, y = geometry.bounds[:2]
+        if along == 2:
+            y[:] = geometry.y[row]
+        else:
+            x[:] = geometry.x[column]
+        ends = np.transpose(geometry.to_map(x, y))
+        cut = space.along(MapLine(tuple(ends[0]), tuple(ends[1])))
+        title = f"{'xy'[along - 1]} = {round(ends[0, along - 1], 1):.10g} m" if self.map else ""
+        faces = CutFaces(cut.vertices, SECTION_LABELS)
+        return Cut(title, self.shape.whole, faces, ends / 1000, cut.cells)
+
     def _cut(self, along: int, *, whole: bool) -> Cut:
+        if isinstance(self._own, MeshSpace):
+            return self._through_mesh(self._own, along)
         scan, sizes, across = self.scan, self.shape.sizes, 3 - along
         steps, margin = (1, *scan.steps), 0.06 if scan.background.count else 0.0
         at = min(self._bin[across - 1] * steps[across] + steps[across] // 2, sizes[across] - 1)

@@ -5,6 +5,7 @@ from math import prod
 import numpy as np
 
 from petro2seis._base.wording import counted, in_bytes
+from petro2seis._grid.mesh_extent import cell_counts, in_words
 from petro2seis._plots.sheet import PALE, colour
 from petro2seis._report.contents import Contents
 from petro2seis._report.groups import Range
@@ -104,7 +105,9 @@ def _mean_and_span(values: Range) -> TableCell:
 def _facts(scan: Scan) -> dict[str, str]:
     subject, facts = scan.subject, {}
     shape, attrs, units = subject.shape, subject.result.attrs, units_of(subject)
-    if axes := [n for n in (2, 1, 0) if shape.has(n)]:
+    if scan.mesh:
+        facts["Cells"] = ", ".join(in_words(cell_counts(scan.mesh.extent.cells)))
+    elif axes := [n for n in (2, 1, 0) if shape.has(n)]:
         sizes = TIMES.join(f"{shape.sizes[n]:,}" for n in axes)
         facts[f"{units.capitalize()} ({', '.join(shape.dims[n] for n in axes)})"] = sizes
     if units == "voxels":

@@ -12,7 +12,7 @@ from matplotlib.colors import ListedColormap, Normalize
 
 from petro2seis._plots.drawing import draw_cells, exaggeration, frame_map, frame_section, outline
 from petro2seis._plots.looks import Look
-from petro2seis._plots.outlines import MAP_LABELS, Cut
+from petro2seis._plots.outlines import MAP_LABELS, Cut, Outlines
 from petro2seis._plots.sheet import (
     HALO,
     INK,
@@ -98,7 +98,7 @@ class Views:
             _draw_section(axes, cut, values, scale, look)
             axes.set_title(self._cut_title(n, cut))
             axes.set_title(exaggeration(axes, cut.mesh), loc="right", size=9.5)
-            if self.scan.background.count:
+            if self.scan.background.count and isinstance(cut.mesh, Outlines):
                 outline(axes, cut.mesh, self._reservoir[n])
             if alike and n < len(cuts) - 1:
                 axes.set_xlabel("")

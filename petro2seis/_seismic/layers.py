@@ -11,6 +11,7 @@ from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError
 from petro2seis._base.target import AnyPath
 from petro2seis._cube.intervals import Tile
+from petro2seis._cube.mesh_map import MeshMap
 from petro2seis._cube.sources.corner_point import CornerPoint
 from petro2seis._grid.kind import geometry_of
 from petro2seis._grid.regular import CubeGeometry
@@ -36,7 +37,7 @@ class ModelLayers:
         result = samples.result if cube is None else cube
         if grid is None:
             self._model = _model_behind(result)
-        elif geometry_of(result).has_centres:
+        elif geometry_of(result).has_centres or geometry_of(result).is_mesh:
             raise InputError(
                 f"{name_of(result)} has its own layers, so leave {argument('grid')} out"
             )
@@ -47,6 +48,8 @@ class ModelLayers:
     def span(self, first: int, last: int) -> tuple[xr.DataArray, xr.DataArray]:
         """The top and base of the active cells in these layers, which count from 1."""
         model = self._model
+        if geometry_of(model).is_mesh:
+            return self._in_mesh(first, last)
         if model is not self._samples.result:
             if geometry_of(model).has_corners:
                 _check_layer(last, model.sizes["k"])
@@ -58,6 +61,17 @@ class ModelLayers:
         _check_layer(last, layered.data.sizes[dim])
         rows = {dim: slice(first - 1, last)}
         return layered.tops.isel(rows).min(dim), layered.bases.isel(rows).max(dim)
+
+    def _in_mesh(self, first: int, last: int) -> tuple[xr.DataArray, xr.DataArray]:
+        if "k" not in self._model.coords:
+            raise InputError(
+                f"{self._name} is a mesh without layers. Give the horizon as a depth or a surface."
+            )
+        layers = self._model["k"].values
+        _check_layer(last, layers.max())
+        columns = self._samples.mesh or MeshMap(self._model, _columns_of(self._samples))
+        top, base = columns.span((first <= layers) & (layers <= last))
+        return xr.DataArray(top, dims=("y", "x")), xr.DataArray(base, dims=("y", "x"))
 
 
 def _stored_section(result: xr.Dataset, name: str) -> dict[str, Any]:
@@ -102,15 +116,19 @@ def _check_layer(layer: int, count: int) -> None:
         raise InputError(f"there is no layer {layer}: the model has {count}")
 
 
-def _cut(
-    grid: xr.Dataset, samples: ColumnSamples, first: int, last: int
-) -> tuple[xr.DataArray, xr.DataArray]:
-    """Where the centre line of each column enters and leaves the layers."""
+def _columns_of(samples: ColumnSamples) -> CubeGeometry:
     if samples.lateral != ["y", "x"]:
         raise InputError(f"{samples.source} has no x and y axes to find a grid's layers by")
     axes = {"x": samples.data["x"], "y": samples.data["y"], "z": [0.0]}
     flat = upright(xr.Dataset(coords=axes, attrs=samples.data.attrs), "a layer")
-    geometry = CubeGeometry.from_dataset(flat, samples.source)
+    return CubeGeometry.from_dataset(flat, samples.source)
+
+
+def _cut(
+    grid: xr.Dataset, samples: ColumnSamples, first: int, last: int
+) -> tuple[xr.DataArray, xr.DataArray]:
+    """Where the centre line of each column enters and leaves the layers."""
+    geometry = _columns_of(samples)
     cells = CornerPoint(grid).extruded(geometry)
     nx, ny, _ = geometry.shape
     top, base = np.full((2, ny * nx), np.nan)

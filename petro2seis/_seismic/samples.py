@@ -1,4 +1,4 @@
-"""Cubes, simulator cells and synthetics alike, as columns of samples with a top and a base."""
+"""Cubes, cells, meshes and synthetics alike, as columns of samples with a top and a base."""
 
 from functools import cached_property
 
@@ -7,7 +7,9 @@ import xarray as xr
 
 from petro2seis._base.caller import argument, command
 from petro2seis._base.errors import InputError
+from petro2seis._cube.mesh_map import MeshMap, columns_for_a_map
 from petro2seis._grid.kind import geometry_of
+from petro2seis._grid.mesh_extent import MeshExtent
 from petro2seis._grid.result import name_of
 from petro2seis._grid.upright import frame_of, lateral_dims, upright
 
@@ -15,7 +17,8 @@ from petro2seis._grid.upright import frame_of, lateral_dims, upright
 class ColumnSamples:
     """`tops` and `bases` lie along `dim`, in `unit`; they are NaN for an inactive cell.
 
-    `result` is the Dataset as it was given, and `data` is that with a cube's axes turned upright.
+    `result` is the Dataset as it was given, and `data` is that with a cube's axes turned upright,
+    or with the cells of a mesh stacked in the columns of `mesh`.
     """
 
     def __init__(self, result: xr.Dataset) -> None:
@@ -23,12 +26,16 @@ class ColumnSamples:
         self.in_time = "twt" in result.dims
         self.is_observed = self.in_time and result.attrs.get("source_format") == "SEG-Y"
         self.on_cells = not self.in_time and geometry_of(result).has_centres
+        self.mesh: MeshMap | None = None
         if self.in_time:
             self.data, self.dim, self.unit = result, "twt", "ms"
             if "result_file" not in result.attrs:
                 self.source = "the synthetic seismic"
         elif self.on_cells:
             self.data, self.dim, self.unit = result, "k", "m"
+        elif geometry_of(result).is_mesh:
+            self.mesh = MeshMap(result, columns_for_a_map(MeshExtent(result)))
+            self.data, self.dim, self.unit = self.mesh.stacked(), "level", "m"
         else:
             self.data, self.dim, self.unit = upright(result, command("map")), "z", "m"
         self.centres, thickness = self._centres_and_thickness()

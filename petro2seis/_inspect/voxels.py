@@ -1,0 +1,74 @@
+"""The voxels of a first cube: for a field, for a small mesh, or for a section."""
+
+from collections.abc import Iterator
+from math import ceil, prod
+
+import numpy as np
+import xarray as xr
+
+from petro2seis._cube.placement import source_of
+from petro2seis._grid.kind import geometry_of
+from petro2seis._grid.mesh_extent import MeshExtent
+from petro2seis._grid.regular import MapFrame
+from petro2seis._inspect.lines import Line
+
+_STEPS = (1, 2, 5, 10, 25, 50, 100, 200, 500)  # m
+_WIDTH, _HEIGHT = 25, 5  # m, of a voxel, unless the model is too large or too small for that
+_FEWEST_ACROSS = 10  # voxels, over a small model
+_MOST_VOXELS = 20e6
+_ADVICE = "m; set what your solver needs"
+
+
+class Voxels:
+    """`centres` is the box around the cells' centres on the map, as (x or y, low or high)."""
+
+    def __init__(self, grid: xr.Dataset, centres: np.ndarray) -> None:
+        self._lengths = np.ptp(centres, axis=1)
+        self._rotation, self._finest = 0.0, _WIDTH
+        self.base: float | None = None
+        """Of a mesh, whose lowest cells may reach far below their centres."""
+        if geometry_of(grid).is_mesh:
+            extent = MeshExtent(grid)
+            box = extent.bounds(extent.frame)
+            self._is_section, self._rotation = bool(extent.section), extent.frame.rotation
+            self._lengths, self.base = np.ptp(box[:2], axis=1), float(box[2, 1])
+            self._finest = _step_within(self._lengths.min(), _WIDTH)
+        else:
+            self._is_section = bool(self._lengths.min() < 1e-4 * self._lengths.max())
+            if self._is_section:
+                self._rotation = 90.0 * int(self._lengths.argmax())
+                frame = MapFrame(rotation=self._rotation)
+                self._lengths = np.ptp(source_of(grid, (1, 1, 1)).bounds(frame)[:2], axis=1)
+
+    def lines(self, base: int, margin: int) -> Iterator[Line]:
+        """The keys that place a cube from the surface down to `base`."""
+        if self._is_section:
+            yield from self._of_section(base)
+            return
+        volume = prod(self._lengths + 2 * margin) * base
+        width = _least_step(self._finest, np.sqrt(volume / _HEIGHT / _MOST_VOXELS))
+        yield Line("spacing", f"[{width}, {width}, {_HEIGHT}]", _ADVICE)
+        yield Line("depth", f"[0, {base}]")
+        yield Line("margin", margin)
+        yield Line("sides", "extend", "the layers go on beyond the model, filled with brine")
+
+    def _of_section(self, base: int) -> Iterator[Line]:
+        """One row of voxels, whose step is the same along it and down, as 2-D solvers need.
+
+        A margin would make it a slab.
+        """
+        length, width = self._lengths
+        step = _least_step(_step_within(length / 4, _HEIGHT), np.sqrt(length * base / _MOST_VOXELS))
+        yield Line("spacing", f"[{step}, {max(step, ceil(width - 1e-3))}, {step}]", _ADVICE)
+        if rotation := round(self._rotation, 6):
+            yield Line("rotation", f"{rotation:.10g}", "along the section")
+        yield Line("depth", f"[0, {base}]")
+
+
+def _step_within(length: float, usual: int) -> int:
+    """The usual step, or a finer one if this length would hold too few."""
+    return max((s for s in _STEPS if s <= min(usual, length / _FEWEST_ACROSS)), default=_STEPS[0])
+
+
+def _least_step(*limits: float) -> int:
+    return next((step for step in _STEPS if step >= max(limits)), _STEPS[-1])
