@@ -32,9 +32,11 @@ def _is_exodus(file: _File) -> bool:
     return is_classic or (file.holds("connect1") and file.holds("num_el_blk"))
 
 
-_AS_TABLE = (
-    "Save the cells' centres and properties as CSV, or resample them to a NetCDF cube; "
-    "ParaView does both."
+_MERGED = "in ParaView, apply Merge Blocks, and save that as VTK XML (.vtu), which is read."
+_BY_TOUGHIO = (
+    "Put the results on the mesh that the model was built from, with toughio, and save that as "
+    "VTK XML (.vtu), which is read. Without such a mesh, save the rows of one time as CSV, with "
+    "columns for depth and porosity."
 )
 _AS_VTU = "Open it in ParaView, and save it as VTK XML (.vtu), which is read."
 _FOREIGN = (
@@ -48,12 +50,13 @@ _FOREIGN = (
     _Foreign(
         "PFLOTRAN output",
         lambda file: file.holds(r"\s*(\d+ )?Time:? +\d\.\d+E[-+]\d+ \w+"),
-        f"{_AS_TABLE} PFLOTRAN-OGS can write Eclipse files, which are read.",
+        f"Open it, or its .xmf file, {_MERGED} PFLOTRAN-OGS can write Eclipse files too.",
     ),
     _Foreign(
         "Waiwera output",
         lambda file: file.holds("cell_fields") and file.holds("cell_index"),
-        "Save one time of the arrays in cell_fields, with the cells' centres, as CSV.",
+        "It holds no corners. Put the arrays in cell_fields, in the order of cell_index, on the "
+        "run's mesh with meshio, and save that as VTK XML (.vtu), which is read.",
     ),
     _Foreign(
         "TOUGH output",
@@ -61,14 +64,14 @@ _FOREIGN = (
             file.starts(rb'(?s)\s*"?\s*ELEM\s*"?\s*,.{0,4000}?\n\s*"?\s*TIME \[')
             or file.starts(rb"(?s).*OUTPUT DATA AFTER \(.*?ELEM\.")
         ),
-        "Save the rows of one time as CSV, with columns for depth and porosity.",
+        _BY_TOUGHIO,
     ),
     _Foreign(
         "a TOUGH mesh or input file",
         lambda file: file.starts(rb"(?:.*\n)?(?:ELEME|ROCKS)(?:-+1|\s*\n)"),
-        _AS_TABLE,
+        _BY_TOUGHIO,
     ),
-    _Foreign("an Exodus mesh", _is_exodus, _AS_TABLE),
+    _Foreign("an Exodus mesh", _is_exodus, f"Open it {_MERGED}"),
 )
 
 

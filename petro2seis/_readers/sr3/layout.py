@@ -12,7 +12,7 @@ from petro2seis._readers.sr3.steps import Sr3Step
 
 CARTESIAN, _RADIAL, CORNER_POINT = 1, 2, 12
 _MOST_NESTED = 20
-_AS_VTK = "Save its cells as VTK XML (.vtu), which is read."
+_AS_VTK = "Convert its cells to VTK XML (.vtu), which is read."
 
 
 class Sr3Layout(NamedTuple):
