@@ -249,6 +249,11 @@ class Guesses:
             unit = STANDARD[standard].unit
             if unit in _LIKELY_UNITS and name in self.numeric and self.likely_unit(name, unit):
                 yield guess(standard, self.source(name, unit), "the unit, from the values")
+        porosity = self.grid.variables.get(self.found.get("porosity"))
+        is_dated = porosity is not None and porosity.sizes.get("time", 1) > 1
+        if porosity is not None and is_dated and porosity.attrs.get("follows") == "pressure":
+            why = "the file's follows the pressure, whose effect the frame holds already"
+            yield Line("porosity", "baseline(porosity)", why)
         for line in (*self._rock(), *self.conditions(), *self._saturations()):
             derived = line.key == "confining_pressure" and "effective_pressure" in self.found
             if line.key not in self.found and not derived:

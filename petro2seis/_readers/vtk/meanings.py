@@ -72,6 +72,8 @@ class Meanings:
         """Of the variable that holds this array."""
         role = next((role for role, holder in self.roles.items() if holder == name), "")
         attrs = {"units": self.units.get(name, ""), STANDS_FOR: role}
+        if role == "porosity" and self._writer.porosity_follows_pressure:
+            attrs["follows"] = "pressure"
         return {key: value for key, value in attrs.items() if value}
 
     def _matching(self, pattern: str) -> list[str]:

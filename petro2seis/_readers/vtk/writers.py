@@ -19,6 +19,7 @@ class Writer(NamedTuple):
     is_z_certain: bool = False
     time_unit: str = "s"
     is_time_certain: bool = True
+    porosity_follows_pressure: bool = False
 
 
 UNKNOWN_WRITER = Writer("", is_time_certain=False)
@@ -30,9 +31,16 @@ _SIMULATORS = (
         _SI,
         z="down",
         is_z_certain=True,
+        porosity_follows_pressure=True,
     ),
     Writer("DuMux", (r"process rank|[xX]\^\w+_\w+|p_(liq|aq)|mob_\w+",), _SI, z="up"),
-    Writer("GEOS", ("ghostRank|elementCenter_0|.+_referencePorosity",), _SI, z="up"),
+    Writer(
+        "GEOS",
+        ("ghostRank|elementCenter_0|.+_referencePorosity",),
+        _SI,
+        z="up",
+        porosity_follows_pressure=True,
+    ),
     Writer(
         "DARTS",
         (r"rcond|hcap|op_num|pressure ?\[[Bb]ar\]",),

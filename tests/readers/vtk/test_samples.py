@@ -12,6 +12,7 @@ from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import linear
 from petro2seis._base.variables import find_standard
 from petro2seis._grid.mesh import MeshCells
+from petro2seis._grid.simulated_density import simulated_density
 from petro2seis._readers.vtk.links import LinkedFiles
 
 CASES = {
@@ -111,15 +112,28 @@ def test_times(data):
     assert geos.time.values[0] == np.datetime64(int(facts["steps"][0]["time_s"]), "s")
 
 
+def test_densities_are_those_of_the_eclipse_files(data):
+    grid, _ = opened(data, "vtk_opm_spe1_twin")
+    steps = json.loads((data / "vtk_opm_spe1_twin" / "facts.json").read_text())["steps"][:2]
+    for phase in ("oil", "water", "gas"):
+        means = [step[f"mean_{phase}_density"] for step in steps]
+        assert_allclose(simulated_density(grid, phase).mean("cell"), means, rtol=1e-5)
+
+
+def test_init_holds_a_porosity_that_follows_pressure_at_the_baseline(data, tmp_path):
+    p2s.init(data / "vtk_opm_spe1_twin" / "SPE1_STATE.pvd", output=tmp_path / "a.yaml")
+    assert "porosity: baseline(porosity)" in (tmp_path / "a.yaml").read_text()
+
+
 def test_one_run_gives_one_cube_from_vtk_and_from_eclipse_files(data):
     def cube(file, porosity, **options):
         variables = {"clay": 0.1, "temperature": 90, "confining_pressure": 60, "gas_oil_ratio": 150}
         config = {
             "input": {"dates": ["2015-01-01", "2016-01-01"], "variables": variables | porosity},
             "fluids": {
-                "brine": {"salinity": 30000, "density": "simulator"},
-                "oil": {"api": 33, "gas_gravity": 0.7, "density": "simulator"},
-                "gas": {"gravity": 0.7, "density": "simulator"},
+                "brine": {"salinity": 30000},
+                "oil": {"api": 33, "gas_gravity": 0.7},
+                "gas": {"gravity": 0.7},
             },
             "facies": {"sand": {"elastic": "soft_sand", "qp": 50, "qs": 30}},
             "cube": {"spacing": [200, 200, 4]},
