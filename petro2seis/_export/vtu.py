@@ -135,7 +135,7 @@ def _header(parts: dict[str, list[_DataArray]]) -> str:
     lines = [
         '<?xml version="1.0"?>',
         '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" '
-        'header_type="UInt64">',
+        'header_type="UInt64" writer="petro2seis">',
         "<UnstructuredGrid>",
         f'<Piece NumberOfPoints="{points.shape[0]}" NumberOfCells="{first.shape[0]}">',
     ]
