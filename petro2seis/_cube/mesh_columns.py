@@ -23,7 +23,7 @@ def mesh_columns(grid: xr.Dataset) -> MeshColumns:
     source = Mesh(grid)
     geometry = _lattice(source, grid.sizes[CELL])
     tile = Tile(range(geometry.shape[1]), range(geometry.shape[0]))
-    intervals = source.extruded(geometry).intersect(geometry, tile)
+    intervals = source.intersect(geometry, tile)
     used, lines = np.unique(_nearest_lines(grid, geometry, intervals), return_inverse=True)
 
     line = np.repeat(np.arange(tile.size), np.diff(intervals.starts))

@@ -191,6 +191,15 @@ def test_a_section_is_extruded_across_the_cube(code, bearing):
     np.testing.assert_allclose(wide.vp.std(across), 0, atol=1e-6)
 
 
+def test_a_section_in_single_precision_is_not_quite_plane_and_is_still_whole():
+    nodes = lattice(np.arange(7) * 200, [0, 0], 1000 + np.arange(4) * 4)
+    nodes[..., 1] = 0.37 * nodes[..., 0]
+    mesh = from_lattice((nodes + UTM).astype(np.float32), 9)
+    cells = uniform_cells(18, (3000, 1500, 2351, 50, 50), "cell")
+    cube = make_cube(mesh, cells, spacing=[50, 50, 4], rotation="auto", margin=100)
+    np.testing.assert_allclose(cube.vp[:, :, 3:-3], 3000)
+
+
 def test_a_box_of_cells_comes_back_cell_for_cell_also_in_another_process():
     nodes = lattice(np.arange(6) * 30, np.arange(5) * 40, 1001 + np.arange(4) * 3)
     cells, mesh = distinct_cells((3, 4, 5)), from_lattice(nodes)

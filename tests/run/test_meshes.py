@@ -10,6 +10,8 @@ from petro2seis._grid.corner_point import PillarGeometry, cell_coordinates
 from petro2seis._grid.kind import Kind, geometry_of
 from tests.cube.meshes import from_corner_point, on_mesh
 
+pytestmark = pytest.mark.filterwarnings("ignore:facies shale is not used")
+
 SHAPE = (4, 5, 6)
 SPEED = "2500 + 3000 * (0.3 - porosity) + 10 * confining_pressure - 20 * pore_pressure"
 ROCK = {"elastic": {"model": "constant", "vp": SPEED, "vs": 1400}, "qp": 80, "qs": 50}
@@ -86,7 +88,9 @@ def test_the_cube_is_that_of_the_twin_with_strain_sides_and_the_weight_of_the_ba
         p2s.convert(mesh, job).compute(), p2s.convert(grid, job).compute(), rtol=1e-5, atol=1e-6
     )
     job = config(cube=CUBE | {"sides": "extend"})
-    assert_same(p2s.convert(mesh, job).compute(), p2s.convert(grid, job).compute(), rtol=0.02)
+    # The maps of the layers start from stacks in one, and from lines in the other.
+    found, expected = (p2s.convert(each, job).drop_vars("flags").compute() for each in (mesh, grid))
+    assert_same(found, expected, rtol=0.02)
 
 
 def test_tetrahedra_carry_the_weight_of_the_rock_above_them(grid):

@@ -49,9 +49,8 @@ class SortedMesh(NamedTuple):
             rows = np.flatnonzero(types == code)
             corners[rows] = corners[rows][:, order]
         if cells.is_section:
-            east, north = cells.section_plane()[1] * _WIDTH / 2
             corners[:, 4:] += len(nodes)
-            nodes = np.concatenate([nodes + side * np.array([-north, east, 0]) for side in (-1, 1)])
+            nodes = _on_both_sides(cells)
         return cls(np.require(nodes, float, ["C", "W"]), corners, numbers)
 
     def turned(self, rotation: float) -> "TurnedMesh":
@@ -65,6 +64,15 @@ class SortedMesh(NamedTuple):
         group_boxes(nodes, self.corners, boxes)
         spans = [end.reduceat(self.numbers, starts) for end in (np.minimum, np.maximum)]
         return TurnedMesh(rotation, nodes, boxes, np.stack(spans, axis=1))
+
+
+def _on_both_sides(section: MeshCells) -> np.ndarray:
+    """The nodes put exactly into the section's plane, and moved to one side and then the other."""
+    start, (east, north) = section.section_plane()
+    across = np.array([-north, east, 0])
+    offsets = (section.nodes[:, :2] - start) @ across[:2]
+    sides = [np.outer(side * _WIDTH / 2 - offsets, across) for side in (-1, 1)]
+    return np.concatenate([section.nodes + moves for moves in sides])
 
 
 class TurnedMesh(NamedTuple):
