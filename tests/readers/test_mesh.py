@@ -7,7 +7,7 @@ from petro2seis._grid.kind import Kind, geometry_of
 from petro2seis._readers.mesh import checked_cells, mesh_coordinates
 
 # Row by row, as VTK's voxel counts them.
-BOX = np.array([[x, y, z] for z in (0, 2) for y in (0, 3) for x in (0, 5)]) + [4e5, 7e6, 1000]
+BOX = np.array([[4e5 + x, 7e6 + y, z] for z in (1000, 1002) for y in (0, 3) for x in (0, 5)])
 
 
 @pytest.mark.parametrize(

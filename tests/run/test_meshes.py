@@ -8,6 +8,7 @@ import xarray as xr
 import petro2seis as p2s
 from petro2seis._grid.corner_point import PillarGeometry, cell_coordinates
 from petro2seis._grid.kind import Kind, geometry_of
+from petro2seis._netcdf.journal import Journal
 from tests.cube.meshes import from_corner_point, on_mesh
 
 pytestmark = pytest.mark.filterwarnings("ignore:facies shale is not used")
@@ -139,6 +140,26 @@ def test_a_run_on_a_shifted_mesh_opens_again_as_that_mesh(mesh, tmp_path):
         result.nodes - mesh.nodes, np.tile([10, 20, 30], (len(mesh.node), 1))
     )
     np.testing.assert_allclose(result.z, mesh.z + 30)
+
+
+def test_a_stopped_run_on_a_mesh_resumes(mesh, tmp_path, monkeypatch):
+    p2s.write(mesh, tmp_path / "mesh.nc")
+    job = config(input={"path": str(tmp_path / "mesh.nc")}, execution={"workers": 1})
+    job["output"]["path"] = str(tmp_path / "out.nc")
+    record, recorded = Journal.record, []
+
+    def stopping_once(*args):
+        recorded.append(args)
+        if len(recorded) == 2:
+            raise KeyboardInterrupt
+        record(*args)
+
+    monkeypatch.setattr(Journal, "record", stopping_once)
+    with pytest.raises(KeyboardInterrupt):
+        p2s.run(job)
+    p2s.run(job, resume=True)
+    expected = p2s.convert(mesh, job)
+    assert_same(p2s.open_grid(tmp_path / "out.nc"), expected.reset_coords(), rtol=1e-12)
 
 
 def test_a_well_is_tied_to_a_result_on_a_mesh(grid, mesh):
