@@ -17,7 +17,7 @@ SAND, SHALE = "sand", "shale"
 """The two kinds of rock whose frames are fitted apart."""
 SEA_BED = {"vp": 1700, "vs": 400}  # m/s
 _MOST_RECIPES = 12
-_SHALY = re.compile(r"shale|clay|mud|flood.?plain|offshore", re.IGNORECASE)
+_SHALY = re.compile(r"shale|clay|mud|flood.?plain|offshore|^seal$", re.IGNORECASE)
 _LOOSE_PACK = 0.4  # its porosity
 # A loss that is spread over four decades of frequency, as by patches from 1 cm to 1 m, is
 # pi / ln(1e4) of its peak. Brine-filled sandstone cores have a Qs/Qp of 0.67 +- 0.28.

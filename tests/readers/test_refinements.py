@@ -144,3 +144,58 @@ def test_the_key_has_an_effect_or_says_so(data, case, save):
         open_grid(files, grid=REFINED)
     with pytest.warns(InputWarning, match="Only the global grid"):
         assert p2s.init(files).input.grid.refinements is None
+
+
+def cube(case, grid):
+    config = {
+        "input": {
+            "grid": grid,
+            "variables": {"temperature": 70, "effective_pressure": 20, "clay": 0},
+        },
+        "fluids": {
+            "brine": {"salinity": 0},
+            "oil": {"api": 32, "gas_gravity": 0.7},
+            "gas": {"gravity": 0.7},
+        },
+        "facies": {"sand": {"where": "rest", "elastic": "soft_sand"}},
+        "cube": {"spacing": [12.5, 12.5, 1], "origin": [2006, 2006, 2000.5], "shape": [16, 24, 22]},
+        "output": {"variables": ["vp", "rho", "porosity", "gas_saturation"]},
+    }
+    return p2s.convert(open_grid(case, grid=grid), config).isel(time=-1).compute()
+
+
+def test_a_cube_shows_each_child(case):
+    painted, plain = cube(case, REFINED), cube(case, GLOBAL)
+    children = open_grid(case, grid=REFINED).isel(time=-1, cell=slice(-128, None)).compute()
+    at_centres = {axis: children[axis].reset_coords(drop=True) for axis in "xyz"}
+    found = painted.sel(at_centres, method="nearest")
+    np.testing.assert_allclose(found["porosity"][32:96], 0.21, rtol=1e-5)
+    np.testing.assert_allclose(found["gas_saturation"], children["SGAS"], atol=0.03)
+    assert abs(painted["gas_saturation"] - plain["gas_saturation"]).max() > 0.1
+    beside = {"y": slice(2200, None)}
+    np.testing.assert_allclose(painted["vp"].sel(beside), plain["vp"].sel(beside), rtol=1e-4)
+
+
+def test_children_that_equal_their_hosts_give_the_hosts_cube(case, tmp_path):
+    hosts, last = stored(case, "LGR1", "HOSTNUM")[0] - 1, {}
+
+    def copy_hosts(grid, key, values):
+        if not grid:
+            last[key] = values
+        is_copied = grid == "LGR1" and key in ("PORO", "PRESSURE", "SWAT", "SGAS", "RS")
+        return last[key][hosts] if is_copied else values
+
+    for suffix in (".INIT", ".UNRST"):
+        (tmp_path / suffix).mkdir()
+        case = rewritten(case, tmp_path / suffix, suffix, copy_hosts)
+    painted, plain = cube(case, REFINED), cube(case, GLOBAL)
+    for name in ("vp", "rho"):
+        np.testing.assert_allclose(painted[name], plain[name], rtol=1e-4)
+
+
+def test_a_first_configuration_passes_a_strict_run(case, cli, tmp_path):
+    path = tmp_path / "first.yaml"
+    assert "warning" not in cli("init", case, "-o", path).err
+    path.write_text(path.read_text().replace("GUESS", "settled"))
+    done = cli("run", path, "--strict")
+    assert done.status == 0, done.err

@@ -233,3 +233,39 @@ def test_mangled_files(save, name):
         except Exception as error:
             raise AssertionError(f"crashed on {content!r}") from error
     assert refused
+
+
+def test_from_the_maps_to_sofi2d_in_three_commands(data, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sources = data / "spe11b_csv", data / "spe11b_facies" / "spe11b_facies.npy"
+    for command in (
+        ("init", *sources, "--water-depth", 0, "--set", "start=2025-01-01", "-o", "spe11b.yaml"),
+        ("run", "spe11b.yaml"),
+        ("export", "spe11b_elastic.nc", "--to", "sofi2d", "--date", "last", "-o", "sofi"),
+    ):
+        done = cli(*command)
+        assert done.status == 0, done.err
+    vp, rho = (
+        np.fromfile(f"sofi/model.{name}", "<f4").reshape(1680, 700) for name in ("vp", "rho")
+    )
+    depth = 2.5 + 5 * np.arange(700)
+    is_shale = np.isclose(vp, 1700 + 0.6 * depth, rtol=1e-3).all(axis=0)
+    assert depth[~is_shale][[0, -1]].tolist() == [2002.5, 3197.5]
+    with open_grid("spe11b_elastic.nc") as result:
+        change = rho - result["rho"].isel(time=0, y=0).values.T
+    # At the lower well, in facies 5, CO2 of 881 kg/m3 and water of 1013 replace the water.
+    fluid = 0.5066 * 881.1 + 0.4934 * 1013 - open_grid(sources, **START)["WAT_DEN"][0, 8, 0, 26]
+    assert change[2650 // 5, (3200 - 350) // 5] == pytest.approx(0.25 * float(fluid), abs=0.3)
+
+
+def test_an_absent_phase_needs_no_density(maps, save):
+    config = p2s.init(maps, set=START)
+    expected = p2s.convert(maps, config)["rho"].values
+    text = map_text(gas=0.25).replace("0.000e+00, 9.960e+02", "n/a, 9.960e+02")
+    save("run/spe11b_spatial_map_5y.csv", text)
+    np.testing.assert_array_equal(p2s.convert(maps, config)["rho"], expected)
+    dry = "1.000e+00, n/a, 0, 8.000e+02, n/a"
+    text = text.replace("2.500e-01, 2.500e-02, 0.000e+00, 8.000e+02, 9.960e+02", dry)
+    save("run/spe11b_spatial_map_5y.csv", text)
+    rho = p2s.convert(maps, config)["rho"].values[:2, 0, 0, 0]
+    assert rho[1] - rho[0] == pytest.approx(0.2 * (800 - 996), abs=0.01)

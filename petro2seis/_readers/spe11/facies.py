@@ -11,6 +11,10 @@ from petro2seis._readers.spe11.geometry import EXTENTS, ReportingGrid
 
 _POROSITY = {1: 0.10, 2: 0.20, 3: 0.20, 4: 0.20, 5: 0.25, 6: 0.35}
 _NO_PORES = 7
+CODE_NAMES = {
+    "flag_values": np.arange(1, 8),
+    "flag_meanings": "seal sand_2 sand_3 sand_4 sand_5 sand_6 impermeable",
+}
 _AXES = {"B": "(z, x)", "C": "(z, x, y)"}
 _NOISE = 1e-9  # of a share, where edges coincide but for rounding
 

@@ -13,7 +13,7 @@ from petro2seis._readers.corner_point import cell_grid
 from petro2seis._readers.elapsed import dates_after_start
 from petro2seis._readers.lazy import OpenedFile, source_files
 from petro2seis._readers.options import ReadOptions
-from petro2seis._readers.spe11.facies import rock_of_cells
+from petro2seis._readers.spe11.facies import CODE_NAMES, rock_of_cells
 from petro2seis._readers.spe11.files import Series
 from petro2seis._readers.spe11.geometry import EXTENTS, ReportingGrid, place_rows
 from petro2seis._readers.spe11.rows import last_position, read_rows
@@ -97,6 +97,8 @@ def read_series(series: Series, options: ReadOptions, chunk_cells: int) -> xr.Da
     arrays = {name: (np.where(active, own, np.nan), {"units": "1"}) for name, own in rock.items()}
     chunks = layers(grid.shape, chunk_cells)
     ds = cell_grid(arrays, active, grid.in_the_earth(), chunks)
+    if rock:
+        ds["facies"].attrs |= CODE_NAMES
     # One task parses a file for all its columns.
     read = partial(_read_date, files, grid, active)
     states = lazy_array(read, (len(files), *values.shape), np.float32, (1, *values.shape))
