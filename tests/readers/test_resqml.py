@@ -158,6 +158,11 @@ def test_both_kinds_of_activity_count(package):
     assert np.flatnonzero(~ds.active.values).tolist() == [1, 7]
 
 
+def test_a_mask_of_inactive_cells(package):
+    package.grid().property("KID", "code", (NUMBERED == 7).astype("u1"), facet="inactive", null=0)
+    assert np.flatnonzero(~open_grid(package.save()).active.values).tolist() == [7]
+
+
 def test_the_kind_outweighs_the_title(either):
     either.grid().property("Phi model", "porosity", 25.0, "%")
     either.property("PERM", "rock permeability", 5.0, "mD", "K")

@@ -134,7 +134,7 @@ def _active(named: dict[str, Series], reader: _LayerReader) -> np.ndarray:
             ever = np.zeros_like(active)
             for values in series:
                 marks = reader.read(values, np.float64, whole)
-                ever |= marks == 0 if is_inverse else marks > 0
+                ever |= (marks > 0) != is_inverse
             active &= ever
     return active
 
