@@ -23,6 +23,8 @@ class Snapshot(NamedTuple):
     path: Path
     pieces: list[Piece]
     time: float | None
+    source: Path
+    """The file that the user named, which may be a series that lists `path`."""
 
     @property
     def names(self) -> list[str]:
@@ -83,6 +85,7 @@ class LinkedFiles:
         ]
         pieces = [piece for piece in pieces if piece.cell_count]
         path = parts[0].path
+        source = above[0].path if above else path
         if not pieces:
             raise InputError(f"{path} holds no cells of a grid")
         claimed = sum(max(piece.cell_count, piece.point_count) for piece in pieces)
@@ -94,7 +97,7 @@ class LinkedFiles:
             )
         if time is None:
             time = next((each for each in map(_stated_time, reached) if each is not None), None)
-        return Snapshot(path, pieces, time)
+        return Snapshot(path, pieces, time, source)
 
     def _reach(
         self,

@@ -61,7 +61,7 @@ class Series(NamedTuple):
             if options.time_unit:
                 warn("input.time_unit has no effect: the input has no times.")
             return np.array([], "M8[us]")
-        name, unit = self.steps[0].path.name, options.time_unit
+        name, unit = self.steps[0].source.name, options.time_unit
         times = np.array([step.time for step in self.steps])
         if not unit and self.is_numbered:
             unit = "day"

@@ -138,3 +138,14 @@ def test_our_own_cube_opens_again(tmp_path, rotation, shape):
     assert CubeGeometry.from_dataset(grid) == geometry
     assert_array_equal(grid["vp"], vp)
     assert grid["vp"].attrs["units"] == "m/s"
+
+
+@pytest.mark.filterwarnings("error::petro2seis.InputWarning")
+def test_our_own_mesh_opens_again(tmp_path):
+    source = with_arrays(lattice("StructuredGrid"), {"vp": 3000 * ARRAYS["porosity"]})
+    mesh = open_grid(written(source, tmp_path / "a.vts"), grid={"z": "up", "length_unit": "m"})
+    p2s.export(mesh, "vtk", tmp_path / "out", variables=["vp"])
+    grid = open_grid(tmp_path / "out" / "model.vtu")
+    for name in ("vp", "x", "y", "z", "thickness", "i", "j", "k"):
+        assert_allclose(grid[name], mesh[name])
+    assert list(grid.data_vars) == ["vp"]
