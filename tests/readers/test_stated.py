@@ -132,7 +132,7 @@ def test_groups_are_not_passed_over_in_silence(tmp_path):
     ],
 )
 def test_a_known_format_is_refused_by_name(data, file, name):
-    with pytest.raises(InputError, match=f"{name}.*, which is not supported. [A-Z]"):
+    with pytest.raises(InputError, match=f"{name}.*, which is not supported. [A-Z].*VTK XML"):
         open_grid(data / file)
 
 

@@ -13,6 +13,8 @@ _ROOT = "SpatialProperties"
 
 
 class Sr3Step(NamedTuple):
+    """One group under SpatialProperties."""
+
     date: np.datetime64
     group: str
     members: dict[str, str]
