@@ -9,7 +9,7 @@ from petro2seis._readers.vtk.data_array import StoredArray, holds_numbers
 from petro2seis._readers.vtk.document import VtkDocument, XmlElement
 from petro2seis._readers.vtk.piece import PIECE_KINDS, Piece
 
-MAX_LINKS = 200_000
+MAX_PARTS = 400_000  # links and pieces, over all times
 MAX_LINK_DEPTH = 20
 # Compression lets a few bytes claim any size. Beyond this, each cell or point needs a byte.
 FREE_CELLS = 1_000_000
@@ -37,7 +37,7 @@ class LinkedFiles:
 
     def __init__(self) -> None:
         self.documents: dict[str, VtkDocument] = {}
-        self._links = 0
+        self._parts = 0
 
     def snapshots(self, path: Path) -> list[Snapshot]:
         """One for each time of a series, and else the one that the file is."""
@@ -59,10 +59,13 @@ class LinkedFiles:
             self.documents[key] = VtkDocument(path)
         return self.documents[key]
 
+    def _count(self, parts: int, path: Path) -> None:
+        self._parts += parts
+        if self._parts > MAX_PARTS:
+            raise InputError(f"{path} leads to more than {MAX_PARTS:,} links and pieces")
+
     def _follow(self, document: VtkDocument, link: str) -> VtkDocument:
-        self._links += 1
-        if self._links > MAX_LINKS:
-            raise InputError(f"{document.path} leads to more than {MAX_LINKS:,} linked files")
+        self._count(1, document.path)
         folder, link = document.path.parent, link.replace("\\", "/")
         if not os.path.isfile(folder / link):
             raise InputError(
@@ -83,9 +86,10 @@ class LinkedFiles:
             if document.kind in PIECE_KINDS
             for element in document.body.below("Piece")
         ]
-        pieces = [piece for piece in pieces if piece.cell_count]
         path = parts[0].path
         source = above[0].path if above else path
+        self._count(len(pieces), source)
+        pieces = [piece for piece in pieces if piece.cell_count]
         if not pieces:
             raise InputError(f"{path} holds no cells of a grid")
         claimed = sum(max(piece.cell_count, piece.point_count) for piece in pieces)

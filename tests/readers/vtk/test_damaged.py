@@ -140,12 +140,14 @@ def test_a_file_that_includes_itself(save):
     refused(save("c.vtm", blocks("b.vtm")), "c.vtm includes itself, by a link in b.vtm")
 
 
-def test_links_cannot_multiply_or_go_on_for_ever(save):
+def test_links_cannot_multiply_or_go_on_for_ever(save, monkeypatch):
     save("0.vtm", GOOD)
     for n in range(1, 30):
         save(f"{n}.vtm", blocks(f"{n - 1}.vtm"))
     refused(save("twice.vtm", blocks("3.vtm", "3.vtm")), "lists 3.vtm twice")
     refused(save("deep.vtm", blocks("29.vtm")), "more than 20 files deep")
+    monkeypatch.setattr("petro2seis._readers.vtk.links.MAX_PARTS", 5)
+    refused(save("a.pvd", collection(*((n, "0.vtm") for n in range(3)))), "more than 5 links")
 
 
 @pytest.mark.parametrize(
