@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 LEAST_PRESSURE = 0.1  # MPa; no model sees a lower effective pressure
+HOTTEST = 370.0  # degC; more is impossible, unless a fluid has a model that reaches it
 WATER_MODULUS, WATER_DENSITY = 2.25, 1000.0  # the water in which the regressions were measured
 
 
@@ -176,7 +177,7 @@ QUANTITIES: dict[str, Quantity] = {
         "MPa", "overburden stress", "OVERBURDEN", (0, 500), is_state=True
     ),
     "effective_pressure": _standard("MPa", "effective pressure", "", (-inf, 500), is_state=True),
-    "temperature": _standard("degC", "temperature", "TEMP", (-30, 370), is_state=True),
+    "temperature": _standard("degC", "temperature", "TEMP", (-30, 800), is_state=True),
     "permeability": _standard("mD", "permeability", "PERMX PERM PERMI", (0, inf)),
     "gas_oil_ratio": _standard(
         "Sm3/Sm3", "dissolved gas-oil ratio", "RS GOR", (0, inf), is_state=True

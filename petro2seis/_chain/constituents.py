@@ -16,7 +16,7 @@ from petro2seis._engine.graph import Node, Term
 from petro2seis._engine.maths import weighted_sum
 from petro2seis._engine.program import Check
 from petro2seis.models._batzle_wang import BELOW_BUBBLE_POINT, dissolved_gas
-from petro2seis.models._declaration import find
+from petro2seis.models._declaration import Trait, find
 from petro2seis.models._regressions import LITHOLOGIES
 
 SATURATIONS = {"brine": "water_saturation", "oil": "oil_saturation", "gas": "gas_saturation"}
@@ -150,6 +150,8 @@ def phase_properties(rock: Rock, phase: str, when: Term | None) -> tuple[Term, T
         supplied["cap_gor"] = _one_ratio(rock, choice, when)
         if not supplied["cap_gor"]:
             supplied["gas_oil_ratio"] = _still_dissolved(rock, choice, when, supplied)
+    if Trait.composition in choice.model.traits:
+        _check_composition(rock, choice, when)
     simulated = simulator_density(rock, choice, phase) if wants_simulator(choice) else None
     is_parameter = "density" in choice.model.parameters
     if is_parameter and simulated is not None:
@@ -165,6 +167,19 @@ def phase_properties(rock: Rock, phase: str, when: Term | None) -> tuple[Term, T
     if "viscosity" in choice.given:
         fluid["viscosity"] = rock.setting(choice, "viscosity", when)
     return fluid["bulk_modulus"], fluid["density"], fluid["viscosity"]
+
+
+def _check_composition(rock: Rock, choice: ModelChoice, when: Term | None) -> None:
+    """Fractions by cell that miss 1 follow the policy, and the model scales them to it."""
+    names = choice.model.parameters
+    total: Term = sum((rock.stated(choice, name, when) for name in names), 0.0)
+    text = f"the mole fractions of {', '.join(names)} must add up to 1; their sum"
+    if isinstance(total, Node):
+        check = Check(total, 1 - ROUND_OFF, 1 + ROUND_OFF, when=when)
+        rock.range_checks.impossible(f"{'.'.join(choice.key)}: {text}", check, "fraction")
+    elif abs(total - 1) > ROUND_OFF and rock.range_checks.refuses_constants:
+        example = "{model: mixture, hydrogen: 0.9, methane: 0.1}"
+        rock.variables.fault(choice.place, f"{text} is {total:g}. Give them as in {example}.")
 
 
 def _check_density(

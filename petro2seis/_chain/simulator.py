@@ -47,7 +47,7 @@ def carried(
     variables, inputs = rock.variables, rock.variables.inputs
     outside = replace(variables.apart(), outside_scenario=True)
     state: dict[str, Term] = {}
-    for name in ("pore_pressure", "temperature", "gas_oil_ratio"):
+    for name in ("pore_pressure", "temperature", "gas_oil_ratio", "dissolved_co2"):
         if name not in choice.model.defaults or name in choice.given or not variables.has(name):
             continue
         stored = inputs.find_standard(name)

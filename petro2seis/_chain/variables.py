@@ -17,7 +17,7 @@ from typing import NamedTuple
 from petro2seis._base.caller import for_caller
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.flags import Flag
-from petro2seis._base.quantities import LEAST_PRESSURE, STANDARD, STATE
+from petro2seis._base.quantities import HOTTEST, LEAST_PRESSURE, STANDARD, STATE
 from petro2seis._base.units import linear
 from petro2seis._base.wording import LEAST_IF_ANY
 from petro2seis._chain import advice, tables
@@ -185,10 +185,9 @@ class Variables:
         origin = self.record.sources.get(name, name)
         label = name if origin == name else f"{name} (from {origin[:60]})"
 
-        allowed = (0, _MOST_POROSITY) if name == "porosity" else STANDARD[name].possible
         may_stray = name.endswith("_saturation") or name == "net_to_gross"
         margin = ROUND_OFF if may_stray else 0
-        value = checks.possible(raw, label, unit, allowed, when, margin, required)
+        value = checks.possible(raw, label, unit, self._possible(name), when, margin, required)
         if name in LEAST_IF_ANY and required:
             value = checks.zero_or_at_least(value, label, unit, LEAST_IF_ANY[name], when)
         if not any(map(states_unit, self.definitions(name))):
@@ -197,6 +196,13 @@ class Variables:
         step = ChainStep(label + checks.suffix, {name: Measure(value, unit)}, when, is_input=True)
         self.record.step(step)
         return value
+
+    def _possible(self, name: str) -> tuple[float, float]:
+        low, high = STANDARD[name].possible
+        if name == "temperature":
+            fluids = filter(None, self.fluids.values())
+            high = max((choice.model.hottest for choice in fluids), default=HOTTEST)
+        return low, _MOST_POROSITY if name == "porosity" else high
 
     def clay(self, required: bool = True) -> Clay:
         """The clay on both bases, whichever it is given on. With the pores it fills at most all."""

@@ -22,7 +22,8 @@ class Option:
 class Table:
     """An argument that reaches the kernel as a pointer into a flat float64 array."""
 
-    load: Callable[[], np.ndarray]
+    load: Callable[..., np.ndarray]
+    args: tuple[float | None, ...] = ()
 
 
 class Node:

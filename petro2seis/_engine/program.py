@@ -203,8 +203,9 @@ class Program:
         scratch = _Scratch(self._size)
         for row, value in self._constants.items():
             scratch.values[row, : ROW if row in self._read_whole else 1] = value
-        for row, table in self._tables.items():
-            scratch.rows["values"][row] = table.load().ctypes.data
+        loaded = {row: table.load(*table.args) for row, table in self._tables.items()}
+        for row, values in loaded.items():
+            scratch.rows["values"][row] = values.ctypes.data
 
         # The driver gets only addresses, so each array here keeps its name until the run is over.
         row_lists = [scratch.addresses(step.rows) for step in self._steps]

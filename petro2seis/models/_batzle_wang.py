@@ -14,6 +14,7 @@ from petro2seis._engine.approximate import exp2, exponent, fifth_root, inverse_s
 from petro2seis._engine.cache import kernel
 from petro2seis._engine.maths import exp, log, maximum, minimum, power, sqrt
 from petro2seis.models._declaration import Choice, KernelFlag, Number, Parameter, Trait, model
+from petro2seis.models._dissolved_co2 import DISSOLVED_CO2, DISSOLVED_RANGE, with_co2
 
 FLUID = "bulk_modulus density viscosity"
 Fluid = tuple[float, float, float]
@@ -104,25 +105,29 @@ def _liquid(density: float, speed: float) -> tuple[float, float]:
     "fluids",
     FLUID,
     source=_SOURCE,
-    parameters={"salinity": Number("ppm", "NaCl by weight", (0, 1e6))},
-    ranges={**_LIQUID, "temperature": (0, 250), "salinity": (0, 300000)},
+    parameters={"salinity": Number("ppm", "NaCl by weight", (0, 1e6)), **DISSOLVED_CO2},
+    ranges={**_LIQUID, "temperature": (0, 250), "salinity": (0, 300000), **DISSOLVED_RANGE},
     marks=(_BOILS,),
     traits=(Trait.brine,),
 )
 def brine(
-    temperature: float, pore_pressure: float, salinity: float = 50000
+    temperature: float, pore_pressure: float, salinity: float = 50000, dissolved_co2: float = 0
 ) -> tuple[float, float, float, bool]:
-    """Sodium chloride brine with no dissolved gas.
+    """Sodium chloride brine, which may hold dissolved CO2.
 
     K = rho v^2, with rho and v polynomials in T, P and the salt fraction S
+    density = 1 / ((1 - X) / rho + X Vm / 44010), for the mass fraction X of CO2
+    Vm = 37.51 - 0.09585 T + 8.74e-4 T^2 - 5.044e-7 T^3
 
     For pure water at 20 to 150 degC and 5 to 60 MPa it is within 1.1% of IAPWS in modulus, 0.3%
     in density and 14% in viscosity. The last velocity term is -820 S^2; some printings have -1820.
     Up to 250 degC the liquid is within 3% in modulus and 0.7% in density, though the salt terms are
-    untested there. A cell more than 2% below its boiling pressure is out of range.
+    untested there. A cell more than 2% below its boiling pressure is out of range. Dissolved CO2
+    changes the density (Garcia 2001) and not the modulus, which 5% of it moves by less than 4%.
     """
     t, p, s = temperature, pore_pressure, 1e-6 * salinity
     k, rho = _liquid(_brine_density(t, p, s), _brine_speed(t, p, s))
+    rho = with_co2(rho, t, dissolved_co2)
     return k, rho, _brine_viscosity(t, s), p < 0.98 * _boiling_pressure(t, s)
 
 

@@ -13,7 +13,7 @@ _GAS_CONSTANT = 8.31451e-6 / 0.0440098  # MPa m3 / (kg K)
 
 # delta is the density over the critical one, and tau the critical temperature over the actual.
 # Terms n delta^d tau^t exp(-delta^c) as (n, d, t, c); with c = 0 there is no exponential.
-_POWERS = np.array([
+POWERS = np.array([
     (0.388568232032, 1, 0, 0), (2.93854759427, 1, 0.75, 0), (-5.5867188535, 1, 1, 0),
     (-0.767531995925, 1, 2, 0), (0.317290055804, 2, 0.75, 0), (0.548033158978, 2, 2, 0),
     (0.122794112203, 3, 0.75, 0), (2.16589615432, 1, 1.5, 1), (1.58417351097, 2, 1.5, 1),
@@ -28,8 +28,8 @@ _POWERS = np.array([
     (-0.000303351180556, 8, 14, 6),
 ])  # fmt: skip
 # Terms n delta^d tau^t exp(-alpha (delta - 1)^2 - beta (tau - gamma)^2) Delta^b near the critical
-# point, as (n, d, t, alpha, beta, gamma, a, b, B). Delta is defined in `_distance`.
-_BELLS = np.array([
+# point, as (n, d, t, alpha, beta, gamma, a, b, B). Delta is defined in `critical_distance`.
+BELLS = np.array([
     (-213.654886883, 2, 1, 25, 325, 1.16, 0, 0, 0),
     (26641.5691493, 2, 0, 25, 300, 1.19, 0, 0, 0),
     (-24027.2122046, 2, 1, 25, 300, 1.19, 0, 0, 0),
@@ -40,7 +40,7 @@ _BELLS = np.array([
     (0.0550686686128, 1, 0, 12.5, 275, 1, 3, 0.875, 1),
 ])  # fmt: skip
 # The ideal gas's modes of vibration, as (weight, temperature over the critical one).
-_MODES = np.array([
+MODES = np.array([
     (1.99427042, 3.15163), (0.62105248, 6.1119), (0.41195293, 6.77708),
     (1.04028922, 11.32384), (0.08327678, 27.08792),
 ])  # fmt: skip
@@ -48,11 +48,11 @@ _MODES = np.array([
 # A function and its derivatives by delta (d) and tau (t), each times those variables:
 # f, d f_d, d^2 f_dd, t f_t, t^2 f_tt, d t f_dt.
 Derivatives = tuple[float, float, float, float, float, float]
-_NOTHING = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+NOTHING = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 @kernel
-def _add(total: Derivatives, n: float, ln: Derivatives) -> Derivatives:
+def add_term(total: Derivatives, n: float, ln: Derivatives) -> Derivatives:
     """Add the term n exp(ln)."""
     f = n * exp(ln[0])
     return (
@@ -66,11 +66,14 @@ def _add(total: Derivatives, n: float, ln: Derivatives) -> Derivatives:
 
 
 @kernel
-def _distance(delta: float, tau: float, a: float, weight: float) -> Derivatives:
-    """ln Delta = ln(theta^2 + B |e|^(2 a)); theta = 1 - tau + 0.7 |e|^(10/3), e = delta - 1."""
+def critical_distance(delta: float, tau: float, a: float, arch: float, weight: float) -> Derivatives:
+    """ln Delta = ln(theta^2 + B |e|^(2 a)); theta = 1 - tau + A |e|^(10/3), e = delta - 1.
+
+    `arch` is A, and `weight` is B.
+    """
     e = delta - 1
     ln_square = log(e * e + 1e-30)
-    bend, wall = 0.7 * exp(2 / 3 * ln_square), weight * exp((a - 1) * ln_square)
+    bend, wall = arch * exp(2 / 3 * ln_square), weight * exp((a - 1) * ln_square)
     theta, slope = 1 - tau + bend * e * e, 10 / 3 * bend * e
     size = theta * theta + wall * e * e + 1e-100
     by_d, by_t = 2 * delta * (theta * slope + a * wall * e) / size, -2 * tau * theta / size
@@ -83,21 +86,21 @@ def _distance(delta: float, tau: float, a: float, weight: float) -> Derivatives:
 def _residual(delta: float, tau: float) -> Derivatives:
     """The Helmholtz energy above that of the ideal gas, over R T."""
     ln_delta, ln_tau = log(delta), log(tau)
-    total = _NOTHING
+    total = NOTHING
     rank, decay = 0.0, 0.0
-    for i in range(len(_POWERS)):
-        n, d, t, c = _POWERS[i, 0], _POWERS[i, 1], _POWERS[i, 2], _POWERS[i, 3]
+    for i in range(len(POWERS)):
+        n, d, t, c = POWERS[i, 0], POWERS[i, 1], POWERS[i, 2], POWERS[i, 3]
         if c > rank:  # the rows are sorted by c
             rank, decay = c, (delta if c == 1 else decay * delta)
         ln = d * ln_delta + t * ln_tau - decay
-        total = _add(total, n, (ln, d - c * decay, -d - c * (c - 1) * decay, t, -t, 0.0))
-    for i in range(len(_BELLS)):
-        d, t, alpha, beta, b = _BELLS[i, 1], _BELLS[i, 2], _BELLS[i, 3], _BELLS[i, 4], _BELLS[i, 7]
-        e, g = delta - 1, tau - _BELLS[i, 5]
+        total = add_term(total, n, (ln, d - c * decay, -d - c * (c - 1) * decay, t, -t, 0.0))
+    for i in range(len(BELLS)):
+        d, t, alpha, beta, b = BELLS[i, 1], BELLS[i, 2], BELLS[i, 3], BELLS[i, 4], BELLS[i, 7]
+        e, g = delta - 1, tau - BELLS[i, 5]
         ln = d * ln_delta + t * ln_tau - alpha * e * e - beta * g * g
         if ln < -40:
             continue
-        z = _distance(delta, tau, _BELLS[i, 6], _BELLS[i, 8]) if b else _NOTHING
+        z = critical_distance(delta, tau, BELLS[i, 6], 0.7, BELLS[i, 8]) if b else NOTHING
         term = (
             ln + b * z[0],
             d - 2 * alpha * delta * e + b * z[1],
@@ -106,7 +109,7 @@ def _residual(delta: float, tau: float) -> Derivatives:
             -t - 2 * beta * tau * tau + b * z[4],
             b * z[5],
         )
-        total = _add(total, _BELLS[i, 0], term)
+        total = add_term(total, BELLS[i, 0], term)
     return total
 
 
@@ -119,7 +122,7 @@ def _solve(target: float, tau: float, liquid: bool) -> tuple[float, Derivatives]
     """
     delta, low, high = (2.4 + 0.012 * min(target, 80.0) + 1.2 * (tau - 1), 0.0, 4.0)
     delta = delta if liquid else min(target, 2.0)
-    f = _NOTHING
+    f = NOTHING
     for _ in range(100):
         f = _residual(delta, tau)
         excess, slope = delta * (1 + f[1]) - target, 1 + 2 * f[1] + f[2]
@@ -148,7 +151,7 @@ def modulus_and_density(kelvin: float, pressure: float) -> tuple[float, float]:
         return nan, nan
     tau, scale = CRITICAL_KELVIN / kelvin, CRITICAL_DENSITY * _GAS_CONSTANT * kelvin
     above = pressure / boiling_pressure(kelvin) - 1 if tau > 1 else -1.0
-    least, delta, f = np.inf, nan, _NOTHING
+    least, delta, f = np.inf, nan, NOTHING
     # Close to the boiling curve both phases are tried, and the lower Gibbs energy wins.
     for phase in range(int(above > 1e-3), 1 + int(above > -1e-3)):
         trial, energy = _solve(pressure / scale, tau, phase == 1)
@@ -156,10 +159,10 @@ def modulus_and_density(kelvin: float, pressure: float) -> tuple[float, float]:
         if gibbs < least:
             least, delta, f = gibbs, trial, energy
     heat_capacity = 2.5 - f[4]
-    for i in range(len(_MODES)):
-        x = _MODES[i, 1] * tau
+    for i in range(len(MODES)):
+        x = MODES[i, 1] * tau
         quiet = exp(-x)
-        heat_capacity += _MODES[i, 0] * quiet * (x / (1 - quiet)) ** 2
+        heat_capacity += MODES[i, 0] * quiet * (x / (1 - quiet)) ** 2
     stiffness = 1 + 2 * f[1] + f[2] + (1 + f[1] - f[5]) ** 2 / heat_capacity
     return 1e-3 * scale * delta * stiffness, CRITICAL_DENSITY * delta
 

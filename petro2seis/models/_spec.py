@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.flags import Flag
-from petro2seis._base.quantities import CHAIN_QUANTITIES
+from petro2seis._base.quantities import CHAIN_QUANTITIES, HOTTEST
 from petro2seis._engine.graph import Node, Option, Table, calls
 
 REQUIRED: Any = inspect.Parameter.empty
@@ -34,6 +34,7 @@ class Trait(StrEnum):
     oil = auto()  # it can be the oil
     gas = auto()  # it can be the gas
     hydrocarbon = auto()  # a gas model for hydrocarbons only, which is wrong for CO2
+    composition = auto()  # its parameters are fractions that add up to 1
     finely_mixed = auto()  # the fluids share one pressure, so the rock is relaxed
     # Velocity and density.
     measured = auto()  # its values hold at the baseline's fluid and pressure
@@ -114,7 +115,8 @@ class ModelSpec:
     unused: Callable[[Options], set[str]] = lambda options: set()
     final: bool | Callable[[Options], bool] = False  # velocities in place, not those of wet rock
     traits: tuple[Trait, ...] = ()
-    tables: Mapping[str, Callable[[], Any]] = field(default_factory=dict)  # loaders, cached
+    # Loaders, which cache. One gets the arguments that it names: None for any that vary by cell.
+    tables: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
     name: str = ""
 
     def __post_init__(self) -> None:
@@ -145,19 +147,26 @@ class ModelSpec:
         """Where the model holds, with these choices."""
         return self.ranges(options) if callable(self.ranges) else self.ranges
 
+    @cached_property
+    def hottest(self) -> float:
+        """The highest temperature that is taken for one in degC, and not for one in kelvin."""
+        stated = self.ranges_for(self.default_options).get("temperature", (0, 0))[1]
+        return max(float(stated), HOTTEST) if not isinstance(stated, str) else HOTTEST
+
     def is_final(self, options: Options) -> bool:
         """Whether these choices give the velocities in place, and not those of wet rock."""
         return self.final(options) if callable(self.final) else self.final
 
     def nodes(self, arguments: Mapping[str, Any]) -> tuple[Node, ...]:
         """The results, then the marks, as graph nodes."""
-        args = [self._argument(name, arguments.get(name)) for name in self._order]
+        args = [self._argument(name, arguments) for name in self._order]
         return calls(self.function, len(self.returns) + len(self.marks), *args)
 
-    def _argument(self, name: str, value: Any) -> Any:
-        if name in self.tables:
-            return Table(self.tables[name])
-        parameter = self.parameters.get(name)
+    def _argument(self, name: str, arguments: Mapping[str, Any]) -> Any:
+        if load := self.tables.get(name):
+            named = (arguments[each] for each in inspect.signature(load).parameters)
+            return Table(load, tuple(None if isinstance(a, Node) else float(a) for a in named))
+        value, parameter = arguments.get(name), self.parameters.get(name)
         if not isinstance(parameter, Choice):
             return nan if value is None else value
         if value not in parameter.values:

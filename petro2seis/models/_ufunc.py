@@ -210,6 +210,7 @@ def _undefined(model: ModelSpec, arguments: Mapping[str, Any]) -> Any:
         if isinstance(kind, Choice | Terms):
             continue
         low, high = kind.possible
+        high = model.hottest if name == "temperature" else high
         slack = _ROUND_OFF if kind.unit == "fraction" and not isinstance(kind, Number) else 0
         optional = model.defaults[name] is None or getattr(kind, "of_constituent", False)
         # Fluid kernels pass a missing pressure on to each result that depends on it.
@@ -230,6 +231,8 @@ def _undefined(model: ModelSpec, arguments: Mapping[str, Any]) -> Any:
     bad = bad | (filled > 1 + _ROUND_OFF)
     if model.stage == "mixing":
         bad = bad | (filled < 1 - _ROUND_OFF)
+    if Trait.composition in model.traits:
+        bad = bad | (abs(sum(used[name] for name in model.parameters) - 1) > _ROUND_OFF)
     for name in {"fractions", "lithologies"} & set(used):
         bad = bad | (abs(sum(used[name]) - 1) > _ROUND_OFF)
     return bad

@@ -12,8 +12,11 @@ from petro2seis.models._batzle_wang import (
 )
 from petro2seis.models._co2 import co2
 from petro2seis.models._declaration import POSITIVE, Number, Trait, model
+from petro2seis.models._mixture import mixture
+from petro2seis.models._water import steam, water
 
-__all__ = ["brine", "co2", "condensate", "constant", "dead_oil", "gas", "han_batzle", "live_oil"]
+__all__ = ["brine", "co2", "condensate", "constant", "dead_oil", "gas", "han_batzle", "live_oil",
+           "mixture", "steam", "water"]  # fmt: skip
 
 
 @model(
