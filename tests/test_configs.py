@@ -85,6 +85,21 @@ def test_co2_storage(example, section):
     )
 
 
+def test_hydrogen_storage(example, section):
+    result, store = example("hydrogen_storage"), section.gas_saturation.values > 0.3
+    # At 15 to 30 MPa, hydrogen has 9 to 20 kg/m3, and methane 90 to 190.
+    methane = example("hydrogen_storage", "--set", "fluids.gas={hydrogen: 0, methane: 1}")
+    pores = (section.porosity * section.gas_saturation).transpose(*section.gas_saturation.dims)
+    lighter = (methane.rho - result.rho).values[store] / pores.values[store]
+    assert ((lighter > 70) & (lighter < 160)).all()
+
+
+def test_geothermal(example, section):
+    result, boils = example("geothermal"), section.gas_saturation.values > 0.3
+    assert result.k_fluid.values[boils].max() < 0.04 < 0.6 < result.k_fluid.values[0].max()
+    assert result.vp_vs.values[boils].max() < result.vp_vs.values[0].max()
+
+
 def test_fmu_pem(example, section):
     """With the library that fmu-pem calls, given our minerals and fluids."""
     result = example("fmu_pem").isel(time=-1)

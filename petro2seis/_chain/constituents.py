@@ -150,6 +150,8 @@ def phase_properties(rock: Rock, phase: str, when: Term | None) -> tuple[Term, T
         supplied["cap_gor"] = _one_ratio(rock, choice, when)
         if not supplied["cap_gor"]:
             supplied["gas_oil_ratio"] = _still_dissolved(rock, choice, when, supplied)
+    if "dissolved_co2" in choice.defaults.keys() - choice.given and not _has_dissolved_co2(rock):
+        supplied["dissolved_co2"] = 0.0
     if Trait.composition in choice.model.traits:
         _check_composition(rock, choice, when)
     simulated = simulator_density(rock, choice, phase) if wants_simulator(choice) else None
@@ -167,6 +169,18 @@ def phase_properties(rock: Rock, phase: str, when: Term | None) -> tuple[Term, T
     if "viscosity" in choice.given:
         fluid["viscosity"] = rock.setting(choice, "viscosity", when)
     return fluid["bulk_modulus"], fluid["density"], fluid["viscosity"]
+
+
+def _has_dissolved_co2(rock: Rock) -> bool:
+    """A field's definition does not hold in its wells and background, if they lack its arrays."""
+    variables = rock.variables
+    if not variables.has("dissolved_co2"):
+        return False
+    if not (variables.inputs.is_background or variables.inputs.at_well):
+        return True
+    trial = variables.apart()
+    trial.raw("dissolved_co2")
+    return not trial.record.faults
 
 
 def _check_composition(rock: Rock, choice: ModelChoice, when: Term | None) -> None:

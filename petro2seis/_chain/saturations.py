@@ -6,11 +6,17 @@ from enum import Enum, auto
 from petro2seis._chain.inputs import Inputs
 from petro2seis._config.config import Config
 from petro2seis._config.facies import Fluids
-from petro2seis._readers.storage import stored_gas
+from petro2seis._readers.storage import EITHER_GAS, named_gas, stored_gas
 from petro2seis.models._declaration import Trait
 
 OTHER_SATURATION = {"water_saturation": "gas_saturation", "gas_saturation": "water_saturation"}
 SOLVENT = "SSOLVENT"
+_GAS_MODELS = {
+    "CO2": "{model: co2}",
+    EITHER_GAS: "{model: co2}",
+    "hydrogen": "{model: mixture, hydrogen: 1}",
+    "steam": "{model: steam}",
+}
 
 
 class SaturationSource(Enum):
@@ -54,17 +60,19 @@ def saturation_source(
 
 
 def storage_faults(config: Config, inputs: Inputs) -> Iterator[str]:
-    """In a storage run the simulator's oil is brine, and its gas is CO2 or hydrogen."""
-    stored = stored_gas(inputs.grid)
-    if not stored:
+    """In a storage run the simulator's oil is brine. Its gas, like steam, is no hydrocarbon."""
+    named = named_gas(inputs.grid)
+    if named not in _GAS_MODELS:
         return
-    start = f"{inputs.title} is a {stored} storage run"
-    remedy = "Use `gas: {model: co2}`" if "CO2" in stored else "Use the gas that init writes for it"
-    if "oil" in (inputs.phases or ()) and "phases" not in config.input.model_fields_set:
+    is_storage = stored_gas(inputs.grid) is not None
+    start = f"{inputs.title} is a {named} {'storage run' if is_storage else 'run'}"
+    remedy = f"Use `gas: {_GAS_MODELS[named]}`"
+    is_oil_brine = is_storage and "oil" in (inputs.phases or ())
+    if is_oil_brine and "phases" not in config.input.model_fields_set:
         yield f"{start}, whose oil phase is brine. Set `input.phases: {{oil: brine}}`."
     for facies in config.selecting:
         gas = facies.fluids.get("gas")
         if gas and Trait.hydrocarbon in gas.model.traits:
-            yield f"{gas.place}: {start}, so its gas is {stored}. {remedy}."
-        elif gas and gas.model.name == "co2" and stored == "hydrogen":
+            yield f"{gas.place}: {start}, so its gas is {named}. {remedy}."
+        elif gas and gas.model.name == "co2" and named in ("hydrogen", "steam"):
             yield f"{gas.place}: {start}, so its gas is no CO2. {remedy}."

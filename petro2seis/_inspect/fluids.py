@@ -13,21 +13,23 @@ from petro2seis._grid.axes import date_text, missing_dates, time_dimension
 from petro2seis._grid.black_oil import pvt_regions
 from petro2seis._grid.simulated_density import simulated_density
 from petro2seis._inspect.guesses import Guesses
-from petro2seis._inspect.lines import Line, guess
+from petro2seis._inspect.lines import Line, guess, quoted
 from petro2seis._inspect.statistics import statistics
+from petro2seis._readers.storage import EITHER_GAS
 from petro2seis.models._batzle_wang import salinity_of
 
 _AIR, _WATER = 1.2226, 999.0  # kg/m3 at standard conditions
 _STANDARD_CONDITIONS = 15.56, 0.101325  # degC and MPa
 _LIGHTEST_OIL, _MOST_DISSOLVED_GAS = 738.2, 250  # kg/m3, which is 60 API, and Sm3/Sm3
-_MOST_SALT = 300000  # ppm
+_TYPICAL_SALT, _MOST_SALT = 50000, 300000  # ppm
 _MOST_DEAD_SWELLING = 1.15  # heat alone gives oil this volume factor at about 170 degC
-# The Abel-Noble gas: density = P / (R T + b P), and K = 1.41 P (1 + b P / (R T)).
-_HYDROGEN = {
-    "model": "constant",
-    "density": "pore_pressure / (0.004124 * (temperature + 273.15) + 0.00769 * pore_pressure)",
-    "bulk_modulus": "pore_pressure * (0.00141 + 0.00263 * pore_pressure / (temperature + 273.15))",
-    "viscosity": 0.01,
+_HOTTEST_BRINE = 250  # degC
+_CO2, _CO2_OVER_WATER = 1.868, 2.443  # kg/m3 at standard conditions, and the ratio of molar masses
+_GASES: dict[str, dict[str, object]] = {
+    "CO2": {"model": "co2"},
+    "hydrogen": {"model": "mixture", "hydrogen": 1},
+    "methane": {"model": "mixture", "methane": 1},
+    "steam": {"model": "steam"},
 }
 
 
@@ -37,10 +39,16 @@ def fluid_lines(guesses: Guesses) -> Iterator[Line]:
     yield fluids.brine()
     if "oil" in guesses.hydrocarbons:
         yield fluids.oil()
-    if guesses.stored_gas:
-        yield from fluids.stored_gas()
+    if guesses.named_gas:
+        yield fluids.named_gas()
     elif "gas" in guesses.hydrocarbons:
         yield fluids.gas()
+
+
+def fluid_variables(guesses: Guesses) -> Iterator[Line]:
+    """What the fluids need under `input.variables`."""
+    if guesses.named_gas in ("CO2", EITHER_GAS) and "dissolved_co2" not in guesses.found:
+        yield from _Fluids(guesses).dissolved_co2()
 
 
 def has_volatile_oil(guesses: Guesses) -> bool:
@@ -123,6 +131,7 @@ class _Fluids:
             keys["density"] = "simulator"
         return f"{{{', '.join(f'{key}: {value}' for key, value in keys.items())}}}"
 
+    @cached_property
     def _salinity(self) -> float | None:
         """From the water's density at the surface, or else in place if its temperature is known."""
         if surface := next(iter(self._surface.values())).get("water"):
@@ -142,10 +151,23 @@ class _Fluids:
         found = statistics(self.grid, xr.DataArray(salinity))
         return found.typical if found.defined else None
 
+    @property
+    def _hottest(self) -> float:
+        """The temperature in degC that few cells pass; 0 if the run has none."""
+        name = self.guesses.found.get("temperature")
+        if name not in self.guesses.numeric:
+            return 0.0
+        return self.guesses.in_unit(name, np.quantile(self.guesses.of(name).sample, 0.97), "degC")
+
     def brine(self) -> Line:
-        salinity = self._salinity()
+        if self.guesses.named_gas == "steam":
+            return Line("brine", self._mapping(self.water, model="water"), "as its gas is steam")
+        if self._hottest > _HOTTEST_BRINE:
+            why = f"no model has salt above {_HOTTEST_BRINE} degC"
+            return guess("brine", self._mapping(self.water, model="water"), why)
+        salinity = self._salinity
         if salinity is None or salinity > _MOST_SALT:
-            return guess("brine", self._mapping(self.water, salinity=50000), "ppm")
+            return guess("brine", self._mapping(self.water, salinity=_TYPICAL_SALT), "ppm")
         keys = self._mapping(self.water, salinity=max(0, 1000 * round(salinity / 1000)))
         return Line("brine", keys, "ppm, from the density of the run's water")
 
@@ -182,17 +204,31 @@ class _Fluids:
 
     @property
     def _carries_oil(self) -> bool:
-        name = find_name("RV", self.guesses.numeric)
-        if name is None or set(missing_dates(self.grid[name])) & set(self._dates):
-            return False
-        return self.guesses.of(name).high > 0
+        return self._at_every_date("RV") is not None
 
-    def stored_gas(self) -> Iterator[Line]:
-        if self.guesses.stored_gas == "hydrogen":
-            yield Line("gas", "", "hydrogen, as the run has H2STORE")
-            yield from (Line(f"  {key}", value) for key, value in _HYDROGEN.items())
-        elif self.guesses.stored_gas == "CO2":
-            yield Line("gas", self._mapping("gas", model="co2"), "the run has CO2STORE")
-        else:
-            why = "with no PVT tables, the run stores CO2 or hydrogen; its deck would tell"
-            yield guess("gas", self._mapping("gas", model="co2"), why)
+    def _at_every_date(self, wanted: str) -> str | None:
+        """The array of this name, if every date that can be run has it, and it is not all 0."""
+        name = find_name(wanted, self.guesses.numeric)
+        if name is None or set(missing_dates(self.grid[name])) & set(self._dates):
+            return None
+        return name if self.guesses.of(name).high > 0 else None
+
+    def named_gas(self) -> Line:
+        name = self.guesses.named_gas
+        if name in _GASES:
+            return Line("gas", self._mapping("gas", **_GASES[name]), f"the run's gas is {name}")
+        why = "with no PVT tables, the run stores CO2 or hydrogen; its deck would tell"
+        return guess("gas", self._mapping("gas", model="co2"), why)
+
+    def dissolved_co2(self) -> Iterator[Line]:
+        ratio = self._at_every_date("RS" if self.water == "oil" else "RSW")
+        if fraction := self._at_every_date("X^CO2_liq"):
+            yield Line("dissolved_co2", f"{{from: {quoted(fraction)}}}", "a mass fraction")
+        elif moles := self._at_every_date("XMFCO2"):
+            mass = f"{_CO2_OVER_WATER} * {moles} / (1 + {_CO2_OVER_WATER - 1:.3f} * {moles})"
+            yield Line("dissolved_co2", mass, "the mole fraction, as one of mass")
+        elif ratio:
+            salinity = self._salinity
+            brine = _WATER + 7.3e-4 * (_TYPICAL_SALT if salinity is None else salinity)
+            mass = f"{_CO2} * {ratio} / ({brine:.0f} + {_CO2} * {ratio})"
+            yield Line("dissolved_co2", mass, "a mass fraction, by the densities at the surface")

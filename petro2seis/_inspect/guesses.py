@@ -16,7 +16,7 @@ from petro2seis._grid.kind import geometry_of
 from petro2seis._inspect.contents import depth_statistics, standard_names
 from petro2seis._inspect.lines import Line, guess, quoted
 from petro2seis._inspect.statistics import Statistics, statistics
-from petro2seis._readers.storage import stored_gas
+from petro2seis._readers.storage import named_gas, stored_gas
 
 _LITHOSTATIC, HYDROSTATIC = 0.0226, 0.0101  # MPa/m
 TYPICAL_BURIAL = 2000  # m, for an input with no real depth
@@ -54,6 +54,7 @@ class Guesses:
         self.found = standard_names(grid)
         self.phases = str(grid.attrs.get("phases", "")).split()
         self.stored_gas = stored_gas(grid)
+        self.named_gas = named_gas(grid)
         self.numeric = [
             str(name)
             for name, values in grid.data_vars.items()
@@ -269,5 +270,7 @@ class Guesses:
                 for name in self.phases
                 if name == "gas" or (name == "oil" and not self.stored_gas)
             ]
+        if self.named_gas:
+            return ["gas"]
         has_oil = "water_saturation" in self.found or self._initial_water
         return ["oil"] * bool(has_oil) + ["gas"] * ("gas_saturation" in self.found)

@@ -10,7 +10,7 @@ from petro2seis._grid.axes import date_text, missing_dates, time_dimension
 from petro2seis._grid.kind import geometry_of
 from petro2seis._inspect.contents import depth_statistics
 from petro2seis._inspect.earth import Earth
-from petro2seis._inspect.fluids import fluid_lines, has_volatile_oil
+from petro2seis._inspect.fluids import fluid_lines, fluid_variables, has_volatile_oil
 from petro2seis._inspect.guesses import Guesses
 from petro2seis._inspect.lines import Line, guess, quoted, rendered, seen_from, under
 from petro2seis._inspect.opening import Opened, nested
@@ -122,7 +122,7 @@ class Starter:
 
     def _variables(self) -> list[Line]:
         guesses, facies = self._guesses, self._types.variable
-        lines = {line.key: line for line in guesses.variables()}
+        lines = {line.key: line for line in (*guesses.variables(), *fluid_variables(guesses))}
         if self._earth.has_cube and "confining_pressure" in lines.keys() - guesses.found.keys():
             why = "the weight of the cube's own column"
             lines["confining_pressure"] = Line("confining_pressure", "{model: column_weight}", why)

@@ -46,6 +46,12 @@ def stored_gas(grid: xr.Dataset) -> str | None:
     )
 
 
+def named_gas(grid: xr.Dataset) -> str | None:
+    """What the gas phase is, if the input shows it: a stored gas, 'methane' or 'steam'."""
+    shown = grid.attrs.get("gas")
+    return "CO2" if shown == "co2" else shown or stored_gas(grid)
+
+
 def storage_attributes(gas: str | None) -> dict[str, str | None]:
     """For the grid. Those that are None are to be left out."""
     return {"stored_gas": gas, "co2_storage": "yes" if gas == "CO2" else None}

@@ -135,10 +135,10 @@ def mixture(
 
     K = rho c^2, with rho and the sound speed c from the mixture's Helmholtz energy
 
-    The fractions add up to 1. Modulus and density agree with CoolProp to 3e-4; for hydrogen in
-    dense CO2, published equations differ by up to 20%. The viscosity is good to about 15%. Below
-    31 degC, a mixture with more than 30% of CO2 is out of range at pressures where it may split
-    into liquid and gas. Fractions that vary by cell take about a hundred times as long.
+    The fractions add up to 1. Modulus and density agree with CoolProp to 5e-4; for hydrogen in
+    dense CO2, published equations differ by up to 20%. The viscosity of each pure gas is within
+    10%. Below 31 degC, a mixture with more than 30% of CO2 is out of range at pressures where it
+    may split into liquid and gas.
     """
     x, kelvin = _fractions(hydrogen, methane, nitrogen, co2), temperature + 273.15
     row = (sqrt(kelvin - _COLDEST) - _FIRST_ROOT) * (1 / _X_STEP)

@@ -143,8 +143,8 @@ def water(
 
     The saturations say what is liquid, so at or below its boiling pressure this is the boiling
     liquid of that temperature. A cell more than 10% below is flagged. Above 373.946 degC, `water`
-    and `steam` are one fluid. Both agree with CoolProp to 2e-4, but within 4 degC of the critical
-    point. Dissolved CO2 acts as in `brine`.
+    and `steam` are one fluid. Both agree with CoolProp to 5e-4 in modulus and density, except near
+    the critical point, from 370 to 374.5 degC. Dissolved CO2 acts as in `brine`.
     """
     kelvin = temperature + 273.15
     k, rho, is_far = _phase(table, kelvin, pore_pressure, True)

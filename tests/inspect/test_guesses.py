@@ -88,7 +88,7 @@ def test_hydrogen_has_the_properties_of_hydrogen(save):
     result = first_result(path, "rho_fluid", "k_fluid")
     # The equation of state of Leachman et al. (2009), at 350 K and 20 MPa.
     assert result.rho_fluid[0].item() == approx(12.5, rel=0.01)
-    assert result.k_fluid[0].item() == approx(0.03132, rel=0.03)
+    assert result.k_fluid[0].item() == approx(0.03132, rel=1e-3)
     with pytest.raises(InputError, match="hydrogen storage run"):
         convert(path, load_config(init(path), {"fluids.gas": "gas"}))
 

@@ -43,6 +43,8 @@ def typical(model):
             default = model.defaults[name]
             unset = default is REQUIRED or default is None or default != default
             values[name] = parameter.typical if unset else default
+    if "composition" in model.traits:
+        values |= dict(zip(model.parameters, (0.4, 0.3, 0.2, 0.1), strict=True))
     return values
 
 
@@ -61,6 +63,9 @@ def cells(model, shape, seed=0, spread=0.05):
     for name in set(SUM_TO_ONE) & set(values):
         total = sum(values[name])
         values[name] = tuple(part / total for part in values[name])
+    if "composition" in model.traits:
+        total = sum(values[name] for name in model.parameters)
+        values |= {name: values[name] / total for name in model.parameters}
     if set(SATURATIONS) <= set(values):
         values["gas_saturation"] = 1 - values["water_saturation"] - values["oil_saturation"]
     return values

@@ -6,6 +6,7 @@ import pytest
 from petro2seis._engine.graph import calls
 from petro2seis._engine.program import Program
 from petro2seis.models import density, dispersion, elastic, fluids, minerals, mixing, qp, qs, stress
+from petro2seis.models._batzle_wang import salinity_of
 from petro2seis.models._declaration import REGISTRY
 from petro2seis.models._spheroids import shape_factors, spheroid
 from tests.models.tables import GOLDEN, assert_matches, read
@@ -101,6 +102,27 @@ def test_brine():
     rows = table("fluids_brine")
     rows["salinity"] *= 1e6
     assert_matches(run(fluids.brine, rows.iloc[:, :3]), rows.iloc[:, 3:].T)
+
+
+def test_dissolved_co2():
+    rows = table("fluids_co2_brine")
+    t, fraction = rows.temperature.to_numpy(), rows.co2_mass_fraction.to_numpy()
+    salinity = salinity_of(rows.rho_brine.to_numpy(), t, 10)
+    k, rho, _ = fluids.brine(t, 10, salinity, fraction)
+    assert_matches(rho, rows.rho)
+    assert_matches(k, fluids.brine(t, 10, salinity).bulk_modulus, 1e-14)
+
+
+def test_mixture():
+    rows = table("fluids_gas_mixture")
+    assert_matches(run(fluids.mixture, rows.iloc[:, :-2])[:2], [rows.k, rows.rho], 1e-3)
+
+
+def test_water_and_steam():
+    for phase, rows in table("fluids_water_steam").groupby("phase"):
+        model = fluids.water if phase == "liquid" else fluids.steam
+        found = model(rows.temperature.to_numpy(), rows.pore_pressure.to_numpy())
+        assert_matches(found[:2], [rows.k, rows.rho], 1e-3)
 
 
 def test_han_batzle():
@@ -222,6 +244,7 @@ def test_every_model_with_an_equation_has_a_table():
     plain = {"constant", "ratio", "velocity_power", "mechanism", "measured", "condensate"}
     # The first is held to rock-physics-open itself, and the second has one table for two stages.
     plain |= {"patchy_cement_weighted", "t_matrix"}
+    plain |= {"mixture", "water", "steam"}  # in fluids_gas_mixture and fluids_water_steam
     for module in (minerals, fluids, mixing, elastic, stress, density, qp, qs, dispersion):
         for model in (getattr(module, name) for name in set(module.__all__) - plain):
             listed = any(model is entry[0] for entry in PLAIN.values())
