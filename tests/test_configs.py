@@ -87,11 +87,11 @@ def test_co2_storage(example, section):
 
 def test_hydrogen_storage(example, section):
     result, store = example("hydrogen_storage"), section.gas_saturation.values > 0.3
-    # At 15 to 30 MPa, hydrogen has 9 to 20 kg/m3, and methane 90 to 190.
-    methane = example("hydrogen_storage", "--set", "fluids.gas={hydrogen: 0, methane: 1}")
+    # At 8.5 to 13 MPa and 35 degC, this gas has 11 to 16 kg/m3, and methane 60 to 95.
+    methane = example("hydrogen_storage", "--set", "fluids.gas={model: mixture, methane: 1}")
     pores = (section.porosity * section.gas_saturation).transpose(*section.gas_saturation.dims)
     lighter = (methane.rho - result.rho).values[store] / pores.values[store]
-    assert ((lighter > 70) & (lighter < 160)).all()
+    assert ((lighter > 45) & (lighter < 85)).all()
 
 
 def test_geothermal(example, section):

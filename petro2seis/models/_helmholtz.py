@@ -9,7 +9,8 @@ from petro2seis._engine.maths import exp, log
 from petro2seis.models._span_wagner import NOTHING, Derivatives, add_term, critical_distance
 from petro2seis.models._substances import CO2, HYDROGEN, METHANE, NITROGEN, PAIRS, WATER, Helmholtz
 
-GAS_CONSTANT = 8.314462618e-6  # MPa m3 / (mol K)
+# In MPa m3 / (mol K). IAPWS-95 was fitted with an older value, which tells near the critical point.
+_GAS_CONSTANT, _WATERS_CONSTANT = 8.314462618e-6, 8.314371357587e-6
 SUBSTANCES = (HYDROGEN, METHANE, NITROGEN, CO2, WATER)
 Fractions = tuple[float, float, float, float, float]  # of moles, in that order
 
@@ -112,7 +113,8 @@ def solve(x: Fractions, kelvin: float, pressure: float, liquid: bool) -> tuple[f
     false roots inside.
     """
     critical_kelvin, volume, mass = reducing_state(x)
-    tau, scale = critical_kelvin / kelvin, GAS_CONSTANT * kelvin / volume
+    constant = _WATERS_CONSTANT if x[4] else _GAS_CONSTANT
+    tau, scale = critical_kelvin / kelvin, constant * kelvin / volume
     target = pressure / scale
     if not (240 < kelvin < 1300) & (0 < pressure < 400) & (target > 0):
         return nan, nan

@@ -137,7 +137,7 @@ def mixture(
 
     The fractions add up to 1. Modulus and density agree with CoolProp to 5e-4; for hydrogen in
     dense CO2, published equations differ by up to 20%. The viscosity of each pure gas is within
-    10%. Below 31 degC, a mixture with more than 30% of CO2 is out of range at pressures where it
+    15%. Below 31 degC, a mixture with more than 30% of CO2 is out of range at pressures where it
     may split into liquid and gas.
     """
     x, kelvin = _fractions(hydrogen, methane, nitrogen, co2), temperature + 273.15

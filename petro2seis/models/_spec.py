@@ -84,6 +84,16 @@ class KernelFlag(NamedTuple):
     out_of_range: bool = False  # follows the policy, where other marks only set their flag
 
 
+class Prepared(NamedTuple):
+    """An argument that is the results of another kernel, which names some of the model's own.
+
+    Arithmetic vectorises there, which it cannot in a kernel that reads a table.
+    """
+
+    function: Callable[..., Any]
+    count: int
+
+
 Parameter = Number | Choice | Terms
 
 
@@ -93,6 +103,10 @@ def _as_shown(argument: inspect.Parameter) -> inspect.Parameter:
     if isinstance(default, IntEnum):
         default = default.name
     return argument.replace(annotation=argument.empty, default=default)
+
+
+def _named_by(function: Callable[..., Any], arguments: Mapping[str, Any]) -> list[Any]:
+    return [arguments[name] for name in inspect.signature(function).parameters]
 
 
 @dataclass(eq=False, repr=False)
@@ -117,6 +131,7 @@ class ModelSpec:
     traits: tuple[Trait, ...] = ()
     # Loaders, which cache. One gets the arguments that it names: None for any that vary by cell.
     tables: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+    prepared: Mapping[str, Prepared] = field(default_factory=dict)
     name: str = ""
 
     def __post_init__(self) -> None:
@@ -124,7 +139,8 @@ class ModelSpec:
         self.description = inspect.getdoc(self.function) or ""
         everything = inspect.signature(self.function).parameters
         self._order = list(everything)
-        shown = [_as_shown(p) for name, p in everything.items() if name not in self.tables]
+        hidden = {*self.tables, *self.prepared}
+        shown = [_as_shown(p) for name, p in everything.items() if name not in hidden]
         self.__signature__ = inspect.Signature(shown)
         self.defaults = {p.name: p.default for p in shown}
         self.inputs = tuple(name for name in self.defaults if name not in self.parameters)
@@ -164,8 +180,10 @@ class ModelSpec:
 
     def _argument(self, name: str, arguments: Mapping[str, Any]) -> Any:
         if load := self.tables.get(name):
-            named = (arguments[each] for each in inspect.signature(load).parameters)
+            named = _named_by(load, arguments)
             return Table(load, tuple(None if isinstance(a, Node) else float(a) for a in named))
+        if step := self.prepared.get(name):
+            return calls(step.function, step.count, *_named_by(step.function, arguments))
         value, parameter = arguments.get(name), self.parameters.get(name)
         if not isinstance(parameter, Choice):
             return nan if value is None else value

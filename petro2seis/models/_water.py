@@ -15,10 +15,12 @@ from petro2seis._engine.cache import compiled, kernel
 from petro2seis._engine.llvm import polynomial
 from petro2seis._engine.maths import exp, maximum, minimum, sqrt
 from petro2seis.models._batzle_wang import FLUID
-from petro2seis.models._declaration import KernelFlag, Trait, model
+from petro2seis.models._declaration import KernelFlag, Prepared, Trait, model
 from petro2seis.models._dissolved_co2 import DISSOLVED_CO2, DISSOLVED_RANGE, with_co2
 from petro2seis.models._helmholtz import solve
 from petro2seis.models._patches import fit_patches, look_up
+
+Place = tuple[float, float, float]  # x and y in the table, and the pressure that the phase is at
 
 _PURE = (0.0, 0.0, 0.0, 0.0, 1.0)
 _CRITICAL_KELVIN, _CRITICAL_PRESSURE, _CRITICAL_DENSITY = 647.096, 22.064, 322.0
@@ -101,22 +103,39 @@ def _viscosity(kelvin: float, density: float) -> float:
 
 
 @kernel
-def _phase(table: Any, kelvin: float, pressure: float, liquid: bool) -> tuple[float, float, bool]:
-    """The modulus, the density, and whether the phase is far on the wrong side of boiling."""
-    root, held = sqrt(abs(_CRITICAL_KELVIN - kelvin)), pressure
-    if kelvin >= _CRITICAL_KELVIN:
-        block, share, liquid = _SUPERCRITICAL, pressure * (1 / _MOST_PRESSURE), False
-    elif liquid:
-        boiling = _CRITICAL_PRESSURE * exp(_ln_boiling(kelvin, root))
+def _place(temperature: float, pressure: float, liquid: bool) -> Place:
+    kelvin = temperature + 273.15
+    root = sqrt(abs(_CRITICAL_KELVIN - kelvin))
+    boiling = _CRITICAL_PRESSURE * exp(_ln_boiling(kelvin, root))
+    if liquid:
         held = maximum(pressure, boiling)
         block, share = _LIQUID, sqrt((held - boiling) * (1 / _MOST_PRESSURE))
     else:
-        boiling = _CRITICAL_PRESSURE * exp(_ln_boiling(kelvin, root))
         held = minimum(pressure, boiling)
         block, share = _VAPOUR, sqrt(1 - held / boiling)
+    if kelvin >= _CRITICAL_KELVIN:
+        block, share, held = _SUPERCRITICAL, pressure * (1 / _MOST_PRESSURE), pressure
     x = root * (1 / _STEP)
-    x = block * _ROWS + x if x < _ROWS else -1.0
-    k, rho = look_up(table, 3 * _ROWS, _COLUMNS, x, _COLUMNS * share)
+    return (block * _ROWS + x if x < _ROWS else -1.0), _COLUMNS * share, held
+
+
+@kernel
+def _place_liquid(temperature: float, pore_pressure: float) -> Place:
+    return _place(temperature, pore_pressure, True)
+
+
+@kernel
+def _place_vapour(temperature: float, pore_pressure: float) -> Place:
+    return _place(temperature, pore_pressure, False)
+
+
+@kernel
+def _phase(
+    table: Any, place: Place, kelvin: float, pressure: float, liquid: bool
+) -> tuple[float, float, bool]:
+    """The modulus, the density, and whether the phase is far on the wrong side of boiling."""
+    (x, y, held), liquid = place, liquid & (kelvin < _CRITICAL_KELVIN)
+    k, rho = look_up(table, 3 * _ROWS, _COLUMNS, x, y)
     if k != k:
         k, rho = solve(_PURE, kelvin, held, liquid)
     elif not liquid:
@@ -133,9 +152,10 @@ def _phase(table: Any, kelvin: float, pressure: float, liquid: bool) -> tuple[fl
     marks=(KernelFlag(Flag.fluid_out_of_range, "water is far below its boiling pressure"),),
     traits=(Trait.brine,),
     tables={"table": _table},
+    prepared={"place": Prepared(_place_liquid, 3)},
 )
 def water(
-    temperature: float, pore_pressure: float, table: Any, dissolved_co2: float = 0
+    temperature: float, pore_pressure: float, table: Any, place: Place, dissolved_co2: float = 0
 ) -> tuple[float, float, float, bool]:
     """Liquid water with no salt, however hot. It takes the place of the brine.
 
@@ -147,7 +167,7 @@ def water(
     the critical point, from 370 to 374.5 degC. Dissolved CO2 acts as in `brine`.
     """
     kelvin = temperature + 273.15
-    k, rho, is_far = _phase(table, kelvin, pore_pressure, True)
+    k, rho, is_far = _phase(table, place, kelvin, pore_pressure, True)
     return k, with_co2(rho, temperature, dissolved_co2), _viscosity(kelvin, rho), is_far
 
 
@@ -159,8 +179,11 @@ def water(
     marks=(KernelFlag(Flag.fluid_out_of_range, "steam is far above its boiling pressure"),),
     traits=(Trait.gas,),
     tables={"table": _table},
+    prepared={"place": Prepared(_place_vapour, 3)},
 )
-def steam(temperature: float, pore_pressure: float, table: Any) -> tuple[float, float, float, bool]:
+def steam(
+    temperature: float, pore_pressure: float, table: Any, place: Place
+) -> tuple[float, float, float, bool]:
     """Water vapour. It takes the place of the gas.
 
     K = rho c^2, with rho and the sound speed c from the Helmholtz energy
@@ -169,5 +192,5 @@ def steam(temperature: float, pore_pressure: float, table: Any) -> tuple[float, 
     than 10% above is flagged. The modulus is that of a wave too quick to boil or condense any.
     """
     kelvin = temperature + 273.15
-    k, rho, is_far = _phase(table, kelvin, pore_pressure, False)
+    k, rho, is_far = _phase(table, place, kelvin, pore_pressure, False)
     return k, rho, _viscosity(kelvin, rho), is_far

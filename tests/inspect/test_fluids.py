@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 from numpy.testing import assert_allclose
 
-from petro2seis import convert, init, open_grid
+from petro2seis import convert, init, load_config, open_grid
+from petro2seis._base.errors import InputError
 from petro2seis._base.flags import Flag
 from petro2seis.models._batzle_wang import salinity_of
 from tests.models.tables import read
@@ -59,3 +61,58 @@ def test_a_dead_oil_that_lacks_the_mass_of_its_gas_is_marked(data, case, is_ligh
 def test_oil_keeps_its_gas_in_a_run_with_no_gas_phase(data):
     files = case_files(data, "spe1_oilwater")
     assert not (convert(files, init(files))["flags"] & int(Flag.gas_oil_ratio_capped)).any()
+
+
+def two_phases(gas, temperature=60.0, pressure=15.0, **arrays):
+    state = {"porosity": 0.2, "water_saturation": 0.6, "gas_saturation": 0.4} | arrays
+    grid = xr.Dataset({name: ("cell", [value] * 2) for name, value in state.items()})
+    grid["temperature"] = "cell", [temperature] * 2, {"units": "degC"}
+    grid["pore_pressure"] = "cell", [pressure] * 2, {"units": "MPa"}
+    return grid.assign_attrs(gas=gas)
+
+
+def fluid_density(grid, **keys):
+    keys |= {"output.variables": ["rho_fluid"], "out_of_range": "error"}
+    return convert(grid, load_config(init(grid), keys)).rho_fluid.values.ravel()
+
+
+@pytest.mark.parametrize(
+    ("gas", "state", "liquid", "density"),
+    [
+        ("hydrogen", (50, 15), 1029, 10.364),
+        ("methane", (50, 15), 1029, 102.40),
+        ("co2", (50, 15), 1029, 699.75),
+        ("steam", (300, 8.588), 712.14, 46.168),
+    ],
+)
+def test_the_gas_that_a_reader_names_is_the_one_written(gas, state, liquid, density):
+    grid = two_phases(gas, *state)
+    assert "oil" not in fluids_of(grid)
+    assert_allclose(fluid_density(grid), 0.6 * liquid + 0.4 * density, rtol=3e-3)
+
+
+@pytest.mark.parametrize("wrong", ["gas", "co2"])
+def test_steam_is_taken_for_no_other_gas(wrong):
+    with pytest.raises(InputError, match=r"is a steam run.* Use `gas: {model: steam}`"):
+        fluid_density(two_phases("steam", 150, 0.476), **{"fluids.gas": wrong})
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "unit"),
+    [
+        ("X^CO2_liq", 0.04, "1"),
+        ("XMFCO2", 0.01677, "1"),
+        ("RSW", 23.1, "sm3/sm3"),
+        ("RSW", 0.1297, "Mscf/stb"),
+    ],
+)
+def test_each_measure_of_dissolved_co2_gives_the_mass_fraction(name, value, unit):
+    grid = two_phases("co2").assign({name: ("cell", [value, 0], {"units": unit})})
+    config = load_config(init(grid), {"output.variables": ["dissolved_co2"]})
+    assert_allclose(convert(grid, config).dissolved_co2, [0.04, 0], rtol=2e-3)
+    with_co2, without = fluid_density(grid)
+    assert with_co2 - without == pytest.approx(0.6 * 7.9, rel=0.05)
+
+
+def test_dissolved_hydrogen_is_no_co2():
+    assert "dissolved_co2" not in str(init(two_phases("hydrogen", RSW=2.0)))
