@@ -13,7 +13,7 @@ from petro2seis._grid.axes import date_text, missing_dates, time_dimension
 from petro2seis._grid.black_oil import pvt_regions
 from petro2seis._grid.simulated_density import simulated_density
 from petro2seis._inspect.guesses import Guesses
-from petro2seis._inspect.lines import Line, guess, quoted
+from petro2seis._inspect.lines import Line, guess
 from petro2seis._inspect.statistics import statistics
 from petro2seis._readers.storage import EITHER_GAS
 from petro2seis.models._batzle_wang import salinity_of
@@ -222,9 +222,7 @@ class _Fluids:
 
     def dissolved_co2(self) -> Iterator[Line]:
         ratio = self._at_every_date("RS" if self.water == "oil" else "RSW")
-        if fraction := self._at_every_date("X^CO2_liq"):
-            yield Line("dissolved_co2", f"{{from: {quoted(fraction)}}}", "a mass fraction")
-        elif moles := self._at_every_date("XMFCO2"):
+        if moles := self._at_every_date("XMFCO2"):
             mass = f"{_CO2_OVER_WATER} * {moles} / (1 + {_CO2_OVER_WATER - 1:.3f} * {moles})"
             yield Line("dissolved_co2", mass, "the mole fraction, as one of mass")
         elif ratio:

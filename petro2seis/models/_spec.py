@@ -34,6 +34,7 @@ class Trait(StrEnum):
     oil = auto()  # it can be the oil
     gas = auto()  # it can be the gas
     hydrocarbon = auto()  # a gas model for hydrocarbons only, which is wrong for CO2
+    hot = auto()  # it holds at temperatures that would else be taken for kelvin
     composition = auto()  # its parameters are fractions that add up to 1
     finely_mixed = auto()  # the fluids share one pressure, so the rock is relaxed
     # Velocity and density.
@@ -163,11 +164,11 @@ class ModelSpec:
         """Where the model holds, with these choices."""
         return self.ranges(options) if callable(self.ranges) else self.ranges
 
-    @cached_property
+    @property
     def hottest(self) -> float:
         """The highest temperature that is taken for one in degC, and not for one in kelvin."""
-        stated = self.ranges_for(self.default_options).get("temperature", (0, 0))[1]
-        return max(float(stated), HOTTEST) if not isinstance(stated, str) else HOTTEST
+        possible = CHAIN_QUANTITIES["temperature"].possible
+        return possible[1] if Trait.hot in self.traits else HOTTEST
 
     def is_final(self, options: Options) -> bool:
         """Whether these choices give the velocities in place, and not those of wet rock."""

@@ -150,7 +150,7 @@ def _phase(
     parameters=DISSOLVED_CO2,
     ranges=_RANGES | DISSOLVED_RANGE,
     marks=(KernelFlag(Flag.fluid_out_of_range, "water is far below its boiling pressure"),),
-    traits=(Trait.brine,),
+    traits=(Trait.brine, Trait.hot),
     tables={"table": _table},
     prepared={"place": Prepared(_place_liquid, 3)},
 )
@@ -177,7 +177,7 @@ def water(
     source=_SOURCE,
     ranges=_RANGES,
     marks=(KernelFlag(Flag.fluid_out_of_range, "steam is far above its boiling pressure"),),
-    traits=(Trait.gas,),
+    traits=(Trait.gas, Trait.hot),
     tables={"table": _table},
     prepared={"place": Prepared(_place_vapour, 3)},
 )

@@ -100,7 +100,7 @@ def test_steam_is_taken_for_no_other_gas(wrong):
 @pytest.mark.parametrize(
     ("name", "value", "unit"),
     [
-        ("X^CO2_liq", 0.04, "1"),
+        ("dissolved_co2", 0.04, "1"),
         ("XMFCO2", 0.01677, "1"),
         ("RSW", 23.1, "sm3/sm3"),
         ("RSW", 0.1297, "Mscf/stb"),
