@@ -66,7 +66,9 @@ def add_term(total: Derivatives, n: float, ln: Derivatives) -> Derivatives:
 
 
 @kernel
-def critical_distance(delta: float, tau: float, a: float, arch: float, weight: float) -> Derivatives:
+def critical_distance(
+    delta: float, tau: float, a: float, arch: float, weight: float
+) -> Derivatives:
     """ln Delta = ln(theta^2 + B |e|^(2 a)); theta = 1 - tau + A |e|^(10/3), e = delta - 1.
 
     `arch` is A, and `weight` is B.

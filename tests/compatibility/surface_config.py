@@ -128,6 +128,8 @@ def model_defaults(key, name, known):
     for parameter in inspect.signature(model).parameters.values():
         if parameter.default is parameter.empty and f"{key}[{name}].{parameter.name}" in known:
             given[parameter.name] = "ANY"
+    if name == "mixture":  # its fractions have to add up to 1
+        given["hydrogen"] = "ANY"
     config = filled_in({key: given, **NEEDS.get(f"{stage}.{name}", {})})
     return defaults(f"{key}[{name}]", at(config, key), given)
 

@@ -28,7 +28,14 @@ def over(chosen):
 
 LOCAL = [model for model in MODELS if "column" not in model.traits]
 # These iterate or look up, cell by cell.
-NOT_CLOSED = {"fluids.co2", "elastic.dem", "elastic.self_consistent"}
+NOT_CLOSED = {
+    "fluids.co2",
+    "fluids.mixture",
+    "fluids.steam",
+    "fluids.water",
+    "elastic.dem",
+    "elastic.self_consistent",
+}
 NOT_CLOSED |= {"qp.white", "qp.biot", "qp.squirt"}
 
 
