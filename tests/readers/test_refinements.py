@@ -158,7 +158,12 @@ def cube(case, grid):
             "gas": {"gravity": 0.7},
         },
         "facies": {"sand": {"where": "rest", "elastic": "soft_sand"}},
-        "cube": {"spacing": [12.5, 12.5, 1], "origin": [2006, 2006, 2000.5], "shape": [16, 24, 22]},
+        "cube": {
+            "spacing": [12.5, 12.5, 1],
+            "origin": [2006, 2006, 2000.5],
+            "shape": [16, 24, 22],
+            "holes": "nearest",
+        },
         "output": {"variables": ["vp", "rho", "porosity", "gas_saturation"]},
     }
     return p2s.convert(open_grid(case, grid=grid), config).isel(time=-1).compute()
@@ -191,6 +196,7 @@ def test_children_that_equal_their_hosts_give_the_hosts_cube(case, tmp_path):
     painted, plain = cube(case, REFINED), cube(case, GLOBAL)
     for name in ("vp", "rho"):
         np.testing.assert_allclose(painted[name], plain[name], rtol=1e-4)
+    np.testing.assert_array_equal(painted["flags"], plain["flags"])
 
 
 def test_a_first_configuration_passes_a_strict_run(case, cli, tmp_path):

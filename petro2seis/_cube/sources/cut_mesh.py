@@ -19,6 +19,7 @@ Point = tuple[float, float, float]
 
 GROUP = 32
 _THINNEST = 1e-9  # m
+_HAIRLINE = 3e-7  # of the depth: what float32 leaves between cells that share no nodes
 _SLACK = 1e-9  # of a face's width
 _STEEP = 3.0  # the square of the tangent of 60 degrees
 
@@ -281,5 +282,6 @@ def sort_passages(
                 rows[place], tops[place] = row, top
         end = -np.inf
         for n in range(first, stop):  # where cells overlap, the upper one holds
-            tops[n] = max(tops[n], end)
+            if tops[n] - end < _HAIRLINE * abs(tops[n]):
+                tops[n] = end
             end = bases[n] = max(ends[rows[n], 1], tops[n])

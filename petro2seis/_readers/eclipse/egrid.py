@@ -83,8 +83,8 @@ def read_refinements(
     local = {name: by_name(own) for name, own in by_grid(records).items() if name}
     if local and options.grid.refinements is None:
         warn(
-            f"{path.name} has {len(local)} local grid refinement(s). Only the global grid is "
-            "read, with the values of the host cells. To read them, set input.grid.refinements."
+            f"{path.name} has {len(local)} local grid refinement(s). Only the global grid is read, "
+            "with the values of the host cells. To read them, set input.grid.refinements: true."
         )
     if not local or not options.grid.refinements:
         return {} if local else None
