@@ -14,7 +14,7 @@ from petro2seis._grid.axes import absent_at, date_text
 from petro2seis._readers.vtk.joined import KeptCells
 from petro2seis._readers.vtk.links import Snapshot
 from petro2seis._readers.vtk.piece import PieceColumn
-from petro2seis._readers.vtk.series import Series
+from petro2seis._readers.vtk.series import SnapshotSeries
 
 Columns = list[PieceColumn | None]
 """An array in each piece of a snapshot."""
@@ -58,7 +58,7 @@ def _columns(snapshot: Snapshot, names: Sequence[str]) -> Columns:
 class SeriesArrays:
     """Every array that a series holds, by its name."""
 
-    def __init__(self, series: Series, layout: ValueLayout) -> None:
+    def __init__(self, series: SnapshotSeries, layout: ValueLayout) -> None:
         self._series, self._layout = series, layout
         self._fixed: dict[str, Columns] = {}
         dated = dict.fromkeys(name for step in series.steps for name in step.names)

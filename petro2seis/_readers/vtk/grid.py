@@ -21,14 +21,14 @@ from petro2seis._readers.vtk.joined import JoinedCells
 from petro2seis._readers.vtk.links import LinkedFiles
 from petro2seis._readers.vtk.meanings import Meanings
 from petro2seis._readers.vtk.placing import FileAxes, StoredDepths, buried
-from petro2seis._readers.vtk.series import Series
+from petro2seis._readers.vtk.series import SnapshotSeries
 from petro2seis._readers.vtk.writers import OWN_EXPORT, writer_of
 
 
 def read_vtk(paths: Sequence[Path], options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     """One model, from one file or from several that hold its rock and its steps."""
     files, path = LinkedFiles(), paths[0]
-    series = Series.of([snapshot for each in paths for snapshot in files.snapshots(each)])
+    series = SnapshotSeries.of([snapshot for each in paths for snapshot in files.snapshots(each)])
     snapshots = [*series.fixed, *series.steps]
     piece = snapshots[0].pieces[0]
     names = {name for snapshot in snapshots for name in snapshot.names}

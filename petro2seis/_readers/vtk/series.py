@@ -17,7 +17,7 @@ from petro2seis._readers.vtk.piece import Piece
 _NUMBER = re.compile(r"\d{1,15}(?:\.\d{1,15})?")
 
 
-class Series(NamedTuple):
+class SnapshotSeries(NamedTuple):
     """The snapshots of one model."""
 
     fixed: list[Snapshot]
@@ -28,7 +28,7 @@ class Series(NamedTuple):
     """Whether the times are only the numbers in the files' names."""
 
     @classmethod
-    def of(cls, snapshots: Sequence[Snapshot]) -> "Series":
+    def of(cls, snapshots: Sequence[Snapshot]) -> "SnapshotSeries":
         """Files without a time are steps if their names differ only in a number."""
         steps = [each for each in snapshots if each.time is not None]
         families: dict[str, list[Snapshot]] = {}
