@@ -11,7 +11,7 @@ import xarray as xr
 from petro2seis._base.errors import InputError, warn
 from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import linear
-from petro2seis._base.variables import find_name
+from petro2seis._base.variables import STANDS_FOR, find_name
 from petro2seis._grid.kind import geometry_of
 from petro2seis._inspect.contents import depth_statistics, standard_names
 from petro2seis._inspect.lines import Line, guess, quoted
@@ -52,6 +52,10 @@ class Guesses:
         self.grid = grid
         self.water_depth, self.rock_gradient = 0.0, _LITHOSTATIC  # m and MPa/m
         self.found = standard_names(grid)
+        for standard, name in list(self.found.items()):
+            if {STANDS_FOR, "unreadable"} <= set(grid[name].attrs):  # several arrays could be it
+                warn(grid[name].attrs["unreadable"])
+                del self.found[standard]
         self.phases = str(grid.attrs.get("phases", "")).split()
         self.stored_gas = stored_gas(grid)
         self.named_gas = named_gas(grid)
@@ -128,7 +132,10 @@ class Guesses:
     def porosity(self) -> str | None:
         if "porosity" in self.found:
             return self.found["porosity"]
-        alike = [name for name in self.numeric if re.search("(?i)por(?!v|e)|phi", name)]
+        words = {
+            name: f"{name} {self.grid[name].attrs.get('property_kind')}" for name in self.numeric
+        }
+        alike = [name for name in words if re.search("(?i)por(?!v|e)|phi", words[name])]
         for name in alike or self.numeric * (len(self.numeric) == 1):
             if (alike or not self.of(name).codes) and 0.01 < self.typical(name, "fraction") < 0.45:
                 return name if alike or self.of(name).high < 1 else None

@@ -1,5 +1,7 @@
 """The rules of RESQML that the public packages do not exercise."""
 
+import re
+
 import h5py
 import numpy as np
 import pytest
@@ -183,6 +185,13 @@ def test_two_porosities_need_a_choice(package):
         p2s.convert(package.save(), ROCK).compute()
     chosen = p2s.convert(package.path, ROCK | {"input": {"variables": {"porosity": "high"}}})
     assert chosen.porosity.values == approx(0.3)
+
+
+def test_init_marks_its_choice_among_porosities(package, cli):
+    package.grid().property("a low", "porosity", 0.1).property("b", "porosity", 0.3)
+    config = package.path.with_name("first.yaml")
+    assert "any of them could be 'porosity'" in cli("init", package.save(), "-o", config).err
+    assert re.search(r"porosity: .*a low.*# GUESS", config.read_text())
 
 
 def test_codes_have_names_and_a_null(either):

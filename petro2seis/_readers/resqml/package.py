@@ -13,8 +13,8 @@ from petro2seis._readers.resqml.items import XmlItem
 from petro2seis._readers.safe_xml import parse_xml
 
 MAX_PACKAGE_ELEMENTS = 5_000_000
-MAX_PACKAGE_COMPRESSION = 30  # real parts, with the archive's own records, reach about 3
-_SMALL_BYTES = 4 * 2**20
+MAX_PACKAGE_COMPRESSION = 50  # a package of FESAPI reaches 11
+_SMALL_BYTES = 16 * 2**20
 PROPERTY_TYPE = r"(Continuous|Discrete|Categorical|Boolean)Property(Series)?"
 GRID_TYPE = r"(\w*Ijk|\w*Unstructured\w*|Gp)GridRepresentation"
 # Wells, horizons and the rest are never parsed.
