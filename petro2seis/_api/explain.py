@@ -40,7 +40,8 @@ def explain(
     config
         From `load_config`, or what that takes.
     cell
-        (i, j, k) or (x, y, z), counted from 1 as in messages. In a log or a table, the row.
+        (i, j, k) or (x, y, z), counted from 1 as in messages. In a log or a table, the row;
+        in a mesh, the number of the cell.
     date
         Any date of the input, "first" or "last". Default: the first that `config` asks for.
     scenario

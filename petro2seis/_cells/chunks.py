@@ -103,7 +103,8 @@ class CellBlock(NamedTuple):
         within = zip(layout.dims, self.slices, offsets, strict=True)
         at = {dim: part.start + int(offset) for dim, part, offset in within}
         names = ",".join(map(str, layout.cell_dims))
-        cell = f"cell {names} = {','.join(str(at[dim] + 1) for dim in layout.cell_dims)}"
+        numbers = ",".join(str(at[dim] + 1) for dim in layout.cell_dims)
+        cell = f"cell {numbers}" if names == "cell" else f"cell {names} = {numbers}"
         date = f" on {layout.dates[at[layout.time]]}" if layout.time in at else ""
         return (cell if names else "the only cell") + date
 
