@@ -132,6 +132,16 @@ def test_damage_is_refused(case, tmp_path, suffix, name, change, message):
         open_grid(rewritten(case, tmp_path, suffix, damage), grid=REFINED)
 
 
+def test_a_step_that_is_cut_inside_a_refinement_is_left_out(case, tmp_path):
+    restart = rewritten(case, tmp_path, ".UNRST", lambda grid, key, values: values).with_suffix(
+        ".UNRST"
+    )
+    content = restart.read_bytes()
+    restart.write_bytes(content[: content.rindex(b"LGR1    ") + 1000])
+    with pytest.warns(InputWarning, match="the last date is 2018-07-07"):
+        assert open_grid(restart, grid=REFINED).sizes["time"] == 3
+
+
 def test_the_key_has_an_effect_or_says_so(data, case, save):
     with pytest.warns(InputWarning, match="refinements has no effect"):
         open_grid(save("a.csv", "depth,porosity\n1,0.2\n"), grid=REFINED)

@@ -196,7 +196,7 @@ def read_case(files: CaseFiles, options: ReadOptions, chunk_cells: int) -> xr.Da
     records = index(files.init) if files.init else []
     inits = {name: by_name(own) for name, own in by_grid(records).items()}
     init = inits[""]
-    steps = read_steps(files.restarts)
+    steps = read_steps(files.restarts, refined=bool(options.grid.refinements))
     headers = [(files.init, read_header(init, files.init))] if files.init else []
     headers += [(step.path, step.header) for step in steps]
     system = _unit_system(headers)

@@ -57,7 +57,7 @@ def _between(records: list[Record], start: float, stop: float) -> list[Record]:
     return records[first:last]
 
 
-def _steps_in(path: Path) -> tuple[list[ReportStep], CutShort | None]:
+def _steps_in(path: Path, refined: bool) -> tuple[list[ReportStep], CutShort | None]:
     """The steps, and the error if the file ends before its last is whole."""
     try:
         grids, cut = by_grid(index(path)), None
@@ -75,19 +75,20 @@ def _steps_in(path: Path) -> tuple[list[ReportStep], CutShort | None]:
         span = [records[at].start if at < len(records) else inf for at in (start, stop)]
         local = {name: by_name(_between(own, *span)) for name, own in grids.items()}
         steps.append(ReportStep(path, _date(header, path), header, named, local))
-    if cut and "ENDSOL" not in steps[-1].records:
+    needed = [steps[-1].records, *(steps[-1].refinements.values() if refined else ())]
+    if cut and any("ENDSOL" not in named for named in needed):
         steps.pop()
     return steps, cut
 
 
-def _finished_steps(paths: list[Path]) -> list[ReportStep]:
+def _finished_steps(paths: list[Path], refined: bool) -> list[ReportStep]:
     """A run that is still going, or was stopped, leaves its last step unfinished."""
     steps: list[ReportStep] = []
     cut = None
     for path in paths:
         if cut:
             raise cut
-        found, cut = _steps_in(path)
+        found, cut = _steps_in(path, refined)
         steps += found
     bracketed = any("STARTSOL" in step.records for step in steps)
     for step in list(steps):
@@ -106,9 +107,9 @@ def _finished_steps(paths: list[Path]) -> list[ReportStep]:
     return steps
 
 
-def read_steps(paths: list[Path]) -> list[ReportStep]:
-    """The steps in order of time."""
-    steps = _finished_steps(paths)
+def read_steps(paths: list[Path], refined: bool = False) -> list[ReportStep]:
+    """The steps in order of time. If `refined`, a step is whole only with its refinements."""
+    steps = _finished_steps(paths, refined)
     latest = {step.date: step for step in steps}
     if len(latest) < len(steps):
         repeated = next(step for step in steps if latest[step.date] is not step)
