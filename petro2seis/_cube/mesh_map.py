@@ -1,7 +1,7 @@
 """A mesh as the columns of a map: the cells that the line down the middle of each one passes."""
 
 from functools import partial
-from math import ceil, floor, log10, sqrt
+from math import floor, log10, sqrt
 
 import numpy as np
 import xarray as xr
@@ -18,21 +18,25 @@ _MOST_CROSSINGS = 4e6  # of a line and a cell, about; a mesh with more cells get
 def columns_for_a_picture(extent: MeshExtent) -> CubeGeometry:
     """So narrow that the outlines of cells show."""
     lengths = np.ptp(extent.bounds(extent.frame), axis=1)[:2]
-    step = max(lengths.max() / _PICTURE_SIDE, _least_step(extent))
+    step = max(lengths.max() / _PICTURE_SIDE, _cell_side(extent) / 20, _least_step(extent))
     counts = np.maximum(np.round(lengths / step), 1)
     return _columns(extent, np.where(lengths > 0, lengths / counts, step))
 
 
 def columns_for_a_map(extent: MeshExtent) -> CubeGeometry:
     """Square ones of a round width, two or more to the median cell."""
-    sides = extent.cell_size(extent.frame)[: 1 if extent.section else 2]
-    wanted = max(sides.min() / 2, _least_step(extent))
+    wanted = max(_cell_side(extent) / 2, _least_step(extent))
     decade = 10.0 ** floor(log10(wanted))
     step = max(n * decade for n in (1, 2, 2.5, 5, 10) if n * decade <= 1.001 * wanted)
     return _columns(extent, np.array([step, step]))
 
 
+def _cell_side(extent: MeshExtent) -> float:
+    return float(extent.cell_size(extent.frame)[: 1 if extent.section else 2].min())
+
+
 def _least_step(extent: MeshExtent) -> float:
+    """A bound on the memory that the crossings take."""
     count = len(extent.cells.types)
     share = count / max(count, _MOST_CROSSINGS)
     (length, width, _), box = extent.cell_size(extent.frame), extent.bounds(extent.frame)
@@ -43,10 +47,10 @@ def _least_step(extent: MeshExtent) -> float:
 
 
 def _columns(extent: MeshExtent, steps: np.ndarray) -> CubeGeometry:
-    """They cover the mesh. A section gets one row, along its middle."""
+    """As many as have their middles within the mesh's box. A section gets one row, along its middle."""
     frame = extent.frame
     (west, east), (south, north), (top, base) = extent.bounds(frame)
-    nx, ny = (max(1, ceil(n - 1e-6)) for n in np.array([east - west, north - south]) / steps)
+    nx, ny = (max(1, round(n)) for n in np.array([east - west, north - south]) / steps)
     first = west + steps[0] / 2, south + steps[1] / 2
     if extent.section:
         ny, first = 1, (first[0], (south + north) / 2)

@@ -53,13 +53,13 @@ class Earth:
         spans = extent(grid)
         self._box = np.array([spans.get(axis, [0, 0]) for axis in "xy"])
         self._voxels = Voxels(grid, self._box)
-        deepest = self._voxels.base or depth.high_up_to(3 * depth.typical)
+        top, deepest = self._voxels.depths or (self._top, depth.high_up_to(3 * depth.typical))
         self._base = 100 * ceil((deepest + _BELOW) / 100)
         depths = self._probe(sea_bed) if isinstance(sea_bed, Path) else np.array([sea_bed or 0.0])
-        if depths.min() >= self._top:
+        if depths.min() >= self._top or depths.min() > top:
             raise InputError(
                 f"{argument('water_depth', sea_bed)} puts the sea bed at {depths.min():.0f} m, "
-                f"below the model's top at {self._top:.0f} m. Check the units and datum of both."
+                f"below the model's top at {top:.0f} m. Check the units and datum of both."
             )
         self.water_depth = max(0.0, float(depths.min()))
         covered = {well: well.depth[self._above_model(well, "vp")] for well in wells}

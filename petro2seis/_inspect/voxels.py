@@ -25,13 +25,13 @@ class Voxels:
     def __init__(self, grid: xr.Dataset, centres: np.ndarray) -> None:
         self._lengths = np.ptp(centres, axis=1)
         self._rotation, self._finest = 0.0, _WIDTH
-        self.base: float | None = None
-        """Of a mesh, whose lowest cells may reach far below their centres."""
+        self.depths: list[float] = []
+        """The top and base of a mesh, whose outer cells may reach far beyond their centres."""
         if geometry_of(grid).is_mesh:
             extent = MeshExtent(grid)
             box = extent.bounds(extent.frame)
             self._is_section, self._rotation = bool(extent.section), extent.frame.rotation
-            self._lengths, self.base = np.ptp(box[:2], axis=1), float(box[2, 1])
+            self._lengths, self.depths = np.ptp(box[:2], axis=1), box[2].tolist()
             self._finest = _step_within(self._lengths.min(), _WIDTH)
         else:
             self._is_section = bool(self._lengths.min() < 1e-4 * self._lengths.max())

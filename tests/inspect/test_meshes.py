@@ -17,6 +17,13 @@ def test_a_mesh_is_described_by_its_shapes_and_its_nodes():
     np.testing.assert_allclose(section, [[EAST, NORTH], [EAST, NORTH + 400]], rtol=0, atol=1e-6)
 
 
+def test_a_cube_holds_the_whole_mesh_under_the_sea():
+    cube = p2s.init(mesh("wedges"), water_depth=100).cube
+    assert (cube.spacing, cube.depth, cube.margin) == ((25, 25, 5), (0, 1400), 500)
+    with pytest.raises(p2s.InputError, match="below the model's top at 1000 m"):
+        p2s.init(mesh("hexahedra"), water_depth=1005)
+
+
 def regular_section():
     axes = {
         "z": ("z", 1005 + 10.0 * np.arange(4), {"positive": "down"}),
