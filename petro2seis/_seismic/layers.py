@@ -14,6 +14,7 @@ from petro2seis._cube.intervals import Tile
 from petro2seis._cube.mesh_map import MeshMap
 from petro2seis._cube.sources.corner_point import CornerPoint
 from petro2seis._grid.kind import geometry_of
+from petro2seis._grid.mesh import CELL
 from petro2seis._grid.regular import CubeGeometry
 from petro2seis._grid.result import name_of
 from petro2seis._grid.upright import upright
@@ -63,13 +64,11 @@ class ModelLayers:
         return layered.tops.isel(rows).min(dim), layered.bases.isel(rows).max(dim)
 
     def _in_mesh(self, first: int, last: int) -> tuple[xr.DataArray, xr.DataArray]:
-        if "k" not in self._model.coords:
-            raise InputError(
-                f"{self._name} is a mesh without layers. Give the horizon as a depth or a surface."
-            )
-        layers = self._model["k"].values
+        """A mesh that came from no IJK grid is one layer, as for a cube's background."""
+        model = self._model
+        layers = model["k"].values if "k" in model.coords else np.ones(model.sizes[CELL], int)
         _check_layer(last, layers.max())
-        columns = self._samples.mesh or MeshMap(self._model, _columns_of(self._samples))
+        columns = self._samples.mesh or MeshMap(model, _columns_of(self._samples))
         top, base = columns.span((first <= layers) & (layers <= last))
         return xr.DataArray(top, dims=("y", "x")), xr.DataArray(base, dims=("y", "x"))
 

@@ -35,8 +35,13 @@ def test_a_turned_section_gives_one_row_along_it():
     np.testing.assert_allclose(maps.vp_mean[0], speed_of(along // 100, 0, 0.5), 1e-6)
 
 
-def test_layers_and_traces_that_a_mesh_lacks_are_refused():
-    with pytest.raises(p2s.InputError, match="without layers"):
-        p2s.horizon_map(result("wedges"), "layer:1")
+def test_a_mesh_without_indices_is_one_layer():
+    maps = p2s.horizon_map(result("wedges"), "layer:1", base="layer:1")
+    np.testing.assert_allclose(maps.window_base - maps.window_top, 40)
+    with pytest.raises(p2s.InputError, match="no layer 2"):
+        p2s.horizon_map(result("wedges"), "layer:2")
+
+
+def test_synthetics_ask_for_a_cube():
     with pytest.raises(p2s.InputError, match="is a mesh. Add a cube section"):
         p2s.synth(result("wedges"), attenuation=False)
