@@ -47,7 +47,7 @@ def _least_step(extent: MeshExtent) -> float:
 
 
 def _columns(extent: MeshExtent, steps: np.ndarray) -> CubeGeometry:
-    """As many as have their middles within the mesh's box. A section gets one row, along its middle."""
+    """Their middles lie within the mesh's box. A section gets one row, along its middle."""
     frame = extent.frame
     (west, east), (south, north), (top, base) = extent.bounds(frame)
     nx, ny = (max(1, round(n)) for n in np.array([east - west, north - south]) / steps)

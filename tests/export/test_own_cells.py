@@ -22,14 +22,12 @@ def read_back(path):
     grid = sizes.GetOutput()
     data = grid.GetCellData()
     names = map(data.GetArrayName, range(data.GetNumberOfArrays()))
-    cells = vtk_to_numpy(grid.GetCells().GetConnectivityArray()).reshape(
-        grid.GetNumberOfCells(), -1
-    )
-    centres = vtk_to_numpy(grid.GetPoints().GetData())[cells].mean(axis=1)
+    cells = range(grid.GetNumberOfCells())
+    centres = np.array([vtk_to_numpy(grid.GetCell(n).GetPoints().GetData()).mean(0) for n in cells])
     return {name: vtk_to_numpy(data.GetArray(name)).copy() for name in names}, centres
 
 
-@pytest.mark.parametrize("shapes", SPLITS)
+@pytest.mark.parametrize("shapes", [*SPLITS, "mixed"])
 def test_a_mesh_keeps_its_place_its_values_and_its_volume(shapes, tmp_path):
     p2s.export(result(shapes, layers=True), "vtk", tmp_path, date="last", variables="vp,d_vp")
     arrays, centres = read_back(tmp_path / "model.vtu")
@@ -37,7 +35,7 @@ def test_a_mesh_keeps_its_place_its_values_and_its_volume(shapes, tmp_path):
     np.testing.assert_array_equal(arrays["vp"], speed_of(i, j, k) + 50 * k)
     np.testing.assert_array_equal([arrays["d_vp"], arrays["k"]], [50 * k, k + 1])
     sizes, whole = (arrays["Area"], 400 * 40) if shapes in FLAT else (arrays["Volume"], 4.8e6)
-    np.testing.assert_allclose(sizes, whole / len(sizes))
+    assert sizes.min() > 0 and sizes.sum() == pytest.approx(whole)
 
 
 @pytest.mark.parametrize("name", sorted(set(FORMATS) - {"vtk"}))

@@ -35,18 +35,20 @@ def speed_of(i, j, k):
 
 
 def mesh(shapes, *, rows=3, turn=0.0, layers=False):
-    """With its cells shuffled. `turn` is in degrees about the south-west corner."""
-    code, split = SPLITS[shapes]
+    """Shuffled; "mixed" has every solid shape. `turn` is in degrees about the south-west corner."""
     boxes = np.array(list(np.ndindex(4, 1 if shapes in FLAT else rows, 2)))
     nodes = ((boxes[:, None] + _CORNERS) * [100.0, 100, 20]).reshape(-1, 3)
     place = (nodes[:, 0] + 1j * nodes[:, 1]) * np.exp(1j * np.radians(turn))
     nodes = np.column_stack([EAST + place.real, NORTH + place.imag, TOP + nodes[:, 2]])
-    order = np.random.default_rng(0).permutation(len(boxes) * len(split))
-    box, part = np.divmod(order, len(split))
+    cells = []
+    for n in range(len(boxes)):
+        code, split = SPLITS[SOLID[n % 4] if shapes == "mixed" else shapes]
+        cells += [[n, code, *(8 * n + np.array(own)), *[-1] * (8 - len(own))] for own in split]
+    cells = np.random.default_rng(0).permutation(cells)
+    box, codes, cell_nodes = cells[:, 0], cells[:, 1], cells[:, 2:]
     i, j, k = boxes[box].T
     indices = np.column_stack([k, j, i]) if layers else None
-    cell_nodes = 8 * box[:, None] + np.array(split)[part]
-    coordinates = mesh_coordinates(nodes, cell_nodes, code, "block", indices=indices)
+    coordinates = mesh_coordinates(nodes, cell_nodes, codes, "block", indices=indices)
     variables = {
         "speed": (("time", "cell"), [speed_of(i, j, k), speed_of(i, j, k) + 50 * k]),
         "porosity": ("cell", 0.2 + 0.01 * i),

@@ -17,7 +17,7 @@ def on_map(figure, east, north):
     return value_at(figure, (EAST + east) / 1000, (NORTH + north) / 1000)
 
 
-@pytest.mark.parametrize("shapes", SOLID)
+@pytest.mark.parametrize("shapes", [*SOLID, "mixed"])
 def test_a_slanting_section_is_filled_with_the_cells_that_it_cuts(shapes):
     figure = p2s.plot(result(shapes), line=(EAST, NORTH, EAST + 400, NORTH + 300), date="first")
     assert area(figure) == pytest.approx(500 * 40)
@@ -26,7 +26,7 @@ def test_a_slanting_section_is_filled_with_the_cells_that_it_cuts(shapes):
         assert value_at(figure, distance, TOP + depth) == expected
 
 
-@pytest.mark.parametrize("shapes", SOLID)
+@pytest.mark.parametrize("shapes", [*SOLID, "mixed"])
 def test_maps_at_a_depth_and_of_the_mean(shapes):
     cells = result(shapes)
     level = p2s.plot(cells, depth=TOP + 27, difference=True)
