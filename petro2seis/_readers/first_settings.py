@@ -6,12 +6,13 @@ from warnings import catch_warnings
 
 from petro2seis._readers.eclipse.egrid import has_refinements
 from petro2seis._readers.eclipse.files import find_case
-from petro2seis._readers.spe11.files import is_map
+from petro2seis._readers.spe11.files import is_map, maps_of_pattern
 
 
 def series_settings(paths: Sequence[Path]) -> dict[str, bool]:
-    """A lone SPE11 map stands for its series."""
-    return {"spe11": True} if len(paths) == 1 and is_map(paths[0]) else {}
+    """A lone SPE11 map stands for its series, and so does a pattern of them."""
+    is_series = len(paths) == 1 and (is_map(paths[0]) or maps_of_pattern(paths[0]))
+    return {"spe11": True} if is_series else {}
 
 
 def refinement_settings(paths: Sequence[Path]) -> dict[str, bool]:

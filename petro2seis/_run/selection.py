@@ -49,7 +49,12 @@ def with_realisations(config: Config) -> Config:
     if len(paths) != 1 or paths[0].exists():
         return config
     if config.input.spe11 is not False and maps_of_pattern(paths[0]):
-        return config  # the dates of one run, which its reader finds
+        if config.input.spe11 or config.input.start:
+            return config  # the dates of one run, which its reader finds
+        warn(
+            f"{paths[0]} matches SPE11 maps, and each is read as a table of its own, with no true "
+            "depth or date. Set input.spe11 to true for the dates of one run, or to false."
+        )
     files = matches(paths[0])
     if not files:
         return config

@@ -138,6 +138,14 @@ def test_a_pattern_in_a_configuration_is_no_ensemble(maps, tmp_path):
     assert with_realisations(config) is config
 
 
+def test_a_pattern_in_an_older_configuration_stays_an_ensemble_of_tables(maps):
+    pattern = str(maps / "spe11b_spatial_map_*y.csv")
+    facies = {"a": {"elastic": "krief", "qp": 100, "qs": 100}}
+    config = p2s.load_config({"input": {"path": pattern}, "facies": facies})
+    with pytest.warns(InputWarning, match="table of its own"):
+        assert len(with_realisations(config).scenarios) == len(list(maps.glob("*.csv")))
+
+
 def test_a_lone_map_stays_a_table_unless_init_is_given_it(maps):
     path = maps / "spe11b_spatial_map_5y.csv"
     table = open_grid(path)
