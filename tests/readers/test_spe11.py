@@ -143,7 +143,7 @@ def test_a_pattern_in_an_older_configuration_stays_an_ensemble_of_tables(maps):
     facies = {"a": {"elastic": "krief", "qp": 100, "qs": 100}}
     config = p2s.load_config({"input": {"path": pattern}, "facies": facies})
     with pytest.warns(InputWarning, match="table of its own"):
-        assert len(with_realisations(config).scenarios) == len(list(maps.glob("*.csv")))
+        assert len(with_realisations(config).scenarios) == 3
 
 
 def test_a_lone_map_stays_a_table_unless_init_is_given_it(maps):
