@@ -116,3 +116,19 @@ def test_each_measure_of_dissolved_co2_gives_the_mass_fraction(name, value, unit
 
 def test_dissolved_hydrogen_is_no_co2():
     assert "dissolved_co2" not in str(init(two_phases("hydrogen", RSW=2.0)))
+
+
+def test_a_background_has_none_of_the_runs_dissolved_co2(data):
+    grid = open_grid(case_files(data, "co2store_oilgas"))
+    shale = {"porosity": 0.2, "water_saturation": 1, "gas_saturation": 0, "pore_pressure": 20}
+    keys = {
+        "facies.shale": {"elastic": "soft_sand", "variables": shale},
+        "cube": {"spacing": [50, 50, 50], "depth": [0, 200], "background": [{"facies": "shale"}]},
+        "output.variables": ["rho"],
+    }
+    config = init(grid)
+    assert "RS" in config.document.data["input"]["variables"]["dissolved_co2"]
+    with_co2 = convert(grid, load_config(config, keys)).rho.isel(time=-1)
+    keys["input.variables.dissolved_co2"] = 0
+    gain = (with_co2 - convert(grid, load_config(config, keys)).rho.isel(time=-1)).values
+    assert gain.max() > 0.01 and gain.min() == 0
