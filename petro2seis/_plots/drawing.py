@@ -1,6 +1,6 @@
 """One map, section or track on its axes."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
@@ -22,7 +22,7 @@ def draw_cells(axes: Axes, mesh: CellShapes, values: np.ndarray, scale: Scale) -
     colours: dict[str, Any] = {"cmap": scale.colours.cmap, "norm": scale.colours.norm}
     colours["rasterized"] = True  # or else a PDF holds a shape for every cell
     if isinstance(mesh, CutFaces):
-        faces = PolyCollection(mesh.vertices, array=values, lw=0, aa=False, **colours)
+        faces = PolyCollection(cast(Any, mesh.vertices), array=values, lw=0, aa=False, **colours)
         axes.add_collection(faces)
     elif np.isfinite(values).any():
         # Matplotlib refuses corners that are NaN, even of cells that it does not draw.

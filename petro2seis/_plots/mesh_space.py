@@ -50,7 +50,8 @@ class MeshSpace:
         """The outlines of those columns."""
         geometry = self.columns.geometry
         sides = zip(geometry.bounds[:2], geometry.shape, strict=False)
-        x, y = geometry.to_map(*np.meshgrid(*(np.linspace(*ends, n + 1) for ends, n in sides)))
+        edges = [np.linspace(low, high, count + 1) for (low, high), count in sides]
+        x, y = geometry.to_map(*np.meshgrid(*edges))
         return Outlines(x / 1000, y / 1000, MAP_LABELS)
 
     def runs_along(self, line: MapLine) -> bool:
@@ -73,7 +74,7 @@ class MeshSpace:
 
     def at_depth(self, depth: float) -> MeshCut:
         """Of solid cells, in easting and northing."""
-        return self._cut(lambda corners: (*corners.T[:2].swapaxes(1, 2), corners[..., 2] - depth))
+        return self._cut(lambda at: (at[..., 0], at[..., 1], at[..., 2] - depth))
 
     def _cut(self, project: _Projection) -> MeshCut:
         cuts = []

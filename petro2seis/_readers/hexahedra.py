@@ -83,12 +83,12 @@ def _of_active(active: np.ndarray, block: np.ndarray, block_info: dict) -> np.nd
 def _on_cells(variable: xr.Variable, active: np.ndarray, chunks: tuple[int, ...]) -> xr.Variable:
     """A variable's active cells in one row, still lazy, and with a chunk for the same layers."""
     values = variable.transpose(..., *CELL_DIMS).chunk(dict(zip(CELL_DIMS, chunks, strict=True)))
-    starts = np.cumsum([0, *values.chunks[-3]])[:-1]
+    starts = np.cumsum([0, *values.data.chunks[-3]])[:-1]
     counts = np.add.reduceat(active.sum(axis=(1, 2)), starts)
     cells = da.map_blocks(
         partial(_of_active, active),
         values.data,
-        chunks=(*values.chunks[:-3], tuple(counts.tolist())),
+        chunks=(*values.data.chunks[:-3], tuple(counts.tolist())),
         drop_axis=(values.ndim - 2, values.ndim - 1),
         meta=np.empty((0,) * (values.ndim - 2), values.dtype),
     )

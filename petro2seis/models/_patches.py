@@ -5,6 +5,7 @@ from math import nan
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from petro2seis._engine.cache import kernel
 from petro2seis._engine.llvm import INTERPRETED
@@ -30,7 +31,8 @@ def fit_patches(exact: Callable[[Any, Any], np.ndarray], rows: int, columns: int
     patches = np.einsum("pa,qb,iajbf->ijpqf", to_powers, to_powers, values, optimize=True)
 
     halves = exact(np.arange(2 * rows + 1)[:, None] / 2, np.arange(2 * columns + 1) / 2)
-    expected = np.lib.stride_tricks.sliding_window_view(halves, (3, 3), (0, 1))[::2, ::2]
+    windows = sliding_window_view(halves, (3, 3), (0, 1))  # type: ignore[call-overload]
+    expected = windows[::2, ::2]
     powers = np.vander(_CHECKED, 4, increasing=True)
     found = np.einsum("ap,bq,ijpqf->ijfab", powers, powers, patches, optimize=True)
     is_good = (abs(found / expected - 1) < _TOLERANCE).all(axis=(2, 3, 4))

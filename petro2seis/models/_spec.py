@@ -92,7 +92,7 @@ class Prepared(NamedTuple):
     """
 
     function: Callable[..., Any]
-    count: int
+    results: int
 
 
 Parameter = Number | Choice | Terms
@@ -184,7 +184,7 @@ class ModelSpec:
             named = _named_by(load, arguments)
             return Table(load, tuple(None if isinstance(a, Node) else float(a) for a in named))
         if step := self.prepared.get(name):
-            return calls(step.function, step.count, *_named_by(step.function, arguments))
+            return calls(step.function, step.results, *_named_by(step.function, arguments))
         value, parameter = arguments.get(name), self.parameters.get(name)
         if not isinstance(parameter, Choice):
             return nan if value is None else value
@@ -192,6 +192,6 @@ class ModelSpec:
             hint = suggest(value, parameter.values)
             raise InputError(f"{self.title} has no {name} {value!r}. {hint}")
         if parameter.members is not None:
-            return Option(parameter.members[value])
+            return Option(parameter.members[str(value)])
         # The declared value, so that 1.0 and numpy's 1 share the loop of 1.
         return Option(parameter.values[parameter.values.index(value)])

@@ -145,7 +145,8 @@ def test_refusals(export, ds, arguments, reason):
 )
 def test_warnings(export, ds, name, warning):
     assert warning in export(ds, name)[1].err
-    assert not export(spoilt(), name)[1].err
+    said = export(spoilt(), name)[1].err.splitlines()
+    assert [line for line in said if "Compiling the models" not in line] == []
 
 
 def test_fill_and_variables(export):

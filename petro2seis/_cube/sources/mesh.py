@@ -237,8 +237,10 @@ class Mesh:
         column, sub_column = np.divmod(np.arange(len(x)), along_x)
         row, sub_row = np.divmod(np.arange(len(y)), along_y)
         lattice = LineLattice(
-            *box[:, 0].tolist(),
-            *steps.tolist(),
+            x=float(box[0, 0]),
+            y=float(box[1, 0]),
+            dx=float(steps[0]),
+            dy=float(steps[1]),
             along_x=column * tile.lines_a_voxel + sub_column,
             along_y=row * len(tile.columns) * tile.lines_a_voxel + sub_row * along_x,
         )

@@ -96,7 +96,7 @@ def _read(parts: Sequence[_Leaves], name: str, dtype: type, block: Slices) -> np
     for level, cells, start in parts:
         if (own := cells[max(0, wanted.start - start) : max(0, wanted.stop - start)]).size:
             pieces.append(np.where(level.active.flat[own], level.values(name, date, own), np.nan))
-    values = np.concatenate(pieces, dtype=dtype)
+    values: np.ndarray = np.concatenate(pieces, dtype=dtype)
     return values if date is None else values[None]
 
 
@@ -107,7 +107,7 @@ def _warn_of_lacks(levels: Sequence[Level], path: Path) -> None:
         for level in refinements
         for name, array in whole.arrays.items()
         if name in keywords.ESSENTIAL and not keywords.is_amount(name)
-        if not all(level.has(name, date) for date in array.dates or [None])
+        if not all(level.has(name, date) for date in array.dates or (None,))
     ]
     if lacks:
         owners, names = (joined(dict.fromkeys(words)) for words in zip(*lacks, strict=True))

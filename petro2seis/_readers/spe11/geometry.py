@@ -1,5 +1,6 @@
 """The reporting grid, and where the benchmark puts it in the earth."""
 
+from dataclasses import dataclass
 from math import prod
 from pathlib import Path
 from typing import NamedTuple
@@ -55,7 +56,8 @@ class ReportingGrid(NamedTuple):
         return PillarGeometry((nz, ny, nx), pillars, _CornerDepths(depths, nx))
 
 
-class _CornerDepths(NamedTuple):
+@dataclass(frozen=True)
+class _CornerDepths:
     """ZCORN for depths on (k, k_side, j, j_side), which do not vary along x."""
 
     depths: np.ndarray

@@ -3,6 +3,7 @@
 import re
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -53,7 +54,7 @@ class _Arrays:
         self.file, self.keywords, self.cells, self.chunks = file, keywords, cells, chunks
         self.count = len(layout.blocks)
 
-    def _variable(self, keyword: str, values: object, unit: Unit) -> xr.Variable:
+    def _variable(self, keyword: str, values: Any, unit: Unit) -> xr.Variable:
         attrs = {"units": unit.name, "long_name": self.keywords.long_name(keyword)}
         dims = ("time", *CELL_DIMS)[-np.ndim(values) :]
         return xr.Variable(dims, values, {key: text for key, text in attrs.items() if text})
@@ -64,7 +65,7 @@ class _Arrays:
         if path is None or not (is_essential or self.keywords.may_be_on_cells(keyword)):
             return None
         if not is_essential:
-            member = find_member(self.file.handle, path)
+            member: Any = find_member(self.file.handle, path)
             if getattr(member, "shape", None) != (self.count,) or member.dtype.kind not in "iuf":
                 return None
         stored = self.file.array(path)
@@ -110,7 +111,8 @@ class _Arrays:
 def _split(steps: list[Sr3Step]) -> tuple[dict[str, str], list[str]]:
     """The paths of the rock's arrays, and the keywords of the states."""
     later = {keyword for step in steps[1:] for keyword in step.members}
-    rock, states = {}, {}
+    rock: dict[str, Any] = {}
+    states: dict[str, Any] = {}
     for step in steps:
         for keyword, path in step.members.items():
             changes = _STATES.fullmatch(keyword) or keyword in later
@@ -168,7 +170,7 @@ def _read(file: Sr3File, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
         grid = xr.Dataset(beside_coordinates(variables, taken), coordinates)
     else:
         grid = hexahedral_grid(variables, shapes, cells.active, file.path, chunks)
-    attrs = {"source_format": "SR3", "length_unit": unit}
+    attrs: dict[str, object] = {"source_format": "SR3", "length_unit": unit}
     attrs |= Sr3Fluids(file, states, dates).attributes(keywords)
     grid.attrs = {key: value for key, value in attrs.items() if value is not None}
     return grid.assign_coords(time=dates) if states else grid

@@ -63,7 +63,7 @@ class Sr3Cells:
     ) -> np.ndarray:
         """`of_cells` takes the range of the layers' parts, and where in it each cell starts."""
         first, last = (k * prod(self.shape[1:]) for k in (layers.start, layers.stop))
-        parts = slice(*np.searchsorted(self.hosts, np.int32([first, last])))
+        parts = slice(*np.searchsorted(self.hosts, np.array([first, last], np.int32)))
         values = np.full(last - first, np.nan)
         if (hosts := self.hosts[parts]).size:
             starts = np.flatnonzero(np.diff(hosts, prepend=-1))

@@ -86,14 +86,14 @@ class Sr3Geometry:
         nodes = np.stack([self._lengths(f"{axis}CORNCRCN", total, first) for axis in "XYZ"], -1)
         nodes = nodes.reshape(*sizes[0], 3)
         for ordered in (nodes, nodes[::-1], nodes[::-1, ::-1]):
-            yield np.moveaxis(sliding_window_view(ordered, (2, 2, 2), axis=(0, 1, 2)), 3, -1)
+            yield sliding_window_view(ordered, (2, 2, 2, 3))[:, :, :, 0]
 
     def _on_pillars(self) -> Iterator[np.ndarray]:
         nz, ny, nx = self._layout.shape
         pillars = self._lengths("COORD", 6 * (ny + 1) * (nx + 1)).reshape(ny + 1, nx + 1, 2, 3)
         zcorn = self._lengths("ZCORN", 8 * self._cells).reshape(nz, 2, ny, 2, nx, 2)
         depth = zcorn.transpose(0, 2, 4, 1, 3, 5)
-        around = np.moveaxis(sliding_window_view(pillars, (2, 2), axis=(0, 1)), (2, 3), (4, 5))
+        around = sliding_window_view(pillars, (2, 2, 2, 3))[:, :, 0, 0]
         x, y = (along_pillars(around[:, :, None], axis, depth) for axis in (0, 1))
         yield np.stack([x, y, depth], axis=-1)
 
