@@ -132,7 +132,7 @@ class Structure(ABC):
 class StackStructure(Structure):
     """Inside the model, a node takes the stack of cells that lies there."""
 
-    source: StackedSource
+    source: StackedSource  # type: ignore[assignment]
 
     def _layer_faces(self, intervals: Intervals) -> tuple[np.ndarray, np.ndarray]:
         self.layers = self.source.cells_a_line
