@@ -1,4 +1,4 @@
-"""Whole chains with dem, self_consistent and co2, beside rock-physics-open's bare models.
+"""Whole chains with dem and self_consistent, beside rock-physics-open's bare models.
 
     pip install ".[bench]" && python benchmarks/slow_models.py
 
@@ -16,16 +16,16 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 import sys  # noqa: E402
 import time  # noqa: E402
 import warnings  # noqa: E402
-from importlib import import_module  # noqa: E402
 
 import numpy as np  # noqa: E402
 import xarray as xr  # noqa: E402
 from rock_physics_open import shale_models  # noqa: E402
 
 import petro2seis as p2s  # noqa: E402
-from petro2seis.models import elastic, fluids, minerals  # noqa: E402
+from petro2seis.models import elastic, minerals  # noqa: E402
 
 COUNT, PORE_MODULUS = 400_000, 2.5
+HEAD = f"{'ns a cell':<38}{'our chain':>10}{'peer':>10}{'ratio':>8}{'target':>8}{'gap':>10}"
 RNG = np.random.default_rng(0)
 WATER = RNG.uniform(0.2, 1, COUNT)
 CELLS = {
@@ -37,8 +37,6 @@ CELLS = {
     "pore_pressure": RNG.uniform(15, 35, COUNT),
     "temperature": RNG.uniform(60, 100, COUNT),
 }
-# A shallow store, where many cells lie near the critical point and are solved one by one.
-SHALLOW = {"pore_pressure": RNG.uniform(7, 12, COUNT), "temperature": RNG.uniform(28, 45, COUNT)}
 
 
 def chain(model, gas="gas", cells=CELLS):
@@ -67,18 +65,6 @@ def inclusions(name, count):
     return lambda: model(*phases, 1 - phi, one, 0.1 * one, 1e-6)[:2], ours
 
 
-def tabulated_co2(cells, count):
-    t, p = cells["temperature"][:count], cells["pore_pressure"][:count]
-    equation = import_module("rock_physics_open.span_wagner.co2_properties")
-
-    def peer():
-        rho = equation.carbon_dioxide_density(t + 273.15, p, interpolate=True)
-        return equation.carbon_dioxide_bulk_modulus(t + 273.15, rho), rho
-
-    ours = fluids.co2(t, p)
-    return peer, np.array([1e9 * ours.bulk_modulus, ours.density])
-
-
 def seconds(function):
     start = time.process_time()
     function()
@@ -101,18 +87,12 @@ def compare(title, target, ours, peers):
 
 def main():
     warnings.simplefilter("ignore")
-    print(f"{'ns a cell':<38}{'our chain':>10}{'peer':>10}{'ratio':>8}{'target':>8}{'gap':>10}")
+    print(HEAD)
     for name, sizes in (("dem", (300, 1000, 3000)), ("self_consistent", (4096, 20000))):
         peers = [inclusions(name, size) for size in sizes]
         for pores in ("connected", "isolated"):
             model = {"model": name, "aspect_ratio": "aspect", "pores": pores}
             compare(f"{name}, {pores} pores", 10, chain(model), peers)
-    for title, target, cells in (
-        ("co2", 50, CELLS),
-        ("co2 near its critical point", "", CELLS | SHALLOW),
-    ):
-        peers = [tabulated_co2(cells, size) for size in (4096, 50000)]
-        compare(title, target, chain("soft_sand", "co2", cells), peers)
 
 
 if __name__ == "__main__":

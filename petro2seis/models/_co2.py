@@ -1,11 +1,13 @@
 """CO2 from a table of the equation of state, and from the equation itself where that is steep.
 
 The table's axes are graded towards the critical point. It is built when first needed, in a
-fraction of a second, and checks itself: a patch that misses the equation is never used.
+fraction of a second, and checks itself: a patch that misses the equation is used only as a first
+guess.
 """
 
 import threading
 from functools import cache
+from math import nan
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from petro2seis._engine.cache import compiled, kernel
 from petro2seis._engine.llvm import INTERPRETED
 from petro2seis._engine.maths import log, sqrt
 from petro2seis.models._batzle_wang import FLUID, Fluid
-from petro2seis.models._declaration import Trait, model
+from petro2seis.models._declaration import Prepared, Trait, model
 from petro2seis.models._span_wagner import (
     CRITICAL_KELVIN,
     CRITICAL_PRESSURE,
@@ -47,7 +49,7 @@ def _weights(x: Any) -> tuple[Any, Any, Any, Any]:
 def _solve_all(kelvin: Any, pressure: Any, out: Any) -> None:
     for i in range(len(kelvin)):
         for j in range(len(pressure)):
-            out[i, j, 0], out[i, j, 1] = modulus_and_density(kelvin[i], pressure[j])
+            out[i, j, 0], out[i, j, 1] = modulus_and_density(kelvin[i], pressure[j], nan)
 
 
 def _exact(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
@@ -80,13 +82,19 @@ def _table() -> np.ndarray:
 
 
 @kernel
-def _look_up(table: Any, kelvin: float, pressure: float) -> tuple[float, float]:
-    x = _position((kelvin - CRITICAL_KELVIN) * (1 / _KELVIN_WIDTH), _KELVIN_ORIGIN)
-    y = _position((pressure - CRITICAL_PRESSURE) * (1 / _PRESSURE_WIDTH), _PRESSURE_ORIGIN)
-    inside = (x > 0) & (x < _ROWS) & (y > 0) & (y < _COLUMNS)
-    i, j = (int(x), int(y)) if inside else (0, 0)
-    if table[3 * (i * _COLUMNS + j) + 2] == 0:
-        return modulus_and_density(kelvin, pressure)
+def _place(temperature: float, pore_pressure: float) -> tuple[float, float]:
+    """The position in the table."""
+    x = _position((temperature + 273.15 - CRITICAL_KELVIN) * (1 / _KELVIN_WIDTH), _KELVIN_ORIGIN)
+    y = _position((pore_pressure - CRITICAL_PRESSURE) * (1 / _PRESSURE_WIDTH), _PRESSURE_ORIGIN)
+    return x, y
+
+
+@kernel
+def _look_up(table: Any, x: float, y: float) -> tuple[float, float, bool]:
+    """The modulus, the density, and whether they are better than a guess."""
+    if not (x > 1) & (x < _ROWS - 2) & (y > 1) & (y < _COLUMNS - 2):
+        return nan, nan, False
+    i, j = int(x), int(y)
     down, (w0, w1, w2, w3) = _weights(x - i), _weights(y - j)
     k = rho = 0.0
     at = 3 * ((i - 1) * _COLUMNS + j - 1)
@@ -95,7 +103,7 @@ def _look_up(table: Any, kelvin: float, pressure: float) -> tuple[float, float]:
         at += 1
         rho += w * (w0 * table[at] + w1 * table[at + 3] + (w2 * table[at + 6] + w3 * table[at + 9]))
         at += 3 * _COLUMNS - 1
-    return k, rho
+    return k, rho, table[3 * (i * _COLUMNS + j) + 2] != 0
 
 
 @model(
@@ -105,8 +113,9 @@ def _look_up(table: Any, kelvin: float, pressure: float) -> tuple[float, float]:
     ranges={"temperature": (0, 200), "pore_pressure": (0, 100)},
     traits=(Trait.gas,),
     tables={"table": _table},
+    prepared={"place": Prepared(_place, 2)},
 )
-def co2(temperature: float, pore_pressure: float, table: Any) -> Fluid:
+def co2(temperature: float, pore_pressure: float, table: Any, place: tuple[float, float]) -> Fluid:
     """Pure carbon dioxide: gas, liquid or supercritical. It takes the place of the gas.
 
     K = rho c^2, with rho and the sound speed c from the Helmholtz energy
@@ -116,5 +125,7 @@ def co2(temperature: float, pore_pressure: float, table: Any) -> Fluid:
     it is interpolated. Both agree with CoolProp to 1e-4. Solid CO2 is invalid.
     """
     kelvin = temperature + 273.15
-    k, rho = _look_up(table, kelvin, pore_pressure)
+    k, rho, is_good = _look_up(table, place[0], place[1])
+    if not is_good:
+        k, rho = modulus_and_density(kelvin, pore_pressure, rho)
     return k, rho, viscosity(kelvin, rho)

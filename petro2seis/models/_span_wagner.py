@@ -1,6 +1,7 @@
 """The equation of state of CO2 (Span and Wagner 1996), solved for density at one state."""
 
 from math import nan
+from typing import Any
 
 import numpy as np
 
@@ -85,24 +86,59 @@ def critical_distance(
 
 
 @kernel
+def _add_powers(total: Derivatives, first: int, decay: float, products: Any) -> Derivatives:
+    """Add the rows of POWERS that share one c. `products` are their delta^d tau^t."""
+    f = by_d = by_dd = by_t = by_tt = by_dt = 0.0
+    for i in range(len(products)):
+        n, d, t = POWERS[first + i, 0], POWERS[first + i, 1], POWERS[first + i, 2]
+        term = products[i]
+        f, by_d, by_dd = f + n * term, by_d + n * d * term, by_dd + n * d * (d - 1) * term
+        by_t, by_tt = by_t + n * t * term, by_tt + n * t * (t - 1) * term
+        by_dt += n * d * t * term
+    c = POWERS[first, 3]
+    factor, u = exp(-decay), c * decay
+    return (
+        total[0] + factor * f,
+        total[1] + factor * (by_d - u * f),
+        total[2] + factor * (by_dd - u * (2 * by_d - (u + 1 - c) * f)),
+        total[3] + factor * by_t,
+        total[4] + factor * by_tt,
+        total[5] + factor * (by_dt - u * by_t),
+    )
+
+
+@kernel
 def _residual(delta: float, tau: float) -> Derivatives:
     """The Helmholtz energy above that of the ideal gas, over R T."""
+    d1, t1 = delta, tau  # products of their powers take the place of 27 exponentials
+    d2, t2, root = d1 * d1, t1 * t1, sqrt(t1)
+    d3, d4, t3, t15, t075 = d2 * d1, d2 * d2, t2 * t1, t1 * root, root * sqrt(root)
+    d5, d6, d7, d8, t6 = d4 * d1, d4 * d2, d4 * d3, d4 * d4, t3 * t3
+    t8, t12 = t6 * t2, t6 * t6
+    t16, t24 = t8 * t8, t12 * t12
+    # fmt: off
+    f = _add_powers(NOTHING, 0, 0.0, (d1, d1 * t075, d1 * t1, d1 * t2, d2 * t075, d2 * t2,
+                                      d3 * t075))
+    f = _add_powers(f, 7, d1, (d1 * t15, d2 * t15, d4 * t15 * t1, d5, d5 * t15, d5 * t2, d6,
+                               d6 * t1, d6 * t2))
+    f = _add_powers(f, 16, d2, (d1 * t3, d1 * t6, d4 * t3, d4 * t6, d4 * t8, d7 * t6, d8))
+    f = _add_powers(f, 23, d3, (d2 * (t6 * t1), d3 * t12, d3 * t16))
+    f = _add_powers(f, 26, d4, (d5 * (t16 * t6), d5 * t24, d6 * t16, d7 * t24, d8 * t8,
+                                d8 * d2 * t2))
+    # fmt: on
+    f = _add_powers(f, 32, d5, (d4 * (t16 * t12),))
+    total = _add_powers(f, 33, d6, (d8 * (t8 * t6),))
+
     ln_delta, ln_tau = log(delta), log(tau)
-    total = NOTHING
-    rank, decay = 0.0, 0.0
-    for i in range(len(POWERS)):
-        n, d, t, c = POWERS[i, 0], POWERS[i, 1], POWERS[i, 2], POWERS[i, 3]
-        if c > rank:  # the rows are sorted by c
-            rank, decay = c, (delta if c == 1 else decay * delta)
-        ln = d * ln_delta + t * ln_tau - decay
-        total = add_term(total, n, (ln, d - c * decay, -d - c * (c - 1) * decay, t, -t, 0.0))
+    z, known = NOTHING, 0.0
     for i in range(len(BELLS)):
         d, t, alpha, beta, b = BELLS[i, 1], BELLS[i, 2], BELLS[i, 3], BELLS[i, 4], BELLS[i, 7]
         e, g = delta - 1, tau - BELLS[i, 5]
         ln = d * ln_delta + t * ln_tau - alpha * e * e - beta * g * g
         if ln < -40:
             continue
-        z = critical_distance(delta, tau, BELLS[i, 6], 0.7, BELLS[i, 8]) if b else NOTHING
+        if BELLS[i, 6] != known:  # rows with the same a have the same distance
+            z, known = critical_distance(delta, tau, BELLS[i, 6], 0.7, BELLS[i, 8]), BELLS[i, 6]
         term = (
             ln + b * z[0],
             d - 2 * alpha * delta * e + b * z[1],
@@ -116,24 +152,18 @@ def _residual(delta: float, tau: float) -> Derivatives:
 
 
 @kernel
-def _solve(target: float, tau: float, liquid: bool) -> tuple[float, Derivatives]:
-    """The delta at which P / (rho_c R T) is `target`, by Newton's method within a bracket.
+def _start(target: float, tau: float, liquid: bool, guess: float) -> float:
+    """A delta outside the two-phase region on the wanted side, and near the guess if there is one.
 
-    Starting outside the two-phase region on the wanted side, it never jumps into that region,
-    where the equation has false roots.
+    Inside that region the equation has false roots.
     """
-    delta, low, high = (2.4 + 0.012 * min(target, 80.0) + 1.2 * (tau - 1), 0.0, 4.0)
-    delta = delta if liquid else min(target, 2.0)
-    f = NOTHING
-    for _ in range(100):
-        f = _residual(delta, tau)
-        excess, slope = delta * (1 + f[1]) - target, 1 + 2 * f[1] + f[2]
-        step = excess / slope
-        if abs(step) < 1e-9 * delta or high - low < 1e-12:
-            break
-        low, high = (low, delta) if excess > 0 else (delta, high)
-        delta = delta - step if low < delta - step < high else (low + high) / 2
-    return delta, f
+    if not 0 < guess < 3:
+        return 2.4 + 0.012 * min(target, 80.0) + 1.2 * (tau - 1) if liquid else min(target, 2.0)
+    if tau <= 1:
+        return guess
+    cold = 1 - 1 / tau
+    width = 1.9 * power(cold, 0.34)  # about that of the region, on either side of delta = 1
+    return max(guess, 1 + width + cold) if liquid else max(min(guess, 1 - width), target)
 
 
 @kernel
@@ -145,19 +175,32 @@ def boiling_pressure(kelvin: float) -> float:
 
 
 @kernel
-def modulus_and_density(kelvin: float, pressure: float) -> tuple[float, float]:
-    """The adiabatic bulk modulus in GPa and the density. NaN for a solid, or beyond 800 MPa."""
+def modulus_and_density(kelvin: float, pressure: float, guess: float) -> tuple[float, float]:
+    """The adiabatic bulk modulus in GPa and the density. NaN for a solid, or beyond 800 MPa.
+
+    A `guess` of the density saves time, and may be NaN.
+    """
     warmth = kelvin / TRIPLE_KELVIN - 1
     melting = 0.51795 * (1 + warmth * (1955.539 + 2055.4593 * warmth))
     if not (0 <= warmth < 8) & (0 < pressure <= min(melting, 800.0)):
         return nan, nan
     tau, scale = CRITICAL_KELVIN / kelvin, CRITICAL_DENSITY * _GAS_CONSTANT * kelvin
     above = pressure / boiling_pressure(kelvin) - 1 if tau > 1 else -1.0
-    least, delta, f = np.inf, nan, NOTHING
+    target, least, delta, f = pressure / scale, np.inf, nan, NOTHING
     # Close to the boiling curve both phases are tried, and the lower Gibbs energy wins.
     for phase in range(int(above > 1e-3), 1 + int(above > -1e-3)):
-        trial, energy = _solve(pressure / scale, tau, phase == 1)
-        gibbs = log(trial) + energy[0] + pressure / (scale * trial)
+        trial = _start(target, tau, phase == 1, guess * (1 / CRITICAL_DENSITY))
+        low, high, energy = 0.0, 4.0, NOTHING
+        # Newton's method within a bracket. As a kernel of its own it would be compiled once more.
+        for _ in range(100):
+            energy = _residual(trial, tau)
+            excess = trial * (1 + energy[1]) - target
+            step = excess / (1 + 2 * energy[1] + energy[2])
+            if abs(step) < 1e-8 * trial or high - low < 1e-12:
+                break
+            low, high = (low, trial) if excess > 0 else (trial, high)
+            trial = trial - step if low < trial - step < high else (low + high) / 2
+        gibbs = log(trial) + energy[0] + target / trial
         if gibbs < least:
             least, delta, f = gibbs, trial, energy
     heat_capacity = 2.5 - f[4]
