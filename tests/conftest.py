@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from hypothesis import settings
 from petro2seis._cli.main import main
 from petro2seis._devito.floats import floating_point_mode_kept
 from petro2seis.models._declaration import REGISTRY
+from tests import other_systems
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
@@ -19,6 +21,41 @@ class Outcome(NamedTuple):
     status: int
     out: str
     err: str
+
+
+def pytest_addoption(parser):
+    parser.addoption("--as-windows", action="store_true", help="simulate Windows' rules for files")
+
+
+@pytest.fixture(autouse=True)
+def chosen_system(request):
+    if request.config.getoption("--as-windows"):
+        request.getfixturevalue("windows")
+
+
+@pytest.fixture
+def windows(monkeypatch):
+    """The rules of Windows: simulated on Linux, and as they are on Windows."""
+    if sys.platform == "linux":
+        other_systems.as_windows(monkeypatch)
+    elif sys.platform != "win32":
+        pytest.skip("the simulation of Windows needs /proc")
+
+
+@pytest.fixture
+def any_case(monkeypatch, tmp_path):
+    """The test's folder ignores letter case, as on a Mac or on Windows."""
+    if not (tmp_path.parent / tmp_path.name.upper()).exists():
+        other_systems.ignore_case(monkeypatch, tmp_path)
+
+
+@pytest.fixture
+def links(tmp_path_factory):
+    """For a test that makes symbolic links."""
+    try:
+        (tmp_path_factory.mktemp("links") / "link").symlink_to("absent")
+    except OSError:
+        pytest.skip("this user may not make symbolic links")
 
 
 @pytest.fixture(scope="session")

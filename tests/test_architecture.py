@@ -10,7 +10,7 @@ import pytest
 from tests.conftest import ROOT
 
 PACKAGE = ROOT / "petro2seis"
-PAGE = (ROOT / "docs/architecture.md").read_text()
+PAGE = (ROOT / "docs/architecture.md").read_text("utf-8")
 TABLE = PAGE.split("\n## The packages")[1].split("\n## ")[0]
 ORDER = [
     name

@@ -19,7 +19,7 @@ BLOCK = re.compile(r"^```(console|python|yaml)\n(.*?)^```", re.MULTILINE | re.DO
 
 
 def examples(page):
-    blocks = BLOCK.findall(page.read_text())
+    blocks = BLOCK.findall(page.read_text("utf-8"))
     return [(kind, text) for kind, text in blocks if kind != "yaml" or text.startswith("# file: ")]
 
 
@@ -39,7 +39,7 @@ def test_examples_run(page, demo, cli, tmp_path, monkeypatch, own_registry):
     namespace = {"__name__": "example"}
     for kind, text in examples(page):
         if kind == "yaml":
-            Path(text.splitlines()[0].removeprefix("# file: ").strip()).write_text(text)
+            Path(text.splitlines()[0].removeprefix("# file: ").strip()).write_text(text, "utf-8")
         elif kind == "python":
             if "devito" in text:
                 pytest.importorskip("devito")
@@ -52,13 +52,13 @@ def test_examples_run(page, demo, cli, tmp_path, monkeypatch, own_registry):
 
 
 def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    prose = re.sub(r"```.*?```", "", page.read_text(), flags=re.DOTALL)
+    prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
     for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
         target = page.parent / name if name else page
         assert target.exists(), name
@@ -66,5 +66,5 @@ def test_links(page):
 
 
 def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text()
+    readme = PAGES[0].read_text("utf-8")
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []

@@ -12,7 +12,7 @@ from petro2seis._api.open_well import HeadSources, SurveySources, files_among, p
 from petro2seis._api.ranges import Ranges, as_ranges
 from petro2seis._base.caller import argument, command
 from petro2seis._base.errors import InputError, log, warn
-from petro2seis._base.target import check_target, replacing
+from petro2seis._base.target import check_target, is_same_file, replacing
 from petro2seis._base.units import quantity
 from petro2seis._base.wording import joined
 from petro2seis._calibrate import ranking
@@ -170,7 +170,7 @@ def _check_targets(
         return
     from petro2seis._calibrate.pictures import check_format  # matplotlib is slow to import
 
-    if output and picture and output.resolve() == picture.resolve():
+    if output and picture and is_same_file(output, picture):
         raise InputError(f"{output} cannot hold both the configuration and the picture")
     if picture:
         check_format(picture)

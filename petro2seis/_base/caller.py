@@ -1,8 +1,9 @@
 """Names of arguments and commands in messages, spelled as the caller would type them."""
 
-import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+from petro2seis._base.systems import shell_word
 
 # Not a context variable, since dask's threads raise messages too and would not inherit one.
 _on_the_command_line = False
@@ -49,7 +50,7 @@ def keyed_argument(keyword: str, key: str, value: object) -> str:
     if not _on_the_command_line:
         return f"{keyword}={ {key: value} }"
     in_yaml = str(value).replace("'", "")
-    return f"{argument(keyword)} {shlex.quote(f'{key}={in_yaml}')}"
+    return f"{argument(keyword)} {shell_word(f'{key}={in_yaml}')}"
 
 
 def _in_shell(value: object) -> str:

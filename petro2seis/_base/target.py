@@ -10,6 +10,7 @@ from pathlib import Path
 
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError
+from petro2seis._base.systems import folded, ignores_case, name_fault
 from petro2seis._base.wording import in_bytes
 
 AnyPath = str | os.PathLike[str]
@@ -28,6 +29,8 @@ def check_target(
     Nothing is created. A missing folder is no fault, since writing makes it.
     """
     path = Path(path).expanduser()
+    if fault := name_fault(path):
+        raise InputError(f"cannot write {path}: {fault}. Choose another name.")
     real = _real(path)
     if len(os.fsencode(real.name)) > _LONGEST_NAME:
         raise InputError(f"the file name {real.name} is too long. Choose a shorter one.")
@@ -55,6 +58,23 @@ def check_target(
             "free. Make room, write elsewhere, or ask for fewer dates or variables."
         )
     return path
+
+
+def check_distinct(paths: Iterable[Path]) -> None:
+    """Refuse outputs of which one would replace another, on a disk that ignores letter case."""
+    first: dict[str, Path] = {}
+    for path in paths:
+        other = first.setdefault(folded(path), path)
+        if str(other) != str(path) and is_same_file(other, path):
+            raise InputError(
+                f"{other} and {path} are one file on this disk, which ignores letter case. "
+                "Rename one of them."
+            )
+
+
+def is_same_file(one: AnyPath, other: AnyPath) -> bool:
+    """Whether two names lead to one file, which need not exist yet."""
+    return _are_one(_real(one), _real(other))
 
 
 @contextlib.contextmanager
@@ -107,7 +127,11 @@ def publish(draft: Path, path: Path, *, overwrite: bool) -> None:
         else:
             draft.unlink()
             return
-    os.replace(draft, path)
+    try:
+        os.replace(draft, path)
+    except PermissionError as error:  # as Windows does for a file that is open
+        cause = "Cannot replace a file that is open or read-only. Close it, or write elsewhere"
+        raise PermissionError(error.errno, cause, str(path)) from error
 
 
 def free_space(path: Path) -> int:
@@ -128,11 +152,19 @@ def _real(path: AnyPath) -> Path:
 
 
 def _nearest_existing(path: Path) -> Path:
-    return next(place for place in (path, *path.parents) if os.path.exists(place))
+    """On Windows even the drive may be absent, and then that is what is returned."""
+    return next(filter(os.path.exists, (path, *path.parents)), Path(path.anchor))
 
 
 def _is_or_holds(source: Path, real: Path) -> bool:
+    source = _real(source)
+    places = (real, *real.parents) if os.path.isdir(source) else (real,)
+    return any(_are_one(source, place) for place in places)
+
+
+def _are_one(real: Path, other: Path) -> bool:
     with contextlib.suppress(OSError):
-        if source.samefile(real):
-            return True
-    return real.is_relative_to(_real(source))
+        return real.samefile(other)
+    if folded(real) != folded(other):
+        return False
+    return real == other or ignores_case(_nearest_existing(real.parent))

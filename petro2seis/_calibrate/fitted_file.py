@@ -38,11 +38,14 @@ def _moved(data: Any, key: tuple[str, ...], old: str, new: str) -> Any:
         return [_moved(item, key, old, new) for item in data]
     if not _is_path(key, data) or Path(data).expanduser().is_absolute():
         return data
-    steps = Path(os.path.relpath(old, new), data)
+    try:
+        steps = Path(os.path.relpath(old, new), data)
+    except ValueError:  # on another drive
+        return Path(old, data).as_posix()
     # Shortened, unless a link on the way would make `..` mean something else.
     short = os.path.relpath(os.path.join(old, data), new)
     same = os.path.realpath(os.path.join(new, short)) == os.path.realpath(new / steps)
-    return short if same else str(steps)
+    return Path(short if same else steps).as_posix()
 
 
 def _is_path(key: tuple[str, ...], data: Any) -> bool:

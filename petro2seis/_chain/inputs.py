@@ -1,5 +1,6 @@
 """A grid's variables as nodes of the graph, at the chosen dates and at the baseline."""
 
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
@@ -340,8 +341,7 @@ def _title(grid: xr.Dataset) -> str:
     files = str(grid.attrs.get("source_files") or grid.encoding.get("source", "")).splitlines()
     if not files:
         return "the input"
-    _, _, name = files[0].rpartition("/")
-    return name
+    return os.path.basename(files[0])
 
 
 def in_unit(term: Term, stored: str, unit: str) -> Term:

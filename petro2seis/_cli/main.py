@@ -1,5 +1,6 @@
 """The entry point: finds the command, and turns faults into messages and exit statuses."""
 
+import io
 import logging
 import os
 import pkgutil
@@ -51,10 +52,17 @@ def _report_on_stderr() -> None:
     warnings.simplefilter("always", InputWarning)
 
 
+def _escape_unprintable() -> None:
+    """Windows writes to a pipe or a file in a code page, which lacks most of Unicode."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
 def main(args: list[str] | None = None) -> None:
     """Run one command, and exit: with 2 for a fault in what was given, and 1 for the system's."""
     with warnings.catch_warnings(), stopping_on_sigterm(), on_the_command_line():
         _report_on_stderr()
+        _escape_unprintable()
         try:
             _group.main(args, prog_name="petro2seis")
         except InputError as error:

@@ -25,7 +25,7 @@ def write_comparison(comparison: xr.Dataset, path: Path) -> None:
         if suffix == ".csv":
             _table(comparison).to_csv(draft, index=False, na_rep="NaN")
         elif suffix == ".json":
-            draft.write_text(json.dumps(summary_of(comparison), indent=2) + "\n")
+            draft.write_text(json.dumps(summary_of(comparison), indent=2) + "\n", "utf-8")
         else:
             comparison_figure(comparison).savefig(draft)
 

@@ -126,7 +126,9 @@ def matches(pattern: Path) -> list[str]:
     def natural(path: str) -> list[Any]:
         return [int(part) if part.isdigit() else part for part in re.split(r"(\d+)", path)]
 
-    folder = next(parent for parent in pattern.parents if os.path.isdir(parent))
+    folder = next(filter(os.path.isdir, pattern.parents), None)
+    if folder is None:  # a drive that Windows lacks
+        return []
     found = glob.glob(str(pattern.relative_to(folder)), root_dir=folder)
     return sorted((str(folder / path) for path in found), key=natural)
 

@@ -36,9 +36,11 @@ def parse_yaml(text: str, name: str) -> tuple[Any, dict[Key, int], list[str]]:
         mark = getattr(error, "problem_mark", None)
         line = f", line {mark.line + 1}" if mark else ""
         problem = " ".join(str(getattr(error, "problem", None) or error).split())
-        hint = (
-            "Indent with spaces, not tabs." if "\\t" in problem else "Check indents and brackets."
-        )
+        hint = "Check indents and brackets."
+        if "escape" in problem:
+            hint = "Write a path with forward slashes, or in single quotes."
+        elif "\\t" in problem:
+            hint = "Indent with spaces, not tabs."
         raise InputError(f"{name}{line}: this is not valid YAML: {problem}. {hint}") from None
     builder = _Builder(name)
     return (None if root is None else builder.build(root, ())), builder.lines, builder.faults

@@ -12,7 +12,7 @@ import xarray as xr
 
 from petro2seis._base.caller import argument, for_caller
 from petro2seis._base.errors import InputError, log, suggest
-from petro2seis._base.target import check_target, replacing
+from petro2seis._base.target import check_distinct, check_target, replacing
 from petro2seis._base.wording import in_bytes, joined
 from petro2seis._export import FORMATS, ONE_STEP
 from petro2seis._export.anisotropy import anisotropy_for, dropped
@@ -115,7 +115,7 @@ def export_state(
 
         writers: dict[Path, Callable[[Path], object]]
         writers = {folder / name: write for name, write in plan.files.items()}
-        writers[parameter_file] = lambda path: path.write_text(text, "ascii")
+        writers[parameter_file] = lambda path: path.write_bytes(text.encode("ascii"))
         write_all(writers, plan.size, overwrite=overwrite, inputs=inputs)
     sizes = {path: path.stat().st_size for path in writers}
     return ExportedFiles(sizes, list(plan.lines), limits, notes, plan.errors)
@@ -129,6 +129,7 @@ def write_all(
     inputs: Iterable[str],
 ) -> None:
     """No file gets its name until every one is written. `size` is that of all, in bytes."""
+    check_distinct(files)
     for path in files:
         check_target(path, overwrite=overwrite, inputs=inputs, size=size)
     with ExitStack() as drafts:

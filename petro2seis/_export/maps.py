@@ -74,7 +74,8 @@ def _write_points(maps: xr.Dataset, values: xr.DataArray, path: Path) -> None:
     """A row for each node that has a value, placed so exactly that it reads back as that node."""
     rows = np.column_stack([each.ravel() for each in (*map_positions(maps), values.values)])
     defined = rows[np.isfinite(rows).all(axis=1)]
-    np.savetxt(path, defined, "%.6f,%.6f,%.8g", header=f"x,y,{values.name}", comments="")
+    header = f"x,y,{values.name}"
+    np.savetxt(path, defined, "%.6f,%.6f,%.8g", header=header, comments="", encoding="utf-8")
 
 
 def _check_states(values: xr.DataArray, path: Path, *, most: int, conjunction: str) -> None:

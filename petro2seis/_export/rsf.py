@@ -40,5 +40,5 @@ def _write_header(cube: Cube, name: str, values: Path, path: Path) -> None:
             f'unit{n}="m"'
         )
     lines.append(f'label="{cube.stems[name]}" unit="{cube.unit(name)}"')
-    lines.append(f'esize=4 data_format="native_float" in="{values}"')
-    path.write_text("".join(f"{line}\n" for line in lines), "utf-8", "surrogateescape")
+    lines.append(f'esize=4 data_format="native_float" in="{values.as_posix()}"')
+    path.write_bytes("".join(f"{line}\n" for line in lines).encode("utf-8", "surrogateescape"))

@@ -96,4 +96,4 @@ def _write_easi(model: SolverModel, members: list[str], path: Path) -> None:
             f"components: {lines[0]}",
             *(f"  {line}" for line in lines[1:]),
         ]
-    path.write_text("".join(f"{line}\n" for line in lines), "ascii")
+    path.write_bytes("".join(f"{line}\n" for line in lines).encode("ascii"))

@@ -14,7 +14,7 @@ def plan(cube: Cube, folder: Path) -> ExportPlan:
 
 
 def _write(cube: Cube, path: Path) -> None:
-    path.write_text(_header(cube), "ascii")
+    path.write_bytes(_header(cube).encode("ascii"))
     for name in cube.names:
         with open(path, "ab") as file:
             file.write((4 * cube.count).to_bytes(8, "little"))

@@ -8,16 +8,16 @@ Each fresh start has a new token, so a worker that outlives its job cannot write
 """
 
 import contextlib
-import errno
 import json
 import os
 import re
 import shutil
-import sys
 import uuid
 import zlib
 from pathlib import Path
 from typing import Any, Self
+
+from filelock import lock_descriptor, unlock_descriptor
 
 from petro2seis._base.errors import InputError
 
@@ -46,10 +46,14 @@ class Journal:
         return self
 
     def __exit__(self, *error: object) -> None:
-        if not self.head:
-            with contextlib.suppress(OSError):
-                (self.folder / "lock").unlink()
+        # Removed while it is held, so that no job can lock a file that is about to go. Windows
+        # refuses that. There it is removed once closed, which fails if another job has opened it.
+        is_left_over = not self.head and not self._remove_lock()
+        with contextlib.suppress(OSError):
+            unlock_descriptor(self._lock)
         os.close(self._lock)
+        if is_left_over:
+            self._remove_lock()
         with contextlib.suppress(OSError):
             self.folder.rmdir()
 
@@ -122,17 +126,22 @@ class Journal:
 
     def _hold(self, descriptor: int) -> None:
         """The system frees this lock however the job ends. Without locks, the tokens protect."""
-        if sys.platform == "win32":
-            return
-        import fcntl
-
         try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:
-            if error.errno in (errno.EAGAIN, errno.EACCES):
-                raise InputError(
-                    f"another job is writing {self.output}. Wait for it, or choose another output."
-                ) from None
+            is_ours = lock_descriptor(descriptor, blocking=False)
+        except OSError:
+            return
+        if not is_ours:
+            raise InputError(
+                f"another job is writing {self.output}. Wait for it, or choose another output."
+            )
+
+    def _remove_lock(self) -> bool:
+        """Returns whether the file has gone."""
+        try:
+            (self.folder / "lock").unlink(missing_ok=True)
+        except OSError:
+            return False
+        return True
 
 
 def _as_json(record: dict[str, Any]) -> str:

@@ -13,7 +13,7 @@ import xarray as xr
 
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError
-from petro2seis._base.target import check_target
+from petro2seis._base.target import check_distinct, check_target
 from petro2seis._config.config import Config
 from petro2seis._config.input_options import InputOptions
 from petro2seis._readers.in_memory import as_if_read
@@ -158,6 +158,7 @@ class RunJob:
         if not self.config.output.path:
             return []
         try:
+            check_distinct(self.all_outputs())
             for path in self.outputs():
                 check_target(path, overwrite=True, inputs=self.protected)
         except InputError as error:

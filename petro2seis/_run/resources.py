@@ -34,8 +34,8 @@ def memory_limit() -> int:
     """In bytes: the least of the machine's, the control group's and SLURM's."""
     limits = [_MIB * _variable("SLURM_MEM_PER_NODE")]
     limits.append(_MIB * _variable("SLURM_MEM_PER_CPU") * (_slurm_cpus() or 1))
-    with contextlib.suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    with contextlib.suppress(ImportError, ValueError, OSError):
+        limits.append(_machine_memory())
     for folder in _cgroups("memory"):
         for name in ("memory.max", "memory.high", "memory.limit_in_bytes"):
             limits += _numbers(folder / name)
@@ -56,6 +56,14 @@ def importing() -> Iterator[None]:
         gc.freeze()
         gc.enable()
         atexit.register(gc.freeze)
+
+
+def _machine_memory() -> int:
+    if hasattr(os, "sysconf"):
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    import psutil  # which is installed on Windows alone
+
+    return psutil.virtual_memory().total
 
 
 def _slurm_cpus() -> int:

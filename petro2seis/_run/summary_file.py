@@ -74,7 +74,7 @@ class SummaryFile:
             checks = [outcome.as_json() for outcome in self.checks]
             summary = {"outputs": [*self._entries.values()], "checks": checks}
             with replacing(self._path) as draft:
-                draft.write_text(json.dumps(summary, indent=1) + "\n")
+                draft.write_text(json.dumps(summary, indent=1) + "\n", "utf-8")
 
 
 def _read(path: Path) -> list[dict[str, Any]] | None:

@@ -20,7 +20,10 @@ def test_what_cannot_be_an_output(tmp_path, name, message):
     for folder in ("folder", "store.zarr"):
         (tmp_path / folder).mkdir()
     (tmp_path / "file").touch()
-    os.mkfifo(tmp_path / "pipe")
+    if name == "pipe":
+        if not hasattr(os, "mkfifo"):
+            pytest.skip("this system has no named pipes among its files")
+        os.mkfifo(tmp_path / name)
     with pytest.raises(InputError, match=message):
         check_target(tmp_path / name, overwrite=True, inputs=[tmp_path / "store.zarr"])
 
@@ -42,7 +45,7 @@ def test_a_failure_keeps_the_earlier_file(tmp_path):
     assert path.read_text() == "earlier" and os.listdir(tmp_path) == ["out.txt"]
 
 
-def test_a_link_is_written_through(tmp_path):
+def test_a_link_is_written_through(tmp_path, links):
     (tmp_path / "link").symlink_to(tmp_path / "scratch")
     with replacing(tmp_path / "link") as draft:
         draft.write_text("new")

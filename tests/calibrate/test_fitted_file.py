@@ -146,7 +146,7 @@ def test_a_layout_that_cannot_be_kept_costs_a_warning_and_no_value(folder, monke
         assert YAML(typ="safe").load(fitted_text(changed, folder / "a.yaml", [])) == changed.data
 
 
-def test_paths_lead_to_the_same_files_from_another_folder(folder):
+def test_paths_lead_to_the_same_files_from_another_folder(folder, links):
     text = """\
 input: {path: [a.nc, /data/b.nc]}
 facies: {shale: {elastic: soft_sand, qp: 80}}

@@ -102,6 +102,8 @@ def test_a_later_run_loads_the_cache_and_writes_nothing_in_the_install(warm):
 @pytest.fixture
 def lock(warm):
     """Makes folders read-only. Root ignores that, unless it gives up its capabilities."""
+    if sys.platform == "win32":
+        pytest.skip("Windows has no read-only folders")
     locked = []
     if os.geteuid() == 0:
         warm.launcher = ["setpriv", "--bounding-set=-all", "--inh-caps=-all"]

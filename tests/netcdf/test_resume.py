@@ -1,10 +1,10 @@
 """Stopping and resuming, with faults placed exactly. `test_faults` does it with real jobs."""
 
 import errno
-import fcntl
 import logging
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -206,7 +206,7 @@ def test_with_no_file_locks_one_job_fails_and_the_other_is_whole(tmp_path, monke
     def no_locks(*_):
         raise OSError(errno.ENOLCK, "No locks available")
 
-    monkeypatch.setattr(fcntl, "flock", no_locks)
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", no_locks)
     job, other = Job(tmp_path, identity="b", overwrite=True), Job(tmp_path)
     with pytest.raises(OSError):
         job.run({4: lambda: other.stop_after(5)}, values=VALUES + 1)
@@ -256,7 +256,10 @@ def test_a_disk_that_really_fills(tmp_path, pytestconfig):
     """In the midst of the blocks, and while they are being assembled."""
     mount = 'mount -t tmpfs -o size=4m small "$0" && exec "$@"'
     private = ["unshare", "--map-root-user", "--mount", "sh", "-c", mount, tmp_path]
-    if subprocess.run(["env", *private, "true"], capture_output=True).returncode:
+    if (
+        not shutil.which("unshare")
+        or subprocess.run([*private, "true"], capture_output=True).returncode
+    ):
         pytest.skip("this system does not let a test mount a small disk")
     command = [*private, sys.executable, "-c", ON_A_SMALL_DISK, tmp_path]
     ran = subprocess.run(command, cwd=pytestconfig.rootpath, capture_output=True, text=True)

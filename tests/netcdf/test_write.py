@@ -220,7 +220,7 @@ def test_a_fault_in_a_task_leaves_the_earlier_result_and_no_litter(tmp_path, sch
 
 @pytest.mark.parametrize("name", ["in.nc", "soft.nc", "hard.nc", "folder/../in.nc"])
 @pytest.mark.parametrize("opened", [False, True])
-def test_an_input_is_never_replaced(tmp_path, name, opened):
+def test_an_input_is_never_replaced(tmp_path, name, opened, links):
     source = tmp_path / "in.nc"
     xr.Dataset({"v": ("x", [1.0])}).to_netcdf(source)
     before = source.read_bytes()

@@ -6,7 +6,7 @@ import select
 import shutil
 import subprocess
 
-PROGRAM = shutil.which("chromium") or shutil.which("chromium-browser")
+PROGRAM = os.name == "posix" and (shutil.which("chromium") or shutil.which("chromium-browser"))
 _OPTIONS = [
     "--headless",
     "--remote-debugging-pipe",

@@ -7,7 +7,7 @@ import petro2seis as p2s
 from tests.report.browser import PROGRAM, Browser
 from tests.report.fields import convert, rock
 
-pytestmark = pytest.mark.skipif(not PROGRAM, reason="needs chromium on the PATH")
+pytestmark = pytest.mark.skipif(not PROGRAM, reason="needs chromium on the PATH, and not Windows")
 
 MARKUP = """</title></pre></td>"'><img src=absent><script>console.log(1)</script>&amp;"""
 NAMES = [MARKUP, r"_$\frac{$ 砂岩"]  # the second is broken mathematics to matplotlib

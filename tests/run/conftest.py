@@ -45,6 +45,8 @@ class Site:
         self.env = os.environ | SHARED_MEMORY_ONLY | {"PATH": path}
 
     def spawn(self, *command):
+        if sys.platform == "win32":
+            pytest.skip("needs process groups and signals, which Windows lacks")
         process = subprocess.Popen(
             list(map(str, command)),
             cwd=self.folder,

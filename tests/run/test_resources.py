@@ -20,7 +20,8 @@ def node(tmp_path, monkeypatch):
     monkeypatch.setattr(resources, "_MEMBERSHIP", tmp_path / "membership")
     monkeypatch.setattr(os, "cpu_count", lambda: 64)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(16)), raising=False)
-    monkeypatch.setattr(os, "sysconf", {"SC_PAGE_SIZE": GIB, "SC_PHYS_PAGES": 256}.get)
+    pages = {"SC_PAGE_SIZE": GIB, "SC_PHYS_PAGES": 256}
+    monkeypatch.setattr(os, "sysconf", pages.get, raising=False)
     monkeypatch.setattr(os, "environ", {})
 
     def describe(facts):

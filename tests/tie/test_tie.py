@@ -79,7 +79,7 @@ def test_a_run_is_tied_at_its_baseline_by_its_recipes_and_in_the_report(tmp_path
     log = vertical(VP=2000.0)
     assert misfit(p2s.tie("out.nc", log), "lower")["bias"] == approx(1000)
     assert misfit(p2s.tie("out.nc", log, date="last"), "upper")["bias"] == approx(200)
-    page = p2s.report("out.nc", wells=[log]).read_text()
+    page = p2s.report("out.nc", wells=[log]).read_text("utf-8")
     assert "<td>+1000.0</td>" in page.partition('id="well-ties"')[2]
 
 
@@ -150,7 +150,7 @@ def test_the_command_writes_every_format(cli, tmp_path, monkeypatch, save):
     outputs = [f"-otie.{suffix}" for suffix in ("nc", "las", "csv", "json", "png")]
     done = cli(*line, *outputs, "--json")
     assert done.status == 0, done.err
-    assert json.loads(done.out) == json.loads((tmp_path / "tie.json").read_text())
+    assert json.loads(done.out) == json.loads((tmp_path / "tie.json").read_text("utf-8"))
     expected = np.where(DEPTH < 1100, 2000, 3000)
     las = lasio.read("tie.las").df().rename(columns=str.lower).rename(columns={"tvdss": "depth"})
     for table in (xr.load_dataset("tie.nc"), pd.read_csv("tie.csv"), las):

@@ -1,9 +1,10 @@
 """petro2seis demo"""
 
-import shlex
 from pathlib import Path
 
 import click
+
+from petro2seis._base.systems import shell_word
 
 
 @click.command()
@@ -23,5 +24,5 @@ def command(folder: Path | None, overwrite: bool) -> None:
     width = max(len(str(path)) for path in files)
     for path in files:
         click.echo(f"{path!s:<{width}}  {CONTENTS[path.name]}")
-    config = shlex.quote(str(files.config))
+    config = shell_word(str(files.config))
     click.echo(f"\nTo go on, edit the configuration and then: petro2seis run {config} --overwrite")

@@ -1,12 +1,12 @@
 """petro2seis init"""
 
-import shlex
 from pathlib import Path
 from typing import Any
 
 import click
 
 from petro2seis._base.errors import log
+from petro2seis._base.systems import shell_word
 from petro2seis._cli.options import UNSAID, read_unsaid, with_placing, with_settings
 
 
@@ -42,5 +42,5 @@ def command(
         return
     output = output.expanduser()
     log.info(
-        "Check each GUESS in %s. To run it: petro2seis run %s", output, shlex.quote(str(output))
+        "Check each GUESS in %s. To run it: petro2seis run %s", output, shell_word(str(output))
     )

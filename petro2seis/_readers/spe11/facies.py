@@ -22,7 +22,8 @@ _NOISE = 1e-9  # of a share, where edges coincide but for rounding
 def _stored_codes(path: Path, case: str) -> np.ndarray:
     """On (z, x, y) with the top first, as the organisers store them. Case B has one y."""
     try:
-        codes = np.lib.format.open_memmap(path, mode="r")  # which takes no memory on trust
+        # A map takes no memory on trust, and a copy of it leaves the file closed.
+        codes = np.array(np.lib.format.open_memmap(path, mode="r"))
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except (OSError, ValueError, TypeError, OverflowError, SyntaxError, TokenError):

@@ -32,10 +32,10 @@ def test_they_are_printed_stored_summarised_and_reported(field, cli, tmp_path):
     assert ran.status == 0 and "FAILED  coverage       225 of 300" in ran.out
     assert "FAILED  coverage       225 of 300" in cli("check", field, *gaps).out
     stored = stored_checks("out.nc")
-    assert stored == by_name(json.loads((tmp_path / "s.json").read_text())["checks"])
+    assert stored == by_name(json.loads((tmp_path / "s.json").read_text("utf-8"))["checks"])
     assert set(stored["coverage"]) == {"name", "value", "passed", "message"}
     assert (stored["coverage"]["value"], stored["coverage"]["passed"]) == (0.75, False)
-    page = p2s.report("out.nc").read_text()
+    page = p2s.report("out.nc").read_text("utf-8")
     assert page.index("<h2>Checks") < page.index("225 of 300") < page.index("<h2>Summary")
 
 
@@ -67,7 +67,7 @@ def test_they_outlast_a_stop_at_the_last_moment(field, monkeypatch, caplog, tmp_
     p2s.run(field, "out.nc", set=gaps, resume=True)
     assert "Resuming" in caplog.text and stored_checks("out.nc")["coverage"]["value"] == 0.75
     p2s.run(field, "out.nc", set=gaps, resume=True, summary="s.json")
-    assert by_name(json.loads((tmp_path / "s.json").read_text())["checks"]) == stored_checks(
+    assert by_name(json.loads((tmp_path / "s.json").read_text("utf-8"))["checks"]) == stored_checks(
         "out.nc"
     )
     with pytest.raises(p2s.InputError, match="coverage"):
@@ -137,7 +137,7 @@ def test_strict_writes_none_of_several_files(field, tmp_path):
     with pytest.raises(p2s.InputError, match="scenario gappy"):
         p2s.run(field, "{scenario}.nc", set={"scenarios": scenarios}, strict=True, summary="s.json")
     assert results(tmp_path) == ["s.json"]
-    assert not by_name(json.loads((tmp_path / "s.json").read_text())["checks"])["coverage"][
+    assert not by_name(json.loads((tmp_path / "s.json").read_text("utf-8"))["checks"])["coverage"][
         "passed"
     ]
 
