@@ -11,7 +11,7 @@ import signal
 from pathlib import Path
 
 _ONLY_POSIX = {
-    os: "fork geteuid getuid killpg mkfifo posix_fadvise pread pwrite sched_getaffinity sysconf",
+    os: "fork geteuid killpg mkfifo posix_fadvise pread pwrite sched_getaffinity sysconf",
     signal: "SIGHUP SIGKILL SIGUSR1 SIGUSR2",
 }
 _open, _listdir = io.open, os.listdir
