@@ -6,13 +6,13 @@ import threading
 import weakref
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from petro2seis._grid.regular import CubeGeometry
 
-MEMORY = 256 * 2**20  # bytes of intervals held by a process; the rest go to a temporary file
+MEMORY = 64 * 2**20  # bytes of intervals held by a process; the rest go to a temporary file
 
 
 @dataclass(frozen=True)
@@ -82,10 +82,10 @@ def no_intervals(tile: Tile) -> Intervals:
 
 
 class _Spilled(NamedTuple):
-    """Where a tile's intervals are in the temporary file, in bytes."""
+    """Where a tile's intervals start in the temporary file, and the form of each array."""
 
     offset: int
-    size: int
+    arrays: list[tuple[tuple[int, ...], np.dtype]]
 
 
 class IntervalStore:
@@ -96,7 +96,7 @@ class IntervalStore:
         self._tile_locks: dict[Tile, threading.Lock] = {}
         self._lock = threading.Lock()
         self._bytes = 0
-        self._file: IO[bytes] | None = None
+        self._file: io.FileIO | None = None
 
     def get(self, tile: Tile, intersect: Callable[[], Intervals]) -> Intervals:
         """A tile's intervals. `intersect` is called only if they have not been kept."""
@@ -124,17 +124,18 @@ class IntervalStore:
         if self._file is None:
             self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
             weakref.finalize(self, self._file.close)
-        buffer = io.BytesIO()
-        np.savez(buffer, *intervals)
-        offset, size = self._file.seek(0, io.SEEK_END), buffer.tell()
-        if self._file.write(buffer.getbuffer()) != size:
-            raise OSError("short write")
-        return _Spilled(offset, size)
+        offset = self._file.seek(0, io.SEEK_END)
+        for array in intervals:
+            if self._file.write(np.ascontiguousarray(array)) != array.nbytes:
+                raise OSError("short write")
+        return _Spilled(offset, [(array.shape, array.dtype) for array in intervals])
 
     def _load(self, place: _Spilled) -> Intervals:
         assert self._file is not None
+        intervals = Intervals(*(np.empty(shape, dtype) for shape, dtype in place.arrays))
         with self._lock:
             self._file.seek(place.offset)
-            saved = self._file.read(place.size)
-        with np.load(io.BytesIO(saved)) as arrays:
-            return Intervals(*arrays.values())
+            for array in intervals:
+                if self._file.readinto(array) != array.nbytes:
+                    raise OSError("the temporary file of a cube's intervals is cut short")
+        return intervals

@@ -125,10 +125,9 @@ class Scenario:
 
     def cells(self, builder: ChainBuilder, *, strict: bool = True) -> LazyCells:
         """A chain, run on the grid's own cells. Unless it is `strict`, no cell stops it."""
-        is_last_step = not self.config.cube and self._is_stored_as_it_is(builder)
         return convert_cells(
             builder,
-            dtype=np.float32 if is_last_step else np.float64,
+            dtype=np.float32 if self._is_stored_as_it_is(builder) else np.float64,
             chunk_cells=self.chunk_cells,
             strict=strict,
             ranges=self.ranges and builder is self.builder,

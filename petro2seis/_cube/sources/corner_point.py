@@ -10,6 +10,7 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._cube.intervals import Intervals, Tile
+from petro2seis._cube.sources.corner_depths import CORNERS, CornerDepths, share_edges
 from petro2seis._cube.sources.intersect import cut_corner_point
 from petro2seis._cube.sources.protocol import ModelWindow
 from petro2seis._cube.sources.stacks import StackedSource
@@ -17,19 +18,20 @@ from petro2seis._grid.corner_point import CELL_DIMS, CORNER_DIMS, PILLAR_DIMS
 from petro2seis._grid.regular import CubeGeometry, MapFrame
 
 _LAYOUT = {"pillars": PILLAR_DIMS, "corner_depth": CORNER_DIMS, "active": CELL_DIMS}
-_CORNERS = ((0, 0), (0, 1), (1, 0), (1, 1))
 _POINTS_AT_ONCE = 256
+_CELLS_AT_ONCE = 2**14  # whose corners fit in the processor's cache
 
 
 class _LoadedGrid(NamedTuple):
     lines: np.ndarray
     """Each pillar as (x at depth 0, y at depth 0, dx/dz, dy/dz), on the map."""
-    depths: np.ndarray
+    depths: CornerDepths
     active: np.ndarray
     stacks: np.ndarray
     """The (j, i) of each stack that has an active cell."""
     reach: np.ndarray
     """The least and greatest depth of each stack's active cells."""
+    volume: float
 
 
 class _PlacedGrid(NamedTuple):
@@ -76,7 +78,7 @@ class CornerPoint(StackedSource):
     def _grid(self) -> _LoadedGrid:
         with self._lock:
             if self._loaded is None:
-                self._loaded = _prepare(*dask.compute(*self._arrays, scheduler="synchronous"))
+                self._loaded = _prepare(*self._arrays)
             return self._loaded
 
     def _place(self, frame: MapFrame) -> _PlacedGrid:
@@ -93,7 +95,7 @@ class CornerPoint(StackedSource):
     def _corners(self, lines: np.ndarray, depth: np.ndarray) -> np.ndarray:
         """Where the pillars of each stack are at its `depth`, as (corner, stack, x or y)."""
         j, i = self._grid.stacks.T
-        around = np.stack([lines[j + dj, i + di] for dj, di in _CORNERS])
+        around = np.stack([lines[j + dj, i + di] for dj, di in CORNERS])
         return around[..., :2] + around[..., 2:] * depth[:, None]
 
     def _sides(self, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -131,20 +133,12 @@ class CornerPoint(StackedSource):
     def layer_corners(self, stacks: np.ndarray) -> np.ndarray:
         """Four a face."""
         j, i = stacks.T
-        depths = np.array([self._grid.depths[:, :, j, dj, i, di] for dj, di in _CORNERS])
-        return np.where(self._grid.active[:, j, i].T, np.moveaxis(depths, 1, -1), np.nan)
+        depths = self._grid.depths.of_stacks(stacks).transpose(1, 3, 0, 2)
+        return np.where(self._grid.active[:, j, i].T, depths, np.nan)
 
     def volume(self) -> float:
         """Each cell's mean thickness, times the area between its pillars at its mean depth."""
-        grid, total = self._grid, 0.0
-        j, i = grid.stacks.T
-        around = np.stack([grid.lines[j + dj, i + di] for dj, di in _CORNERS])
-        for depths, active in zip(grid.depths, grid.active, strict=True):
-            top, base = np.mean([depths[:, j, dj, i, di] for dj, di in _CORNERS], axis=0)
-            a, b, c, d = around[..., :2] + around[..., 2:] * ((top + base) / 2)[:, None]
-            (px, py), (qx, qy) = (d - a).T, (c - b).T
-            total += (abs(px * qy - py * qx) / 2 * np.maximum(base - top, 0))[active[j, i]].sum()
-        return float(total)
+        return self._grid.volume
 
     def extruded(self, geometry: CubeGeometry) -> Self:
         """With the two rows of a section's pillars moved beyond the cube."""
@@ -207,7 +201,7 @@ class CornerPoint(StackedSource):
         stacks = grid.stacks[near]
         lines = x, y, *_candidates(tile, ranges)
         pillars = self._place(geometry.frame).lines
-        model = stacks, grid.reach[near], pillars, grid.depths, grid.active
+        model = stacks, grid.reach[near], pillars, *grid.depths, grid.active
         starts, room = np.empty(len(x) + 1, np.int64), len(x) * (layers + 2)
         while True:
             rows = np.empty(room), np.empty(room), np.empty(room, np.int32)
@@ -222,7 +216,7 @@ class CornerPoint(StackedSource):
         boxes = np.concatenate([placed.boxes, grid.reach[:, None]], axis=1) + np.array(
             [-1e-6, 1e-6]
         )
-        model = grid.stacks, grid.reach, placed.lines, grid.depths, grid.active
+        model = grid.stacks, grid.reach, placed.lines, *grid.depths, grid.active
         found = np.full((len(points), 3), -1)
         known = np.flatnonzero(np.isfinite(points).all(axis=1))
         for rows in np.split(known, range(_POINTS_AT_ONCE, len(known), _POINTS_AT_ONCE)):
@@ -265,45 +259,59 @@ def _check_layout(grid: xr.Dataset) -> None:
             )
 
 
-def _prepare(pillars: np.ndarray, depths: np.ndarray, active: np.ndarray) -> _LoadedGrid:
-    depths, active = np.require(depths, float, ["C", "W"]), np.require(active, bool, ["C", "W"])
+def _prepare(pillars: Any, corner_depth: Any, active: Any) -> _LoadedGrid:
+    pillars, active = dask.compute(pillars, active, scheduler="synchronous")
+    active = np.require(active, bool, ["C", "W"])
     first, second = np.moveaxis(np.asarray(pillars, float), 2, 0)
     rise = (second - first)[..., 2:]
     # Two points at one depth give no direction; simulators take such a pillar as vertical.
     slope = (second - first)[..., :2] / np.where(abs(rise) < 1e-6, np.inf, rise)
     lines = np.concatenate([first[..., :2] - slope * first[..., 2:], slope], axis=-1)
-    top, base = np.full(active.shape[1:], np.inf), np.full(active.shape[1:], -np.inf)
-    for layer, used in zip(depths, active, strict=True):
-        for corner in (layer[side, :, dj, :, di] for side in (0, 1) for dj, di in _CORNERS):
-            np.minimum(top, corner, out=top, where=used)
-            np.maximum(base, corner, out=base, where=used)
     stacks = np.ascontiguousarray(np.argwhere(active.any(axis=0)))
     if not len(stacks):
         raise InputError("cube: the input has no active cell")
     j, i = stacks.T
-    reach = np.stack([top[j, i], base[j, i]], axis=-1)
-    around = sum(lines[j + dj, i + di] for dj, di in _CORNERS)
-    if (bad := ~np.isfinite(np.hstack([reach, around])).all(axis=1)).any():
+    depths = share_edges(corner_depth, active)
+    around = np.stack([lines[j + dj, i + di] for dj, di in CORNERS], axis=1)
+    step = max(1, _CELLS_AT_ONCE // len(active))
+    parts = (slice(start, start + step) for start in range(0, len(stacks), step))
+    measures = [
+        _measure(depths.of_stacks(stacks[part]), active[:, j[part], i[part]].T, around[part])
+        for part in parts
+    ]
+    top, base, thickness, volume = np.hstack(measures)
+    reach = np.stack([top, base], axis=-1)
+    if (bad := ~np.isfinite(np.hstack([reach, around.sum(axis=1)])).all(axis=1)).any():
         raise InputError(
             f"cube: the active cells at I={i[bad][0] + 1}, J={j[bad][0] + 1} have a corner or a "
             "pillar with no position. Repair the grid, or make those cells inactive."
         )
-    _check_way_up(depths, active)
-    return _LoadedGrid(lines, depths, active, stacks, reach)
-
-
-def _check_way_up(depths: np.ndarray, active: np.ndarray) -> None:
-    """No line passes through a cell whose base is above its top, which would leave a bare cube."""
-    thickness = sum(
-        (base - top).sum(axis=(1, 3))[used].sum()
-        for (top, base), used in zip(depths, active, strict=True)
-    )
-    if thickness < 0:
+    # No line passes through a cell whose base is above its top, which would leave a bare cube.
+    if thickness.sum() < 0:
         raise InputError(
             "cube: the input's cells are upside down, with their bases above their tops. If a "
             "GRDECL file's elevations were taken for depths, or the reverse, set input.grid.z. "
             "Otherwise export the grid with its first layer on top."
         )
+    return _LoadedGrid(lines, depths, active, stacks, reach, float(volume.sum()))
+
+
+@np.errstate(invalid="ignore")  # a corner with no position is refused afterwards
+def _measure(depths: np.ndarray, active: np.ndarray, pillars: np.ndarray) -> np.ndarray:
+    """The top, base, thickness and volume of the active cells in each stack.
+
+    `depths` are on (stack, corner, layer, top or base), and `pillars` are each stack's four lines.
+    """
+    faces, is_used = depths.reshape(len(depths), len(CORNERS), -1), active.repeat(2, axis=1)
+    highest = np.where(is_used, faces.min(axis=1), np.inf).min(axis=1)
+    deepest = np.where(is_used, faces.max(axis=1), -np.inf).max(axis=1)
+    means = np.where(is_used, faces.mean(axis=1), 0)
+    top, base = means[:, ::2], means[:, 1::2]
+    middle, thickness = (top + base) / 2, base - top
+    a, b, c, d = pillars.transpose(1, 2, 0)[..., None]
+    (px, py), (qx, qy) = (line[:2] + line[2:] * middle for line in (d - a, c - b))
+    volume = abs(px * qy - py * qx) / 2 * np.maximum(thickness, 0)
+    return np.stack([highest, deepest, thickness.sum(axis=1), volume.sum(axis=1)])
 
 
 def _candidates(tile: Tile, ranges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -119,19 +119,16 @@ def _below_face(
 
 
 @kernel
-def _face(depths: np.ndarray, k: int, side: int, j: int, i: int) -> Corners:
-    return (
-        depths[k, side, j, 0, i, 0],
-        depths[k, side, j, 0, i, 1],
-        depths[k, side, j, 1, i, 0],
-        depths[k, side, j, 1, i, 1],
-    )
+def _face(edges: np.ndarray, own: tuple[int, int, int, int], k: int, side: int) -> Corners:
+    a, b, c, d = own
+    return edges[a, k, side], edges[b, k, side], edges[c, k, side], edges[d, k, side]
 
 
 @kernel
 def _cut_stack(
     pillars: Pillars,
-    depths: np.ndarray,
+    edges: np.ndarray,
+    edges_of: np.ndarray,
     active: np.ndarray,
     j: int,
     i: int,
@@ -142,14 +139,15 @@ def _cut_stack(
     """Fill `pieces` with (k, top, base) for a stretch of the line that is inside one stack."""
     at_top, at_base = _bilinear_coordinates(pillars, top), _bilinear_coordinates(pillars, base)
     face, below = (np.nan, np.nan, np.nan, np.nan), (base, base)
+    own = edges_of[j, i, 0], edges_of[j, i, 1], edges_of[j, i, 2], edges_of[j, i, 3]
     count = 0
     for k in range(active.shape[0]):
         if not active[k, j, i]:
             continue
         start, end = top, base
         for side in range(2):
-            if _face(depths, k, side, j, i) != face:  # most faces are shared with the cell above
-                face = _face(depths, k, side, j, i)
+            if _face(edges, own, k, side) != face:  # most faces are shared with the cell above
+                face = _face(edges, own, k, side)
                 below = _below_face(pillars, face, top, base, at_top, at_base)
             if side == 0:
                 start, end = below
@@ -192,7 +190,8 @@ def cut_corner_point(
     stacks: np.ndarray,
     reach: np.ndarray,
     lines: np.ndarray,
-    depths: np.ndarray,
+    edges: np.ndarray,
+    edges_of: np.ndarray,
     active: np.ndarray,
     starts: np.ndarray,
     tops: np.ndarray,
@@ -202,7 +201,7 @@ def cut_corner_point(
     """Fill the last four arrays, which `Intervals` describes. False if they are too short.
 
     The line at (x[n], y[n]) may pass through its `candidates`, which index `stacks` (j, i) and
-    their ranges of depth, `reach`.
+    their ranges of depth, `reach`. `edges` and `edges_of` are those of `CornerDepths`.
     """
     layers = active.shape[0]
     breaks, pieces = np.empty(10), np.empty((layers, 3))
@@ -222,7 +221,7 @@ def cut_corner_point(
                 top, base = breaks[part], breaks[part + 1]
                 if not _encloses((a, b, c, d), 0.5 * (top + base)):
                     continue
-                cut = _cut_stack((a, b, c, d), depths, active, j, i, top, base, pieces)
+                cut = _cut_stack((a, b, c, d), edges, edges_of, active, j, i, top, base, pieces)
                 if count + cut > len(tops):
                     return False
                 for p in range(cut):

@@ -66,10 +66,14 @@ class Record:
         sizes = 4 * (tails - heads - 1)
         if np.any(words[heads] != sizes) or np.any(words[tails] != sizes):
             raise InputError(f"{self.file.path} is damaged inside {self.name}")
-        values = np.delete(words, np.append(heads, tails)).view(dtype)
-        return values[start - first * _BLOCK : stop - first * _BLOCK].astype(
-            dtype.newbyteorder("=")
-        )
+        # One pass leaves out the markers and turns the bytes. Only the last block can be short.
+        whole = len(heads) - 1
+        blocks = content[: whole * stride].reshape(whole, stride)[:, 4:-4].view(dtype)
+        rest = content[whole * stride + 4 : -4].view(dtype)
+        values = np.empty(blocks.size + rest.size, dtype.newbyteorder("="))
+        values[: blocks.size].reshape(blocks.shape)[...] = blocks
+        values[blocks.size :] = rest
+        return values[start - first * _BLOCK : stop - first * _BLOCK]
 
     def flags(self) -> list[bool]:
         """A short array of logicals."""
