@@ -23,6 +23,7 @@ from dask.system import CPU_COUNT
 from numpy.typing import DTypeLike
 
 CHUNK_CELLS = 1_500_000
+_HELD = "petro2seis_held"
 
 Slices = tuple[slice, ...]
 Tasks = dict[Any, Any]
@@ -84,7 +85,8 @@ class SharedTasks:
 
     Every task calls `function(shared, *arguments)`. `shared` stands in the graph once, so a
     scheduler sends it to each worker once. An argument that is the key of a block of one of
-    `needs`, or a list of such keys, arrives as that block.
+    `needs`, or a list of such keys, arrives as that block. `holds` are those of `needs` that so
+    many tasks share that they stay in memory, for `BlockGraph.held_bytes`.
     """
 
     def __init__(
@@ -94,6 +96,7 @@ class SharedTasks:
         shared: object,
         arguments: dict[tuple[int, ...], tuple[Any, ...]],
         needs: Sequence[Any],
+        holds: Sequence[da.Array] = (),
     ) -> None:
         self._token = uuid4().hex
         self._name = f"{name}-{self._token}"
@@ -103,6 +106,8 @@ class SharedTasks:
         for position, own in arguments.items():
             tasks[(self._name, *position)] = (function, shared_key, *own)
         self._graph = HighLevelGraph.from_collections(self._name, tasks, needs)
+        held = {array.name: array.nbytes for array in holds}
+        self._graph.layers[self._name].collection_annotations = {_HELD: held}
 
     def array(self, name: str, item: Any, dtype: DTypeLike, chunks: Any) -> da.Array:
         """The array whose blocks are `result[item]` of each task's result."""
@@ -156,6 +161,12 @@ class BlockGraph:
 
     def __init__(self, arrays: Sequence[da.Array]) -> None:
         self._graph = HighLevelGraph.merge(*(array.__dask_graph__() for array in arrays))
+
+    @property
+    def held_bytes(self) -> int:
+        """The size of all the arrays that `SharedTasks` hold, were they computed in one graph."""
+        notes = (layer.collection_annotations or {} for layer in self._graph.layers.values())
+        return sum({name: n for note in notes for name, n in note.get(_HELD, {}).items()}.values())
 
     def tasks_for(self, calls: Mapping[Any, tuple[Callable[..., Any], Sequence[Any]]]) -> Tasks:
         """A graph in which each key of `calls` calls its function on the blocks that it names."""

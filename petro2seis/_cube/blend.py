@@ -102,11 +102,21 @@ def _add_background(
             top = end
 
 
+@kernel
+def _levels_met(segments: Segments, first: int, stop: int, edges: np.ndarray) -> tuple[int, int]:
+    """The start and stop of the levels that the segments of these lines may reach."""
+    top, base = edges[-1], edges[0]
+    for row in range(segments.starts[first], segments.starts[stop]):
+        top, base = min(top, segments.tops[row]), max(base, segments.bases[row])
+    return levels_between(edges, top, base) if base > top else (0, 0)
+
+
 @cache
 def blend_loop(medium: Medium, upscaling: Upscaling) -> Callable[..., None]:
     """The loop that fills `out`, on (property, level, column), and `out_flags`.
 
-    `terms` are those of the cells. With `skip_empty`, columns that hold no cell are left alone.
+    `terms` are those of the cells. With `skip_empty`, the voxels above and below a column's
+    segments are left alone.
     """
     averaging = medium.averaging(upscaling)
     from_terms, within_limits = averaging.from_terms, medium.within_limits
@@ -129,12 +139,14 @@ def blend_loop(medium: Medium, upscaling: Upscaling) -> Callable[..., None]:
         levels = len(edges) - 1
         sums, level_flags = np.zeros((levels, term_count + 1)), np.zeros(levels, np.int64)
         for column in range(out.shape[2]):
-            if skip_empty and starts[column * samples] == starts[(column + 1) * samples]:
-                continue
+            lines = range(column * samples, (column + 1) * samples)
+            upper, lower = 0, levels
+            if skip_empty:
+                upper, lower = _levels_met(segments, lines.start, lines.stop, edges)
 
             # Add up the cells on each line, and the background above, between and below them.
-            for line in range(column * samples, (column + 1) * samples):
-                end = edges[0]
+            for line in lines:
+                end = edges[upper]
                 for row in range(starts[line], starts[line + 1]):
                     top, base, cell = tops[row], bases[row], cells[row]
                     first, last = levels_between(edges, top, base)
@@ -151,11 +163,11 @@ def blend_loop(medium: Medium, upscaling: Upscaling) -> Callable[..., None]:
                             )
                         end = base
                 _add_background(
-                    sums, level_flags, edges, layers, column, line, end, edges[-1], term_count
+                    sums, level_flags, edges, layers, column, line, end, edges[lower], term_count
                 )
 
             # Turn each level's sums into a rock, and clear them for the next column.
-            for level in range(levels):
+            for level in range(upper, lower):
                 rock, is_limited = no_rock, False
                 if sums[level, term_count] != 0.0:
                     per_metre, means = 1.0 / sums[level, term_count], blank_terms

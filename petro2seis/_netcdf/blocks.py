@@ -5,6 +5,7 @@ import math
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -105,6 +106,8 @@ class OutputBlock(NamedTuple):
     name: str
     group: VariableGroup
     position: tuple[int, ...]
+    state: tuple[int, ...]
+    """The date and scenario whose cells it shares with other blocks of a cube; else empty."""
 
     @property
     def region(self) -> Region:
@@ -147,19 +150,25 @@ def list_blocks(groups: list[VariableGroup], *, by_date: bool) -> list[OutputBlo
     The dates and scenarios of one place share its porosity, so they follow one another. In a
     resampled cube it is the blocks of one date that share, and those go `by_date`.
     """
-    blocks = [
-        OutputBlock("-".join(map(str, (n, *position))), group, position)
-        for n, group in enumerate(groups)
-        for position in itertools.product(*map(range, group.numblocks))
-    ]
+    shared = _state_dims(groups) if by_date else []
+    blocks = []
+    for n, group in enumerate(groups):
+        axes = [group.dims.index(dim) for dim in shared if dim in group.dims]
+        for position in itertools.product(*map(range, group.numblocks)):
+            name, state = "-".join(map(str, (n, *position))), tuple(position[axis] for axis in axes)
+            blocks.append(OutputBlock(name, group, position, state))
 
-    def rank(block: OutputBlock) -> list[float]:
-        group = block.group
-        along = zip(group.dims, block.position, group.numblocks, strict=True)
-        shares = [(dim in _DATES, n / count) for dim, n, count in along]
-        return [share for is_date, share in shares if is_date == by_date]
+    def place(block: OutputBlock) -> list[float]:
+        along = zip(block.group.dims, block.position, block.group.numblocks, strict=True)
+        return [n / count for dim, n, count in along if dim not in _DATES]
 
-    return sorted(blocks, key=rank)
+    return sorted(blocks, key=attrgetter("state") if by_date else place)
+
+
+def _state_dims(groups: list[VariableGroup]) -> list[Hashable]:
+    """Those that all the cubes have: statistics need every scenario of a date at once."""
+    cubes = [group.dims for group in groups if "z" in group.dims] or [()]
+    return [dim for dim in cubes[0] if dim in _DATES and all(dim in dims for dims in cubes)]
 
 
 def _common_step(chunks: tuple[tuple[int, ...], ...]) -> tuple[int, ...]:

@@ -93,7 +93,8 @@ class Draft:
                 self._journal.record(name, *result)
                 bar.advance(per_byte * left[name].size)
 
-            run_jobs([self._job(block) for block in left.values()], arrays, done)
+            states = {block.state for block in self.blocks if block.group.arrays}
+            run_jobs([self._job(block) for block in left.values()], arrays, done, len(states))
 
     def finish(self, *, progress: bool) -> None:
         """Join the parts, or check what other nodes wrote in place."""
@@ -146,7 +147,7 @@ class Draft:
 
     def _job(self, block: OutputBlock) -> BlockJob:
         keys = [block_key(array, block.position) for array in block.group.lazy_arrays]
-        return BlockJob(block.name, partial(_store, self._place(block)), keys)
+        return BlockJob(block.name, partial(_store, self._place(block)), keys, block.state)
 
     def _place(self, block: OutputBlock) -> InPlace | BlockFile:
         if self.in_parts:

@@ -3,6 +3,7 @@
 import uuid
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, groupby
 from typing import Any, NamedTuple
 
 from petro2seis._base.errors import WORKER_WARNINGS, warn
@@ -11,6 +12,9 @@ from petro2seis._dask import BlockGraph, Tasks, active_client, compute_here, thr
 # Jobs in one graph. Workers idle for about one job at the end of each.
 BATCH = 1024
 _BATCH_PER_WORKER = 32
+# dask orders a graph as it likes, and may hold the cells of every state in it at once. So a graph
+# has one state, or as many as fit in these bytes a worker.
+HELD_PER_WORKER = 2**25
 
 
 class BlockJob(NamedTuple):
@@ -19,6 +23,8 @@ class BlockJob(NamedTuple):
     name: str
     function: Callable[..., Any]
     keys: list[Any]
+    state: tuple[int, ...] = ()
+    """Its date and scenario. The jobs of one state follow one another."""
 
 
 def worker_count() -> int:
@@ -27,8 +33,13 @@ def worker_count() -> int:
     return sum(client.nthreads().values()) if client else thread_count()
 
 
-def run_jobs(jobs: Sequence[BlockJob], arrays: list[Any], done: Callable[[str, Any], None]) -> None:
-    """Call `done`, in this thread, with each job's name and result as it ends."""
+def run_jobs(
+    jobs: Sequence[BlockJob], arrays: list[Any], done: Callable[[str, Any], None], state_count: int
+) -> None:
+    """Call `done`, in this thread, with each job's name and result as it ends.
+
+    The arrays have `state_count` states, of which some may have no job left.
+    """
     graph, client = BlockGraph(arrays), active_client()
     label = f"write-{uuid.uuid4().hex}"
     by_key = {(label, number): job for number, job in enumerate(jobs)}
@@ -36,7 +47,8 @@ def run_jobs(jobs: Sequence[BlockJob], arrays: list[Any], done: Callable[[str, A
     def job_done(key: Any, result: Any) -> None:
         done(by_key[key].name, result)
 
-    for batch in _batches(list(by_key)):
+    states = [list(keys) for _, keys in groupby(by_key, lambda key: by_key[key].state)]
+    for batch in _batches(states, graph.held_bytes // max(state_count, 1)):
         calls = {key: (by_key[key].function, by_key[key].keys) for key in batch}
         tasks = graph.tasks_for(calls)
         if client:
@@ -45,11 +57,19 @@ def run_jobs(jobs: Sequence[BlockJob], arrays: list[Any], done: Callable[[str, A
             compute_here(tasks, batch, job_done)
 
 
-def _batches(keys: list[Any]) -> Iterator[list[Any]]:
-    while keys:
-        size = max(BATCH, _BATCH_PER_WORKER * worker_count())
-        yield keys[:size]
-        keys = keys[size:]
+def states_at_once(bytes_a_state: int, workers: int) -> int:
+    """How many states, whose cells take so much memory each, go into one graph."""
+    return max(1, HELD_PER_WORKER * workers // max(bytes_a_state, 1))
+
+
+def _batches(states: list[list[Any]], bytes_a_state: int) -> Iterator[list[Any]]:
+    while states:
+        count = states_at_once(bytes_a_state, worker_count())
+        keys, states = list(chain.from_iterable(states[:count])), states[count:]
+        while keys:
+            size = max(BATCH, _BATCH_PER_WORKER * worker_count())
+            yield keys[:size]
+            keys = keys[size:]
 
 
 def _on_cluster(

@@ -82,7 +82,11 @@ def as_stored(
 def with_baseline_counts(block_counts: da.Array, baseline_counts: da.Array) -> da.Array:
     """The counts of the dates, then the findings behind the flags that `add_changes` inherits."""
     inherited = baseline_counts.map_blocks(_inherited_findings, meta=empty_like(baseline_counts))
-    joined: da.Array = da.concatenate([block_counts.ravel(), inherited.ravel()])
+    if block_counts.shape[1:] == inherited.shape:  # the writer then knows the date of each block
+        parts = [block_counts, inherited[None]]
+    else:
+        parts = [block_counts.ravel(), inherited.ravel()]
+    joined: da.Array = da.concatenate(parts)
     return joined
 
 
