@@ -16,6 +16,7 @@ from petro2seis._engine.cache import compiled, kernel
 from petro2seis.models._layering import Medium, Upscaling, shift_in
 
 _Q_LIMITED = int(Flag.q_limited)
+_ROCKS_AT_ONCE = 2**15  # that are widened to float64
 
 
 class Layers(NamedTuple):
@@ -42,7 +43,9 @@ class Layers(NamedTuple):
 def to_terms(rocks: np.ndarray, medium: Medium, upscaling: Upscaling) -> np.ndarray:
     """Rocks on (property, rock) as the terms that average linearly, on (rock, term)."""
     terms = np.empty((rocks.shape[1], medium.averaging(upscaling).terms))
-    _terms_loop(medium, upscaling)(np.ascontiguousarray(rocks), terms)
+    for start in range(0, len(terms), _ROCKS_AT_ONCE):
+        part = slice(start, start + _ROCKS_AT_ONCE)
+        _terms_loop(medium, upscaling)(np.ascontiguousarray(rocks[:, part], float), terms[part])
     return terms
 
 

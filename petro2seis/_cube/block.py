@@ -84,7 +84,7 @@ def make_block(
         results.extend(np.where(is_fluid, 0, _angles(recipe, block, segments, cells, edges)))
     for name in recipe.extras:
         voxels = np.full((len(block.levels), tile.size), np.nan, recipe.dtype)
-        rule_for(name)(segments, tile.lines_a_voxel, cells[name], edges, voxels)
+        rule_for(name)(segments, tile.lines_a_voxel, cells[name].astype(float), edges, voxels)
         results.append(voxels)
     shape = (*[1] * block.leading_dims, len(block.levels), len(tile.rows), len(tile.columns))
     return [result.reshape(shape) for result in results]
@@ -140,7 +140,7 @@ def _segments(
     flags: np.ndarray,
     edges: np.ndarray,
 ) -> Segments:
-    room = 3 * len(intervals.cells)
+    room = (3 if plan.holes == "nearest" else 2) * len(intervals.cells)
     segments = Segments(
         starts=np.zeros_like(intervals.starts),
         tops=np.empty(room),
@@ -194,7 +194,7 @@ def _angles(
 ) -> np.ndarray:
     """Tilt and azimuth on (angle, level, column). The cells' azimuths are from east."""
     plan, tile = recipe.plan, block.tile
-    in_cube = np.stack([cells["tilt"], cells["azimuth"] - plan.geometry.rotation])
+    in_cube = np.stack([cells["tilt"], cells["azimuth"].astype(float) - plan.geometry.rotation])
     slopes = to_terms(in_cube, BEDDING, "backus")
     layers = plan.background.slopes_for_block(tile, block.levels, _model_lines(plan, tile))
     angles = np.empty((2, len(block.levels), tile.size), recipe.dtype)

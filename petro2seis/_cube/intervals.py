@@ -12,7 +12,7 @@ import numpy as np
 
 from petro2seis._grid.regular import CubeGeometry
 
-MEMORY = 64 * 2**20  # bytes of intervals held by a process; the rest go to a temporary file
+MEMORY = 32 * 2**20  # bytes of intervals held by a process; the rest go to a temporary file
 
 
 @dataclass(frozen=True)

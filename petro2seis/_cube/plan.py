@@ -22,10 +22,12 @@ from petro2seis._cube.volume import columns_over, shared_box, volume_ratio
 from petro2seis._grid.regular import CubeGeometry, MapFrame
 from petro2seis.models._layering import VISCOELASTIC, Medium, Upscaling
 
-# A block with fewer levels has longer runs in the file, but each block goes through all the cells
-# of its columns. It has at least this many levels, and more if those cells are many.
-_LEVELS, _LEVELS_AN_INTERVAL = 32, 2
-_INTERVALS_A_VOXEL = 2
+# A block with fewer levels has longer runs in the file, but visits each column more often.
+_LEVELS = 32
+# A block goes through all the intervals of its columns, whichever levels it has. So it takes
+# fewer columns and more levels where those are many, as long as its runs stay long.
+_USUAL_INTERVALS_A_VOXEL, _MOST_INTERVALS_A_VOXEL = 0.5, 2
+_LONG_RUN = 4096  # columns
 _MOST_VOXELS = 1e13
 _BYTES_A_VOXEL = 22  # five properties and the flags
 
@@ -169,9 +171,9 @@ def plan_cube(grid: xr.Dataset, section: CubeSection, *, chunk_cells: int) -> Cu
 def _block_shape(geometry: CubeGeometry, intervals: int, chunk_cells: int) -> tuple[int, int, int]:
     """About `chunk_cells` voxels, in whole rows, if a column with that many intervals allows."""
     nx, ny, nz = geometry.shape
-    by_voxels = chunk_cells // min(nz, max(_LEVELS, _LEVELS_AN_INTERVAL * intervals))
-    by_intervals = _INTERVALS_A_VOXEL * chunk_cells // intervals
-    tile_size = max(1, min(by_voxels, by_intervals))
+    by_voxels = chunk_cells // min(nz, _LEVELS)
+    usual = max(_LONG_RUN, int(_USUAL_INTERVALS_A_VOXEL * chunk_cells / intervals))
+    tile_size = max(1, min(by_voxels, usual, _MOST_INTERVALS_A_VOXEL * chunk_cells // intervals))
     rows, columns = min(ny, max(1, tile_size // nx)), min(nx, tile_size)
     levels = min(nz, max(1, chunk_cells // (rows * columns)))
     return levels, rows, columns

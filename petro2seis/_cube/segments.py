@@ -73,7 +73,7 @@ def find_segments(
 
     The first five arrays are those of `Intervals`, and the next two have an item for each cell.
     If a facies fills holes, the last cells are its rock between each two of `hole_edges`.
-    `out` needs room for three rows an interval.
+    `out` needs room for two rows an interval, or three to fill with the nearest.
     """
     count, first_filling = 0, len(flags) - (len(hole_edges) - 1)
     for line in range(len(starts) - 1):

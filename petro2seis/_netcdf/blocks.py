@@ -35,6 +35,12 @@ class Region(NamedTuple):
             first = np.add.outer(first * self.whole[n], steps).ravel()
         return first.tolist(), math.prod(self.shape[axis:])
 
+    def slab(self) -> "Region":
+        """The least unbroken region that holds this one and the blocks between its runs."""
+        kept = next((n + 1 for n, size in enumerate(self.shape) if size > 1), len(self.shape))
+        start = self.start[:kept] + (0,) * len(self.start[kept:])
+        return Region(start, self.shape[:kept] + self.whole[kept:], self.whole)
+
     def corners(self, chunk: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
         """Where each chunk of the file starts within the block."""
         return itertools.product(*(range(0, n, c) for n, c in zip(self.shape, chunk, strict=True)))

@@ -5,6 +5,7 @@ import math
 import uuid
 import zlib
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from petro2seis._netcdf import header
 from petro2seis._netcdf.blocks import OutputBlock, group_alike, list_blocks
 from petro2seis._netcdf.journal import Journal
 from petro2seis._netcdf.progress import Progress
-from petro2seis._netcdf.storage import BlockFile, InPlace, assemble
+from petro2seis._netcdf.storage import BlockFile, InPlace, WriteBack, assemble
 from petro2seis._netcdf.tasks import BlockJob, run_jobs, worker_count
 
 
@@ -87,14 +88,22 @@ class Draft:
         start = cells - round(per_byte * sum(block.size for block in left.values()))
         arrays = [array for group in self._groups for array in group.lazy_arrays]
         label = self._journal.output.name
-        with Progress(label, cells, start=start, show=progress, workers=worker_count()) as bar:
+        states = {block.state for block in self.blocks if block.group.arrays}
+        places = {name: self._place(block) for name, block in left.items()}
+        in_place = {name: place for name, place in places.items() if isinstance(place, InPlace)}
+        with (
+            closing(WriteBack(in_place.values())) as write_back,
+            Progress(label, cells, start=start, show=progress, workers=worker_count()) as bar,
+        ):
 
             def done(name: str, result: tuple[int | None, Any]) -> None:
                 self._journal.record(name, *result)
+                if name in in_place:
+                    write_back.stored(in_place[name])
                 bar.advance(per_byte * left[name].size)
 
-            states = {block.state for block in self.blocks if block.group.arrays}
-            run_jobs([self._job(block) for block in left.values()], arrays, done, len(states))
+            jobs = [_job(block, places[name]) for name, block in left.items()]
+            run_jobs(jobs, arrays, done, len(states))
 
     def finish(self, *, progress: bool) -> None:
         """Join the parts, or check what other nodes wrote in place."""
@@ -145,10 +154,6 @@ class Draft:
         cells = math.prod(self._groups[0].shape) if size else 0
         return cells, cells / max(size, 1)
 
-    def _job(self, block: OutputBlock) -> BlockJob:
-        keys = [block_key(array, block.position) for array in block.group.lazy_arrays]
-        return BlockJob(block.name, partial(_store, self._place(block)), keys, block.state)
-
     def _place(self, block: OutputBlock) -> InPlace | BlockFile:
         if self.in_parts:
             return self._part(block)
@@ -174,6 +179,11 @@ class Draft:
                 checksum = zlib.crc32(file.read(max(0, start - file.tell())), checksum)
                 file.seek(start + sizes[name])
             return [size, zlib.crc32(file.read(), checksum)]
+
+
+def _job(block: OutputBlock, place: InPlace | BlockFile) -> BlockJob:
+    keys = [block_key(array, block.position) for array in block.group.lazy_arrays]
+    return BlockJob(block.name, partial(_store, place), keys, block.state)
 
 
 def _store(place: InPlace | BlockFile, *values: Any) -> tuple[int | None, list[Any]]:

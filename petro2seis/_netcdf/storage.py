@@ -3,8 +3,10 @@
 import contextlib
 import os
 import struct
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from io import FileIO
 from pathlib import Path
 from typing import Any
@@ -40,7 +42,8 @@ class InPlace:
                     file.seek(offset + first * array.itemsize)
                     _write(file, run)
                 checksum.update(array.data)
-            _flush(file, self.sync)
+            if self.sync or len(firsts) == 1:  # else it is left to `WriteBack`
+                _flush(file, self.sync)
         return checksum.intdigest()
 
     def checksum(self) -> int:
@@ -53,6 +56,42 @@ class InPlace:
                     file.seek(offset + first * dtype.itemsize)
                     checksum.update(file.read(length * dtype.itemsize))
         return checksum.intdigest()
+
+
+class WriteBack:
+    """Starts the disk writing a slab of the file when all the blocks that lie in it are stored.
+
+    Their runs share pages. One that went out sooner would be read back for the next block.
+    """
+
+    def __init__(self, blocks: Iterable[InPlace]) -> None:
+        self._missing = Counter(map(_slab, blocks))
+        self._last: list[InPlace] = []
+        self._thread = ThreadPoolExecutor(1)  # handing out tasks does not wait for the disk
+
+    def stored(self, block: InPlace) -> None:
+        """Note a finished block."""
+        slab = _slab(block)
+        self._missing[slab] -= 1
+        if not (self._missing[slab] or slab == block or block.sync):
+            self._last = [*self._last[-1:], slab]  # by now, the one before can leave the cache
+            self._thread.submit(_release_slabs, self._last)
+
+    def close(self) -> None:
+        """Wait until the file is no longer open here."""
+        self._thread.shutdown()
+
+
+def _slab(block: InPlace) -> InPlace:
+    return replace(block, region=block.region.slab())
+
+
+def _release_slabs(slabs: list[InPlace]) -> None:
+    for slab in slabs:
+        (first,), length = slab.region.runs()
+        with FileIO(slab.path) as file:
+            for dtype, offset in zip(slab.types, slab.offsets, strict=True):
+                _release(file, offset + first * dtype.itemsize, length * dtype.itemsize)
 
 
 @dataclass(frozen=True)
@@ -130,7 +169,12 @@ def _write(file: FileIO, data: Any) -> None:
 def _flush(file: FileIO, sync: bool) -> None:
     if sync:  # no other node can flush this one's cache
         os.fsync(file.fileno())
-    elif hasattr(os, "posix_fadvise"):
-        # Starts the disk writing now, without waiting, and keeps the output out of the page cache.
+    else:
+        _release(file)
+
+
+def _release(file: FileIO, offset: int = 0, size: int = 0) -> None:
+    """Start the disk writing, without waiting, and keep the output out of the page cache."""
+    if hasattr(os, "posix_fadvise"):
         with contextlib.suppress(OSError):
-            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+            os.posix_fadvise(file.fileno(), offset, size, os.POSIX_FADV_DONTNEED)

@@ -142,7 +142,7 @@ class Scenario:
         """Some outputs at the first date, lazy and in another cube. No cell stops them."""
         builder = self._builder(self.config, outputs)
         cells = convert_cells(
-            builder, dtype=np.float64, chunk_cells=self.chunk_cells, strict=False, ranges=True
+            builder, dtype=np.float32, chunk_cells=self.chunk_cells, strict=False, ranges=True
         )
         background = self._background(self.config, builder.names)
         first = cells.dataset.isel({self.inputs.time: 0}, missing_dims="ignore")

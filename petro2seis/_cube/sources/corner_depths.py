@@ -1,13 +1,10 @@
 """The depths of a corner-point grid's corners, with those that neighbours share held once."""
 
-from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-import dask
+import dask.array as da
 import numpy as np
-
-from petro2seis._dask import chunk_sizes, layers
 
 CORNERS = ((0, 0), (0, 1), (1, 0), (1, 1))  # of a stack, along j and i
 _CELLS_AT_ONCE = 2**18
@@ -36,7 +33,7 @@ def share_edges(corner_depth: Any, active: np.ndarray) -> CornerDepths:
     at_pillars = np.empty((ny + 1, nx + 1, nz, 2))
     is_apart = np.zeros((ny, nx, len(CORNERS)), bool)
     own_depths = []
-    for part, depths in _slabs(corner_depth, active.shape):
+    for part, depths in _slabs(corner_depth, max(1, _CELLS_AT_ONCE // (ny * nx))):
         shared = np.empty((len(depths), 2, ny + 1, nx + 1))
         for dj, di in reversed(CORNERS):
             shared[..., dj : dj + ny, di : di + nx] = depths[:, :, :, dj, :, di]
@@ -59,10 +56,14 @@ def share_edges(corner_depth: Any, active: np.ndarray) -> CornerDepths:
     return CornerDepths(edges, edges_of)
 
 
-def _slabs(corner_depth: Any, shape: tuple[int, ...]) -> Iterator[tuple[slice, np.ndarray]]:
-    """A lazy array is read in its own chunks, so that none is read twice."""
-    is_lazy = dask.is_dask_collection(corner_depth)
-    chunks = corner_depth.chunks if is_lazy else chunk_sizes(layers(shape, _CELLS_AT_ONCE), shape)
-    for start, stop in pairwise([0, *accumulate(chunks[0])]):
-        (depths,) = dask.compute(corner_depth[start:stop], scheduler="synchronous")
-        yield slice(start, stop), np.asarray(depths)
+def _slabs(corner_depth: Any, step: int) -> Iterator[tuple[slice, np.ndarray]]:
+    """At most `step` layers at a time. Each chunk of a lazy array is read once."""
+    chunks: Iterable[np.ndarray] = [corner_depth]
+    if isinstance(corner_depth, da.Array):
+        whole_layers = corner_depth.rechunk(dict.fromkeys(range(1, corner_depth.ndim), -1))
+        chunks = (each.compute(scheduler="synchronous") for each in whole_layers.to_delayed().flat)
+    start = 0
+    for chunk in chunks:
+        for depths in np.split(chunk, range(step, len(chunk), step)):
+            yield slice(start, start + len(depths)), depths
+            start += len(depths)

@@ -36,8 +36,9 @@ class StackedSource:
 
     def gather_stacks(self, stacks: np.ndarray, chunks: Sequence[CellChunk]) -> np.ndarray:
         """The values of the stacks with these (j, i), on (variable, stack, layer)."""
-        variable_count = len(chunks[0].variables)
-        gathered = np.empty((variable_count, len(stacks), self.cells_a_line))
+        variables = chunks[0].variables
+        dtype = np.result_type(np.float32, *variables)
+        gathered = np.empty((len(variables), len(stacks), self.cells_a_line), dtype)
         for chunk in chunks:
             first_layer, *first_stack = chunk.start
             layers, *stack_counts = chunk.variables[0].shape
