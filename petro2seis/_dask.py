@@ -1,7 +1,7 @@
 """Every use of dask's task graphs and of its private names. tests/test_dask.py guards each."""
 
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from math import ceil, prod
@@ -13,6 +13,7 @@ import dask
 import dask.array as da
 import dask.threaded
 import numpy as np
+import xarray as xr
 from dask._task_spec import Task, TaskRef, convert_legacy_graph
 from dask.array.core import normalize_chunks
 from dask.base import get_scheduler
@@ -23,7 +24,7 @@ from dask.system import CPU_COUNT
 from numpy.typing import DTypeLike
 
 CHUNK_CELLS = 1_500_000
-_HELD = "petro2seis_held"
+_HELD, _RESIDENT = "petro2seis_held", "petro2seis_resident"  # notes on a graph's layers
 
 Slices = tuple[slice, ...]
 Tasks = dict[Any, Any]
@@ -60,7 +61,26 @@ def lazy_array(
 
 def in_memory(values: np.ndarray, chunks: Any) -> da.Array:
     """Wrap values that had to be parsed at once, without the copy that dask would make."""
-    return lazy_array(values.__getitem__, values.shape, values.dtype, chunks)
+    array = lazy_array(values.__getitem__, values.shape, values.dtype, chunks)
+    array.dask.layers[array.name].collection_annotations[_RESIDENT] = {array.name: values.nbytes}
+    return array
+
+
+def resident_bytes(variables: Iterable[xr.Variable]) -> int:
+    """Of the variables that are not lazy, and of the arrays that `in_memory` made for the others."""
+    graphs, size = [], 0
+    for variable in variables:
+        if variable.chunks is None:
+            size += variable.nbytes
+        else:
+            graphs.append(variable.data.__dask_graph__())
+    return size + _noted_bytes(HighLevelGraph.merge(*graphs), _RESIDENT)
+
+
+def _noted_bytes(graph: HighLevelGraph, kind: str) -> int:
+    """Each array counts once, however many layers name it."""
+    notes = (layer.collection_annotations or {} for layer in graph.layers.values())
+    return sum({name: size for note in notes for name, size in note.get(kind, {}).items()}.values())
 
 
 def slab(shape: Sequence[int], cells: int, unit: Sequence[int] | None = None) -> tuple[int, ...]:
@@ -85,8 +105,8 @@ class SharedTasks:
 
     Every task calls `function(shared, *arguments)`. `shared` stands in the graph once, so a
     scheduler sends it to each worker once. An argument that is the key of a block of one of
-    `needs`, or a list of such keys, arrives as that block. `holds` are those of `needs` that so
-    many tasks share that they stay in memory, for `BlockGraph.held_bytes`.
+    `needs`, or a list of such keys, arrives as that block. `holds` names those of `needs` that so
+    many tasks share that they stay in memory, with their bytes, for `BlockGraph.held_bytes`.
     """
 
     def __init__(
@@ -96,7 +116,7 @@ class SharedTasks:
         shared: object,
         arguments: dict[tuple[int, ...], tuple[Any, ...]],
         needs: Sequence[Any],
-        holds: Sequence[da.Array] = (),
+        holds: Mapping[str, int] | None = None,
     ) -> None:
         self._token = uuid4().hex
         self._name = f"{name}-{self._token}"
@@ -106,8 +126,7 @@ class SharedTasks:
         for position, own in arguments.items():
             tasks[(self._name, *position)] = (function, shared_key, *own)
         self._graph = HighLevelGraph.from_collections(self._name, tasks, needs)
-        held = {array.name: array.nbytes for array in holds}
-        self._graph.layers[self._name].collection_annotations = {_HELD: held}
+        self._graph.layers[self._name].collection_annotations = {_HELD: holds or {}}
 
     def array(self, name: str, item: Any, dtype: DTypeLike, chunks: Any) -> da.Array:
         """The array whose blocks are `result[item]` of each task's result."""
@@ -165,8 +184,7 @@ class BlockGraph:
     @property
     def held_bytes(self) -> int:
         """The size of all the arrays that `SharedTasks` hold, were they computed in one graph."""
-        notes = (layer.collection_annotations or {} for layer in self._graph.layers.values())
-        return sum({name: n for note in notes for name, n in note.get(_HELD, {}).items()}.values())
+        return _noted_bytes(self._graph, _HELD)
 
     def tasks_for(self, calls: Mapping[Any, tuple[Callable[..., Any], Sequence[Any]]]) -> Tasks:
         """A graph in which each key of `calls` calls its function on the blocks that it names."""

@@ -44,7 +44,8 @@ def check(
         `dates` and the `origins` of its variables. Each of `scenarios` has its `name`, the counts
         and ranges of its `facies`, and what is `flagged`. Each of `outputs` has its `path`,
         `variables`, `sizes` and `nbytes`. Each of `checks` has its `name`, `value`, `passed` and
-        `message`.
+        `message`. `needs` has the `memory`, `disk` and `temporary` disk that a run should take at
+        most, in bytes, with its `workers` and `chunk_cells`.
 
     Raises
     ------

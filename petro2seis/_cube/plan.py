@@ -63,6 +63,17 @@ class CubePlan:
         """The number of voxels along z, y and x."""
         return dict(zip("zyx", self.geometry.shape[::-1], strict=True))
 
+    @property
+    def intervals_a_column(self) -> int:
+        """About how many cells the lines of one column of voxels pass."""
+        return prod(self.samples) * self.source.cells_a_line
+
+    @property
+    def columns_over_model(self) -> int:
+        """Those of the cube that lie in the box around the model."""
+        sides = np.ptp(shared_box(self.source, self.geometry), axis=1)
+        return int(np.ceil(sides / self.geometry.spacing[:2]).prod())
+
     def describe(self) -> str:
         """The cube's size and position in words."""
         geometry = self.geometry
@@ -152,7 +163,7 @@ def plan_cube(grid: xr.Dataset, section: CubeSection, *, chunk_cells: int) -> Cu
             "date, and will not fit on a disk or in a solver. Are 'spacing' and 'depth' in metres?"
         )
     samples = section.columns or count_samples(source, geometry)
-    blocks = _block_shape(geometry, prod(samples) * source.cells_a_line, chunk_cells)
+    blocks = block_shape(geometry, prod(samples) * source.cells_a_line, chunk_cells)
     # A misplaced cube would also miss the background's files, so that fault is looked for first.
     bare = Background([], section.input, geometry)
     plan = CubePlan(source, geometry, bare, samples, blocks, section.upscaling, section.holes)
@@ -168,7 +179,7 @@ def plan_cube(grid: xr.Dataset, section: CubeSection, *, chunk_cells: int) -> Cu
     return plan
 
 
-def _block_shape(geometry: CubeGeometry, intervals: int, chunk_cells: int) -> tuple[int, int, int]:
+def block_shape(geometry: CubeGeometry, intervals: int, chunk_cells: int) -> tuple[int, int, int]:
     """About `chunk_cells` voxels, in whole rows, if a column with that many intervals allows."""
     nx, ny, nz = geometry.shape
     by_voxels = chunk_cells // min(nz, _LEVELS)

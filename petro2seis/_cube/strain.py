@@ -148,7 +148,9 @@ class _Graph:
                         (subsidence.name, *state, 0),
                     )
         needs = [*self._cells, *properties, fields, subsidence]
-        return SharedTasks("strain", _strained_block, self._work, arguments, needs)
+        holds = {array.name: array.nbytes for array in self._cells}
+        holds[fields.name] = self._plan.state_bytes * len(self._states)
+        return SharedTasks("strain", _strained_block, self._work, arguments, needs, holds)
 
 
 # The cells on the lattice.

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from math import ceil, floor
+from math import ceil, floor, prod
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from petro2seis._cube.volume import shared_box
 from petro2seis._grid.regular import CubeGeometry
 
 _SLAB = 32  # levels
+_SPECTRUM = 11  # bytes a column, once a map is padded
+_OTHER_SPECTRA = 16  # that a task holds besides those of its levels
 _MOST_COLUMNS = 4e6  # for a lattice that is far wider than its cube
 _PROBES = 64  # along each axis, for the mean depth of the sea floor
 _SLACK = 1e-3  # of a voxel
@@ -42,6 +44,23 @@ class StrainPlan:
     def tiles(self) -> list[Tile]:
         """The cube's own, whose intervals are kept, and those around them."""
         return [Tile(y, x, self.cube.samples) for y in self.rows for x in self.columns]
+
+    @property
+    def state_bytes(self) -> int:
+        """What the tasks of one state hand on: the cells' strain, the slabs' sums and the field."""
+        top, base = self.cube.source.bounds(self.cube.geometry.frame)[2]
+        levels = ceil((base - top) / self.half_space.dz) + 1
+        sums = 2 * _SPECTRUM * (levels // _SLAB + 2)
+        return self._columns * (4 * levels + sums) + 4 * prod(self.cube.geometry.shape)
+
+    @property
+    def slab_bytes(self) -> int:
+        """What one task needs to work out a slab: two maps and two spectra a level."""
+        return self._columns * (_SLAB * (8 + 2 * _SPECTRUM) + _OTHER_SPECTRA * _SPECTRUM)
+
+    @property
+    def _columns(self) -> int:
+        return self.half_space.y.size * self.half_space.x.size
 
     def depth_of(self, levels: range) -> float:
         """Of their top, below the free surface."""

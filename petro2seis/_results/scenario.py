@@ -116,7 +116,7 @@ class Scenario:
             background=self._background(builder.config, builder.names),
             q_max=self.config.q_limits[1],
             wet=self._wet_cells(builder),
-            dtype=np.float32 if self._is_stored_as_it_is(builder) else np.float64,
+            dtype=self.value_type(builder),
         )
         if builder.at_baseline or self.strain_plan is None:
             return [to_cube]
@@ -127,7 +127,7 @@ class Scenario:
         """A chain, run on the grid's own cells. Unless it is `strict`, no cell stops it."""
         return convert_cells(
             builder,
-            dtype=np.float32 if self._is_stored_as_it_is(builder) else np.float64,
+            dtype=self.value_type(builder),
             chunk_cells=self.chunk_cells,
             strict=strict,
             ranges=self.ranges and builder is self.builder,
@@ -174,9 +174,13 @@ class Scenario:
             for move in moves
         ]
 
-    def _is_stored_as_it_is(self, builder: ChainBuilder) -> bool:
-        """Whether nothing is worked out from this chain's state, so that float32 will do."""
-        return builder is self.builder and set(self.outputs) <= {*builder.names, "displacement"}
+    def value_type(self, builder: ChainBuilder) -> np.dtype:
+        """Of a chain's cells and voxels: float32, unless something is worked out from them."""
+        is_stored = builder is self.builder and set(self.outputs) <= {
+            *builder.names,
+            "displacement",
+        }
+        return np.dtype(np.float32 if is_stored else np.float64)
 
     def _attributes(self, output: str) -> dict[str, Any]:
         if derived.needs_baseline(output):

@@ -1,6 +1,7 @@
 """Every fault of a configuration and its input, with nothing written."""
 
-from dataclasses import dataclass, field
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
 from math import prod
 from pathlib import Path
 
@@ -15,10 +16,11 @@ from petro2seis._readers.netcdf_file import keeping_files_open
 from petro2seis._results.convert import assemble, named_faults
 from petro2seis._results.scenario import Scenario
 from petro2seis._results.warnings import warn_of
+from petro2seis._run.budget import Needs, fit_budget
 from petro2seis._run.checks.checker import Checker
 from petro2seis._run.checks.outcome import CheckOutcome, check_lines
 from petro2seis._run.checks.strict import Strictness
-from petro2seis._run.clusters.scheduler import chunk_cells, cluster
+from petro2seis._run.clusters.scheduler import chunk_cells, cluster, worker_count
 from petro2seis._run.job import RunJob, RunRequest
 from petro2seis._run.summary import InputSummary, ScenarioSummary
 
@@ -53,6 +55,7 @@ class CheckResult:
     scenarios: list[ScenarioSummary]
     outputs: list[PlannedOutput]
     checks: list[CheckOutcome] = field(default_factory=list)
+    needs: Needs | None = None
 
     def __repr__(self) -> str:
         lines = self.input.lines()
@@ -64,6 +67,8 @@ class CheckResult:
         lines.append("")
         for output in self.outputs:
             lines += output.lines()
+        if self.needs:
+            lines += self.needs.lines()
         ending = "No faults found."
         if failed := sum(not outcome.passed for outcome in self.checks):
             ending += f" A run would go ahead, with {counted(failed, 'failed check')}."
@@ -76,8 +81,14 @@ def check_request(request: RunRequest, strictness: Strictness) -> CheckResult:
     Raises InputError with every fault.
     """
     execution = request.config.execution
-    with cluster(execution.model_copy(update={"scheduler": "threads", "workers": None})):
-        job = request.job(chunk_cells(execution))
+    here = execution.model_copy(update={"scheduler": "threads", "workers": None})
+    with ExitStack() as stack:
+        stack.enter_context(cluster(here))
+        job, needs = request.job(chunk_cells(execution)), None
+        if not job.faults():
+            needs = fit_budget(job, execution)
+            job.resize(needs.chunk_cells)
+            stack.enter_context(cluster(here, workers=min(needs.workers, worker_count(here))))
         totals = scan_scenarios(job)
         scenarios = job.scenarios()
         warn_of(scenarios)
@@ -90,9 +101,10 @@ def check_request(request: RunRequest, strictness: Strictness) -> CheckResult:
                 warn(text)
         first = next(iter(scenarios.values()))
         outputs = _planned_outputs(job)
+        needs = needs and replace(needs, disk=_disk(job, outputs))
         outcomes = Checker(job, execution.scheduler).outcomes(totals, totals)
         strictness.enforce(outcomes)
-        return CheckResult(InputSummary.of(first), summaries, outputs, outcomes)
+        return CheckResult(InputSummary.of(first), summaries, outputs, outcomes, needs)
 
 
 def scan_cells(scenario: Scenario) -> list[counts.CellCounts]:
@@ -155,6 +167,13 @@ def _planned_outputs(job: RunJob) -> list[PlannedOutput]:
         planned.append(_planned_output(job, path, names))
         _check_room(job, path, earlier + planned[-1].nbytes)
     return planned
+
+
+def _disk(job: RunJob, outputs: list[PlannedOutput]) -> int:
+    """A file that is joined from its blocks takes twice its size until it is finished."""
+    sizes = [output.nbytes for output in outputs]
+    is_joined = job.is_compressed or job.config.execution.single_writer
+    return sum(sizes) + (max(sizes) if is_joined else 0)
 
 
 def _refuse_huge(size: int) -> None:

@@ -1,5 +1,6 @@
 """What a run has to do: its scenarios, their grids and their output files."""
 
+import gc
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
@@ -68,6 +69,14 @@ class RunJob:
         self._grids: dict[str, xr.Dataset] = {}  # by how they are read
         self._scenarios: dict[str, Scenario] = {}
         self._files: dict[str, list[Path]] = {}  # by scenario
+
+    def resize(self, chunk_cells: int) -> None:
+        """Change the size of the blocks. The input is then opened again."""
+        if chunk_cells != self.chunk_cells:
+            self.chunk_cells, self._plans = chunk_cells, CubePlans()
+            self._grids.clear()
+            self._scenarios.clear()
+            gc.collect()  # a scenario is in a cycle with its inputs, and holds the geometry
 
     @cached_property
     def configs(self) -> dict[str, Config]:

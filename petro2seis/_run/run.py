@@ -1,6 +1,7 @@
 """A whole run: all that is cheap is checked first, and then each file is written in turn."""
 
 from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,13 +9,20 @@ from typing import Any
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, log, raise_all, warn
 from petro2seis._base.target import check_target
+from petro2seis._config.execution import ExecutionSection
 from petro2seis._dask import active_client
 from petro2seis._netcdf.write import how_to_resume, saved_chunk_cells
 from petro2seis._results.warnings import warn_of
+from petro2seis._run.budget import fit_budget
 from petro2seis._run.check import cube_bytes, scan_scenarios
 from petro2seis._run.checks.checker import Checker
 from petro2seis._run.checks.strict import Strictness
-from petro2seis._run.clusters.scheduler import chunk_cells, cluster
+from petro2seis._run.clusters.scheduler import (
+    LOCAL_SCHEDULERS,
+    chunk_cells,
+    cluster,
+    with_overrides,
+)
 from petro2seis._run.job import RunJob, RunRequest
 from petro2seis._run.outputs import OutputWriter
 from petro2seis._run.summary import InputSummary
@@ -47,9 +55,14 @@ def execute(request: RunRequest, options: RunOptions) -> list[Path]:
         warn(f"{argument('workers')} has no effect: the scheduler {scheduler} has its own workers.")
     if request.config.faults:  # no cluster is started for these
         raise_all(request.job(chunk_cells(execution)).faults())
-    with cluster(execution, scheduler=options.scheduler, workers=options.workers):
-        job = _job(request, options)
-        raise_all(job.faults())
+    execution = with_overrides(execution, options.scheduler, options.workers)
+    is_local = scheduler in LOCAL_SCHEDULERS
+    with ExitStack() as stack:
+        # This machine's workers start once it is known how many of them the memory holds.
+        stack.enter_context(cluster(execution, scheduler="threads" if is_local else None))
+        job, workers = _job(request, options, execution)
+        if is_local:
+            stack.enter_context(cluster(execution, workers=workers))
         summary_file = SummaryFile(job.summary_path, job.all_outputs())
         summary_file.check(job.protected, overwrite=options.overwrite, resume=options.resume)
         checker = Checker(job, scheduler)
@@ -63,19 +76,25 @@ def execute(request: RunRequest, options: RunOptions) -> list[Path]:
         return job.all_outputs()
 
 
-def _job(request: RunRequest, options: RunOptions) -> RunJob:
-    """The job, in blocks that suit this machine. A stopped run keeps the size of its own."""
-    cells = chunk_cells(request.config.execution, options.workers, options.scheduler)
-    job = request.job(cells, options.summary_path)
-    if not (options.resume and job.config.output.path):
-        return job
-    saved = next(filter(None, map(saved_chunk_cells, job.all_outputs())), cells)
-    if saved > cells:
-        warn(
-            f"the saved blocks have {saved:,} cells, where this job would choose {cells:,}. "
-            f"If memory runs short, use fewer {argument('workers')}, or start afresh."
-        )
-    return job if saved == cells else request.job(saved, options.summary_path)
+def _job(
+    request: RunRequest, options: RunOptions, execution: ExecutionSection
+) -> tuple[RunJob, int]:
+    """The job and its workers, to suit the memory. A stopped run keeps the size of its blocks."""
+    job = request.job(chunk_cells(execution), options.summary_path)
+    has_work = options.resume and job.config.output.path
+    if has_work and (saved := next(filter(None, map(saved_chunk_cells, job.all_outputs())), 0)):
+        if saved > job.chunk_cells:
+            warn(
+                f"the saved blocks have {saved:,} cells, where this job would choose "
+                f"{job.chunk_cells:,}. If memory runs short, use fewer {argument('workers')}, or "
+                "start afresh."
+            )
+        job.resize(saved)
+        execution = execution.model_copy(update={"chunk_cells": saved})
+    raise_all(job.faults())
+    needs = fit_budget(job, execution)
+    job.resize(needs.chunk_cells)
+    return job, needs.workers
 
 
 def _write_all(writer: OutputWriter) -> None:

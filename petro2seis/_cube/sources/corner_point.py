@@ -103,6 +103,13 @@ class CornerPoint(StackedSource):
         a, b, c, d = self._corners(lines, self._grid.reach.mean(axis=1))
         return (b - a + d - c) / 2, (c - a + d - b) / 2
 
+    @property
+    def nbytes(self) -> int:
+        """Of the corners' depths, and of the pillars and stacks both on the map and in a cube."""
+        grid = self._grid
+        maps = grid.lines, grid.stacks, grid.reach
+        return sum(array.nbytes for array in (*grid.depths, grid.active, *maps, *maps))
+
     def arrange(self, cells: xr.Dataset) -> xr.Dataset:
         """The cells as they are."""
         return cells

@@ -131,6 +131,11 @@ class Mesh:
         count = len(self._mesh.numbers)
         return int(np.clip(round(count * area / (self._sample_extent.prod() or 1.0)), 1, count))
 
+    @property
+    def nbytes(self) -> int:
+        """Of the cells as they are stored, and as they are sorted and turned."""
+        return self._grid.nbytes + sum(array.nbytes for array in self._mesh)
+
     def arrange(self, cells: xr.Dataset) -> xr.Dataset:
         """The cells as they are. Sorting their values would cost more than picking from them."""
         return cells
@@ -300,7 +305,8 @@ class Mesh:
 
     def gather_cells(self, numbers: np.ndarray, chunks: Sequence[CellChunk]) -> np.ndarray:
         """The values of the cells with these rising numbers, on (variable, cell)."""
-        gathered = np.empty((len(chunks[0].variables), len(numbers)))
+        dtype = np.result_type(np.float32, *chunks[0].variables)
+        gathered = np.empty((len(chunks[0].variables), len(numbers)), dtype)
         for (start,), variables in chunks:
             ends = np.array([start, start + len(variables[0])], numbers.dtype)
             first, stop = np.searchsorted(numbers, ends)

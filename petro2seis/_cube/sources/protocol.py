@@ -51,6 +51,10 @@ class CubeSource(Protocol):
     def dear_to_intersect(self) -> bool:
         """Whether intervals are worth keeping from one block to the next."""
 
+    @property
+    def nbytes(self) -> int:
+        """The memory that it holds in each process."""
+
     def arrange(self, cells: xr.Dataset) -> xr.Dataset:
         """The cells in the order in which `window` and `gather` count them."""
 

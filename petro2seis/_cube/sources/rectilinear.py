@@ -23,6 +23,7 @@ class Rectilinear(StackedSource):
     """
 
     dear_to_intersect = False
+    nbytes = 0  # but for its three axes
 
     def __init__(
         self, grid: xr.Dataset, across: Horizontal, down: Vertical, spacing: tuple[float, ...]

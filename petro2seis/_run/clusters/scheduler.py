@@ -9,12 +9,14 @@ from petro2seis._base.errors import InputError
 from petro2seis._config.execution import ExecutionSection, check_scheduler
 from petro2seis._run.resources import cpu_count, memory_limit, stopping_on_sigterm
 
+LOCAL_SCHEDULERS = ("threads", "processes")
+
 # Larger blocks are no faster. Smaller ones spend more of their time in Python.
 _USUAL_CELLS, _FEWEST_CELLS = 2**20, 2**15
 # Input, scratch and results of a block in the making, with room for a second and to spare.
 _BYTES_PER_CELL = 256
 # The interpreter, the libraries and the compiler.
-_BYTES_PER_PROCESS = 400 * 10**6
+BYTES_PER_PROCESS = 400 * 10**6
 
 
 def with_overrides(
@@ -59,8 +61,8 @@ def worker_count(execution: ExecutionSection) -> int:
         return execution.slurm.cores
     bytes_a_worker = _BYTES_PER_CELL * _FEWEST_CELLS
     if execution.scheduler == "processes":
-        bytes_a_worker += _BYTES_PER_PROCESS
-    memory = (execution.memory or memory_limit()) - _BYTES_PER_PROCESS
+        bytes_a_worker += BYTES_PER_PROCESS
+    memory = (execution.memory or memory_limit()) - BYTES_PER_PROCESS
     return max(1, min(cpu_count(), memory // bytes_a_worker))
 
 
@@ -71,10 +73,10 @@ def chunk_cells(
     execution = with_overrides(execution, scheduler, workers)
     if execution.chunk_cells:
         return execution.chunk_cells
-    if execution.scheduler not in ("threads", "processes") and not execution.memory:
+    if execution.scheduler not in LOCAL_SCHEDULERS and not execution.memory:
         return _USUAL_CELLS  # this machine's memory says nothing of the workers'
     count = worker_count(execution)
     processes = {"threads": 1, "processes": count + 1}.get(execution.scheduler, count)
-    spare = (execution.memory or memory_limit()) - processes * _BYTES_PER_PROCESS
+    spare = (execution.memory or memory_limit()) - processes * BYTES_PER_PROCESS
     cells = max(_FEWEST_CELLS, min(_USUAL_CELLS, spare // (count * _BYTES_PER_CELL)))
     return 2 ** (cells.bit_length() - 1)

@@ -1,0 +1,135 @@
+"""The memory and temporary disk that a job will take, worked out before any cell is converted.
+
+The bytes for each cell, interval and column are those of the arrays that tasks make, with room
+for what the allocator keeps. `benchmarks/field.py --budget` holds the sum against measured peaks.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import prod
+
+from petro2seis._cube import intervals
+from petro2seis._cube.plan import CubePlan, block_shape
+from petro2seis._dask import resident_bytes
+from petro2seis._netcdf.tasks import states_at_once
+from petro2seis._results import derived
+from petro2seis._results.scenario import Scenario
+from petro2seis._run.clusters.scheduler import BYTES_PER_PROCESS
+from petro2seis._run.job import RunJob
+
+_SORTING = 40  # bytes a cell, to sort a chunk into facies
+_READING_CORNERS = 160  # a cell of a chunk, as its eight depths are read and widened
+_WEIGHING = 56  # a cell of the model, for the load on its columns
+_KEPT_INTERVAL = 24
+_WORKED_INTERVAL = 180  # with its segment, and the values and terms of its cell
+_SIDE_MAPS = 200  # a node and layer, as the rock beyond the model's edge is solved for
+
+
+@dataclass
+class Footprint:
+    """Of a job with no faults. The job's own size of block makes no difference."""
+
+    job: RunJob
+
+    def memory(self, chunk_cells: int, workers: int, *, in_processes: bool) -> int:
+        """Bytes at the peak, in all processes together."""
+        held = max(self._held(each, workers) for each in self._scenarios)
+        block = max(self._block(each, chunk_cells) for each in self._scenarios)
+        loading = max((plan.source.nbytes for plan in self._plans), default=0)
+        loading += _READING_CORNERS * chunk_cells if loading else 0
+        each_process = BYTES_PER_PROCESS + self._resident
+        if not in_processes:
+            return each_process + max(loading, held + workers * block)
+        return (workers + 1) * each_process + loading + workers * max(loading, held + block)
+
+    def temporary(self, processes: int) -> int:
+        """Bytes in the temporary files that hold intervals."""
+        return processes * sum(max(0, _interval_bytes(p) - intervals.MEMORY) for p in self._plans)
+
+    @cached_property
+    def _scenarios(self) -> list[Scenario]:
+        """Those that differ in size. A sweep has hundreds that do not."""
+        every = self.job.scenarios().values()
+        return list({(id(each.grid), id(each.plan), each.outputs): each for each in every}.values())
+
+    @cached_property
+    def _plans(self) -> set[CubePlan]:
+        return {each.plan for each in self._scenarios if each.plan}
+
+    @cached_property
+    def _resident(self) -> int:
+        """What stays for the whole run: input that was parsed at once, geometry and intervals."""
+        grids = {id(each.grid): each.grid for each in self._scenarios}
+        size = sum(resident_bytes(grid.variables.values()) for grid in grids.values())
+        for plan in self._plans:
+            size += plan.source.nbytes + min(_interval_bytes(plan), intervals.MEMORY)
+            size += _SIDE_MAPS * plan.structure.depths[..., 0].size if plan.structure else 0
+        return size
+
+    @property
+    def _side_by_side(self) -> int:
+        """Statistics need every scenario at once."""
+        return (
+            len(self.job.configs) if self.job.stacked and self.job.config.output.statistics else 1
+        )
+
+    def _held(self, scenario: Scenario, workers: int) -> int:
+        """What many blocks share: the cells of the states in hand, and their strain."""
+        size = 0
+        if scenario.builder.chain.passes:  # whole columns are cut from all the layers
+            read = sum(scenario.inputs.variable(field).nbytes for field in scenario.builder.fields)
+            size += _WEIGHING * _cell_count(scenario) + read
+        if scenario.plan is None:
+            return size
+        state = _cell_count(scenario) * _state_bytes(scenario)
+        state += scenario.strain_plan.state_bytes if scenario.strain_plan else 0
+        state *= self._side_by_side
+        states = max(len(scenario.inputs.dates), 1)
+        states *= len(self.job.configs) // self._side_by_side if self.job.stacked else 1
+        return size + state * min(states, states_at_once(state, workers))
+
+    def _block(self, scenario: Scenario, chunk_cells: int) -> int:
+        """The most that one task needs: to convert cells, to make voxels, or to strain a slab."""
+        variables = map(scenario.inputs.variable, scenario.builder.fields)
+        a_cell = sum(2 * each.dtype.itemsize for each in variables) + _SORTING
+        a_cell += 2 * _state_bytes(scenario) + 4 * len(scenario.outputs)
+        if scenario.inputs.geometry.has_corners:
+            a_cell = max(a_cell, _READING_CORNERS)
+        needs = [a_cell * min(chunk_cells, _cell_count(scenario))]
+        if plan := scenario.plan:
+            levels, rows, columns = block_shape(plan.geometry, plan.intervals_a_column, chunk_cells)
+            a_column = _WORKED_INTERVAL * plan.intervals_a_column
+            a_column += levels * (2 * _state_bytes(scenario) + 4 * len(scenario.outputs))
+            needs.append(rows * columns * a_column)
+        if scenario.strain_plan:
+            needs.append(scenario.strain_plan.slab_bytes)
+        return max(needs)
+
+
+def _cell_count(scenario: Scenario) -> int:
+    """At one date."""
+    if scenario.plan:
+        return prod(scenario.grid.sizes.get(dim, 1) for dim in scenario.plan.source.dims)
+    variables = map(scenario.inputs.variable, scenario.builder.fields)
+    sizes = {dim: size for each in variables for dim, size in each.sizes.items()}
+    return prod(size for dim, size in sizes.items() if dim != scenario.inputs.time)
+
+
+def _state_bytes(scenario: Scenario) -> int:
+    """Of a cell or a voxel at one date, with its baseline and the states behind its errors."""
+    values = len(scenario.builder.names)
+    size = scenario.value_type(scenario.builder).itemsize * values + 2
+    if scenario.baseline_builder:
+        size += 8 * len(scenario.baseline_builder.names) + 2
+    if any(map(derived.is_standard_error, scenario.outputs)):
+        size += 2 * len(scenario.config.uncertainty) * (8 * values + 2)
+    if scenario.config.cube and scenario.config.cube.sides == "extend":
+        size += 4 * values + 2
+    return size
+
+
+def _interval_bytes(plan: CubePlan) -> int:
+    """Of those that are kept, if the model fills the box around it."""
+    if not plan.source.dear_to_intersect:
+        return 0
+    return _KEPT_INTERVAL * plan.intervals_a_column * plan.columns_over_model
