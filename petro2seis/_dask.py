@@ -67,7 +67,7 @@ def in_memory(values: np.ndarray, chunks: Any) -> da.Array:
 
 
 def resident_bytes(variables: Iterable[xr.Variable]) -> int:
-    """Of the variables that are not lazy, and of the arrays that `in_memory` made for the others."""
+    """Of the variables that are not lazy, and of what `in_memory` made for the others."""
     graphs, size = [], 0
     for variable in variables:
         if variable.chunks is None:

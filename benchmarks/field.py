@@ -1,0 +1,106 @@
+"""A faulted field of 5 million cells at five dates as a cube: time beside a copy, and memory.
+
+For 50 million cells, add `--shape 500 400 250 --repeats 1`. That needs 15 GB of disk.
+"""
+
+import argparse
+import contextlib
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from _jobs import measure, python, side_by_side
+
+MAKE_FIELD = Path(__file__).absolute().with_name("_make_field.py")
+READ_AND_WRITE = """
+import os, resfo
+for ending in ("EGRID", "INIT", "UNRST"):
+    for entry in resfo.lazy_read(open("FIELD." + ending, "rb")):
+        entry.read_array()
+piece = os.urandom(2**23)
+with open("out.nc", "wb") as file:
+    for start in range(0, {size}, len(piece)):
+        file.write(piece[: {size} - start])
+    file.flush()
+    os.fsync(file.fileno())
+"""
+EXPECTED = "import petro2seis; print(petro2seis.check('field.yaml', set={settings}).needs.memory)"
+TWO_DATES = {"input.dates": ["first", "last"]}
+STRAIN = {"cube.strain": {}, "facies.sand.compaction": {"coefficient": 1e-4}}
+WEIGHED = {"input.variables.confining_pressure": {"model": "column_weight"}}
+BUDGET_CASES = {
+    "as it is": {},
+    "in 800 MB": {"execution.memory": "800 MB"},
+    "with d_vp": TWO_DATES | {"output.variables": ["vp", "vs", "rho", "qp", "qs", "d_vp"]},
+    "with strain": TWO_DATES | STRAIN,
+    "with strain at 12.5 m": TWO_DATES | STRAIN | {"cube.spacing": [12.5, 12.5, 4]},
+    "with column_weight": TWO_DATES | WEIGHED,
+    "with no cube": TWO_DATES | {"cube": None},
+}
+
+
+def command(*words: str) -> list[str]:
+    return [sys.executable, "-m", "petro2seis", *words]
+
+
+def run(settings: dict | None = None, output: str = "out.nc") -> list[str]:
+    overrides = [f"--set={key}={json.dumps(value)}" for key, value in (settings or {}).items()]
+    return command("run", "field.yaml", "--quiet", "-o", output, *overrides)
+
+
+def make_field(*shape_and_dates: int) -> None:
+    subprocess.run([sys.executable, MAKE_FIELD, ".", *map(str, shape_and_dates)], check=True)
+
+
+def against_a_copy(repeats: int) -> None:
+    def copy() -> list[str]:
+        return python(READ_AND_WRITE.format(size=Path("out.nc").stat().st_size))
+
+    cases = {
+        "run": lambda: measure(run()),
+        "read with resfo, and write and sync as much": lambda: measure(copy()),
+        "run of two dates": lambda: measure(run(TWO_DATES)),
+    }
+    whole, plain, two = side_by_side(cases, repeats)
+    ratio = whole.seconds / plain.seconds
+    print(f"time against the copy: {ratio:.2f} (target at 5 million cells: under 3)")
+    print(f"memory: {whole.megabytes:.0f} MB (target: under 1000; at 50 million, under 4000)")
+    print(f"memory against that of two dates: {whole.megabytes / two.megabytes:.2f}")
+
+
+def against_the_estimate() -> None:
+    for name, settings in BUDGET_CASES.items():
+        expected = int(subprocess.check_output(python(EXPECTED.format(settings=settings)))) / 1e6
+        peak = measure(run(settings)).megabytes
+        print(f"{name:<24}{peak:6.0f} MB, {peak / expected:4.0%} of the {expected:.0f} expected")
+    measure(run(output="field.nc"))
+    for words in (
+        "check field.yaml",
+        "report field.nc",
+        "map field.nc --horizon layer:1 --variable ai --difference -o out.nc",
+    ):
+        print(f"{words.split()[0]:<24}{measure(command(*words.split())).megabytes:6.0f} MB")
+
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--shape", type=int, nargs=3, default=(250, 200, 100), help="NX NY NZ")
+parser.add_argument("--dates", type=int, default=5)
+parser.add_argument("--repeats", type=int, default=3, help="the median of these is shown")
+parser.add_argument("--folder", help="a folder on the disk to measure")
+parser.add_argument("--budget", action="store_true", help="hold peaks against check's estimates")
+options = parser.parse_args()
+
+with tempfile.TemporaryDirectory(dir=options.folder) as folder, contextlib.chdir(folder):
+    # As after an installation, the libraries are loaded from bytecode.
+    if os.environ.pop("PYTHONDONTWRITEBYTECODE", None):
+        os.environ.setdefault("PYTHONPYCACHEPREFIX", os.path.abspath("bytecode"))
+    make_field(25, 20, 10, 2)
+    measure(run({"cube.spacing": [250, 250, 20]}))  # compiles
+    make_field(*options.shape, options.dates)
+    if options.budget:
+        against_the_estimate()
+    else:
+        against_a_copy(options.repeats)
