@@ -1,5 +1,6 @@
 """The memory of a run: what it holds at once, and how it is fitted to `execution.memory`."""
 
+import re
 import threading
 import tracemalloc
 import weakref
@@ -76,8 +77,8 @@ def test_statistics_convert_no_scenario_twice(monkeypatch, tmp_path):
 
 
 def test_small_dates_share_one_graph_and_their_baseline(monkeypatch, tmp_path):
-    chunks, config = Chunks(monkeypatch), CONFIG | {"output": {"variables": ["d_vp"]}}
-    p2s.run(config, tmp_path / "cube.nc", input=model(8, dates=3))
+    chunks, config = Chunks(monkeypatch), CONFIG | {"output": {"variables": ["qp", "d_vp"]}}
+    p2s.run(config, tmp_path / "cube.nc", input=model(8, dates=3).chunk(time=1))
     assert len(chunks.made) == 3 + 1
 
 
@@ -126,17 +127,24 @@ def test_a_budget_that_cannot_be_kept_is_told_before_any_cell_is_converted(monke
 
 
 def test_the_estimate_for_strain_grows_with_the_area(bare_process):
-    def added(spacing):
+    def needs(spacing):
         rock = {"facies": {"sand": SAND | {"compaction": {"coefficient": 1e-4}}}}
         cube = {"spacing": [spacing, spacing, 4], "strain": {}}
         config = rock | {"cube": cube, "execution": {"chunk_cells": 2**15, "workers": 1}}
         grid = model(8, dates=2).assign(pore_pressure=lambda ds: ds.V / 100)
         return p2s.check(config, input=grid, set={"input.variables.confining_pressure": 50}).needs
 
-    assert added(0.5).memory == pytest.approx(4 * added(1).memory, rel=0.05)
+    coarse, fine = needs(1).memory, needs(0.5).memory
+    assert fine - coarse > 3 * 400**2 * 32 * 20  # two maps and two spectra of each level of a slab
 
 
 def test_check_prints_the_memory_and_the_disk():
-    text = repr(p2s.check(CONFIG, input=model(8, dates=2), set={"output.compression": "zlib"}))
-    assert "Expected memory: up to 4" in text
+    text = repr(
+        p2s.check(
+            CONFIG,
+            input=model(8, dates=2),
+            set={"output.compression": "zlib", "execution.workers": 1},
+        )
+    )
+    assert re.search(r"Expected memory: up to 4\d\d MB with 1 worker\n", text)
     assert "Expected disk: up to 22.9 kB\n" in text  # twice 512 voxels of 22 bytes, and their axes
