@@ -31,6 +31,8 @@ MEANINGS = {
 }
 _MOST_STATES = 40
 
+_OF_VOXELS = {Flag.hole_filled, Flag.extended}  # no cell is their cause
+
 
 def flags(page: Page, scan: Scan, origin: Origin, views: Views | None) -> None:
     """A table and maps of the flags, and their counts by date and by scenario."""
@@ -43,7 +45,8 @@ def flags(page: Page, scan: Scan, origin: Origin, views: Views | None) -> None:
         within = f" in the scenario {subject.scenario}" if subject.scenarios else ""
         page.text(f"Nothing was flagged{ever}{within}.")
     else:
-        _table(page, scan, origin.causes(), f"{units.capitalize()}{ever}")
+        causes = origin.causes() if set(scan.flagged) - _OF_VOXELS else []
+        _table(page, scan, causes, f"{units.capitalize()}{ever}")
     if scan.flagged and views and views.space.map:
         size = scan.steps[0] * scan.steps[1]
         tiles = [

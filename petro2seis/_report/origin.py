@@ -22,8 +22,6 @@ from petro2seis._cells.lazy import layout_of
 from petro2seis._config.config import Config, read_config
 from petro2seis._config.document import Document, Reader
 from petro2seis._config.scenarios import Overrides, read_scenarios
-from petro2seis._dask import CHUNK_CELLS
-from petro2seis._grid.axes import time_dimension
 from petro2seis._grid.corner_point import CELL_DIMS
 from petro2seis._grid.kind import geometry_of
 from petro2seis._plots.shape import Shape, shape_of
@@ -38,6 +36,7 @@ _SORTING_KEYS = ("input", "frequency", "out_of_range", "fluids", "cube")
 _SELECTS = re.compile(r"input.*|facies(\.[^.]+)?|.*\.(where|codes)")
 # Up to this many cells, over all dates, are converted again to say why they were flagged.
 _MOST_SURVEYED = 30_000_000
+_CHUNK_CELLS = 2**18  # so that a report needs no more memory than its run did
 
 
 class InputFile(NamedTuple):
@@ -112,7 +111,7 @@ class Origin:
             beside = str([self._keys.get(key) for key in ("cube", "plugins")])
             paths = [path for path in listed if str(path) not in beside]
         with warnings.catch_warnings(action="ignore", category=InputWarning):
-            return read_grid(paths, options)
+            return read_grid(paths, options, _CHUNK_CELLS)
 
     @property
     def is_from_run(self) -> bool:
@@ -149,9 +148,10 @@ class Origin:
             code = float(list(self._sorting.facies).index(selecting[0].name))
             return FaciesCodes(xr.Variable((), code), names, "")
         with warnings.catch_warnings(action="ignore", category=InputWarning):
-            again = Scenario(self.grid, self._sorting).build()[0]
-        if time := time_dimension(again):
-            again = again.isel({time: self._position_in(again[time])})
+            scenario = Scenario(self.grid, self._sorting, _CHUNK_CELLS)
+            time = scenario.inputs.time
+            date = self._position_in(scenario.inputs.grid[time]) if time else 0
+            again = scenario.state_to_browse(date)
         if not self._has_cells_of(again):
             raise InputError("the result no longer has the cells of its input")
         first = Path(self.grid.attrs["source_files"].splitlines()[0])
@@ -205,8 +205,8 @@ class Origin:
             config = config.scenario(str(name)) if self._scenarios else config
             raise_all([*config.faults, *(config.base or config).faults])
             with warnings.catch_warnings(action="ignore", category=InputWarning):
-                scenario = Scenario(self.grid, config)
-                if prod(layout_of(scenario.builder, CHUNK_CELLS).shape) > _MOST_SURVEYED:
+                scenario = Scenario(self.grid, config, _CHUNK_CELLS)
+                if prod(layout_of(scenario.builder, _CHUNK_CELLS).shape) > _MOST_SURVEYED:
                     return []
                 return [event for event in scan_cells(scenario)[0].findings if event.flag]
         except InputError:
