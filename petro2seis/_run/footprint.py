@@ -10,6 +10,7 @@ from math import prod
 
 from petro2seis._cube import intervals
 from petro2seis._cube.plan import CubePlan, block_shape
+from petro2seis._cube.sources.corner_depths import CHUNKS_AT_ONCE
 from petro2seis._dask import resident_bytes
 from petro2seis._netcdf.tasks import states_at_once
 from petro2seis._results import derived
@@ -36,7 +37,9 @@ class Footprint:
         held = max(self._held(each, workers) for each in self._scenarios)
         block = max(self._block(each, chunk_cells) for each in self._scenarios)
         loading = max((plan.source.nbytes for plan in self._plans), default=0)
-        loading += _READING_CORNERS * chunk_cells if loading else 0
+        if loading:
+            cells = min(chunk_cells, max(map(_cell_count, self._scenarios)))
+            loading += min(workers, CHUNKS_AT_ONCE) * _READING_CORNERS * cells
         each_process = BYTES_PER_PROCESS + self._resident
         if not in_processes:
             return each_process + max(loading, held + workers * block)
@@ -75,31 +78,28 @@ class Footprint:
 
     def _held(self, scenario: Scenario, workers: int) -> int:
         """What many blocks share: the cells of the states in hand, and their strain."""
-        size = 0
+        cells, dates = _cell_count(scenario), max(len(scenario.inputs.dates), 1)
+        state, columns = cells * _state_bytes(scenario), 0
         if scenario.builder.chain.passes:  # whole columns are cut from all the layers
-            read = sum(scenario.inputs.variable(field).nbytes for field in scenario.builder.fields)
-            size += _WEIGHING * _cell_count(scenario) + read
+            columns = cells * _input_bytes(scenario)
+        weighing = cells * _WEIGHING if columns else 0
         if scenario.plan is None:
-            return size
-        state = _cell_count(scenario) * _state_bytes(scenario)
+            return weighing + dates * columns
         state += scenario.strain_plan.state_bytes if scenario.strain_plan else 0
         state *= self._side_by_side
-        states = max(len(scenario.inputs.dates), 1)
-        states *= len(self.job.configs) // self._side_by_side if self.job.stacked else 1
-        return size + state * min(states, states_at_once(state, workers))
+        states = dates * len(self.job.configs) // self._side_by_side if self.job.stacked else dates
+        return weighing + (state + columns) * min(states, states_at_once(state, workers))
 
     def _block(self, scenario: Scenario, chunk_cells: int) -> int:
         """The most that one task needs: to convert cells, to make voxels, or to strain a slab."""
-        variables = map(scenario.inputs.variable, scenario.builder.fields)
-        a_cell = sum(2 * each.dtype.itemsize for each in variables) + _SORTING
-        a_cell += 2 * _state_bytes(scenario) + 4 * len(scenario.outputs)
+        results = 2 * _state_bytes(scenario) + 4 * len(scenario.outputs)
+        a_cell = 2 * _input_bytes(scenario) + _SORTING + results
         if scenario.inputs.geometry.has_corners:
             a_cell = max(a_cell, _READING_CORNERS)
         needs = [a_cell * min(chunk_cells, _cell_count(scenario))]
         if plan := scenario.plan:
             levels, rows, columns = block_shape(plan.geometry, plan.intervals_a_column, chunk_cells)
-            a_column = _WORKED_INTERVAL * plan.intervals_a_column
-            a_column += levels * (2 * _state_bytes(scenario) + 4 * len(scenario.outputs))
+            a_column = _WORKED_INTERVAL * plan.intervals_a_column + levels * results
             needs.append(rows * columns * a_column)
         if scenario.strain_plan:
             needs.append(scenario.strain_plan.slab_bytes)
@@ -113,6 +113,11 @@ def _cell_count(scenario: Scenario) -> int:
     variables = map(scenario.inputs.variable, scenario.builder.fields)
     sizes = {dim: size for each in variables for dim, size in each.sizes.items()}
     return prod(size for dim, size in sizes.items() if dim != scenario.inputs.time)
+
+
+def _input_bytes(scenario: Scenario) -> int:
+    """Of a cell at one date."""
+    return sum(scenario.inputs.variable(field).dtype.itemsize for field in scenario.builder.fields)
 
 
 def _state_bytes(scenario: Scenario) -> int:

@@ -1,12 +1,17 @@
 """The depths of a corner-point grid's corners, with those that neighbours share held once."""
 
-from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate, chain
 from typing import Any, NamedTuple
 
+import dask
 import dask.array as da
 import numpy as np
 
+from petro2seis._dask import thread_count
+
 CORNERS = ((0, 0), (0, 1), (1, 0), (1, 1))  # of a stack, along j and i
+CHUNKS_AT_ONCE = 2  # that are read side by side
 _CELLS_AT_ONCE = 2**18
 
 
@@ -27,43 +32,64 @@ class CornerDepths(NamedTuple):
         return self.edges[self.edges_of[tuple(stacks.T)]]
 
 
-def share_edges(corner_depth: Any, active: np.ndarray) -> CornerDepths:
-    """From a grid's `corner_depth`, which is read a few layers at a time."""
-    nz, ny, nx = active.shape
-    at_pillars = np.empty((ny + 1, nx + 1, nz, 2))
-    is_apart = np.zeros((ny, nx, len(CORNERS)), bool)
-    own_depths = []
-    for part, depths in _slabs(corner_depth, max(1, _CELLS_AT_ONCE // (ny * nx))):
-        shared = np.empty((len(depths), 2, ny + 1, nx + 1))
-        for dj, di in reversed(CORNERS):
-            shared[..., dj : dj + ny, di : di + nx] = depths[:, :, :, dj, :, di]
-        at_pillars[:, :, part] = shared.transpose(2, 3, 0, 1)
-        for corner, (dj, di) in enumerate(CORNERS):
-            own = depths[:, :, :, dj, :, di]
-            differs = (own != shared[..., dj : dj + ny, di : di + nx]) & active[part, None]
-            j, i = np.nonzero(differs.any(axis=(0, 1)))
-            is_apart[j, i, corner] = True
-            own_depths.append((part, (j, i, corner), own[..., j, i].transpose(2, 0, 1)))
+class _OwnDepths(NamedTuple):
+    """Corners that differ from their pillar's edge in some layers."""
 
+    corners: tuple[np.ndarray, np.ndarray, int]
+    """Their j, i and corner."""
+    layers: slice
+    depths: np.ndarray
+
+
+def share_edges(corner_depth: Any, active: np.ndarray) -> CornerDepths:
+    """From a grid's `corner_depth`. A lazy one is read a chunk at a time."""
+    nz, ny, nx = active.shape
+    at_pillars, step = np.empty((ny + 1, nx + 1, nz, 2)), max(1, _CELLS_AT_ONCE // (ny * nx))
+
+    def take_in(first: int, chunk: Any) -> list[_OwnDepths]:
+        (depths,) = dask.compute(chunk, scheduler="synchronous")
+        found = []
+        for start in range(0, len(depths), step):
+            part = slice(first + start, first + min(start + step, len(depths)))
+            found += _sort_out(depths[start : start + step], part, active, at_pillars)
+        return found
+
+    starts, chunks = [0], [corner_depth]
+    if isinstance(corner_depth, da.Array):
+        whole_layers = corner_depth.rechunk(dict.fromkeys(range(1, corner_depth.ndim), -1))
+        starts, chunks = [0, *accumulate(whole_layers.chunks[0])], whole_layers.to_delayed().flat
+    with ThreadPoolExecutor(min(CHUNKS_AT_ONCE, thread_count())) as pool:
+        apart = list(chain.from_iterable(pool.map(take_in, starts, chunks)))
+
+    is_apart = np.zeros((ny, nx, len(CORNERS)), bool)
+    for own in apart:
+        is_apart[own.corners] = True
     pillars = np.arange((ny + 1) * (nx + 1)).reshape(ny + 1, nx + 1)
     edges_of = np.stack([pillars[dj : dj + ny, di : di + nx] for dj, di in CORNERS], axis=-1)
     edges = at_pillars.reshape(pillars.size, nz, 2)
     if is_apart.any():
         edges = edges[np.append(pillars, edges_of[is_apart])]
         edges_of[is_apart] = np.arange(pillars.size, len(edges))
-        for part, corners, depths in own_depths:
-            edges[edges_of[corners], part] = depths
+        for own in apart:
+            edges[edges_of[own.corners], own.layers] = own.depths
     return CornerDepths(edges, edges_of)
 
 
-def _slabs(corner_depth: Any, step: int) -> Iterator[tuple[slice, np.ndarray]]:
-    """At most `step` layers at a time. Each chunk of a lazy array is read once."""
-    chunks: Iterable[np.ndarray] = [corner_depth]
-    if isinstance(corner_depth, da.Array):
-        whole_layers = corner_depth.rechunk(dict.fromkeys(range(1, corner_depth.ndim), -1))
-        chunks = (each.compute(scheduler="synchronous") for each in whole_layers.to_delayed().flat)
-    start = 0
-    for chunk in chunks:
-        for depths in np.split(chunk, range(step, len(chunk), step)):
-            yield slice(start, start + len(depths)), depths
-            start += len(depths)
+def _sort_out(
+    depths: np.ndarray, layers: slice, active: np.ndarray, at_pillars: np.ndarray
+) -> list[_OwnDepths]:
+    """Fill these layers of `at_pillars`, and give the corners that differ from them."""
+    _, ny, nx = active.shape
+    shared = np.empty((len(depths), 2, ny + 1, nx + 1))
+    shared[..., :ny, :nx] = depths[:, :, :, 0, :, 0]
+    shared[..., :ny, nx] = depths[:, :, :, 0, -1, 1]
+    shared[..., ny, :nx] = depths[:, :, -1, 1, :, 0]
+    shared[..., ny, nx] = depths[:, :, -1, 1, -1, 1]
+    at_pillars[:, :, layers] = shared.transpose(2, 3, 0, 1)
+    found = []
+    for corner, (dj, di) in enumerate(CORNERS[1:], start=1):
+        own = depths[:, :, :, dj, :, di]
+        differs = (own != shared[..., dj : dj + ny, di : di + nx]) & active[layers, None]
+        j, i = np.nonzero(differs.any(axis=(0, 1)))
+        found.append(_OwnDepths((j, i, corner), layers, own[..., j, i].transpose(2, 0, 1)))
+    return found
