@@ -244,8 +244,8 @@ def test_norne_on_parallel_pillars_gives_the_same_cube_as_shuffled_hexahedra(nor
 def test_norne_itself_differs_only_as_its_pillars_bend_the_faces(norne):
     """Between pillars that fan out, a corner-point face is not quite bilinear."""
     cube, expected = norne_cubes(norne)
-    error = abs(cube.vp.values / expected.vp.values - 1)[expected.vp != 2700]
-    assert error.mean() < 1e-4  # neighbouring cells differ by a tenth
+    error = abs(cube.vp.values / expected.vp.values - 1)
+    assert error.mean() < 3e-5  # a tenth of the voxels hold cells, which differ by a tenth
     assert np.mean(cube["flags"].values != expected["flags"].values) < 1e-3
 
 
