@@ -13,7 +13,6 @@ import dask
 import dask.array as da
 import dask.threaded
 import numpy as np
-import xarray as xr
 from dask._task_spec import Task, TaskRef, convert_legacy_graph
 from dask.array.core import normalize_chunks
 from dask.base import get_scheduler
@@ -24,7 +23,7 @@ from dask.system import CPU_COUNT
 from numpy.typing import DTypeLike
 
 CHUNK_CELLS = 1_500_000
-_HELD, _RESIDENT = "petro2seis_held", "petro2seis_resident"  # notes on a graph's layers
+_HELD, _IN_MEMORY = "petro2seis_held", "petro2seis_in_memory"  # notes on a graph's layers
 
 Slices = tuple[slice, ...]
 Tasks = dict[Any, Any]
@@ -62,19 +61,13 @@ def lazy_array(
 def in_memory(values: np.ndarray, chunks: Any) -> da.Array:
     """Wrap values that had to be parsed at once, without the copy that dask would make."""
     array = lazy_array(values.__getitem__, values.shape, values.dtype, chunks)
-    array.dask.layers[array.name].collection_annotations[_RESIDENT] = {array.name: values.nbytes}
+    array.dask.layers[array.name].collection_annotations[_IN_MEMORY] = {array.name: values.nbytes}
     return array
 
 
-def resident_bytes(variables: Iterable[xr.Variable]) -> int:
-    """Of the variables that are not lazy, and of what `in_memory` made for the others."""
-    graphs, size = [], 0
-    for variable in variables:
-        if variable.chunks is None:
-            size += variable.nbytes
-        else:
-            graphs.append(variable.data.__dask_graph__())
-    return size + _noted_bytes(HighLevelGraph.merge(*graphs), _RESIDENT)
+def in_memory_bytes(arrays: Iterable[da.Array]) -> int:
+    """Of the values behind these arrays that `in_memory` has wrapped."""
+    return _noted_bytes(HighLevelGraph.merge(*(array.dask for array in arrays)), _IN_MEMORY)
 
 
 def _noted_bytes(graph: HighLevelGraph, kind: str) -> int:

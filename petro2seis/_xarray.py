@@ -14,7 +14,13 @@ from xarray.backends import BackendArray, BackendEntrypoint, NetCDF4DataStore
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 from xarray.core import indexing
 
-__all__ = ["BackendEntrypoint", "netcdf_lock", "read_on_demand", "store_all_but_lazy_values"]
+__all__ = [
+    "BackendEntrypoint",
+    "is_loaded",
+    "netcdf_lock",
+    "read_on_demand",
+    "store_all_but_lazy_values",
+]
 
 OuterKey = tuple[int | slice | np.ndarray, ...]
 
@@ -44,6 +50,11 @@ def read_on_demand(variable: xr.Variable, read: Callable[[OuterKey], np.ndarray]
     `read` gets an integer, a slice or ascending indices for each axis. It must pickle.
     """
     variable.data = indexing.LazilyIndexedArray(_OnDemand(read, variable))
+
+
+def is_loaded(variable: xr.Variable) -> bool:
+    """Whether its values are in memory, rather than on dask or read on demand."""
+    return bool(variable._in_memory)
 
 
 class _SkipLazyValues:

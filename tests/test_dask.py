@@ -69,3 +69,11 @@ def test_each_block_s_tasks_are_fused_and_its_end_is_reported(ours, scheduler):
         ours.compute_here(tasks, list(calls), results.__setitem__)
         assert (ours.active_client(), ours.thread_count()) == (None, 2), MEND
     assert results == {("total", 0): 2 + 4, ("total", 2): 10 + 12}, MEND
+
+
+def test_notes_on_layers_outlast_later_steps(ours):
+    parsed = ours.in_memory(np.zeros(6), 2)
+    assert ours.in_memory_bytes([parsed[1:] + 1, parsed, da.ones(9)]) == 48, MEND
+    tasks = ours.SharedTasks("sum", sum, [], {(0,): ()}, [parsed], {parsed.name: 48})
+    arrays = [tasks.array(name, 0, float, ((1,),)) * 2 for name in "ab"]
+    assert ours.BlockGraph(arrays).held_bytes == 48, MEND

@@ -13,7 +13,7 @@ NAMES = """
     xarray.backends:BackendArray xarray.backends:BackendEntrypoint xarray.backends:NetCDF4DataStore
     xarray.backends.netCDF4_:NETCDF4_PYTHON_LOCK xarray.core.indexing:IndexingSupport.OUTER
     xarray.core.indexing:LazilyIndexedArray xarray.core.indexing:explicit_indexing_adapter
-    xarray:Dataset.dump_to_store
+    xarray:Dataset.dump_to_store xarray:Variable._in_memory
 """
 
 

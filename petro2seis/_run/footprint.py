@@ -11,12 +11,13 @@ from math import prod
 from petro2seis._cube import intervals
 from petro2seis._cube.plan import CubePlan, block_shape
 from petro2seis._cube.sources.corner_depths import CHUNKS_AT_ONCE
-from petro2seis._dask import resident_bytes
+from petro2seis._dask import in_memory_bytes
 from petro2seis._netcdf.tasks import states_at_once
 from petro2seis._results import derived
 from petro2seis._results.scenario import Scenario
 from petro2seis._run.clusters.scheduler import BYTES_PER_PROCESS
 from petro2seis._run.job import RunJob
+from petro2seis._xarray import is_loaded
 
 _SORTING = 40  # bytes a cell, to sort a chunk into facies
 _READING_CORNERS = 160  # a cell of a chunk, as its eight depths are read and widened
@@ -63,7 +64,9 @@ class Footprint:
     def _resident(self) -> int:
         """What stays for the whole run: input that was parsed at once, geometry and intervals."""
         grids = {id(each.grid): each.grid for each in self._scenarios}
-        size = sum(resident_bytes(grid.variables.values()) for grid in grids.values())
+        variables = [each for grid in grids.values() for each in grid.variables.values()]
+        size = sum(each.nbytes for each in variables if is_loaded(each))
+        size += in_memory_bytes(each.data for each in variables if each.chunks)
         for plan in self._plans:
             size += plan.source.nbytes + min(_interval_bytes(plan), intervals.MEMORY)
             size += _SIDE_MAPS * plan.structure.depths[..., 0].size if plan.structure else 0
