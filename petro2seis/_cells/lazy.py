@@ -92,9 +92,8 @@ def convert_cells(
             read_here[key] = variable
         else:
             passed[key], passed_dims[key] = layout.aligned(variable), variable.dims
-    work = _SharedWork(
-        ChunkTask(builder.chain), layout, passed_dims, read_here, dtype, strict, ranges
-    )
+    task = ChunkTask(builder.chain, is_held=builder.config.cube is not None)
+    work = _SharedWork(task, layout, passed_dims, read_here, dtype, strict, ranges)
 
     arguments = {}
     for position, slices in layout.blocks():

@@ -1,6 +1,6 @@
 """The work of one task: sort a chunk's cells into facies, and run each one's program."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from math import prod
 from typing import Any, NamedTuple
@@ -44,6 +44,8 @@ class ChunkTask:
     """Runs a chain on one block of cells."""
 
     chain: Chain
+    is_held: bool = False
+    """Whether the results stay in memory, as a cube's cells do. They then get no spare pages."""
 
     def convert(
         self,
@@ -61,8 +63,9 @@ class ChunkTask:
         size = prod(block.shape)
         counts = CellCounts(active=size)
         arrays, groups, sorting_flags = self.sort_cells(block, inputs, counts)
-        outputs = {name: allocate(size, dtype) for name in self.chain.names}
-        flags = allocate(size, FLAG_TYPE)
+        empty: Callable[..., np.ndarray] = np.empty if self.is_held else allocate
+        outputs = {name: empty(size, dtype) for name in self.chain.names}
+        flags = empty(size, FLAG_TYPE)
         if all(cells is not None for cells in groups):  # some cells may be in no facies
             flags.fill(0)
             for values in outputs.values():
