@@ -1,4 +1,4 @@
-"""A short use of each light extra, in the folder of a finished demo."""
+"""A short use of each light extra, and of pint, in the folder of a finished demo."""
 
 import base64
 import struct
@@ -19,9 +19,11 @@ IMAGE = """<VTKFile type="ImageData" byte_order="LittleEndian" compressor="vtkLZ
 
 def cluster_and_crs() -> xr.Dataset:
     settings = {"cube.crs": "EPSG:23031", "cube.spacing": [200, 200, 20]}
+    settings["frequency"] = "0.00003 MHz"  # a unit that only pint knows
     p2s.run("field.yaml", "coarse.nc", set=settings, scheduler="processes", workers=1)
     cube = xr.load_dataset("coarse.nc")
     assert "UTM zone 31N" in cube.attrs["crs_wkt"]
+    np.testing.assert_allclose(cube.attrs["frequency"], 30)
     return cube
 
 

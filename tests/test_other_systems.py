@@ -18,6 +18,7 @@ from petro2seis._base.target import check_target, replacing
 from petro2seis._calibrate import fitted_file
 from petro2seis._cli.main import main
 from petro2seis._config.scenarios import matches
+from petro2seis._engine import cache
 from petro2seis._export import staging
 from petro2seis._export.export import write_all
 from petro2seis._run.resources import cpu_count, memory_limit
@@ -71,10 +72,11 @@ def test_files_can_be_replaced_while_their_lazy_values_live(tmp_path, windows, m
     p2s.run(config, "out.nc", input="in.nc")
     lazy = [p2s.open_grid("in.nc"), p2s.convert(p2s.open_grid("in.nc"), config)]
     lazy.append(p2s.synth("out.nc", wavelet="ricker:30", time_to_top=2))
-    p2s.export(lazy[1], "rsf", output="rsf", date="2006-08-01")
+    p2s.export("out.nc", "rsf", output="rsf", date="2006-08-01", variables="ai")
+    p2s.synth("out.nc", output="sgy/a.sgy", wavelet="ricker:30", time_to_top=2)
     p2s.run(config, "out.nc", input="in.nc", overwrite=True)
     p2s.write(model(), "in.nc", overwrite=True)
-    assert sorted(os.listdir()) == ["in.nc", "out.nc", "rsf"]
+    assert sorted(os.listdir()) == ["in.nc", "out.nc", "rsf", "sgy"]
 
 
 @pytest.mark.parametrize("to", ["rsf", "vtk", "seissol", "sofi3d"])
@@ -111,6 +113,15 @@ def test_a_scenario_named_as_a_device_stops_the_run_before_any_file(tmp_path, wi
     with pytest.raises(p2s.InputError, match="keeps the name con"):
         p2s.run(config, tmp_path / "{scenario}.nc", input=model())
     assert names(tmp_path) == []
+
+
+def test_two_processes_store_one_kernel(tmp_path, windows, monkeypatch):
+    monkeypatch.setenv("PETRO2SEIS_CACHE", str(tmp_path))
+    stored = cache._store("kernel", "text")
+    with stored.open("rb"), monkeypatch.context() as patch:
+        patch.setattr(Path, "exists", lambda _: False)  # as it was a moment ago
+        assert cache._store("kernel", "text") == stored
+    assert names(tmp_path) == ["kernel.py"]
 
 
 def test_a_drive_that_is_absent(monkeypatch, tmp_path):

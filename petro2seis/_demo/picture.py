@@ -31,7 +31,7 @@ def draw(cube_file: Path, well: pd.DataFrame, picture_file: Path) -> None:
     axes["all"].plot(well["X (m)"] - CORNER[0], well["TVDSS (m)"], color="white", linewidth=1)
     for name in ("vp", "vs", "rho"):
         _panel(axes[name], close[name][-1], look_of(name, close[name].attrs).label, "viridis")
-    q = close[["qp", "qs"]].to_array()
+    q = close[["qp", "qs"]].to_dataarray()
     for name in ("qp", "qs"):
         scale = LogNorm(float(q.min()), float(q.max()))
         bar = _panel(

@@ -197,7 +197,10 @@ def _store(name: str, text: str) -> Path | None:
             path.parent.mkdir(parents=True, exist_ok=True)
             draft = path.with_suffix(f".{uuid.uuid4().hex}")
             draft.write_text(text, "utf-8")
-            draft.replace(path)
+            try:
+                draft.replace(path)
+            except PermissionError:  # on Windows, another process has stored it and is reading it
+                draft.unlink()
             _say("Compiling the models in use. This takes some seconds; later runs load the cache.")
         return path
     except (OSError, RuntimeError):

@@ -8,6 +8,7 @@ from pathlib import Path
 import xarray as xr
 
 from petro2seis._netcdf.write import write
+from petro2seis._readers.netcdf_file import keeping_files_open
 from petro2seis._readers.result import open_result
 
 MEMORY = 2**27  # bytes; more than this goes by way of a temporary file
@@ -35,7 +36,8 @@ def computed_once(state: xr.Dataset, names: Iterable[str], folder: Path) -> Iter
     existing = next(place for place in (folder, *folder.absolute().parents) if place.is_dir())
     with tempfile.TemporaryDirectory(".partial", ".export.", existing) as scratch:
         path = write(lazy.rename(numbered).drop_attrs(), Path(scratch) / "values.nc")
-        with open_result(path) as stored:
+        # The file is closed at this block's end, since Windows cannot delete an open one.
+        with keeping_files_open(), open_result(path) as stored:
             for name, number in numbered.items():
                 stored.variables[number].attrs = lazy[name].attrs
             yield state.assign({name: stored.variables[numbered[name]] for name in numbered})

@@ -18,6 +18,7 @@ from petro2seis._grid.result import files_behind, name_of
 from petro2seis._grid.states import dates_of
 from petro2seis._grid.upright import lateral_dims
 from petro2seis._netcdf.write import write_result
+from petro2seis._readers.netcdf_file import keeping_files_open
 from petro2seis._readers.result import open_result
 
 _DIFFERENCES = {"d_amplitude": "diff", "d_amplitude_aligned": "diff_aligned"}
@@ -54,7 +55,7 @@ def _write_segy(traces: xr.Dataset, path: Path, overwrite: bool, progress: bool)
     with tempfile.TemporaryDirectory(".partial", f".{path.stem[:40]}.", path.parent) as scratch:
         staged = Path(scratch) / path.with_suffix(".nc").name
         write_result(traces, staged, progress=progress)
-        with open_result(staged) as stored:
+        with keeping_files_open(), open_result(staged) as stored:
             if empty := int(stored["amplitude"].isel(twt=0).isnull().sum()):
                 warn(f"{empty:,} traces have no values in their columns, and hold zeros.")
             writers = {
