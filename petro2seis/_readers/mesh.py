@@ -108,7 +108,7 @@ def _node_counts(types: np.ndarray, path: Path | str) -> np.ndarray:
         code = types[unknown[0]]
         name = next((name for name, codes in _REFUSED.items() if code in codes), "unknown")
         raise InputError(
-            f"{path}: cell {unknown[0]} is {name} (VTK type {code}). Only hexahedra, wedges, "
+            f"{path}: cell {unknown[0] + 1} is {name} (VTK type {code}). Only hexahedra, wedges, "
             "pyramids and tetrahedra are read, and sections of quadrilaterals and triangles. "
             "Split the cells into these, as ParaView's filter Tetrahedralize does."
         )
@@ -116,8 +116,8 @@ def _node_counts(types: np.ndarray, path: Path | str) -> np.ndarray:
     if is_flat.any() and not is_flat.all():
         raise InputError(
             f"{path} has {counted(int(is_flat.sum()), 'flat cell')}, such as cell "
-            f"{is_flat.argmax()}, among solid ones. Fractures and boundary faces hold no rock: "
-            "save the solid cells alone."
+            f"{is_flat.argmax() + 1}, among solid ones. Fractures and boundary faces hold no "
+            "rock: save the solid cells alone."
         )
     return np.array([NODE_COUNTS.get(code, 0) for code in range(max(CellType) + 1)])[types]
 
@@ -129,14 +129,14 @@ def _check_indices(
     if (outside := is_given & ((cell_nodes < 0) | (cell_nodes >= nodes))).any():
         cell, corner = np.unravel_index(outside.argmax(), outside.shape)
         raise InputError(
-            f"{path} is damaged: cell {cell} has the node {cell_nodes[cell, corner]}, which is out "
-            f"of range. The file has {counted(nodes, 'node')}, numbered from 0."
+            f"{path} is damaged: cell {cell + 1} has the node {cell_nodes[cell, corner]}, which is "
+            f"out of range. The file has {counted(nodes, 'node')}, numbered from 0."
         )
     is_wanted = np.arange(cell_nodes.shape[1]) < counts[:, None]
     if (wrong := (is_given != is_wanted).any(axis=1) | (counts > cell_nodes.shape[1])).any():
         cell = wrong.argmax()
         raise InputError(
-            f"{path} is damaged: cell {cell} is a {CellType(types[cell]).name}, which has "
+            f"{path} is damaged: cell {cell + 1} is a {CellType(types[cell]).name}, which has "
             f"{counts[cell]} nodes, but lists {cell_nodes[cell, :12].tolist()}"
         )
 

@@ -44,7 +44,7 @@ def listed_cells(
     """Of an unstructured grid, in which each cell's points end at its item of `ends`."""
     counts = np.diff(ends, prepend=0)
     if (outside := np.flatnonzero((connectivity < 0) | (connectivity >= points))).size:
-        cell = np.searchsorted(ends, outside[0], side="right")
+        cell = np.searchsorted(ends, outside[0], side="right") + 1
         raise InputError(
             f"{path} is damaged: cell {cell} has the point {connectivity[outside[0]]}, which is "
             f"out of range. Its piece has {points} points, numbered from 0."
@@ -60,8 +60,8 @@ def listed_cells(
         is_wrong = np.where(codes[cells] == code, counts[cells] != count, counts[cells] < count)
         if (wrong := cells[is_wrong]).size:
             raise InputError(
-                f"{path} is damaged: cell {wrong[0]} has {counts[wrong[0]]} points, which does "
-                f"not suit its type, {codes[wrong[0]]}"
+                f"{path} is damaged: cell {wrong[0] + 1} has {counts[wrong[0]]} points, which "
+                f"does not suit its type, {codes[wrong[0]]}"
             )
         starts = ends[cells] - counts[cells]
         for corner in range(count):

@@ -60,7 +60,7 @@ def test_a_truncated_file_is_refused_when_it_is_opened(tmp_path, mode):
 @pytest.mark.parametrize("index", [8, -1, 2**40])
 def test_an_index_out_of_range(save, index):
     text = unstructured(CUBE, [[0, 1, 3, 4], [0, 1, 3, index]], [10, 10], {})
-    refused(save("a.vtu", text), f"cell 1 has the point {index}, which is out of range")
+    refused(save("a.vtu", text), f"cell 2 has the point {index}, which is out of range")
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_an_index_out_of_range(save, index):
     [
         (">8 16<", ">16 8<", "offsets fall"),
         (">8 16<", ">8 99999999999<", "more than 64 points"),
-        (">8 16<", ">7 16<", "cell 0 has 7 points"),
+        (">8 16<", ">7 16<", "cell 1 has 7 points"),
         (">0.1 0.2<", ">0.1<", "porosity has 1 values, but 2 are expected"),
         (">0.1 0.2<", ">0.1 0.2 x<", "porosity holds something that is no number"),
         (">12 12<", ">12 268<", "does not fit its type"),
