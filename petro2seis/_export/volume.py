@@ -129,6 +129,9 @@ class Cube(Volume):
         axes = xr.Dataset(
             coords={"x": self.x, "y": self.y, "z": ("z", self.z, {"positive": "down"})}
         )
+        # Only the attribute has the step of an axis with one node.
+        if len(stated := np.ravel(data.attrs.get("spacing", ()))) == 3:
+            axes.attrs["spacing"] = stated[[1, 0, 2]] if self._own("x") == "y" else stated
         self.dx, self.dy, self.dz = CubeGeometry.from_dataset(axes, self.source).spacing
         self.frame = frame_of(data)
 

@@ -234,6 +234,12 @@ def test_vtk(export, rotation):
         same([array.GetValue(n) for n in range(len(k))], ds[name].values.ravel())
 
 
+def test_vtk_keeps_the_step_of_an_axis_that_is_one_voxel_wide(export):
+    section = cube().isel(y=[0]).assign_attrs(spacing=np.array([10.0, 35, 4]))
+    header = (export(section, "vtk")[0] / "model.vti").read_bytes()
+    assert header.split(b'Spacing="')[1].split()[1] == b"35"
+
+
 def test_grdecl(export):
     xtgeo = pytest.importorskip("xtgeo")
     folder, _ = export(cells(), "grdecl")
