@@ -20,7 +20,7 @@ from petro2seis._readers.vtk.image import end_points, is_cube, with_cube_axes
 from petro2seis._readers.vtk.joined import JoinedCells
 from petro2seis._readers.vtk.links import LinkedFiles
 from petro2seis._readers.vtk.meanings import Meanings
-from petro2seis._readers.vtk.placing import FileAxes, StoredDepths, buried
+from petro2seis._readers.vtk.placing import DepthSigns, FileAxes, buried
 from petro2seis._readers.vtk.series import SnapshotSeries
 from petro2seis._readers.vtk.writers import OWN_EXPORT, writer_of
 
@@ -35,18 +35,21 @@ def read_vtk(paths: Sequence[Path], options: ReadOptions, chunk_cells: int) -> x
     writer = writer_of(names, piece.document.root.attrs.get("writer", ""))
     if is_cube(snapshots, writer is OWN_EXPORT, options):
         arrays = SeriesArrays(series, ValueLayout(dict(zip("zyx", piece.shape, strict=True)), None))
+        meanings = Meanings(arrays, writer)
         axes = FileAxes.settle(end_points(piece), None, writer, path, options)
         grid = with_cube_axes(xr.Dataset(), piece, axes)
     else:
         cells = JoinedCells(snapshots[0], [*series.fixed, *series.steps[:1]])
         arrays = SeriesArrays(series, ValueLayout({CELL: len(cells.types)}, cells.kept))
-        axes = FileAxes.settle(cells.points, _stored_depths(arrays, cells), writer, path, options)
+        meanings = Meanings(arrays, writer)
+        is_told = writer.is_z_certain or (options.grid.vertical and options.grid.z)
+        signs = _depth_signs(arrays, cells, None if is_told else meanings)
+        axes = FileAxes.settle(cells.points, signs, writer, path, options)
         nodes = axes.on_map(cells.points)
         indices = _exported_indices(arrays) if writer is OWN_EXPORT else cells.indices(nodes)
         grid = xr.Dataset(
             coords=mesh_coordinates(nodes, cells.corners, cells.types, path, indices=indices)
         )
-    meanings = Meanings(arrays, writer)
     dates = series.dates(writer.time_unit, writer.is_time_certain, options)
     if dates.size:
         grid = grid.assign_coords(time=dates)
@@ -71,11 +74,18 @@ def read_vtk(paths: Sequence[Path], options: ReadOptions, chunk_cells: int) -> x
     return buried(grid, meanings.roles.get("pore_pressure"), path)
 
 
-def _stored_depths(arrays: SeriesArrays, cells: JoinedCells) -> StoredDepths | None:
-    if "depth" not in arrays.names:
+def _depth_signs(
+    arrays: SeriesArrays, cells: JoinedCells, meanings: Meanings | None
+) -> DepthSigns | None:
+    """The pressure is read only if `meanings` is given."""
+    depth = arrays.first("depth") if "depth" in arrays.names else None
+    pressure, unit = None, ""
+    if meanings and (name := meanings.roles.get("pore_pressure")):
+        pressure, unit = arrays.first(name), meanings.units[name]
+    if depth is None and pressure is None:
         return None
     centres = [corner_means(along, cells.corners) for along in cells.points.T]
-    return StoredDepths(arrays.first("depth"), np.transpose(centres))
+    return DepthSigns(np.transpose(centres), depth, pressure, unit)
 
 
 def _exported_indices(arrays: SeriesArrays) -> np.ndarray | None:

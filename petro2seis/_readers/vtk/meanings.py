@@ -146,6 +146,8 @@ class Meanings:
         found = filter(None, map(_COMPONENT.fullmatch, self._bare))
         components = {(match[1] or match[2]).lower() for match in found}
         gases = components - {"h2o", "water", "brine", "nacl"}
+        if not components and "dissolved_co2" in self.roles:
+            return "co2"
         if components and not gases:
             return "steam"
         if len(gases) == 1 and (gas := _GASES.get(min(gases))):

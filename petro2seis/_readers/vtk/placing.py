@@ -1,5 +1,6 @@
 """From a file's own axes to map metres and depths, none of which the format states."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,15 +16,36 @@ from petro2seis._readers.vtk.writers import Writer
 
 _HYDROSTATIC = 0.0101  # MPa/m
 _TYPICAL_DEPTH = 2000  # m
+_PRESSURE_SCALES: tuple[float, ...] = (1e-6, 1e-3, 0.1, 1)  # to MPa, from Pa, kPa, bar and MPa
 # For each vertical axis, what becomes east, north and the vertical. None is a mirror image.
 _TURNS = {"x": [[0, 1, 0], [0, 0, 1], [1, 0, 0]], "y": [[1, 0, 0], [0, 0, -1], [0, 1, 0]]}
 
 
-class StoredDepths(NamedTuple):
-    """An array `depth` on the cells, beside the position of their centres on (cell, xyz)."""
+class DepthSigns(NamedTuple):
+    """What the cells hold that tells of depth, beside their centres on (cell, xyz)."""
 
-    depth: np.ndarray
     centres: np.ndarray
+    depth: np.ndarray | None
+    pressure: np.ndarray | None
+    """At the first date."""
+    pressure_unit: str
+
+    def hydrostatic(self, unit: str) -> dict[str, str]:
+        """The axes along which the pressure is that of a liquid at rest, and how each counts."""
+        if self.pressure is None or (is_known := np.isfinite(self.pressure)).sum() < 3:
+            return {}
+        pressure = self.pressure[is_known] - self.pressure[is_known].mean(dtype=float)
+        scales = _PRESSURE_SCALES
+        with suppress(InputError):
+            scales = (linear(self.pressure_unit, "MPa")[0],) if self.pressure_unit else scales
+        senses = {}
+        for axis, along in zip("xyz", self.centres[is_known].T, strict=True):
+            metres = (along - along.mean()) * linear(unit, "m")[0]
+            slope = metres @ pressure / (metres @ metres or np.inf)
+            is_straight = np.std(pressure - slope * metres) < 0.1 * np.std(pressure)
+            if is_straight and any(0.7 < abs(slope) * each / _HYDROSTATIC < 1.3 for each in scales):
+                senses[axis] = "down" if slope > 0 else "up"
+        return senses
 
 
 class FileAxes(NamedTuple):
@@ -39,7 +61,7 @@ class FileAxes(NamedTuple):
     def settle(
         cls,
         points: np.ndarray,
-        depths: StoredDepths | None,
+        signs: DepthSigns | None,
         writer: Writer,
         path: Path,
         options: ReadOptions,
@@ -47,13 +69,14 @@ class FileAxes(NamedTuple):
         """By the user's word, then by the file's evidence, and else assumed with a warning."""
         if not (abs(points) < 1e30).all():
             raise InputError(f"{path} is damaged: some of its points are not finite")
-        vertical = options.grid.vertical or _vertical_axis(points, writer, path)
-        axis = "xyz".index(vertical)
         is_metric = writer.name and not options.grid.length_unit
         unit = "m" if is_metric else settle_length_unit([], path, options).unit
-        datums = _datums(depths, axis, np.ptp(points[:, axis])) if depths else {}
+        senses = signs.hydrostatic(unit) if signs else {}
+        vertical = options.grid.vertical or _vertical_axis(points, senses, writer, path)
+        axis = "xyz".index(vertical)
+        datums = _datums(signs, axis, np.ptp(points[:, axis])) if signs else {}
         z = options.grid.z or min(datums, key=lambda sense: abs(datums[sense]), default=None)
-        z = z or _sense(points[:, axis], vertical, writer, path)
+        z = z or _sense(points[:, axis], vertical, senses.get(vertical), writer, path)
         if datum := datums.get(z, 0.0):
             log.info(f"by its array depth, {vertical} = 0 of {path.name} lies at {datum:g} {unit}")
         return cls(vertical, z, unit, datum)
@@ -65,8 +88,14 @@ class FileAxes(NamedTuple):
         return np.asarray((turned * [1, 1, sign] + [0, 0, self.datum]) * linear(self.unit, "m")[0])
 
 
-def _vertical_axis(points: np.ndarray, writer: Writer, path: Path) -> str:
-    if np.ptp(points[:, 2]) or writer.is_z_certain:
+def _vertical_axis(points: np.ndarray, senses: dict[str, str], writer: Writer, path: Path) -> str:
+    usual = "z" if np.ptp(points[:, 2]) or writer.is_z_certain else "y"
+    if senses and usual not in senses and not writer.is_z_certain:
+        raise InputError(
+            f"{path}: its pressure is hydrostatic along {min(senses)}, and not along {usual}. Say "
+            f"which is vertical: set input.grid.vertical to {min(senses)} or {usual}."
+        )
+    if usual == "z":
         return "z"
     assume(
         "grid.vertical",
@@ -77,11 +106,13 @@ def _vertical_axis(points: np.ndarray, writer: Writer, path: Path) -> str:
     return "y"
 
 
-def _datums(depths: StoredDepths, axis: int, height: float) -> dict[str, float]:
+def _datums(signs: DepthSigns, axis: int, height: float) -> dict[str, float]:
     """For each sense in which the axis follows the array `depth`, how far that is from it."""
+    if signs.depth is None:
+        return {}
     datums = {}
     for sense, sign in (("down", 1), ("up", -1)):
-        gaps = depths.depth - sign * depths.centres[:, axis]
+        gaps = signs.depth - sign * signs.centres[:, axis]
         if np.isfinite(gaps).all() and np.ptp(gaps) <= 0.01 * height:
             gap = float(np.median(gaps))
             datums[sense] = gap if abs(gap) > 0.01 * height else 0.0
@@ -89,10 +120,12 @@ def _datums(depths: StoredDepths, axis: int, height: float) -> dict[str, float]:
     return {sense: gap for sense, gap in datums.items() if len(datums) == 1 or not gap}
 
 
-def _sense(levels: np.ndarray, vertical: str, writer: Writer, path: Path) -> str:
+def _sense(
+    levels: np.ndarray, vertical: str, by_pressure: str | None, writer: Writer, path: Path
+) -> str:
     if writer.z and writer.is_z_certain:
         return writer.z
-    z = writer.z or ("down" if levels.min() > 0 else "up")
+    z = by_pressure or writer.z or ("down" if levels.min() > 0 else "up")
     meaning = "a depth" if z == "down" else "an elevation"
     assume(
         "grid.z",

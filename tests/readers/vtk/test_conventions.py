@@ -39,6 +39,7 @@ def days(grid):
         (OPM, "water gas", None),
         (DUMUX | {"x^H2_gas": [1, 1], "x^H2O_gas": [0, 0]}, "water gas", "hydrogen"),
         (DUMUX | {"x^CH4_gas": [1, 1]}, "water gas", "methane"),
+        (DUMUX | {"X^CO2_liq": [0, 0.03]}, "water gas", "co2"),
         (DUMUX | {"x^H2O_gas": [1, 1]}, "water gas", "steam"),
         (DUMUX | {"x^CO2_gas": [1, 1], "x^CH4_gas": [0, 0]}, "water gas", None),
         ({"p_aq": [2e7, 2e7], "S_aq": [1, 0.3], "S_napl": [0, 0.7]}, "oil water", None),
@@ -122,6 +123,28 @@ def test_an_array_of_depths_gives_the_sense_and_the_datum(save):
     grid = open_grid(save("a.vtu", column({"depth": [2015, 2005]}, z=0)))
     assert_allclose(grid.z, [2015, 2005])
     assert set(settings_read_with(grid)) == {"grid.length_unit"}
+
+
+def tower(arrays, axes=(0, 1, 2)):
+    """Three boxes of 10 m, from 5 m up the last of `axes`."""
+    points = np.array([10 * np.add(corner, (0, 0, k + 0.5)) for k in range(3) for corner in CUBE])
+    return unstructured(points[:, np.argsort(axes)], np.arange(24).reshape(3, 8), [12] * 3, arrays)
+
+
+def test_a_hydrostatic_pressure_tells_which_way_is_down(save):
+    pressure = np.array([2.02e7, 2.01e7, 2e7])
+    for arrays in ({"Pressure": pressure}, {"Pressure": pressure / 1e5}):
+        assert open_grid(save("a.vtu", tower(arrays))).attrs["stored_z"] == "up"
+    assert open_grid(save("a.vtu", tower({"p_liq": pressure[::-1]}))).attrs["stored_z"] == "down"
+    driven = {"Pressure": [2.2e7, 2.15e7, 2.1e7]}  # by a flow, and not by its weight
+    assert open_grid(save("a.vtu", tower(driven))).attrs["stored_z"] == "down"
+
+
+def test_a_pressure_that_is_hydrostatic_along_y_needs_the_vertical_stated(save):
+    path = save("a.vtu", tower({"p_liq": [2.02e7, 2.01e7, 2e7]}, (0, 2, 1)))
+    with pytest.raises(InputError, match=r"set input\.grid\.vertical to y or z"):
+        open_grid(path)
+    assert_allclose(np.diff(open_grid(path, grid={"vertical": "y"}).z), -10)
 
 
 def test_a_model_above_the_datum_goes_where_its_pressure_is_hydrostatic(save):
