@@ -5,6 +5,7 @@ from math import ceil, isnan
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, warn
@@ -24,6 +25,16 @@ _PROBES = 40  # of a sea bed, along x and y
 _SLOPES = (0.1, 1.5)  # m/s per m, that a trend is kept within
 
 
+def has_shapes(grid: xr.Dataset) -> bool:
+    """Whether the grid has cells that a cube could cut."""
+    geometry = geometry_of(grid)
+    return bool(geometry.has_corners or geometry.is_mesh or horizontal_axes(_on_the_map(grid)))
+
+
+def _on_the_map(grid: xr.Dataset) -> xr.Dataset:
+    return with_both_map_axes(grid) if len(geometry_of(grid).dims) == 2 else grid
+
+
 class Earth:
     """What lies around a model, as far as a water depth and wells tell."""
 
@@ -31,25 +42,22 @@ class Earth:
         self, guesses: Guesses, sea_bed: float | Path | None, wells: Sequence[GivenWell]
     ) -> None:
         grid, depth = guesses.grid, guesses.real_depth
-        geometry = geometry_of(grid)
-        if len(geometry.dims) == 2:
-            grid = with_both_map_axes(grid)
-        has_shapes = geometry.has_corners or geometry.is_mesh or horizontal_axes(grid)
-        self.can_have_cube = bool(depth and has_shapes)
+        self.can_have_cube = bool(depth) and has_shapes(grid)
         self.has_cube = self.can_have_cube and (sea_bed is not None or bool(wells))
         self.water_depth = 0.0
         """What burial counts from: the shallowest point of the sea bed."""
         self.overburden_wells: list[GivenWell] = []
         """Those with logs above the model, the longest first."""
         if sea_bed is not None and not self.can_have_cube:
-            lack = "is at no depth that fits its pressure" if has_shapes else "has no cells to cut"
+            lack = "no depth that fits its pressure" if has_shapes(grid) else "no cells to cut"
             raise InputError(
-                f"{argument('water_depth')} asks for a cube, but the input {lack}. Leave it out"
-                + (", or move the model down with grid.shift." if has_shapes else ".")
+                f"{argument('water_depth')} asks for a cube, but the input has {lack}. "
+                "Leave it out."
             )
         if not (depth and self.has_cube):
             return
         self._sea_bed, self._margin, self._top = sea_bed, _MARGIN, depth.low
+        grid = _on_the_map(grid)
         spans = extent(grid)
         self._box = np.array([spans.get(axis, [0, 0]) for axis in "xy"])
         self._voxels = Voxels(grid, self._box)

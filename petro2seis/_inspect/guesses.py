@@ -18,7 +18,7 @@ from petro2seis._inspect.lines import Line, guess, quoted
 from petro2seis._inspect.statistics import Statistics, statistics
 from petro2seis._readers.storage import named_gas, stored_gas
 
-_LITHOSTATIC, HYDROSTATIC = 0.0226, 0.0101  # MPa/m
+LITHOSTATIC, HYDROSTATIC = 0.0226, 0.0101  # MPa/m
 TYPICAL_BURIAL = 2000  # m, for an input with no real depth
 _CLEAN_SAND, _PURE_CLAY = 15, 150  # their gamma ray, in API units
 # For a variable with no usable unit: the likely unit, by the least typical value that suggests it.
@@ -50,7 +50,7 @@ class Guesses:
 
     def __init__(self, grid: xr.Dataset) -> None:
         self.grid = grid
-        self.water_depth, self.rock_gradient = 0.0, _LITHOSTATIC  # m and MPa/m
+        self.water_depth, self.rock_gradient = 0.0, LITHOSTATIC  # m and MPa/m
         self.found = standard_names(grid)
         for standard, name in list(self.found.items()):
             if {STANDS_FOR, "unreadable"} <= set(grid[name].attrs):  # several arrays could be it
@@ -146,6 +146,11 @@ class Guesses:
         name = self.found.get("pore_pressure")
         return name if name in self.numeric else None
 
+    @property
+    def typical_pressure(self) -> float:
+        """Of the pores, in MPa; 0 if the grid has none."""
+        return self.typical(self._pressure, "MPa") if self._pressure else 0
+
     def _overburden(self) -> int:
         """In MPa: above the pore pressures, except for any that stray far from the rest."""
         if not self._pressure:
@@ -163,8 +168,7 @@ class Guesses:
         depth = depth_statistics(self.grid)
         if not depth or not depth.defined or depth.low < 0 or not 100 < depth.typical < 9000:
             return None
-        pressure = self.typical(self._pressure, "MPa") if self._pressure else 0
-        return depth if pressure < 0.85 * _LITHOSTATIC * depth.typical else None
+        return depth if self.typical_pressure < 0.85 * LITHOSTATIC * depth.typical else None
 
     @property
     def burial(self) -> str:

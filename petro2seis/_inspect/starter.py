@@ -8,8 +8,9 @@ from pathlib import Path
 from petro2seis._base.errors import InputError, warn
 from petro2seis._grid.axes import date_text, missing_dates, time_dimension
 from petro2seis._grid.kind import geometry_of
+from petro2seis._inspect.burial import buried
 from petro2seis._inspect.contents import depth_statistics
-from petro2seis._inspect.earth import Earth
+from petro2seis._inspect.earth import Earth, has_shapes
 from petro2seis._inspect.fluids import fluid_lines, fluid_variables, has_volatile_oil
 from petro2seis._inspect.guesses import Guesses
 from petro2seis._inspect.lines import Line, guess, quoted, rendered, seen_from, under
@@ -101,6 +102,9 @@ class Starter:
         if "missing_value" not in opened.stated | opened.assumed and (marker := guesses.marker()):
             guesses = Guesses(without_missing(opened.grid, marker))
             opened = opened._replace(assumed=opened.assumed | {"missing_value": marker})
+        if water_depth is not None and not guesses.real_depth and has_shapes(guesses.grid):
+            opened = buried(opened, guesses, water_depth, is_placed=bool(wells))
+            guesses = Guesses(opened.grid)
         self._guesses, self._opened, self._config = guesses, opened, config
         self._types = RockTypes(guesses)
         if not (self._types.variable or guesses.porosity or set(guesses.found) - {"depth"}):

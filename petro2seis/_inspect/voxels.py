@@ -6,7 +6,9 @@ from math import ceil, prod
 import numpy as np
 import xarray as xr
 
-from petro2seis._cube.placement import source_of
+from petro2seis._config.cube import CubeSection
+from petro2seis._cube.placement import count_samples, place_cube, source_of
+from petro2seis._cube.volume import volume_ratio
 from petro2seis._grid.kind import geometry_of
 from petro2seis._grid.mesh_extent import MeshExtent
 from petro2seis._grid.regular import MapFrame
@@ -15,6 +17,8 @@ from petro2seis._inspect.lines import Line
 _STEPS = (1, 2, 5, 10, 25, 50, 100, 200, 500)  # m
 _WIDTH, _HEIGHT = 25, 5  # m, of a voxel, unless the model is too large or too small for that
 _FEWEST_ACROSS = 10  # voxels, over a small model
+_ENOUGH_ACROSS = 100  # voxels; half of one at each side is then 1% of the volume
+_MOST_LINES, _VOLUME_ERROR = 16, 0.019  # along a voxel; and just within the check's limit
 _MOST_VOXELS = 20e6
 _ADVICE = "m; set what your solver needs"
 
@@ -23,7 +27,7 @@ class Voxels:
     """`centres` is the box around the cells' centres on the map, as (x or y, low or high)."""
 
     def __init__(self, grid: xr.Dataset, centres: np.ndarray) -> None:
-        self._lengths = np.ptp(centres, axis=1)
+        self._grid, self._lengths = grid, np.ptp(centres, axis=1)
         self._rotation, self._finest = 0.0, _WIDTH
         self.depths: list[float] = []
         """The top and base of a mesh, whose outer cells may reach far beyond their centres."""
@@ -48,6 +52,7 @@ class Voxels:
         volume = prod(self._lengths + 2 * margin) * base
         width = _least_step(self._finest, np.sqrt(volume / _HEIGHT / _MOST_VOXELS))
         yield Line("spacing", f"[{width}, {width}, {_HEIGHT}]", _ADVICE)
+        yield from self._columns((width, width, _HEIGHT), base)
         yield Line("depth", f"[0, {base}]")
         yield Line("margin", margin)
         yield Line("sides", "extend", "the layers go on beyond the model, filled with brine")
@@ -59,10 +64,28 @@ class Voxels:
         """
         length, width = self._lengths
         step = _least_step(_step_within(length / 4, _HEIGHT), np.sqrt(length * base / _MOST_VOXELS))
-        yield Line("spacing", f"[{step}, {max(step, ceil(width - 1e-3))}, {step}]", _ADVICE)
+        spacing = step, max(step, ceil(width - 1e-3)), step
+        yield Line("spacing", list(spacing), _ADVICE)
+        yield from self._columns(spacing, base)
         if rotation := round(self._rotation, 6):
             yield Line("rotation", f"{rotation:.10g}", "along the section")
         yield Line("depth", f"[0, {base}]")
+
+    def _columns(self, spacing: tuple[int, int, int], base: int) -> Iterator[Line]:
+        """More lines in a voxel, if the usual ones would miss the volume of a small model."""
+        axes = 1 if self._is_section else 2
+        if (self._lengths / spacing[:2])[:axes].min() > _ENOUGH_ACROSS:
+            return
+        rotation = self._rotation if self._is_section else 0
+        section = CubeSection(spacing=spacing, depth=(0, base), rotation=rotation)
+        source, geometry = place_cube(self._grid, section)
+        usual = count_samples(source, geometry)
+        for factor in range(1, _MOST_LINES // max(usual) + 1):
+            lines = factor * usual[0], usual[1] if self._is_section else factor * usual[1]
+            if abs(volume_ratio(source, geometry, lines) - 1) < _VOLUME_ERROR:
+                if factor > 1:
+                    yield Line("columns", list(lines), "lines a voxel, to keep the model's volume")
+                return
 
 
 def _step_within(length: float, usual: int) -> int:

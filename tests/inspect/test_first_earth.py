@@ -42,6 +42,41 @@ def write_log(name, top, base, **columns):
     return log.set_index("TVDSS")
 
 
+def box(depth, pressure, width=300):
+    """Four by four by two cells."""
+    along = (np.arange(4) + 0.5) * width / 4
+    axes = {"z": ("z", [depth - 5.0, depth + 5], {"positive": "down"}), "y": along, "x": along}
+    ones = xr.Variable(("z", "y", "x"), np.ones((2, 4, 4)))
+    grid = xr.Dataset({"porosity": 0.2 * ones, "pore_pressure": pressure * ones}, axes)
+    grid.pore_pressure.attrs["units"] = "MPa"
+    return grid
+
+
+def test_a_model_too_shallow_for_its_pressure_is_moved_to_where_that_is_hydrostatic():
+    with pytest.warns(p2s.InputWarning, match="moved down by 1700 m"):
+        config = p2s.init(box(300, 20), water_depth=0)
+    assert "shift: [0, 0, 1700]" in next(n for n in str(config).splitlines() if "GUESS: the" in n)
+    assert config.cube.depth[1] > 2010
+
+
+@pytest.mark.parametrize(
+    ("pressure", "settings", "shift"),
+    [(6.3, {}, "[0, 0, 400]"), (20, {"grid.shift": [5, 0, 100]}, "[5.0, 0.0, 1700]")],
+    ids=["overpressured", "placed by the user"],
+)
+def test_a_depth_that_may_be_true_is_not_moved_unasked(pressure, settings, shift):
+    with pytest.raises(p2s.InputError) as refusal:
+        p2s.init(box(300, pressure), water_depth=0, set=settings)
+    assert f"'grid.shift': {shift}" in str(refusal.value)
+
+
+def test_a_first_cube_keeps_the_volume_of_a_model_that_ends_inside_its_voxels():
+    grid = box(2000, 20, width=213)  # 8.5 voxels
+    config = p2s.load_config(p2s.init(grid, water_depth=0), {"cube.margin": 25})
+    checks = json.loads(xr.load_dataset(p2s.run(config, input=grid)).checks)
+    assert next(each["value"] for each in checks if each["name"] == "volume") == approx(1, 0.02)
+
+
 def test_a_water_depth_gives_a_marine_model_for_a_solver(cli):
     assert cli("init", "CASE.DATA", "--water-depth", "300", "-o", "case.yaml").status == 0
     cube = cube_of("case.yaml")
