@@ -94,6 +94,18 @@ def test_the_cube_is_that_of_the_twin_with_strain_sides_and_the_weight_of_the_ba
     assert_same(found, expected, rtol=0.02)
 
 
+@pytest.mark.parametrize(
+    ("overburden", "is_idle"), [({"model": "column_weight"}, False), (25, True)]
+)
+def test_a_sea_above_the_cube_is_unused_only_if_it_is_not_weighed(
+    mesh, tmp_path, overburden, is_idle
+):
+    layers = [{"facies": "sea", "base": 100}, {"facies": "shale"}]
+    cube = {"spacing": [50, 50, 10], "background": layers}
+    path = p2s.run(config(overburden=overburden, cube=cube), tmp_path / "out.nc", input=mesh)
+    assert ("cube.background.0" in xr.load_dataset(path).checks) == is_idle
+
+
 def test_tetrahedra_carry_the_weight_of_the_rock_above_them(grid):
     mesh = as_mesh(grid.assign(porosity=0 * grid.porosity + 0.2), 10)
     overburden = {"model": "column_weight", "top_stress": 20, "fill_density": 2320}

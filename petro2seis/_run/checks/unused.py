@@ -150,11 +150,19 @@ def _of_cube(scenario: Scenario, config: Config) -> Effects:
     if config.cube.strain:
         yield ("cube", "strain"), bool(scenario.inputs.time or config.base)
     cube_top, cube_base = scenario.plan.geometry.bounds[2]
+    # What lies above the cube still weighs on the model, and a sea there sets the free surface.
+    weights = (choice for record in scenario.records for choice in record.columns.values())
+    is_weighed = any(
+        "top_stress" in choice.model.parameters and choice["top_stress"] is None
+        for choice in weights
+    )
     tops = [None, *(layer.base for layer in layers)]
     for position, (top, layer) in enumerate(zip(tops, layers, strict=False)):
         is_above = isinstance(layer.base, float) and layer.base <= cube_top
         is_below = isinstance(top, float) and top >= cube_base
-        yield ("cube", "background", str(position)), not (is_above or is_below)
+        sets_surface = position == 0 and config.cube.strain is not None
+        has_effect = (is_weighed or sets_surface) if is_above else not is_below
+        yield ("cube", "background", str(position)), has_effect
         for name in THOMSEN:
             yield ("cube", "background", str(position), "file", name), name in medium.properties
 
