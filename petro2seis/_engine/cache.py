@@ -24,10 +24,15 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
 
 from petro2seis._base.errors import log
-from petro2seis._engine.llvm import COMPILE_ERRORS, INTERPRETED, as_function, host_cpu
+from petro2seis._engine.llvm import (
+    COMPILE_ERRORS,
+    INTERPRETED,
+    as_function,
+    host_cpu,
+    inline_in_callers,
+)
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -40,7 +45,8 @@ _LOCK = threading.RLock()
 def kernel(function: F) -> F:
     """Let compiled code call this function, and inline it there."""
     _fingerprint(function.__module__)  # now, so that the hash is of the text that was imported
-    return register_jitable(error_model="numpy", forceinline=True)(function)
+    inline_in_callers(function)
+    return function
 
 
 class compiled:
@@ -99,7 +105,7 @@ def _kind(arg: Any) -> Any:
 
 
 def build(text: str, function: Callable[..., Any], compiler: Callable[..., Any]) -> Any:
-    """Compile `entry`, which `text` defines in terms of `function`, or load it from the cache."""
+    """Compile `entry`, which `text` defines to stand for `function`, or load it from the cache."""
     facts = list(frozen(function, set()))
     key = hashlib.sha256(f"{text}{facts}{_platform()}".encode()).hexdigest()[:24]
     stem = "p2s_" + re.sub(r"\W", "", function.__name__)
@@ -108,7 +114,6 @@ def build(text: str, function: Callable[..., Any], compiler: Callable[..., Any])
     with _LOCK, _without_collection():
         path = None if INTERPRETED or None in facts else _store(name, text)
         module = sys.modules.setdefault(name, types.ModuleType(name))
-        module.__dict__["function"] = function
         exec(compile(text, str(path or name), "exec"), module.__dict__)
         if path:
             for _attempt in range(2):

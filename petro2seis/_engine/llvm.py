@@ -18,8 +18,15 @@ import numba
 import numpy as np
 from llvmlite import binding, ir
 from numba import types
-from numba.core import caching, ccallback, cgutils, config, errors, serialize
+from numba.core import caching, ccallback, cgutils, codegen, compiler, config, errors, serialize
+from numba.core.dispatcher import _FunctionCompiler
+from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
+from numba.core.targetconfig import ConfigStack
+from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic
+
+from petro2seis._base.stopping import give_up_if_stopping
 
 F = TypeVar("F", bound=Callable[..., Any])
 Layout = TypeVar("Layout")
@@ -222,14 +229,96 @@ def prefetch(address: int) -> None:
     """Ask for the cache line at an address. It is only a hint, so any address is safe."""
 
 
-# Loops over cells, with the C signature `void(n, addresses)`.
+# Compilation. Left to itself, numba wraps, optimises and turns into machine code every function
+# that it meets, and then does so again in each caller. Here that is done once, for the entry point.
 
 
-class _PlainLoop(NamedTuple):
-    address: int
+class _InlinedLibrary(codegen.JITCodeLibrary):
+    """The code of a kernel, which stays as LLVM's instructions until an entry point takes it in."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
 
 
-_PLAIN_LOOPS: dict[int, Callable[..., None]] = {}
+class _EntryLibrary(codegen.JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+
+class _Pipeline(compiler.Compiler):
+    """numba's passes, less those that fuse expressions on arrays."""
+
+    library: Any = _EntryLibrary
+
+    def define_pipelines(self) -> list[Any]:
+        give_up_if_stopping()
+        state = self.state
+        state.library = self.library(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.enable_object_caching()
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [p for p in pipeline.passes if p[0].name() != "nopython_rewrites"]
+        return [pipeline]
+
+
+class _InlinedPipeline(_Pipeline):
+    library = _InlinedLibrary
+
+
+class _KernelCompiler(_FunctionCompiler):
+    def _customize_flags(self, flags: Any) -> Any:
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+        return flags
+
+
+def _kernel_compiler(function: Callable[..., Any], **options: Any) -> Any:
+    options |= {"nopython": True, "error_model": "numpy", "forceinline": True}
+    return _KernelCompiler(function, cpu_target, options, {}, _InlinedPipeline)
+
+
+@cache
+def _compile_kernel(function: Callable[..., Any], args: tuple[Any, ...], fused: bool) -> Any:
+    """A kernel borrows its arrays, so it counts no references unless it makes or returns one."""
+    fastmath = {"contract"} if fused else False
+    context = cpu_target.target_context
+    try:
+        result = _kernel_compiler(function, fastmath=fastmath, _nrt=False).compile(args, None)
+        borrows = not context.data_model_manager[result.signature.return_type].contains_nrt_meminfo()
+    except (errors.NumbaError, RuntimeError):
+        borrows = False
+    if not borrows:
+        result = _kernel_compiler(function, fastmath=fastmath, _nrt=True).compile(args, None)
+    context.insert_user_function(result.fndesc, result.fndesc, [result.library])
+    return result
+
+
+def _widened(kind: Any) -> Any:
+    """One version of a kernel then serves integers of every size."""
+    return types.int64 if isinstance(kind, types.Integer) and kind.bitwidth < 64 else kind
+
+
+def inline_in_callers(function: Callable[..., Any]) -> None:
+    """Let compiled code call a function. It fuses multiply-adds if its caller does."""
+
+    class Call(AbstractTemplate):
+        key = staticmethod(function)
+
+        def generic(self, args: Any, keywords: Any) -> Any:
+            parameters, args = _kernel_compiler(function).fold_argument_types(args, keywords)
+            caller = ConfigStack.top_or_none()
+            fused = bool(caller and caller.fastmath)
+            self.result = _compile_kernel(function, tuple(map(_widened, args)), fused)
+            return self.result.signature.replace(pysig=parameters)
+
+        def get_impl_key(self, signature: Any) -> Any:
+            return self.result.fndesc
+
+    infer_global(function, types.Function(Call))
 
 
 class _WithChecksum(caching.CompileResultCacheImpl):
@@ -249,17 +338,34 @@ class _WithChecksum(caching.CompileResultCacheImpl):
 class _CheckedCache(caching.FunctionCache):
     _impl_class = _WithChecksum
 
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Machine code needs numba's runtime, but none of the imports that compilation does."""
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
+
 
 def as_function(
     function: Callable[..., Any], signature: tuple[Any, ...], cache: bool = False, **options: Any
 ) -> Any:
     """Compile a function for one signature, to be called from Python without the GIL."""
-    dispatcher = numba.njit(nogil=True, **options)(function)
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, pipeline_class=_Pipeline, **options)(
+        function
+    )
     if cache:
         dispatcher._cache = _CheckedCache(function)
     dispatcher.compile(signature)
     dispatcher.disable_compile()
     return dispatcher
+
+
+# Loops over cells, with the C signature `void(n, addresses)`.
+
+
+class _PlainLoop(NamedTuple):
+    address: int
+
+
+_PLAIN_LOOPS: dict[int, Callable[..., None]] = {}
 
 
 def as_loop(entry: Callable[..., None], cache: bool = False, **options: Any) -> Any:
@@ -268,7 +374,8 @@ def as_loop(entry: Callable[..., None], cache: bool = False, **options: Any) -> 
         _PLAIN_LOOPS[id(entry)] = entry
         return _PlainLoop(id(entry))
     signature = (types.int64, types.CPointer(types.int64)), types.void
-    loop: Any = ccallback.CFunc(entry, signature, {}, {"fastmath": {"contract"}, **options})
+    options |= {"fastmath": {"contract"}, "_nrt": False}
+    loop: Any = ccallback.CFunc(entry, signature, {}, options, _Pipeline)
     if cache:
         loop._cache = _CheckedCache(entry)
     loop.compile()
@@ -313,29 +420,97 @@ class _LoopIdentity(ir.values.MDValue):
     __hash__, __eq__ = object.__hash__, object.__eq__
 
 
-def _lower_each_cell(typing: Any, body: Any, n: Any, args: Any) -> Any:
-    inner = body.get_call_type(typing, (types.int64, *args), {})
+@dataclasses.dataclass(frozen=True)
+class Slot:
+    """An argument of a kernel, at the address that has this index in a loop's list."""
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        _, count, packed = values
-        run, module = context.get_function(body, inner), builder.module
-        arguments = cgutils.unpack_tuple(builder, packed)
-        with cgutils.for_range(builder, count) as cells:
-            run(builder, [cells.index, *arguments])
-            latch = builder.block
-        width = module.add_metadata(["llvm.loop.vectorize.width", ir.IntType(32)(vector_width())])
-        latch.terminator.set_metadata("llvm.loop", _LoopIdentity(module, [width]))
-        return context.get_dummy_value()
-
-    return types.void(body, types.int64, args), emit
+    index: int
+    kind: str  # "cell" for a value a cell, "constant" for one value, "table" for the pointer
 
 
-@_compiled_as(_lower_each_cell)
-def each_cell(body: Callable[..., None], n: int, args: tuple[Any, ...]) -> None:
-    """Call `body(i, *args)` for i below n, in vectors several registers wide.
+def cell_loop(
+    function: Callable[..., Any], arguments: tuple[Any, ...], stores: dict[int | None, int]
+) -> Callable[[int, Any], None]:
+    """A function of n and a list of addresses that calls a kernel for each of n cells.
 
-    A kernel is one long chain of dependent operations, so one register at a time leaves the
-    processor waiting. numba has no other way to ask for the width.
+    `arguments` are slots, fixed values and tuples of them. `stores` tells how many values past the
+    first address each result begins, by its index, or by None if the kernel returns no tuple.
+
+    The vectors are several registers wide. A kernel is one long chain of dependent operations, so
+    one register at a time leaves the processor waiting.
     """
-    for i in range(n):
-        body(i, *args)
+
+    def lower(typing: Any, n: Any, addresses: Any) -> Any:
+        callee = typing.resolve_value_type(function)
+        call = callee.get_call_type(typing, tuple(map(_argument_type, arguments)), {})
+        returned = call.return_type
+        results = dict(enumerate(returned)) if isinstance(returned, types.BaseTuple) else {}
+        results = results or {None: returned}
+        if not all(i in results and typing.can_convert(results[i], types.float64) for i in stores):
+            raise errors.TypingError(f"it returns {returned}")
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            count, listed = values
+            run, module = context.get_function(callee, call), builder.module
+            out = _pointer(builder, listed, 0)
+            readers = [_reader(context, builder, listed, argument) for argument in arguments]
+            with cgutils.for_range(builder, count) as cells:
+                result = run(builder, [read(cells.index) for read in readers])
+                for index, start in stores.items():
+                    value = result if index is None else builder.extract_value(result, index)
+                    place = builder.gep(out, [builder.add(cells.index, count.type(start))])
+                    builder.store(context.cast(builder, value, results[index], types.float64), place)
+                latch = builder.block
+            width = ["llvm.loop.vectorize.width", ir.IntType(32)(vector_width())]
+            hints = _LoopIdentity(module, [module.add_metadata(width)])
+            latch.terminator.set_metadata("llvm.loop", hints)
+            return context.get_dummy_value()
+
+        return types.void(n, addresses), emit
+
+    @_compiled_as(lower)
+    def each_cell(n: int, addresses: Any) -> None:
+        out = doubles(addresses[0])
+        for cell in range(n):
+            result = function(*_plain_value(arguments, addresses, cell))
+            for index, start in stores.items():
+                out[start + cell] = result if index is None else result[index]
+
+    return each_cell
+
+
+def _plain_value(argument: Any, addresses: Any, cell: int) -> Any:
+    if isinstance(argument, tuple):
+        return tuple(_plain_value(item, addresses, cell) for item in argument)
+    if not isinstance(argument, Slot):
+        return argument
+    values = doubles(addresses[argument.index])
+    return values if argument.kind == "table" else values[cell if argument.kind == "cell" else 0]
+
+
+def _argument_type(argument: Any) -> Any:
+    if isinstance(argument, tuple):
+        return types.Tuple([_argument_type(item) for item in argument])
+    if not isinstance(argument, Slot):
+        return numba.typeof(argument)
+    return types.CPointer(types.float64) if argument.kind == "table" else types.float64
+
+
+def _pointer(builder: Any, addresses: Any, index: int) -> Any:
+    address = builder.load(builder.gep(addresses, [ir.IntType(64)(index)]))
+    return builder.inttoptr(address, ir.DoubleType().as_pointer())
+
+
+def _reader(context: Any, builder: Any, addresses: Any, argument: Any) -> Callable[[Any], Any]:
+    """Emit what an argument needs before the loop. The result emits its value for a cell."""
+    kind = _argument_type(argument)
+    if isinstance(argument, tuple):
+        items = [_reader(context, builder, addresses, item) for item in argument]
+        return lambda cell: context.make_tuple(builder, kind, [read(cell) for read in items])
+    if not isinstance(argument, Slot):
+        return lambda cell: context.get_constant_generic(builder, kind, argument)
+    pointer = _pointer(builder, addresses, argument.index)
+    if argument.kind == "cell":
+        return lambda cell: builder.load(builder.gep(pointer, [cell]))
+    value = pointer if argument.kind == "table" else builder.load(pointer)
+    return lambda cell: value

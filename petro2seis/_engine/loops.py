@@ -5,16 +5,17 @@ A loop is specialised on which arguments are constant and which results are want
 then hoists the one and drops the other.
 """
 
-from collections.abc import Callable
-from enum import IntEnum
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import count
 from typing import Any
 
+from numba.extending import register_jitable
+
 from petro2seis._base.errors import InputError
-from petro2seis._engine.cache import build, kernel
+from petro2seis._engine.cache import build
 from petro2seis._engine.graph import WHOLE, Node, Option, Table
-from petro2seis._engine.llvm import COMPILE_ERRORS, INTERPRETED, as_loop
+from petro2seis._engine.llvm import COMPILE_ERRORS, INTERPRETED, Slot, as_loop, cell_loop
 
 BLOCK = 1024  # cells; a chain's rows then stay in the core's own cache
 # Loops always run a multiple of this, so no cell meets the scalar remainder, whose fused
@@ -34,52 +35,30 @@ def pattern(arg: Any) -> Any:
     return "cell" if isinstance(arg, Node) else "constant"
 
 
-def _text(patterns: tuple[Any, ...], wanted: tuple[int, ...]) -> str:
-    """The source of a loop: `cell` calls the kernel for one cell, and `entry` for a block."""
-    imports, setup, slots = [], [], count(1)
-
-    def spell(kind: Any) -> str:
-        if isinstance(kind, tuple):
-            return "(" + "".join(f"{spell(item)}, " for item in kind) + ")"
-        if isinstance(kind, Option) and isinstance(kind.value, IntEnum):
-            choices = type(kind.value)
-            imports.append(f"from {choices.__module__} import {choices.__name__}")
-            return f"{choices.__name__}.{kind.value.name}"
-        if isinstance(kind, Option):
-            return repr(kind.value)
-        n = next(slots)
-        setup.append(f"    a{n} = doubles(addresses[{n}]){'[0]' if kind == 'constant' else ''}")
-        return f"a{n}[i]" if kind == "cell" else f"a{n}"
-
-    arguments = spell(patterns)
-    names = ", ".join(["out", *(f"a{n}" for n in range(1, len(setup) + 1))])
-    stores = [
-        f"    out[i + {row * ROW}] = result{'' if index == WHOLE else [index]}"
-        for row, index in enumerate(wanted)
-    ]
-    lines = [
-        "from numba.extending import register_jitable",
-        "from petro2seis._engine.llvm import doubles, each_cell",
-        *imports,
-        "@register_jitable(error_model='numpy', forceinline=True)",
-        f"def cell(i, {names}):",
-        f"    result = function{arguments}",
-        *stores,
-        "def entry(n, addresses):",
-        "    out = doubles(addresses[0])",
-        *setup,
-        f"    each_cell(cell, n, ({names},))",
-    ]
-    return "\n".join(lines) + "\n"
+def _argument(kind: Any, slots: Iterator[int]) -> Any:
+    if isinstance(kind, tuple):
+        return tuple(_argument(item, slots) for item in kind)
+    return kind.value if isinstance(kind, Option) else Slot(next(slots), kind)
 
 
 @cache
 def loop(function: Callable[..., Any], patterns: tuple[Any, ...], wanted: tuple[int, ...]) -> Any:
     """The compiled loop. Results go to consecutive rows, from the first address on."""
+    arguments = _argument(patterns, count(1))
+    stores = {None if index == WHOLE else index: row * ROW for row, index in enumerate(wanted)}
+    text = f"# {arguments} {stores}\ndef entry(n, addresses):\n    each_cell(n, addresses)\n"
+
+    def compiler(entry: Any, **options: Any) -> Any:
+        entry.__globals__["each_cell"] = cell_loop(function, arguments, stores)
+        return as_loop(entry, **options)
+
     if function.__module__.startswith("petro2seis."):
-        return build(_text(patterns, wanted), function, as_loop)
-    try:  # a user's function reaches a worker as a copy that numba has not met
-        return build(_text(patterns, wanted), kernel(function), as_loop)
+        return build(text, function, compiler)
+    # A user's function may do all that numba allows, and reaches a worker as a copy that numba has
+    # not met.
+    register_jitable(error_model="numpy", forceinline=True, _nrt=True)(function)
+    try:
+        return build(text, function, compiler)
     except COMPILE_ERRORS as error:
         raise InputError(
             f"the model {function.__name__} cannot be compiled. It must return one number for "
