@@ -22,6 +22,8 @@ from dask.highlevelgraph import HighLevelGraph
 from dask.system import CPU_COUNT
 from numpy.typing import DTypeLike
 
+from petro2seis._base.stopping import stopping
+
 CHUNK_CELLS = 1_500_000
 _HELD, _IN_MEMORY = "petro2seis_held", "petro2seis_in_memory"  # notes on a graph's layers
 
@@ -241,6 +243,11 @@ def compute_here(tasks: Tasks, keys: Sequence[Any], done: Callable[[Any, Any], N
     if get is dask.threaded.get:
         # Our own pool, so that no task is still writing when a failure is cleaned up.
         with ThreadPoolExecutor(thread_count()) as pool:
-            get(tasks, list(keys), pool=pool, callbacks=callbacks)
+            try:
+                get(tasks, list(keys), pool=pool, callbacks=callbacks)
+            except KeyboardInterrupt:
+                with stopping():
+                    pool.shutdown()
+                raise
     else:
         get(tasks, list(keys), callbacks=callbacks, optimize_graph=False)

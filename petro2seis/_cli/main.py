@@ -13,6 +13,7 @@ import click
 
 from petro2seis._base.caller import on_the_command_line
 from petro2seis._base.errors import InputError, InputWarning, log
+from petro2seis._base.stopping import STOPPING
 from petro2seis._base.version import __version__
 from petro2seis._cli import commands
 from petro2seis._run.resources import stopping_on_sigterm
@@ -75,3 +76,5 @@ def main(args: list[str] | None = None) -> None:
             sys.exit(1)
         finally:
             log.handlers = []
+            if args is None:  # the process ends, and waits for its threads
+                STOPPING.set()

@@ -43,6 +43,16 @@ def overlap(edges: np.ndarray, level: int, top: float, base: float) -> float:
 
 
 @kernel
+def _level_of(edges: np.ndarray, depth: float) -> int:
+    """By bisection; the nearest for a depth beyond the edges. numpy's is slow to compile."""
+    low, high = 0, len(edges) - 2
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if edges[middle + 1] < depth else (low, middle)
+    return low
+
+
+@kernel
 def _append(
     out: Segments, edges: np.ndarray, count: int, top: float, base: float, cell: int, flags: int
 ) -> int:
@@ -79,8 +89,8 @@ def find_segments(
     for line in range(len(starts) - 1):
         above, rank_above, end = NO_CELL, 0, 0.0
         for row in range(starts[line], starts[line + 1]):
-            cell, top, base = int(cells[row]), tops[row], bases[row]
-            own_flags = int(flags[cell])
+            cell, top, base = cells[row], tops[row], bases[row]
+            own_flags = flags[cell]
             if not has_value[cell]:
                 if own_flags:
                     count = _append(out, edges, count, top, base, NO_CELL, own_flags)
@@ -91,7 +101,7 @@ def find_segments(
                 count = _append(out, edges, count, end, middle, above, flags[above] | _HOLE_FILLED)
                 count = _append(out, edges, count, middle, top, cell, own_flags | _HOLE_FILLED)
             elif is_under_hole and len(hole_edges):
-                filling = first_filling + np.searchsorted(hole_edges[1:-1], 0.5 * (end + top))
+                filling = first_filling + _level_of(hole_edges, 0.5 * (end + top))
                 count = _append(out, edges, count, end, top, filling, flags[filling] | _HOLE_FILLED)
             elif is_under_hole:
                 count = _append(out, edges, count, end, top, NO_CELL, hole_flag)

@@ -20,7 +20,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from functools import cache, update_wrapper
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numba
 import numpy as np
@@ -232,10 +232,22 @@ def _platform() -> str:
     return str((host_cpu(), settings, sys.version, numba.__version__, np.__version__))
 
 
+class _Source(NamedTuple):
+    digest: str
+    imports: list[str]  # our modules, and names that may be such
+
+
 @cache
-def _source(module: str) -> str | None:
-    path = _ROOT.joinpath(*module.split(".")[1:]).with_suffix(".py")
-    return path.read_text("utf-8") if "." in module and path.is_file() else None
+def _source(module: str) -> _Source | None:
+    try:
+        text = _ROOT.joinpath(*module.split(".")[1:]).with_suffix(".py").read_text("utf-8")
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    imports = []
+    for parent, names in _IMPORT.findall(text):
+        is_package = _ROOT.joinpath(*parent.split(".")[1:]).is_dir()
+        imports += [f"{parent}.{n}" for n in re.findall(r"\w+", names)] if is_package else [parent]
+    return _Source(hashlib.sha256(text.encode()).hexdigest(), imports)
 
 
 @cache
@@ -243,11 +255,10 @@ def _fingerprint(module: str) -> str | None:
     """A hash of one of our modules and of all ours that it imports; None for other modules."""
     if not module.startswith("petro2seis."):
         return None
-    texts, pending = {}, [module]
+    digests, pending = {}, [module]
     while pending:
         name = pending.pop()
-        if name not in texts and (text := _source(name)) is not None:
-            texts[name] = text
-            for parent, names in _IMPORT.findall(text):
-                pending += [parent, *(f"{parent}.{child}" for child in re.findall(r"\w+", names))]
-    return hashlib.sha256(str(sorted(texts.items())).encode()).hexdigest() if texts else None
+        if name not in digests and (source := _source(name)):
+            digests[name] = source.digest
+            pending += source.imports
+    return hashlib.sha256(str(sorted(digests.items())).encode()).hexdigest() if digests else None

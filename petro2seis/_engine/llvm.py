@@ -8,6 +8,7 @@ tests/engine/test_llvm.py says which assumption fails when numba or llvmlite cha
 import ctypes
 import dataclasses
 import hashlib
+import inspect
 import pickle
 import struct
 from collections.abc import Callable
@@ -233,11 +234,15 @@ def prefetch(address: int) -> None:
 # that it meets, and then does so again in each caller. Here that is done once, for the entry point.
 
 
-class _InlinedLibrary(codegen.JITCodeLibrary):
-    """The code of a kernel, which stays as LLVM's instructions until an entry point takes it in."""
+class _EntryLibrary(codegen.JITCodeLibrary):
+    """Code that is optimised as a whole, and not also function by function."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
+
+
+class _KernelLibrary(_EntryLibrary):
+    """Code that stays as LLVM's instructions until an entry point takes it in."""
 
     def _optimize_final_module(self) -> None:
         pass
@@ -246,28 +251,40 @@ class _InlinedLibrary(codegen.JITCodeLibrary):
         self._finalized = True
 
 
-class _EntryLibrary(codegen.JITCodeLibrary):
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
-
-
 class _Pipeline(compiler.Compiler):
-    """numba's passes, less those that fuse expressions on arrays."""
+    """numba's passes, less those that fuse expressions on arrays or have no closure to inline."""
 
     library: Any = _EntryLibrary
 
     def define_pipelines(self) -> list[Any]:
         give_up_if_stopping()
         state = self.state
-        state.library = self.library(state.targetctx.codegen(), state.func_id.func_qualname)
+        # Reference counts stay in the loops unless each function is optimised first.
+        library = codegen.JITCodeLibrary if state.flags.nrt else self.library
+        state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
+        needless = {"nopython_rewrites"}
+        if not any(map(inspect.iscode, state.func_id.code.co_consts)):
+            needless.add("inline_closure_likes")
         (pipeline,) = super().define_pipelines()
-        pipeline.passes = [p for p in pipeline.passes if p[0].name() != "nopython_rewrites"]
+        pipeline.passes = [step for step in pipeline.passes if step[0].name() not in needless]
         return [pipeline]
 
 
-class _InlinedPipeline(_Pipeline):
-    library = _InlinedLibrary
+class _KernelPipeline(_Pipeline):
+    library = _KernelLibrary
+
+
+def _counting_if_needed(compile_with: Callable[..., Any]) -> Any:
+    """Code that only borrows arrays is compiled without reference counts. Other code fails so."""
+    try:
+        return compile_with(_nrt=False)
+    except (errors.NumbaError, RuntimeError):
+        return compile_with(_nrt=True)
+
+
+def _holds_memory(kind: Any) -> bool:
+    return cpu_target.target_context.data_model_manager[kind].contains_nrt_meminfo()
 
 
 class _KernelCompiler(_FunctionCompiler):
@@ -278,22 +295,20 @@ class _KernelCompiler(_FunctionCompiler):
 
 def _kernel_compiler(function: Callable[..., Any], **options: Any) -> Any:
     options |= {"nopython": True, "error_model": "numpy", "forceinline": True}
-    return _KernelCompiler(function, cpu_target, options, {}, _InlinedPipeline)
+    return _KernelCompiler(function, cpu_target, options, {}, _KernelPipeline)
 
 
 @cache
 def _compile_kernel(function: Callable[..., Any], args: tuple[Any, ...], fused: bool) -> Any:
-    """A kernel borrows its arrays, so it counts no references unless it makes or returns one."""
-    fastmath = {"contract"} if fused else False
-    context = cpu_target.target_context
-    try:
-        result = _kernel_compiler(function, fastmath=fastmath, _nrt=False).compile(args, None)
-        borrows = not context.data_model_manager[result.signature.return_type].contains_nrt_meminfo()
-    except (errors.NumbaError, RuntimeError):
-        borrows = False
-    if not borrows:
-        result = _kernel_compiler(function, fastmath=fastmath, _nrt=True).compile(args, None)
-    context.insert_user_function(result.fndesc, result.fndesc, [result.library])
+    def compile_with(_nrt: bool) -> Any:
+        fastmath = {"contract"} if fused else False
+        result = _kernel_compiler(function, fastmath=fastmath, _nrt=_nrt).compile(args, None)
+        if not _nrt and _holds_memory(result.signature.return_type):
+            raise errors.TypingError("a kernel that returns an array has to count references")
+        return result
+
+    result = _counting_if_needed(compile_with)
+    cpu_target.target_context.insert_user_function(result.fndesc, result.fndesc, [result.library])
     return result
 
 
@@ -313,6 +328,8 @@ def inline_in_callers(function: Callable[..., Any]) -> None:
             caller = ConfigStack.top_or_none()
             fused = bool(caller and caller.fastmath)
             self.result = _compile_kernel(function, tuple(map(_widened, args)), fused)
+            if caller and not caller.nrt and _holds_memory(self.result.signature.return_type):
+                raise errors.TypingError("a caller that gets an array has to count references")
             return self.result.signature.replace(pysig=parameters)
 
         def get_impl_key(self, signature: Any) -> Any:
@@ -348,14 +365,17 @@ def as_function(
     function: Callable[..., Any], signature: tuple[Any, ...], cache: bool = False, **options: Any
 ) -> Any:
     """Compile a function for one signature, to be called from Python without the GIL."""
-    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, pipeline_class=_Pipeline, **options)(
-        function
-    )
-    if cache:
-        dispatcher._cache = _CheckedCache(function)
-    dispatcher.compile(signature)
-    dispatcher.disable_compile()
-    return dispatcher
+    options |= {"nogil": True, "no_cfunc_wrapper": True, "pipeline_class": _Pipeline}
+
+    def compile_with(_nrt: bool) -> Any:
+        dispatcher = numba.njit(_nrt=_nrt, **options)(function)
+        if cache:
+            dispatcher._cache = _CheckedCache(function)
+        dispatcher.compile(signature)
+        dispatcher.disable_compile()
+        return dispatcher
+
+    return _counting_if_needed(compile_with)
 
 
 # Loops over cells, with the C signature `void(n, addresses)`.
@@ -459,7 +479,9 @@ def cell_loop(
                 for index, start in stores.items():
                     value = result if index is None else builder.extract_value(result, index)
                     place = builder.gep(out, [builder.add(cells.index, count.type(start))])
-                    builder.store(context.cast(builder, value, results[index], types.float64), place)
+                    builder.store(
+                        context.cast(builder, value, results[index], types.float64), place
+                    )
                 latch = builder.block
             width = ["llvm.loop.vectorize.width", ir.IntType(32)(vector_width())]
             hints = _LoopIdentity(module, [module.add_metadata(width)])

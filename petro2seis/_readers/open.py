@@ -1,8 +1,9 @@
 """From paths to one lazy grid."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -13,7 +14,6 @@ from petro2seis._base.errors import InputError, raise_all, suggest, warn
 from petro2seis._dask import CHUNK_CELLS
 from petro2seis._grid.corner_point import cell_coordinates
 from petro2seis._readers.align import InputPart, has_cells
-from petro2seis._readers.deck.grid import read_decks
 from petro2seis._readers.eclipse.case import read_case
 from petro2seis._readers.eclipse.files import CaseFiles, find_case
 from petro2seis._readers.exported import system_of, with_run_units
@@ -22,7 +22,6 @@ from petro2seis._readers.gslib import read_gslib
 from petro2seis._readers.in_memory import as_if_read
 from petro2seis._readers.lazy import source_files
 from petro2seis._readers.merge import merge
-from petro2seis._readers.netcdf import read_netcdf
 from petro2seis._readers.no_data import without_missing
 from petro2seis._readers.options import (
     ReadOptions,
@@ -31,38 +30,28 @@ from petro2seis._readers.options import (
     with_length_unit,
     with_settings_noted,
 )
-from petro2seis._readers.resqml.grid import read_resqml
-from petro2seis._readers.roff import read_roff
-from petro2seis._readers.segy import read_segy
 from petro2seis._readers.shift import shifted
 from petro2seis._readers.spe11.files import Series, find_series
-from petro2seis._readers.spe11.series import read_series
-from petro2seis._readers.sr3.case import read_sr3
-from petro2seis._readers.table.delimited import read_delimited
-from petro2seis._readers.table.las import read_las
 from petro2seis._readers.unused import warn_of_unused
 from petro2seis._readers.vtk.document import steps_of_pattern
-from petro2seis._readers.vtk.grid import read_vtk
-from petro2seis._readers.well.petrel import read_petrel_trace
-from petro2seis._readers.well.rms import read_rms_well
-from petro2seis._readers.zarr import read_zarr
 
 if TYPE_CHECKING:
     from petro2seis._config.input_options import InputOptions
 
 _NO_LIST_OF_PATHS = (str, bytes, Mapping, xr.DataArray)
-# Formats whose files state their own size.
-_READERS: dict[str, Callable[[Path, ReadOptions, int], xr.Dataset]] = {
-    "las": read_las,
-    "netcdf": read_netcdf,
-    "petrel_trace": read_petrel_trace,
-    "resqml": read_resqml,
-    "rms_well": read_rms_well,
-    "roff": read_roff,
-    "segy": read_segy,
-    "sr3": read_sr3,
-    "table": read_delimited,
-    "zarr": read_zarr,
+# Formats whose files state their own size. Each function takes a path, the options and the cells of
+# a chunk, and is imported when a file needs it.
+_READERS = {
+    "las": "table.las:read_las",
+    "netcdf": "netcdf:read_netcdf",
+    "petrel_trace": "well.petrel:read_petrel_trace",
+    "resqml": "resqml.grid:read_resqml",
+    "rms_well": "well.rms:read_rms_well",
+    "roff": "roff:read_roff",
+    "segy": "segy:read_segy",
+    "sr3": "sr3.case:read_sr3",
+    "table": "table.delimited:read_delimited",
+    "zarr": "zarr:read_zarr",
 }
 
 
@@ -84,6 +73,8 @@ def _read_parts(
 ) -> list[InputPart]:
     parts: dict[Path, xr.Dataset] = {}
     if series:
+        from petro2seis._readers.spe11.series import read_series
+
         parts[series.maps[0].path] = read_series(series, options, chunk_cells)
     in_order = [*parts, *paths]
     cases: list[CaseFiles] = []
@@ -96,7 +87,7 @@ def _read_parts(
         elif (kind := detect(path)) in unsized:
             unsized[kind].append(path)
         else:
-            ds = _READERS[kind](path, options, chunk_cells)
+            ds = resolve_name(f"petro2seis._readers.{_READERS[kind]}")(path, options, chunk_cells)
             # Only its reader knows the files that a package links to.
             files = ds.attrs["source_files"] if kind == "resqml" else source_files([path])
             parts[path] = ds.assign_attrs(source_files=files)
@@ -108,6 +99,8 @@ def _read_parts(
         )
 
     if steps := unsized["vtk"]:
+        from petro2seis._readers.vtk.grid import read_vtk
+
         parts[steps[0]] = read_vtk(steps, options, chunk_cells)
 
     def known_shape() -> tuple[int, ...] | None:
@@ -118,6 +111,8 @@ def _read_parts(
         return None
 
     if decks := unsized["deck"]:
+        from petro2seis._readers.deck.grid import read_decks
+
         system = system_of(parts.values())
         parts[decks[0]] = read_decks(decks, options, chunk_cells, known_shape(), system)
     for path in unsized["gslib"]:

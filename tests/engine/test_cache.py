@@ -76,7 +76,7 @@ class Install:
 def original(tmp_path_factory):
     install = Install(tmp_path_factory.mktemp("install"))
     install.package.mkdir()
-    for name in ("_engine/cache.py", "_engine/llvm.py", "_base/errors.py"):
+    for name in ("_engine/cache.py", "_engine/llvm.py", "_base/errors.py", "_base/stopping.py"):
         (install.package / name).parent.mkdir(exist_ok=True)
         shutil.copy(Path(petro2seis.__file__).parent / name, install.package / name)
     files = {"__init__.py": "", "_inner.py": INNER, "_outer.py": OUTER, "table.txt": "0 10"}

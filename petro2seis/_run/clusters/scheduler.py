@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterator
 
 import dask
+import dask.threaded
 
 from petro2seis._base.errors import InputError
 from petro2seis._config.execution import ExecutionSection, check_scheduler
@@ -44,7 +45,8 @@ def cluster(
     execution = with_overrides(execution, scheduler, workers)
     with stopping_on_sigterm():
         if execution.scheduler == "threads":
-            with dask.config.set(scheduler="threads", num_workers=worker_count(execution)):
+            # Given a scheduler's name, dask imports `distributed`.
+            with dask.config.set(scheduler=dask.threaded.get, num_workers=worker_count(execution)):
                 yield
         else:
             from petro2seis._run.clusters.connect import connect
