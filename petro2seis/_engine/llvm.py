@@ -235,10 +235,16 @@ def prefetch(address: int) -> None:
 
 
 class _EntryLibrary(codegen.JITCodeLibrary):
-    """Code that is optimised as a whole, and not also function by function."""
+    """Code without reference counts, for which one round of LLVM's passes is enough."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        tuning = binding.create_pipeline_tuning_options(speed_level=int(config.OPT))
+        tuning.loop_vectorization, tuning.slp_vectorization = True, False
+        passes = binding.create_pass_builder(self._codegen._tm, tuning)
+        passes.getModulePassManager().run(self._final_module, passes)
 
 
 class _KernelLibrary(_EntryLibrary):
@@ -259,7 +265,7 @@ class _Pipeline(compiler.Compiler):
     def define_pipelines(self) -> list[Any]:
         give_up_if_stopping()
         state = self.state
-        # Reference counts stay in the loops unless each function is optimised first.
+        # It takes all of numba's rounds to clear reference counts out of loops.
         library = codegen.JITCodeLibrary if state.flags.nrt else self.library
         state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
