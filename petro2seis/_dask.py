@@ -25,6 +25,8 @@ from numpy.typing import DTypeLike
 from petro2seis._base.stopping import stopping
 
 CHUNK_CELLS = 1_500_000
+# The scheduler "synchronous". Given a name, dask imports `distributed`, which is slow.
+THIS_THREAD = dask.get
 _HELD, _IN_MEMORY = "petro2seis_held", "petro2seis_in_memory"  # notes on a graph's layers
 
 Slices = tuple[slice, ...]

@@ -6,7 +6,7 @@ The loops are compiled for each medium and method, so that its kernels are inlin
 
 from collections.abc import Callable
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -137,10 +137,11 @@ def blend_loop(medium: Medium, upscaling: Upscaling) -> Callable[..., None]:
         skip_empty: bool,
         out: np.ndarray,
         out_flags: np.ndarray,
+        sums: np.ndarray,
+        level_flags: np.ndarray,
     ) -> None:
         starts, tops, bases, cells, flags = segments
         levels = len(edges) - 1
-        sums, level_flags = np.zeros((levels, term_count + 1)), np.zeros(levels, np.int64)
         for column in range(out.shape[2]):
             lines = range(column * samples, (column + 1) * samples)
             upper, lower = 0, levels
@@ -184,4 +185,9 @@ def blend_loop(medium: Medium, upscaling: Upscaling) -> Callable[..., None]:
                 for n in range(term_count + 1):
                     sums[level, n] = 0.0
 
-    return blend
+    def with_scratch(*args: Any) -> None:
+        """Made here, since code that allocates takes much longer to compile."""
+        levels = len(args[-1])
+        blend(*args, np.zeros((levels, term_count + 1)), np.zeros(levels, np.int64))
+
+    return with_scratch

@@ -15,6 +15,7 @@ from petro2seis._base.variables import find_name
 from petro2seis._base.wording import likely_unit
 from petro2seis._config.cube import BackgroundLayer
 from petro2seis._config.input_options import InputOptions
+from petro2seis._dask import THIS_THREAD
 from petro2seis._engine.cache import compiled, kernel
 from petro2seis._grid.regular import DIMS, MapFrame, as_cube
 from petro2seis._readers.open import read_grid
@@ -79,7 +80,7 @@ class RegionalProperty:
         """Interpolate this property into `out`, which is on (column, depth)."""
         indices = self.locate(east, north, depth)
         window = tuple(slice(int(at.min()), int(np.ceil(at.max())) + 1) for at in indices)
-        nodes = np.multiply(self._values[window].compute(scheduler="synchronous"), self._scale)
+        nodes = np.multiply(self._values[window].compute(scheduler=THIS_THREAD), self._scale)
         within = [at - part.start for at, part in zip(indices, window, strict=True)]
         nodes = np.require(nodes.transpose(1, 2, 0), float, ["C", "W"])
         _trilinear(nodes, *within, self._null, out)

@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from petro2seis._base.errors import InputError, raise_all, suggest, warn
-from petro2seis._dask import CHUNK_CELLS
+from petro2seis._dask import CHUNK_CELLS, THIS_THREAD
 from petro2seis._grid.corner_point import cell_coordinates
 from petro2seis._readers.align import InputPart, has_cells
 from petro2seis._readers.eclipse.case import read_case
@@ -133,7 +133,7 @@ def _with_active(ds: xr.Dataset) -> xr.Dataset:
     active = np.zeros([ds.sizes[dim] for dim in "kji"], bool)
     for values in ds.data_vars.values():
         if "unreadable" not in values.attrs:
-            active |= ~np.isnan(values.data.compute(scheduler="synchronous"))
+            active |= ~np.isnan(values.data.compute(scheduler=THIS_THREAD))
     return ds.assign_coords(cell_coordinates(active, None, ()))
 
 

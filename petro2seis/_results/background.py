@@ -10,6 +10,7 @@ from petro2seis._cells.lazy import convert_cells
 from petro2seis._chain.build import ChainBuilder
 from petro2seis._chain.inputs import Inputs
 from petro2seis._config.config import Config
+from petro2seis._dask import THIS_THREAD
 from petro2seis.models._layering import Medium
 
 
@@ -25,7 +26,7 @@ class BackgroundRecipes:
         """A facies' properties at the depths of `points`."""
         cells = convert_cells(self.builder(facies, points), dtype=np.float64, chunk_cells=2**30)
         try:
-            return cells.dataset.compute(scheduler="synchronous")
+            return cells.dataset.compute(scheduler=THIS_THREAD)
         except InputError as error:
             depths = points["depth"].values
             span = f"{depths.min():g} to {depths.max():g} m"

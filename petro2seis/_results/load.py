@@ -12,6 +12,7 @@ from petro2seis._cube.background import Background, Recipes
 from petro2seis._cube.placement import with_both_map_axes
 from petro2seis._cube.plan import CubePlan
 from petro2seis._cube.volume import columns_over, shared_box
+from petro2seis._dask import THIS_THREAD
 from petro2seis._grid.axes import horizontal_axes
 from petro2seis._grid.mesh import CELL
 from petro2seis._grid.regular import CubeGeometry, MapFrame
@@ -58,7 +59,7 @@ def _column_tops(inputs: Inputs) -> tuple[xr.Variable, xr.Variable, xr.Variable,
     tops = vertical.depth.variable - vertical.thickness.variable / 2
     if inputs.active:
         tops = tops.where(inputs.variable_at_baseline(inputs.active) > 0)
-    tops = tops.compute(scheduler="synchronous")
+    tops = tops.compute(scheduler=THIS_THREAD)
     downward = {vertical.dim: slice(None, None, 1 if vertical.top_first else -1)}
     is_under_top = tops.notnull().isel(downward).cumsum(vertical.dim).isel(downward) > 0
     top = tops.fillna(np.inf).min(vertical.dim)
@@ -88,7 +89,7 @@ def _positions(inputs: Inputs, is_top: xr.Variable, down: str) -> tuple[xr.Varia
     if inputs.geometry.has_centres:
         count = is_top.sum(down).clip(1)
         east, north = (grid.variables[axis].where(is_top, 0.0).sum(down) / count for axis in "xy")
-        return east.compute(scheduler="synchronous"), north.compute(scheduler="synchronous")
+        return east.compute(scheduler=THIS_THREAD), north.compute(scheduler=THIS_THREAD)
     axes = horizontal_axes(with_both_map_axes(grid))
     assert axes
     x, y = (

@@ -23,7 +23,7 @@ from petro2seis._cube.plan import CubePlan, plan_cube
 from petro2seis._cube.resample import resample
 from petro2seis._cube.strain import OF_CELLS, strained
 from petro2seis._cube.strain_plan import StrainPlan, plan_strain
-from petro2seis._dask import CHUNK_CELLS
+from petro2seis._dask import CHUNK_CELLS, THIS_THREAD
 from petro2seis._results import derived
 from petro2seis._results.background import BackgroundRecipes
 from petro2seis._results.load import column_load
@@ -147,7 +147,7 @@ class Scenario:
         cells = self.cells(self.builder).dataset
         cells = cells.isel({self.inputs.time: date}, missing_dims="ignore")
         if self.plan:
-            cells = cells.reset_coords(drop=True).persist(scheduler="synchronous")
+            cells = cells.reset_coords(drop=True).persist(scheduler=THIS_THREAD)
         return apply_steps(self._state_steps(self.builder), cells)
 
     def first_state_in(self, plan: CubePlan, outputs: list[str]) -> xr.Dataset:

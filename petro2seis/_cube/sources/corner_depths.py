@@ -8,7 +8,7 @@ import dask
 import dask.array as da
 import numpy as np
 
-from petro2seis._dask import thread_count
+from petro2seis._dask import THIS_THREAD, thread_count
 
 CORNERS = ((0, 0), (0, 1), (1, 0), (1, 1))  # of a stack, along j and i
 CHUNKS_AT_ONCE = 2  # that are read side by side
@@ -47,7 +47,7 @@ def share_edges(corner_depth: Any, active: np.ndarray) -> CornerDepths:
     at_pillars, step = np.empty((ny + 1, nx + 1, nz, 2)), max(1, _CELLS_AT_ONCE // (ny * nx))
 
     def take_in(first: int, chunk: Any) -> list[_OwnDepths]:
-        (depths,) = dask.compute(chunk, scheduler="synchronous")
+        (depths,) = dask.compute(chunk, scheduler=THIS_THREAD)
         found = []
         for start in range(0, len(depths), step):
             part = slice(first + start, first + min(start + step, len(depths)))

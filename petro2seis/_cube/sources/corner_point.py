@@ -11,9 +11,10 @@ import xarray as xr
 from petro2seis._base.errors import InputError
 from petro2seis._cube.intervals import Intervals, Tile
 from petro2seis._cube.sources.corner_depths import CORNERS, CornerDepths, share_edges
-from petro2seis._cube.sources.intersect import cut_corner_point
+from petro2seis._cube.sources.intersect import cut_corner_point, scratch
 from petro2seis._cube.sources.protocol import ModelWindow
 from petro2seis._cube.sources.stacks import StackedSource
+from petro2seis._dask import THIS_THREAD
 from petro2seis._grid.corner_point import CELL_DIMS, CORNER_DIMS, PILLAR_DIMS
 from petro2seis._grid.regular import CubeGeometry, MapFrame
 
@@ -212,7 +213,7 @@ class CornerPoint(StackedSource):
         starts, room = np.empty(len(x) + 1, np.int64), len(x) * (layers + 2)
         while True:
             rows = np.empty(room), np.empty(room), np.empty(room, np.int32)
-            if cut_corner_point(*lines, *model, starts, *rows):
+            if cut_corner_point(*lines, *model, *scratch(layers), starts, *rows):
                 tops, bases, cells = (array[: starts[-1]].copy() for array in rows)
                 return Intervals(starts, tops, bases, cells, ranks=cells % layers, selection=stacks)
             room *= 2  # leaning pillars can take a line through a layer more than once
@@ -237,7 +238,7 @@ class CornerPoint(StackedSource):
             starts, room = np.empty(len(own) + 1, np.int64), len(stack) * layers + 1
             while True:
                 tops, bases, cells = np.empty(room), np.empty(room), np.empty(room, np.int32)
-                if cut_corner_point(*lines, *model, starts, tops, bases, cells):
+                if cut_corner_point(*lines, *model, *scratch(layers), starts, tops, bases, cells):
                     break
                 room *= 2
             line = np.repeat(np.arange(len(own)), np.diff(starts))
@@ -267,7 +268,7 @@ def _check_layout(grid: xr.Dataset) -> None:
 
 
 def _prepare(pillars: Any, corner_depth: Any, active: Any) -> _LoadedGrid:
-    pillars, active = dask.compute(pillars, active, scheduler="synchronous")
+    pillars, active = dask.compute(pillars, active, scheduler=THIS_THREAD)
     active = np.require(active, bool, ["C", "W"])
     first, second = np.moveaxis(np.asarray(pillars, float), 2, 0)
     rise = (second - first)[..., 2:]

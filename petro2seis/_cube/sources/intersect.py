@@ -181,6 +181,11 @@ def _insert(
     tops[place], bases[place], cells[place] = top, base, cell
 
 
+def scratch(layers: int) -> tuple[np.ndarray, np.ndarray]:
+    """`breaks` and `pieces`. Code that allocates its own takes much longer to compile."""
+    return np.empty(10), np.empty((layers, 3))
+
+
 @compiled
 def cut_corner_point(
     x: np.ndarray,
@@ -193,6 +198,8 @@ def cut_corner_point(
     edges: np.ndarray,
     edges_of: np.ndarray,
     active: np.ndarray,
+    breaks: np.ndarray,
+    pieces: np.ndarray,
     starts: np.ndarray,
     tops: np.ndarray,
     bases: np.ndarray,
@@ -204,7 +211,6 @@ def cut_corner_point(
     their ranges of depth, `reach`. `edges` and `edges_of` are those of `CornerDepths`.
     """
     layers = active.shape[0]
-    breaks, pieces = np.empty(10), np.empty((layers, 3))
     count = 0
     for n in range(len(x)):
         starts[n] = count

@@ -14,6 +14,7 @@ from petro2seis._cube.intervals import Intervals, Tile
 from petro2seis._cube.sources.cut_mesh import GROUP, LineLattice, Passages, cut_cells, sort_passages
 from petro2seis._cube.sources.mesh_index import SortedMesh, TurnedMesh
 from petro2seis._cube.sources.protocol import CellChunk, ModelWindow
+from petro2seis._dask import THIS_THREAD
 from petro2seis._grid.mesh import CELL, MESH_LAYOUT, CellType, MeshCells
 from petro2seis._grid.regular import CubeGeometry, MapFrame
 from petro2seis._readers.mesh import checked_cells
@@ -63,7 +64,7 @@ class Mesh:
     @property
     def _cells(self) -> MeshCells:
         with self._lock:
-            self._grid.load(scheduler="synchronous")
+            self._grid.load(scheduler=THIS_THREAD)
         return MeshCells.of(self._grid)
 
     @cached_property

@@ -12,6 +12,7 @@ from petro2seis._base.units import linear
 from petro2seis._cube.intervals import Intervals, Tile
 from petro2seis._cube.sources.protocol import ModelWindow
 from petro2seis._cube.sources.stacks import StackedSource
+from petro2seis._dask import THIS_THREAD
 from petro2seis._grid.axes import Horizontal, Vertical, horizontal_coordinate
 from petro2seis._grid.regular import CubeGeometry, MapFrame, is_monotonic
 
@@ -138,10 +139,10 @@ def _stated_edges(grid: xr.Dataset, name: Hashable, centres: np.ndarray) -> np.n
     if bounds in grid.variables and grid[bounds].shape == (len(centres), 2):
         scale = linear(str(axis.attrs.get("units") or "m"), "m")[0]
         sign = -1 if np.dot(axis.values, centres) < 0 else 1
-        return grid[bounds].compute(scheduler="synchronous").values.astype(float) * scale * sign
+        return grid[bounds].compute(scheduler=THIS_THREAD).values.astype(float) * scale * sign
     if "thickness" in grid.variables and grid["thickness"].dims == axis.dims:
         scale = linear(str(grid["thickness"].attrs.get("units") or "m"), "m")[0]
-        half = grid["thickness"].compute(scheduler="synchronous").values * scale / 2
+        half = grid["thickness"].compute(scheduler=THIS_THREAD).values * scale / 2
         return np.stack([centres - half, centres + half], axis=-1)
     return None
 
