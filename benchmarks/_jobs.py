@@ -12,6 +12,34 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+ROOT = Path(__file__).absolute().parent.parent
+DATA = Path(os.environ.get("PETRO2SEIS_DATA") or ROOT.parent / "shared" / "data").absolute()
+NORNE = str(DATA / "norne" / "NORNE_ATW2013.EGRID")
+NORNE_RECIPE = """
+input:
+  dates: [2003-07-10]
+  variables: {clay: 0.1, temperature: 98, confining_pressure: 0.0205 * depth}
+out_of_range: extrapolate
+fluids:
+  brine: {salinity: 60000}
+  oil: {api: 33, gas_gravity: 0.7}
+  gas: {gravity: 0.7}
+facies:
+  sand:
+    where: rest
+    elastic: {model: stiff_sand, coordination_number: 7}
+    qp: [100, dvorkin_mavko_patchy]
+    qs: dvorkin_mavko
+    non_net: shale
+  shale:
+    elastic: {model: constant, vp: 1900 + 0.45 * depth, vs: 1400}
+    density: gardner
+    qp: 80
+    qs: 50
+cube:
+  spacing: [12.5, 12.5, 2]
+  background: [{facies: shale}]
+"""
 LAYER = (500, 1000)
 RECIPE = """
 input:

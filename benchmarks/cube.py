@@ -2,40 +2,11 @@
 
 import argparse
 import contextlib
-import os
 import tempfile
 from pathlib import Path
 
-from _jobs import measure, python, run, side_by_side
+from _jobs import NORNE, NORNE_RECIPE, measure, python, run, side_by_side
 
-ROOT = Path(__file__).absolute().parent.parent
-DATA = Path(os.environ.get("PETRO2SEIS_DATA") or ROOT.parent / "shared" / "data").absolute()
-NORNE = str(DATA / "norne" / "NORNE_ATW2013.EGRID")
-RECIPE = """
-input:
-  dates: [2003-07-10]
-  variables: {clay: 0.1, temperature: 98, confining_pressure: 0.0205 * depth}
-out_of_range: extrapolate
-fluids:
-  brine: {salinity: 60000}
-  oil: {api: 33, gas_gravity: 0.7}
-  gas: {gravity: 0.7}
-facies:
-  sand:
-    where: rest
-    elastic: {model: stiff_sand, coordination_number: 7}
-    qp: [100, dvorkin_mavko_patchy]
-    qs: dvorkin_mavko
-    non_net: shale
-  shale:
-    elastic: {model: constant, vp: 1900 + 0.45 * depth, vs: 1400}
-    density: gardner
-    qp: 80
-    qs: 50
-cube:
-  spacing: [12.5, 12.5, 2]
-  background: [{facies: shale}]
-"""
 PLAIN_WRITE = """
 import os
 piece = os.urandom(2**23)
@@ -52,7 +23,7 @@ parser.add_argument("--folder", help="a folder on the disk to measure; 5.4 GB ar
 options = parser.parse_args()
 
 with tempfile.TemporaryDirectory(dir=options.folder) as folder, contextlib.chdir(folder):
-    Path("recipe.yaml").write_text(RECIPE)
+    Path("recipe.yaml").write_text(NORNE_RECIPE)
     measure(run(NORNE))  # compiles
     size = Path("out.nc").stat().st_size
     cases = {

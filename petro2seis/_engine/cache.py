@@ -52,7 +52,8 @@ def kernel(function: F) -> F:
 class compiled:
     """A function of arrays and numbers, compiled at first call and run without the GIL.
 
-    It takes positional arguments, and may call `kernel` functions.
+    It takes positional arguments, and may call `kernel` functions. `on_miss` is called before it
+    is compiled into the cache.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
@@ -60,6 +61,7 @@ class compiled:
         self._function = kernel(function)
         self._entries: dict[tuple[Any, ...], Any] = {}
         self._by_kind: dict[Any, Any] = {}
+        self.on_miss: Callable[[], None] | None = None
 
     def __call__(self, *args: Any) -> Any:
         if INTERPRETED:
@@ -88,7 +90,7 @@ class compiled:
         with _LOCK:
             if signature not in self._entries:
                 text = f"# {signature}\ndef entry(): ...\n"
-                self._entries[signature] = build(text, self._function, compiler)
+                self._entries[signature] = build(text, self._function, compiler, self.on_miss)
             return self._entries[signature]
 
 
@@ -104,7 +106,12 @@ def _kind(arg: Any) -> Any:
     return numba.typeof(arg)
 
 
-def build(text: str, function: Callable[..., Any], compiler: Callable[..., Any]) -> Any:
+def build(
+    text: str,
+    function: Callable[..., Any],
+    compiler: Callable[..., Any],
+    on_miss: Callable[[], None] | None = None,
+) -> Any:
     """Compile `entry`, which `text` defines to stand for `function`, or load it from the cache."""
     facts = list(frozen(function, set()))
     key = hashlib.sha256(f"{text}{facts}{_platform()}".encode()).hexdigest()[:24]
@@ -112,7 +119,7 @@ def build(text: str, function: Callable[..., Any], compiler: Callable[..., Any])
     # A user's function may depend on anything, so it is never cached.
     name = f"{stem}_{uuid.uuid4().hex if None in facts else key}"
     with _LOCK, _without_collection():
-        path = None if INTERPRETED or None in facts else _store(name, text)
+        path = None if INTERPRETED or None in facts else _store(name, text, on_miss)
         module = sys.modules.setdefault(name, types.ModuleType(name))
         exec(compile(text, str(path or name), "exec"), module.__dict__)
         if path:
@@ -195,7 +202,7 @@ def _names(code: types.CodeType) -> Iterator[str]:
             yield from _names(constant)
 
 
-def _store(name: str, text: str) -> Path | None:
+def _store(name: str, text: str, on_miss: Callable[[], None] | None) -> Path | None:
     try:
         path = cache_folder().absolute() / f"{name}.py"
         if not path.exists():
@@ -207,6 +214,8 @@ def _store(name: str, text: str) -> Path | None:
             except PermissionError:  # on Windows, another process has stored it and is reading it
                 draft.unlink()
             _say("Compiling the models in use. This takes some seconds; later runs load the cache.")
+            if on_miss:
+                on_miss()
         return path
     except (OSError, RuntimeError):
         _say("Compiling with no cache: set PETRO2SEIS_CACHE to a writable folder to keep one.")

@@ -35,6 +35,11 @@ def pattern(arg: Any) -> Any:
     return "cell" if isinstance(arg, Node) else "constant"
 
 
+def is_built_in(function: Callable[..., Any]) -> bool:
+    """Whether a kernel is ours, and not a user's."""
+    return function.__module__.startswith("petro2seis.")
+
+
 def _argument(kind: Any, slots: Iterator[int]) -> Any:
     if isinstance(kind, tuple):
         return tuple(_argument(item, slots) for item in kind)
@@ -52,7 +57,7 @@ def loop(function: Callable[..., Any], patterns: tuple[Any, ...], wanted: tuple[
         entry.__globals__["each_cell"] = cell_loop(function, arguments, stores)
         return as_loop(entry, **options)
 
-    if function.__module__.startswith("petro2seis."):
+    if is_built_in(function):
         return build(text, function, compiler)
     # A user's function may do all that numba allows, and reaches a worker as a copy that numba has
     # not met.

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from petro2seis._base.flags import FLAG_TYPE, Flag
-from petro2seis._engine import maths
+from petro2seis._engine import ahead, maths
 from petro2seis._engine.driver import ALL_CELLS, LARGEST, drive, workspace_size
 from petro2seis._engine.graph import Node, Option, Table, Term, walk
 from petro2seis._engine.layouts import (
@@ -23,10 +23,13 @@ from petro2seis._engine.layouts import (
     pack,
 )
 from petro2seis._engine.llvm import record_type
-from petro2seis._engine.loops import ROW, loop, pattern
+from petro2seis._engine.loops import ROW, is_built_in, loop, pattern
 
 Span = tuple[float, float]
 _ANY: Span = (-inf, inf)
+
+# A cache that lacks the driver lacks the loops too.
+drive.on_miss = ahead.start
 
 
 class Check(NamedTuple):
@@ -112,6 +115,9 @@ class Program:
         self._results = [self._row(term) for term in results]
         self._checks = [self._place(check) for check in checks]
         self._screens = self._plan_screens()
+        for step in self._steps:
+            if is_built_in(step.function):
+                ahead.expect(loop, step.function, step.patterns, step.wanted)
         self._tables = {row: term for term, row in self._rows.items() if isinstance(term, Table)}
         self._constants = {
             row: term for term, row in self._rows.items() if not isinstance(term, Node | Table)

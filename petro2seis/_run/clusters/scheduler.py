@@ -8,6 +8,7 @@ import dask.threaded
 
 from petro2seis._base.errors import InputError
 from petro2seis._config.execution import ExecutionSection, check_scheduler
+from petro2seis._engine.ahead import on_a_spare_core
 from petro2seis._run.resources import cpu_count, memory_limit, stopping_on_sigterm
 
 LOCAL_SCHEDULERS = ("threads", "processes")
@@ -45,14 +46,24 @@ def cluster(
     execution = with_overrides(execution, scheduler, workers)
     with stopping_on_sigterm():
         if execution.scheduler == "threads":
-            # Given a scheduler's name, dask imports `distributed`.
-            with dask.config.set(scheduler=dask.threaded.get, num_workers=worker_count(execution)):
+            count = worker_count(execution)
+            with (
+                # Given a scheduler's name, dask imports `distributed`.
+                dask.config.set(scheduler=dask.threaded.get, num_workers=count),
+                on_a_spare_core() if _has_a_spare_core(execution) else contextlib.nullcontext(),
+            ):
                 yield
         else:
             from petro2seis._run.clusters.connect import connect
 
             with connect(execution, worker_count(execution)):
                 yield
+
+
+def _has_a_spare_core(execution: ExecutionSection) -> bool:
+    """A budget does not count a second process, so one that is set rules it out."""
+    has_memory = not execution.memory and memory_limit() >= 4 * BYTES_PER_PROCESS
+    return has_memory and min(worker_count(execution), cpu_count()) > 1
 
 
 def worker_count(execution: ExecutionSection) -> int:
