@@ -20,9 +20,7 @@ from petro2seis._base.units import quantity
 class Section(BaseModel):
     """A mapping with fixed keys. A validator reports a fault by raising ValueError."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

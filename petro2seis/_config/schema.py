@@ -1,6 +1,11 @@
 """A JSON Schema of the configuration, for editors. `check` remains the judge of a file."""
 
+import ast
+import inspect
+from itertools import pairwise
 from typing import Any, get_args
+
+from pydantic.json_schema import GenerateJsonSchema
 
 from petro2seis._base.quantities import OUTPUTS, STANDARD, THOMSEN
 from petro2seis._config.cube import CubeSection
@@ -16,6 +21,21 @@ from petro2seis.models._regressions import LITHOLOGIES
 Schema = dict[str, Any]
 _VALUE = {"$ref": "#/definitions/value"}
 _TEXT = {"type": "string"}
+
+
+class _WithDocstrings(GenerateJsonSchema):
+    """Describes a key by the docstring under its field. pydantic would read these in every run."""
+
+    def model_schema(self, schema: Any) -> Schema:
+        made, kind = super().model_schema(schema), schema["cls"]
+        for parent in reversed(kind.__mro__[: kind.__mro__.index(Section)]):
+            definition: Any = ast.parse(inspect.getsource(parent)).body[0]
+            for statements in pairwise(definition.body):
+                match statements:
+                    case ast.AnnAssign(target=ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                        key = kind.model_fields[name].alias or name
+                        made["properties"][key]["description"] = inspect.cleandoc(text)
+        return made
 
 
 def _keys(properties: Schema, *required: str) -> Schema:
@@ -110,7 +130,9 @@ def json_schema() -> Schema:
     }
 
     def section(kind: type[Section]) -> Schema:
-        own = kind.model_json_schema(ref_template="#/definitions/{model}")
+        own = kind.model_json_schema(
+            ref_template="#/definitions/{model}", schema_generator=_WithDocstrings
+        )
         definitions.update(own.pop("$defs", {}))
         return own
 
