@@ -9,7 +9,7 @@ import xarray as xr
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from petro2seis._base import target
+from petro2seis._base import systems, target
 from petro2seis._export import FORMATS, sofi, volume
 from tests.export.cubes import NX, NY, NZ, cells, cube, states, value
 
@@ -160,7 +160,7 @@ def test_names_stay_inert(export, name):
     hostile = 'a\n"NX" : "1", in=/x $(b) --> <c/> \'é'
     ds = states(cells() if FORMATS[name] == "cells" else spoilt(), ["2001-01-01"], [hostile])
     ds['x" in=y <z>'] = ds.vs.assign_attrs(units=hostile)
-    folder, _ = export(ds, name, name='b\nin="y".nc')
+    folder, _ = export(ds, name, name="in=y.nc" if systems.WINDOWS else 'b\nin="y".nc')
     for path in folder.iterdir():
         content = path.read_bytes()
         text = content[:3200].decode("cp037") if path.suffix == ".sgy" else content.decode("latin1")
@@ -186,7 +186,8 @@ def test_folders_that_a_program_would_misread(cli, tmp_path):
     spoilt().to_netcdf(path := tmp_path / "cube.nc")
     (tmp_path / "model.vp.su").touch()
     assert "would read" in cli("export", path, "--to", "sofi2d", "-o", tmp_path).err
-    assert "cannot name" in cli("export", path, "--to", "rsf", "-o", tmp_path / 'a"b').err
+    misread = tmp_path / ("a=b" if systems.WINDOWS else 'a"b')
+    assert "cannot name" in cli("export", path, "--to", "rsf", "-o", misread).err
     assert "not a folder" in cli("export", path, "--to", "rsf", "-o", tmp_path / "model.vp.su").err
 
 
