@@ -127,6 +127,23 @@ def side_by_side(cases: dict[str, Callable[[], Cost]], repeats: int) -> list[Cos
     return medians
 
 
+def processor_ratios(cases: dict[str, list[str]], repeats: int) -> None:
+    """Print the processor time of `run` with each list of arguments, and its ratio to the first."""
+
+    def seconds(arguments: list[str]) -> float:
+        before = os.times()
+        measure([sys.executable, "-m", "petro2seis", "run", *arguments, "--quiet"])
+        after = os.times()
+        user = after.children_user - before.children_user
+        return user + after.children_system - before.children_system
+
+    seconds(next(iter(cases.values())))  # fills the compile cache
+    rounds = [[seconds(arguments) for arguments in cases.values()] for _ in range(repeats)]
+    medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
+    for name, median in zip(cases, medians, strict=True):
+        print(f"{name:<44}{median:7.2f} s{median / medians[0]:7.1f} times the first")
+
+
 def _write_input(name: str, millions: float) -> None:
     import dask.array as da
     import numpy as np
