@@ -1,6 +1,6 @@
 """The processor time of a sweep on 2,560 cells, over that of a sweep of two points.
 
-    python benchmarks/sweep.py [POINTS ...]
+python benchmarks/sweep.py [POINTS ...]
 """
 
 import argparse

@@ -4,6 +4,8 @@ import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise, product
 from math import ceil, prod
 from operator import getitem
 from typing import Any
@@ -13,7 +15,7 @@ import dask
 import dask.array as da
 import dask.threaded
 import numpy as np
-from dask._task_spec import Task, TaskRef, convert_legacy_graph
+from dask._task_spec import DataNode, Task, TaskRef, convert_legacy_graph
 from dask.array.core import normalize_chunks
 from dask.base import get_scheduler
 from dask.callbacks import Callback
@@ -22,6 +24,7 @@ from dask.highlevelgraph import HighLevelGraph
 from dask.system import CPU_COUNT
 from numpy.typing import DTypeLike
 
+from petro2seis._base.garbage import rarely_collecting
 from petro2seis._base.stopping import stopping
 
 CHUNK_CELLS = 1_500_000
@@ -36,30 +39,70 @@ Tasks = dict[Any, Any]
 @dataclass(frozen=True)
 class _Source:
     read: Callable[[Slices], np.ndarray]
-    shape: tuple[int, ...]
     dtype: np.dtype
 
-    @property
-    def ndim(self) -> int:
-        return len(self.shape)
 
-
-def _read_block(source: _Source, block: Slices, *_: Any, **__: Any) -> np.ndarray:
+def _read_block(source: _Source, block: Slices) -> np.ndarray:
     return source.read(block).astype(source.dtype, copy=False)
 
 
+@dataclass(eq=False)
+class _Reads(Mapping[Any, Any]):
+    """The tasks of a `lazy_array`, made when first needed: most arrays of a file are never used."""
+
+    name: str
+    source: _Source
+    chunks: tuple[tuple[int, ...], ...]
+    digest: Callable[[], object] | None
+
+    @cached_property
+    def _tasks(self) -> Tasks:
+        source_key = f"source_of_{self.name}"
+        tasks: Tasks = {source_key: DataNode(source_key, self.source)}
+        spans = [[slice(*p) for p in pairwise([0, *accumulate(sizes)])] for sizes in self.chunks]
+        for position, block in zip(np.ndindex(*map(len, spans)), product(*spans), strict=True):
+            key = (self.name, *position)
+            tasks[key] = Task(key, _read_block, TaskRef(source_key), block)
+        return tasks
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._tasks[key]
+
+    def __iter__(self) -> Any:
+        return iter(self._tasks)
+
+    def __len__(self) -> int:
+        return 1 + prod(map(len, self.chunks))
+
+
 def lazy_array(
-    read: Callable[[Slices], np.ndarray], shape: Sequence[int], dtype: DTypeLike, chunks: Any
+    read: Callable[[Slices], np.ndarray],
+    shape: Sequence[int],
+    dtype: DTypeLike,
+    chunks: Any,
+    digest: Callable[[], object] | None = None,
 ) -> da.Array:
-    """`read` takes one slice an axis, with start and stop set. It must pickle."""
-    return da.from_array(
-        _Source(read, tuple(shape), np.dtype(dtype)),
-        chunks=chunks,
-        name=f"read-{uuid4().hex}",
-        getitem=_read_block,
-        asarray=False,
-        meta=np.empty((0,) * len(shape), dtype),
-    )
+    """`read` takes one slice an axis, with start and stop set. It must pickle.
+
+    Arrays for which `digest` gives the same have the same values. It is for `known_equal`.
+    """
+    name = f"read-{uuid4().hex}"
+    sizes = normalize_chunks(chunks, tuple(shape), dtype=dtype)
+    reads = _Reads(name, _Source(read, np.dtype(dtype)), sizes, digest)
+    graph = HighLevelGraph({name: reads}, {name: set()})
+    return da.Array(graph, name, sizes, meta=np.empty((0,) * len(shape), dtype))
+
+
+def known_equal(first: object, second: object) -> bool:
+    """Whether two arrays are lazy, and their names or digests show that they are equal."""
+    if not (isinstance(first, da.Array) and isinstance(second, da.Array)):
+        return False
+    if first.name == second.name:
+        return True
+    one, other = (getattr(a.dask.layers.get(a.name), "mapping", None) for a in (first, second))
+    if not (isinstance(one, _Reads) and isinstance(other, _Reads)):
+        return False
+    return bool(one.digest and other.digest and one.digest() == other.digest())
 
 
 def in_memory(values: np.ndarray, chunks: Any) -> da.Array:
@@ -138,6 +181,18 @@ class SharedTasks:
         return da.Array(graph, own, chunks, meta=np.empty((0,) * len(chunks), dtype))
 
 
+def cell_by_cell(function: Callable[..., np.ndarray], *arrays: Any) -> Any:
+    """A function of arrays that broadcast, in float64. It is lazy if any of them is."""
+    if not any(isinstance(array, da.Array) for array in arrays):
+        return function(*arrays)
+    ndim = max(array.ndim for array in arrays)
+    axes = tuple(range(ndim))
+    indexed = [part for array in arrays for part in (da.asarray(array), axes[ndim - array.ndim :])]
+    # A name of its own spares dask from hashing the function and all that it holds.
+    name, meta = f"cell_by_cell-{uuid4().hex}", np.empty((0,) * ndim)
+    return da.blockwise(function, axes, *indexed, name=name, meta=meta)
+
+
 def empty_like(array: da.Array) -> np.ndarray:
     """The `meta` for a `map_blocks` that keeps the array's type and dimensions."""
     return np.empty((0,) * array.ndim, array.dtype)
@@ -183,13 +238,24 @@ class BlockGraph:
         """The size of all the arrays that `SharedTasks` hold, were they computed in one graph."""
         return _noted_bytes(self._graph, _HELD)
 
+    @rarely_collecting()
     def tasks_for(self, calls: Mapping[Any, tuple[Callable[..., Any], Sequence[Any]]]) -> Tasks:
         """A graph in which each key of `calls` calls its function on the blocks that it names."""
-        needed = self._graph.cull({block for _, blocks in calls.values() for block in blocks})
-        tasks = convert_legacy_graph(dict(needed))
+        tasks: Tasks = {}
+        wanted = {block for _, blocks in calls.values() for block in blocks}
+        while wanted:  # dask's own `cull` takes the square of the number of scenarios
+            found = convert_legacy_graph({key: self._tasks[key] for key in wanted}, self._tasks)
+            tasks |= found
+            wanted = {
+                key for task in found.values() for key in task.dependencies if key not in tasks
+            }
         for key, (function, blocks) in calls.items():
             tasks[key] = Task(key, function, *map(TaskRef, blocks))
         return _fuse(tasks, set(calls))
+
+    @cached_property
+    def _tasks(self) -> Tasks:
+        return {key: task for layer in self._graph.layers.values() for key, task in layer.items()}
 
 
 def _fuse(tasks: Tasks, outputs: set[Any]) -> Tasks:
@@ -229,6 +295,15 @@ def _gathered(keys: set[Any]) -> list[Any]:
     for key in keys:
         arrays.setdefault(key[0] if isinstance(key, tuple) else key, []).append(key)
     return [key for blocks in arrays.values() if len(blocks) > 1 for key in blocks]
+
+
+def compute_blocks(
+    calls: Sequence[tuple[Callable[..., Any], Sequence[Any]]], arrays: Sequence[da.Array]
+) -> list[Any]:
+    """The small result of each function on the blocks that it names, by the scheduler in use."""
+    label = f"result-{uuid4().hex}"
+    by_key = {(label, number): call for number, call in enumerate(calls)}
+    return list(_scheduler()(BlockGraph(arrays).tasks_for(by_key), list(by_key)))
 
 
 def compute_here(tasks: Tasks, keys: Sequence[Any], done: Callable[[Any, Any], None]) -> None:

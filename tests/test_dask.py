@@ -12,7 +12,7 @@ NAMES = """
     dask._task_spec:Task.fuse dask._task_spec:Task.substitute dask._task_spec:Task.dependencies
     dask._task_spec:TaskRef dask._task_spec:convert_legacy_graph dask.array.core:normalize_chunks
     dask.base:get_scheduler dask.callbacks:Callback.active dask.core:reverse_dict
-    dask.core:toposort dask.highlevelgraph:HighLevelGraph.cull dask.system:CPU_COUNT
+    dask.core:toposort dask._task_spec:DataNode dask.system:CPU_COUNT
     dask.highlevelgraph:HighLevelGraph.merge dask.highlevelgraph:HighLevelGraph.from_collections
     dask.threaded:get
 """

@@ -86,6 +86,7 @@ class Inputs:
         self.has_history: bool = around.has_history if around else grid.sizes.get(self.time, 1) > 1
         self.whole = self.grid = self.baseline = grid
         self._arrays: dict[InputField, xr.Variable] = {}  # positions and simulator's densities
+        self._dated: dict[str, Callable[[xr.Dataset], Any]] = {}  # how those with dates are made
         self._oil_is_brine = config.input.phases.oil == "brine"
         if self.time is None:
             self._refuse_dates(config)
@@ -117,10 +118,10 @@ class Inputs:
                 self.notes.append(f"{date_text(times[step])} stands for {date}")
             return step
 
-        self.baseline = self.whole.isel({time: [step_of(wanted.baseline, "baseline")]})
+        self.baseline = _at_steps(self.whole, time, [step_of(wanted.baseline, "baseline")])
         if wanted.dates:
             picked = {step_of(date, "dates", str(n)) for n, date in enumerate(wanted.dates)}
-            self.grid = self.whole.isel({time: sorted(picked)})
+            self.grid = _at_steps(self.whole, time, sorted(picked))
 
     @property
     def dates(self) -> list[str]:
@@ -233,14 +234,14 @@ class Inputs:
         if array is None:
             return None
         self._arrays[InputField(name)] = array
-        if self.time in array.dims and (at_baseline := derive(self.baseline)) is not None:
-            self._arrays[InputField(name, baseline=True)] = at_baseline.isel({self.time: 0})
+        if self.time in array.dims:
+            self._dated[name] = derive
         return name
 
     def node(self, name: str, baseline: bool = False) -> Node:
         """A variable as stored. One that has no dates is the same node at the baseline."""
         dated = name in self.grid.variables and self.time in self.grid.variables[name].dims
-        dated = dated or InputField(name, baseline=True) in self._arrays
+        dated = dated or name in self._dated
         return source(InputField(name, baseline and dated))
 
     def unit(self, name: str) -> str:
@@ -303,6 +304,8 @@ class Inputs:
 
     def variable(self, field: InputField) -> xr.Variable:
         """The values of a field, still lazy. Names become codes."""
+        if field.name in self._dated and field not in self._arrays:  # at the baseline
+            self._arrays[field] = self._dated[field.name](self.baseline).isel({self.time: 0})
         if field in self._arrays:
             return self._arrays[field]
         if field.name in (DEPTH, THICKNESS):
@@ -335,6 +338,11 @@ class Inputs:
     def is_text(self, name: str) -> bool:
         """Whether an array holds names, not numbers."""
         return name in self.grid.variables and self.grid.variables[name].dtype.kind in "OUST"
+
+
+def _at_steps(grid: xr.Dataset, time: str, steps: list[int]) -> xr.Dataset:
+    """dask takes a slice several times as fast as a list."""
+    return grid.isel({time: slice(steps[0], steps[0] + 1) if len(steps) == 1 else steps})
 
 
 def _title(grid: xr.Dataset) -> str:

@@ -3,6 +3,7 @@
 import html
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -107,8 +108,13 @@ class Config:
     @property
     def has_what_ifs(self) -> bool:
         """Whether this is one of a set of scenarios of which some change the state of the rock."""
-        every = self.origin.scenarios.values() if self.origin else []
-        keys = (key.lower().split(".") for overrides in every for key in overrides)
+        return self.origin is not None and self.origin._lists_what_ifs
+
+    @cached_property
+    def _lists_what_ifs(self) -> bool:
+        keys = (
+            key.lower().split(".") for overrides in self.scenarios.values() for key in overrides
+        )
         return any("fluids" in key or "variables" in key[-1:] or key[-1] in STATE for key in keys)
 
     @property
@@ -119,13 +125,13 @@ class Config:
             *(facies.non_net for facies in self.facies.values()),
             *(self.cube.facies if self.cube else []),
         }
+        idle = [name for name, each in self.facies.items() if not (each.selects or name in named)]
         # One that only some scenario uses is named in its overrides.
-        overrides = str((self.origin or self).scenarios)
-        return [
-            name
-            for name, facies in self.facies.items()
-            if not (facies.selects or name in named or repr(name) in overrides)
-        ]
+        return [name for name in idle if repr(name) not in (self.origin or self)._overrides_text]
+
+    @cached_property
+    def _overrides_text(self) -> str:
+        return str(self.scenarios)
 
     def overridden(self, overrides: Mapping[str, Any], origin: str = "an override") -> "Config":
         """A checked copy with dotted keys set."""
@@ -149,14 +155,23 @@ class Config:
 
     def without_scenarios(self) -> "Config":
         """The configuration outside its scenarios and its sweep."""
-        return self._with({}, "") if self.scenarios else self
+        return self._outside if self.scenarios else self
+
+    @cached_property
+    def _outside(self) -> "Config":
+        return self._with({}, "")
+
+    @cached_property
+    def _document_outside(self) -> Document:
+        """Without the lists of scenarios, so that a copy costs the same however long they are."""
+        document, lists = self.document, {("scenarios",), ("sweep",)}
+        data = {key: value for key, value in document.data.items() if (key.lower(),) not in lists}
+        origins = {key: text for key, text in document.origins.items() if key[:1] not in lists}
+        return replace(document, data=data, origins=origins)
 
     def _with(self, overrides: Overrides, place: str) -> "Config":
-        data = {
-            k: v for k, v in self.document.data.items() if k.lower() not in ("scenarios", "sweep")
-        }
         try:
-            return read_config(replace(self.document, data=data).overridden(overrides, place))
+            return read_config(self._document_outside.overridden(overrides, place))
         except InputError as error:
             return replace(self, scenarios={}, faults=(str(error),))
 

@@ -23,7 +23,7 @@ _MODEL_KEYS = {"elastic", "stress", "density", "qp", "qs", "dispersion", "minera
 
 
 def _folded(key: Key) -> Key:
-    return tuple(part.lower() for part in key)
+    return tuple(map(str.lower, key))
 
 
 @dataclass(frozen=True)
@@ -78,8 +78,10 @@ class Document:
 
     def place(self, key: Key) -> str:
         """Where a key stands, for a message: 'field.yaml, line 3, input.path'."""
-        known = (self.origins.get(_folded(key[:n])) for n in range(len(key), -1, -1))
-        return ", ".join(filter(None, [next(filter(None, known), None), ".".join(key)]))
+        known = _folded(key)
+        while known and not self.origins.get(known):
+            known = known[:-1]
+        return ", ".join(filter(None, [self.origins.get(known), ".".join(key)]))
 
     def overridden(self, overrides: Mapping[str, Any], origin: str) -> "Document":
         """A copy with dotted keys set. None removes a key."""

@@ -6,6 +6,7 @@ in kg/m3. As in the simulators, it is the shrinkage 1/B that is interpolated lin
 
 import json
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -95,9 +96,14 @@ def to_text(regions: list[PvtRegion]) -> str:
 
 def pvt_regions(grid: xr.Dataset) -> list[PvtRegion]:
     """The tables that a grid carries, in the order of PVTNUM."""
+    return _from_text(grid.attrs.get(ATTRIBUTE, "[]"))
+
+
+@lru_cache(maxsize=1)  # every phase asks, and realisations mostly share their tables
+def _from_text(text: str) -> list[PvtRegion]:
     return [
         PvtRegion(surface, {phase: [Branch(*each) for each in tables[phase]] for phase in tables})
-        for surface, tables in json.loads(grid.attrs.get(ATTRIBUTE, "[]"))
+        for surface, tables in json.loads(text)
     ]
 
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import xarray as xr
+from xxhash import xxh3_128
 
-from petro2seis._dask import Slices, lazy_array
+from petro2seis._dask import CHUNK_CELLS, Slices, lazy_array
 
 CELL_DIMS = ("k", "j", "i")
 
@@ -37,6 +38,23 @@ class PillarGeometry:
     """A range of the corner depths, in the order of ZCORN."""
     metres: float = 1.0
     """What one unit of those depths measures."""
+
+    def digest(self, name: str) -> tuple[object, ...]:
+        """Equal for two grids only if their coordinate of this name is."""
+        return name, self.shape, self.metres, self._hash
+
+    @cached_property
+    def _hash(self) -> bytes:
+        """Of the pillars and depths as stored, which is far quicker than measuring the cells."""
+        content = xxh3_128(self.pillars.tobytes())
+        nz, ny, nx = self.shape
+        layer = 8 * ny * nx
+        step = max(1, CHUNK_CELLS // layer)
+        for k in range(0, nz, step):
+            depths = self.read_zcorn(slice(k * layer, min(k + step, nz) * layer))
+            content.update(depths.dtype.str.encode())
+            content.update(np.ascontiguousarray(depths).data)
+        return content.digest()
 
     def corner_depth(self, block: Slices) -> np.ndarray:
         _, ny, nx = self.shape
@@ -93,11 +111,16 @@ def cell_coordinates(
     if geometry is None:
         return coordinates
     for name, attrs in MEASURES.items():
-        values = lazy_array(partial(geometry.measure, name), geometry.shape, np.float64, chunks)
+        read, digest = partial(geometry.measure, name), partial(geometry.digest, name)
+        values = lazy_array(read, geometry.shape, np.float64, chunks, digest)
         coordinates[name] = xr.Variable(CELL_DIMS, values, attrs | {"units": "m"})
     nz, ny, nx = geometry.shape
     corners = lazy_array(
-        geometry.corner_depth, (nz, 2, ny, 2, nx, 2), np.float64, (chunks[0], *[-1] * 5)
+        geometry.corner_depth,
+        (nz, 2, ny, 2, nx, 2),
+        np.float64,
+        (chunks[0], *[-1] * 5),
+        partial(geometry.digest, "corner_depth"),
     )
     coordinates["corner_depth"] = xr.Variable(CORNER_DIMS, corners, {"units": "m"})
     coordinates["pillars"] = xr.Variable(PILLAR_DIMS, geometry.pillars, {"units": "m"})

@@ -2,12 +2,15 @@
 
 from collections.abc import Collection
 from contextlib import suppress
+from functools import partial
 
+import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.units import linear
 from petro2seis._base.variables import find_marked, find_name
+from petro2seis._dask import cell_by_cell
 from petro2seis._grid.axes import missing_dates
 from petro2seis._grid.black_oil import PhaseTables, pvt_regions
 
@@ -18,14 +21,20 @@ STORED = {
 }
 
 
-def _in_unit(grid: xr.Dataset, name: str, unit: str, dates: Collection[str]) -> xr.Variable:
+def _scale(grid: xr.Dataset, name: str, unit: str, dates: Collection[str]) -> float:
+    """The factor that takes an array to this unit. It must be there at these dates."""
     array = grid.variables[name]
     if lacking := sorted(set(missing_dates(array)) & set(dates)):
         raise InputError(f"no {name} at {lacking[0]}")
     if "unreadable" in array.attrs:
         raise InputError(f"no one {name}")
     stated = array.attrs.get("units")
-    return array.to_base_variable().astype(float) * (linear(stated, unit)[0] if stated else 1)
+    return linear(stated, unit)[0] if stated else 1
+
+
+def _from_tables(tables: PhaseTables, scales: list[float], *blocks: np.ndarray) -> np.ndarray:
+    pairs = zip(blocks, scales, strict=True)
+    return tables.density(*(block.astype(float) * scale for block, scale in pairs))
 
 
 def simulated_density(grid: xr.Dataset, phase: str, dates: Collection[str] = ()) -> xr.Variable:
@@ -36,15 +45,19 @@ def simulated_density(grid: xr.Dataset, phase: str, dates: Collection[str] = ())
     named = (find_name(name, grid.variables) for name in STORED[phase])
     for stored in filter(None, [find_marked(f"{phase}_density", grid.variables), *named]):
         with suppress(InputError):  # in any other unit, it is no density
-            return _in_unit(grid, stored, "kg/m3", dates)
+            scale = _scale(grid, stored, "kg/m3", dates)
+            return grid.variables[stored].to_base_variable().astype(float) * scale
     tables = PhaseTables(phase, pvt_regions(grid))
     try:
         if obstacle := tables.obstacle(grid):
             raise InputError(obstacle)
-        arrays = [_in_unit(grid, name, unit, dates) for name, unit in tables.arrays.items()]
+        scales = [_scale(grid, name, unit, dates) for name, unit in tables.arrays.items()]
     except InputError as error:
         raise InputError(f"no {STORED[phase][0]} for every date in use, and {error}") from None
     density: xr.Variable = xr.apply_ufunc(
-        tables.density, *arrays, dask="parallelized", output_dtypes=[float], keep_attrs=False
+        partial(cell_by_cell, partial(_from_tables, tables, scales)),
+        *(grid.variables[name].to_base_variable() for name in tables.arrays),
+        dask="allowed",
+        keep_attrs=False,
     )
     return density

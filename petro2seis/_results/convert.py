@@ -1,6 +1,7 @@
 """The public `convert`, and the joining of scenarios that a run shares with it."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TypeAlias
@@ -12,6 +13,7 @@ import xarray as xr
 
 from petro2seis._base.caller import command
 from petro2seis._base.errors import InputError, raise_all
+from petro2seis._base.garbage import rarely_collecting
 from petro2seis._config.config import Config
 from petro2seis._config.input_options import InputOptions
 from petro2seis._config.load import ConfigSource, load_config
@@ -83,9 +85,10 @@ def _refuse_other_files(config: Config) -> None:
 def named_faults(by_scenario: Mapping[str, list[str]]) -> list[str]:
     """One list of faults. One that only some scenarios have gets its scenario's name."""
     named = []
+    having = Counter(fault for faults in by_scenario.values() for fault in set(faults))
     for name, faults in by_scenario.items():
         for fault in faults:
-            is_common = all(fault in others for others in by_scenario.values())
+            is_common = having[fault] == len(by_scenario)
             place, _, _ = fault.partition(":")
             named.append(fault if is_common or "scenario" in place else f"scenario {name}: {fault}")
     return named
@@ -98,6 +101,7 @@ def statistics_faults(config: Config, count: int) -> list[str]:
     return [f"{config.document.place(('output', 'statistics'))}: they need two or more scenarios"]
 
 
+@rarely_collecting()
 def assemble(
     scenarios: Mapping[str, Scenario], config: Config, *, stacked: bool
 ) -> tuple[xr.Dataset, da.Array]:

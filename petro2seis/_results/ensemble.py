@@ -10,6 +10,7 @@ import xarray as xr
 from petro2seis._base.errors import InputError
 from petro2seis._base.outputs import is_bearing
 from petro2seis._base.quantities import OUTPUTS, Average
+from petro2seis._dask import known_equal
 
 _WORDS = {"mean": "mean", "std": "standard deviation"}
 # Attributes that become coordinates where scenarios differ in them.
@@ -57,14 +58,19 @@ def _has(result: xr.Dataset, key: str, value: object) -> bool:
 
 
 def _shares(first: xr.Dataset, second: xr.Dataset, name: object) -> bool:
-    """Coordinates of one grid are told equal by their dask names, with nothing computed."""
-    return name in second.variables and first.variables[name].equals(second.variables[name])
+    """Those of one grid, or of copies of one, are told equal with nothing computed."""
+    if name not in second.variables:
+        return False
+    one, other = first.variables[name], second.variables[name]
+    if one.chunks and other.chunks and one.dims == other.dims and known_equal(one.data, other.data):
+        return True
+    return bool(one.equals(other))
 
 
 def _difference(first: xr.Dataset, second: xr.Dataset) -> str | None:
     if list(first.data_vars) != list(second.data_vars):
         return "their variables"
-    if any(first[name].sizes != second[name].sizes for name in first.data_vars):
+    if any(first.variables[name].sizes != second.variables[name].sizes for name in first.data_vars):
         return "their sizes or dates"
     for key in ("baseline", "time_to_top"):
         if first.attrs.get(key) != second.attrs.get(key):

@@ -81,6 +81,7 @@ class Scenario:
     chunk_cells: int = CHUNK_CELLS
     plans: CubePlans = field(default_factory=CubePlans)
     ranges: bool = False  # whether the counts hold each facies' extremes
+    cells_alone: int | None = None  # a larger block, for work that needs no other scenario
 
     # From the grid to the result.
 

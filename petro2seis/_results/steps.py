@@ -99,6 +99,8 @@ def _inherited_findings(block_counts: np.ndarray) -> np.ndarray:
 
 def _with_variables(state: xr.Dataset, added: Mapping[str, xr.DataArray]) -> xr.Dataset:
     """An output takes the place of any coordinate of the input that has its name."""
+    if not added:
+        return state
     state = state.drop_vars([name for name in added if name in state.coords])
     return state.assign({name: values.variable for name, values in added.items()})
 

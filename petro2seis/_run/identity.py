@@ -32,7 +32,10 @@ class Sources:
         """A hash of all that decides the result of these scenarios."""
         # Other scenarios may be added or mended, and this result is still the same.
         bases = [config.base.without_scenarios() for config in configs.values() if config.base]
-        texts = [resolved_text(config) for config in (*configs.values(), *bases)]
+        every = [*configs.values(), *bases]
+        distinct = {id(config): config for config in every}  # most scenarios share their base
+        text_of = {key: resolved_text(config) for key, config in distinct.items()}
+        texts = [text_of[id(config)] for config in every]
         files = [(str(path), self._facts[path], _sample(path)) for path in paths]
         facts = __version__, list(configs), texts, files, _own_models(texts)
         return hashlib.sha256(repr(facts).encode()).hexdigest()

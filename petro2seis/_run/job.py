@@ -14,6 +14,7 @@ import xarray as xr
 
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError
+from petro2seis._base.garbage import rarely_collecting
 from petro2seis._base.target import check_distinct, check_target
 from petro2seis._config.config import Config
 from petro2seis._config.input_options import InputOptions
@@ -120,7 +121,12 @@ class RunJob:
             self._files[name] = files_read([grid], [config])
             self._sources.note(self._files[name])
             self._scenarios[name] = Scenario(
-                grid, config, self._cells_a_scenario(), self._plans, ranges=True
+                grid,
+                config,
+                self._cells_a_scenario(),
+                self._plans,
+                ranges=True,
+                cells_alone=self.chunk_cells,
             )
         return self._scenarios[name]
 
@@ -148,6 +154,7 @@ class RunJob:
             return self.chunk_cells
         return max(self.chunk_cells // len(self.configs), min(self.chunk_cells, FEWEST_CELLS))
 
+    @rarely_collecting()
     def faults(self) -> list[str]:
         """All that can be seen without reading the cells, in every scenario to run."""
         by_scenario: dict[str, list[str]] = {}

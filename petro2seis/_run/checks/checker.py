@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from petro2seis._base.garbage import rarely_collecting
 from petro2seis._cells.counts import CellCounts
 from petro2seis._readers.netcdf_file import keeping_files_open
 from petro2seis._run.checks.cells import clipped, coverage
@@ -54,6 +55,7 @@ class Checker:
     def _unused(self) -> CheckOutcome:
         return self._unused_with([])
 
+    @rarely_collecting()
     def _unused_with(self, empty_facies: list[str]) -> CheckOutcome:
         scenarios = [*self.job.scenarios().values(), *self.job.unrun_scenarios()]
         return unused(scenarios, self.scheduler, empty_facies)
