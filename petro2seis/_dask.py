@@ -1,6 +1,7 @@
 """Every use of dask's task graphs and of its private names. tests/test_dask.py guards each."""
 
 import sys
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -17,7 +18,7 @@ import dask.threaded
 import numpy as np
 from dask._task_spec import DataNode, Task, TaskRef, convert_legacy_graph
 from dask.array.core import normalize_chunks
-from dask.base import get_scheduler
+from dask.base import get_scheduler, tokenize
 from dask.callbacks import Callback
 from dask.core import reverse_dict, toposort
 from dask.highlevelgraph import HighLevelGraph
@@ -193,6 +194,32 @@ def cell_by_cell(function: Callable[..., np.ndarray], *arrays: Any) -> Any:
     return da.blockwise(function, axes, *indexed, name=name, meta=meta)
 
 
+def recut(array: da.Array, chunks: tuple[tuple[int, ...], ...]) -> da.Array:
+    """`rechunk`, which needs no plan if every new block lies within an old one."""
+    if array.chunks == chunks:
+        return array
+    axes = []  # along each, the old block of every new one, and the slice of it
+    for old, new in zip(array.chunks, chunks, strict=True):
+        starts, edges = [0, *accumulate(old)], [0, *accumulate(new)]
+        if 0 in new or not set(starts) <= set(edges):
+            return array.rechunk(chunks)  # type: ignore[no-any-return]
+        spans = [(bisect_right(starts, low) - 1, low, high) for low, high in pairwise(edges)]
+        axes.append([(n, slice(low - starts[n], high - starts[n])) for n, low, high in spans])
+    # Scenarios that cut one array alike get one name, and so share the tasks.
+    name = f"recut-{tokenize(array.name, chunks)}"
+    tasks = {}
+    for position, parts in zip(np.ndindex(*map(len, axes)), product(*axes), strict=True):
+        source, within = zip(*parts, strict=True)
+        key = (name, *position)
+        tasks[key] = Task(key, _part, TaskRef(block_key(array, source)), within)
+    graph = HighLevelGraph.from_collections(name, tasks, [array])
+    return da.Array(graph, name, chunks, meta=empty_like(array))
+
+
+def _part(block: np.ndarray, within: Slices) -> np.ndarray:
+    return block[within].copy()  # a view would keep the whole block in memory
+
+
 def empty_like(array: da.Array) -> np.ndarray:
     """The `meta` for a `map_blocks` that keeps the array's type and dimensions."""
     return np.empty((0,) * array.ndim, array.dtype)
@@ -268,21 +295,53 @@ def _fuse(tasks: Tasks, outputs: set[Any]) -> Tasks:
     dependents = reverse_dict(dependencies)
     gathered = {key for keys in dependencies.values() for key in _gathered(keys)}
     owner: dict[Any, Any] = {}  # for each task, the one that it is merged into
-    members: dict[Any, list[Any]] = {}
+    members: dict[Any, Tasks] = {}
     for key in reversed(toposort(tasks, dependencies=dependencies)):
         users = {owner[user] for user in dependents[key] if user in owner}
         if users or key in outputs:
             owner[key] = users.pop() if len(users) == 1 and key not in gathered else key
-            members.setdefault(owner[key], []).append(tasks[key])
+            members.setdefault(owner[key], {})[key] = tasks[key]
     # A merged task is no longer what its key names in the graphs of others who share a cluster.
     salt = uuid4().hex[:8]
     renamed = {key: key if key in outputs else _salted(key, salt) for key in members}
     fused = {}
     for key, group in members.items():
-        needs = {need for task in group for need in task.dependencies if need in renamed}
-        new_names = {need: renamed[need] for need in needs}
-        fused[renamed[key]] = Task.fuse(*group).substitute(new_names, key=renamed[key])
+        needs = list({need for task in group.values() for need in task.dependencies} - set(group))
+        merged = _Merged(_in_order(key, group), needs)
+        fused[renamed[key]] = Task(renamed[key], merged, *(TaskRef(renamed[n]) for n in needs))
     return fused
+
+
+def _in_order(last: Any, group: Tasks) -> Tasks:
+    """Each task after those that it needs, one branch at a time, so that little is held."""
+    done: Tasks = {}
+    pending = [(last, False)]
+    while pending:
+        key, is_ready = pending.pop()
+        if is_ready:
+            done[key] = group[key]
+        elif key not in done:
+            pending.append((key, True))
+            pending += [(need, False) for need in group[key].dependencies if need in group]
+    return done
+
+
+@dataclass(eq=False)
+class _Merged:
+    """Runs tasks in turn. Those that dask fuses sort themselves anew, which takes far longer."""
+
+    steps: Tasks
+    needs: list[Any]  # the keys of its arguments
+
+    def __call__(self, *arguments: Any) -> Any:
+        values = dict(zip(self.needs, arguments, strict=True))
+        last_user = {need: key for key, step in self.steps.items() for need in step.dependencies}
+        for key, step in self.steps.items():
+            values[key] = step(values)
+            for need in step.dependencies:
+                if last_user[need] == key:
+                    del values[need]
+        return values[key]
 
 
 def _salted(key: Any, salt: str) -> Any:

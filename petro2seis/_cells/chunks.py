@@ -14,7 +14,7 @@ import xarray as xr
 from petro2seis._base.errors import InputError
 from petro2seis._base.quantities import STANDARD
 from petro2seis._chain.inputs import InputField, Inputs
-from petro2seis._dask import chunk_sizes, lazy_array, slab
+from petro2seis._dask import chunk_sizes, lazy_array, recut, slab
 from petro2seis._grid.axes import horizontal_axes
 from petro2seis._grid.corner_point import CELL_DIMS
 
@@ -54,9 +54,10 @@ class ChunkLayout:
         """A variable in the result's order and chunks, along the dimensions that it has."""
         own = [dim for dim in self.dims if dim in variable.dims]
         chunks = tuple(self.chunks[self.dims.index(dim)] for dim in own)
-        variable = variable.transpose(*own)
+        if variable.dims != tuple(own):
+            variable = variable.transpose(*own)
         if variable.chunks is not None:
-            return variable.data.rechunk(chunks)  # type: ignore[no-any-return]
+            return recut(variable.data, chunks)
         return lazy_array(_Slices(variable).read, variable.shape, variable.dtype, chunks)
 
 

@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import dask.array as da
@@ -17,7 +17,7 @@ from petro2seis._base.garbage import rarely_collecting
 from petro2seis._config.config import Config
 from petro2seis._config.input_options import InputOptions
 from petro2seis._config.load import ConfigSource, load_config
-from petro2seis._dask import empty_like
+from petro2seis._dask import SharedTasks, block_key
 from petro2seis._readers.in_memory import as_if_read
 from petro2seis._readers.open import as_paths, read_grid
 from petro2seis._results import ensemble
@@ -128,14 +128,26 @@ def assemble(
 
 
 def _stacked_counts(by_scenario: Mapping[str, da.Array]) -> da.Array:
-    parts = [
-        counts.map_blocks(_named, name, meta=empty_like(counts))
-        for name, counts in by_scenario.items()
+    """Along a new first axis, or else one after another. Each is given its scenario's name."""
+    names, every = list(by_scenario), list(by_scenario.values())
+    blocks = [
+        (number, block_key(counts, position))
+        for number, counts in enumerate(every)
+        for position in np.ndindex(*counts.numblocks)
     ]
-    if len({part.numblocks for part in parts}) == 1:
-        return da.stack(parts)
-    return da.concatenate([part.ravel() for part in parts])
+    is_alike = len({counts.numblocks for counts in every}) == 1
+    shape = (len(every), *every[0].numblocks) if is_alike else (len(blocks),)
+    arguments = dict(zip(np.ndindex(*shape), blocks, strict=True))
+    tasks = SharedTasks("named", _named, _Names(names, len(shape)), arguments, every)
+    return tasks.array("counts", 0, object, tuple((1,) * size for size in shape))
 
 
-def _named(block_counts: np.ndarray, name: str) -> np.ndarray:
-    return np.full(block_counts.shape, replace(block_counts.item(), scenario=name), object)
+@dataclass(eq=False)
+class _Names:
+    scenarios: list[str]
+    ndim: int  # of the stacked counts
+
+
+def _named(names: _Names, number: int, block_counts: np.ndarray) -> list[np.ndarray]:
+    counts = replace(block_counts.item(), scenario=names.scenarios[number])
+    return [np.full((1,) * names.ndim, counts, object)]

@@ -10,7 +10,7 @@ import xarray as xr
 from petro2seis._base.errors import InputError
 from petro2seis._base.outputs import is_bearing
 from petro2seis._base.quantities import OUTPUTS, Average
-from petro2seis._dask import known_equal
+from petro2seis._dask import SharedTasks, block_key, known_equal
 
 _WORDS = {"mean": "mean", "std": "standard deviation"}
 # Attributes that become coordinates where scenarios differ in them.
@@ -79,14 +79,22 @@ def _difference(first: xr.Dataset, second: xr.Dataset) -> str | None:
     return next((f"the coordinate {name}" for name in differing), None)
 
 
-def _reduce(values: np.ndarray, statistics: Sequence[str]) -> np.ndarray:
-    values = values.astype(np.float64)
+def _reduce(statistics: Sequence[str], blocks: list[np.ndarray]) -> dict[str, np.ndarray]:
+    """Of one block of every scenario. Only the cells that have a value in all are worked on."""
+    stacked = np.concatenate(blocks)
+    known = ~np.isnan(stacked).any(axis=0)
+    values = stacked.reshape(len(stacked), -1).compress(known.ravel(), axis=1).astype(np.float64)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         reduced = {"mean": values.mean(axis=0), "std": values.std(axis=0, ddof=1)}
         if levels := [name for name in statistics if name not in reduced]:
             percents = [int(level.removeprefix("p")) for level in levels]
-            reduced |= zip(levels, np.percentile(values, percents, axis=0), strict=True)
-    return np.stack([reduced[name] for name in statistics]).astype(np.float32)
+            by_cell = np.sort(np.ascontiguousarray(values.T))  # which speeds up the search
+            found = np.percentile(by_cell, percents, axis=1, overwrite_input=True)
+            reduced |= zip(levels, found, strict=True)
+    results = {name: np.full(known.shape, np.nan, np.float32) for name in statistics}
+    for name, result in results.items():
+        result[known] = reduced[name]
+    return results
 
 
 def statistics(stacked: xr.Dataset, wanted: Sequence[str]) -> dict[str, xr.Variable]:
@@ -96,17 +104,21 @@ def statistics(stacked: xr.Dataset, wanted: Sequence[str]) -> dict[str, xr.Varia
         is_code = name in OUTPUTS and OUTPUTS[str(name)].average is Average.thickest
         if name == "flags" or is_code or is_bearing(str(name)) or not wanted:
             continue
-        data = variable.data.rechunk({0: -1})
-        chunks = ((len(wanted),), *data.chunks[1:])
-        meta = np.empty((0,) * data.ndim, np.float32)
-        reduced = data.map_blocks(_reduce, tuple(wanted), chunks=chunks, meta=meta)
-        for n, statistic in enumerate(wanted):
+        data = variable.data
+        count, *numblocks = data.numblocks
+        arguments = {
+            position: ([block_key(data, (n, *position)) for n in range(count)],)
+            for position in np.ndindex(*numblocks)
+        }
+        tasks = SharedTasks("statistics", _reduce, list(wanted), arguments, [data])
+        for statistic in wanted:
+            reduced = tasks.array(statistic, statistic, np.float32, data.chunks[1:])
             word = _WORDS.get(statistic, f"{statistic[1:]}th percentile")
             text = f"{word} over the scenarios of {variable.attrs.get('long_name', name)}"
             attributes = {"long_name": text, "units": variable.attrs.get("units", "1")}
             attributes |= {k: v for k, v in variable.attrs.items() if k == "baseline"}
             mapping = {k: v for k, v in variable.encoding.items() if k == "grid_mapping"}
             variables[f"{name}_{statistic}"] = xr.Variable(
-                variable.dims[1:], reduced[n], attributes, mapping
+                variable.dims[1:], reduced, attributes, mapping
             )
     return variables

@@ -281,10 +281,10 @@ class Scenario:
         return self._records_with([*filter(None, [self.builder, self.baseline_builder])])
 
     def _records_with(self, builders: list[ChainBuilder]) -> list[BuildRecord]:
-        background = self._background(self.config, self.config.output.variables)
-        names = self.config.cube.facies if self.config.cube else []
-        anywhere = xr.Dataset(coords={"depth": [0.0]})
-        builders += [background.builder(name, anywhere) for name in names]
+        if self.config.cube:
+            background = self._background(self.config, self.config.output.variables)
+            anywhere = xr.Dataset(coords={"depth": [0.0]})
+            builders += [background.builder(name, anywhere) for name in self.config.cube.facies]
         return [record for builder in builders for record in builder.records.values()]
 
     def _builder(

@@ -14,7 +14,7 @@ from petro2seis._base.flags import FLAG_TYPE, Flag
 from petro2seis._base.outputs import split_output
 from petro2seis._cells.counts import CellCounts
 from petro2seis._config.config import Config
-from petro2seis._dask import empty_like
+from petro2seis._dask import empty_like, recut
 from petro2seis._results import derived
 from petro2seis._results.uncertainty import standard_error
 
@@ -47,7 +47,7 @@ def add_changes(
     changes = {name: derived.change(name, state, baseline, config) for name in names}
     own = state.variables["flags"]
     inherited = baseline.variables["flags"] & FLAG_TYPE(INHERITED_FLAGS)
-    flags = (own | inherited).transpose(*own.dims).data.rechunk(own.chunks)
+    flags = recut((own | inherited).transpose(*own.dims).data, own.data.chunks)
     return _with_variables(state, changes).assign(flags=own.copy(data=flags))
 
 
@@ -110,6 +110,4 @@ def _rounded(values: xr.Variable, like: xr.Variable, attributes: dict[str, Any])
     if values.dims != like.dims:
         values = values.set_dims(dict(like.sizes))
     data = values.data.astype(np.float32)
-    if data.chunks != like.chunks:
-        data = data.rechunk(like.chunks)
-    return xr.Variable(like.dims, data, attributes)
+    return xr.Variable(like.dims, recut(data, like.data.chunks), attributes)

@@ -272,6 +272,7 @@ class RunJob:
             targets.append(self.summary_path.expanduser())
         return targets
 
+    @rarely_collecting()
     def identity(self, names: list[str]) -> str:
         """A hash of all that decides one output file.
 
