@@ -137,7 +137,10 @@ def processor_ratios(cases: dict[str, list[str]], repeats: int) -> None:
         user = after.children_user - before.children_user
         return user + after.children_system - before.children_system
 
-    seconds(next(iter(cases.values())))  # fills the compile cache
+    # Without stored bytecode every start is slow, which would flatter the ratios.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    os.environ.setdefault("PYTHONPYCACHEPREFIX", str(Path("bytecode").absolute()))
+    seconds(next(iter(cases.values())))  # fills that and the compile cache
     rounds = [[seconds(arguments) for arguments in cases.values()] for _ in range(repeats)]
     medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
     for name, median in zip(cases, medians, strict=True):
