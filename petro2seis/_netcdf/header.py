@@ -13,6 +13,7 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._netcdf.deflate import LEVEL
+from petro2seis._readers.netcdf_file import hdf5_variable
 from petro2seis._xarray import store_all_but_lazy_values
 
 # Variables start on a page, so that blocks of whole pages share none between nodes.
@@ -78,7 +79,7 @@ def create(
     except (TypeError, ValueError) as error:
         raise InputError(f"this dataset cannot be stored as NetCDF: {error}") from error
     with h5py.File(path, "r", locking=False) as file:
-        return {name: dataset(file, name).id.get_offset() for name in contiguous}
+        return {name: hdf5_variable(file, name).id.get_offset() for name in contiguous}
 
 
 def annotate(path: Path, attributes: Mapping[str, str]) -> None:
@@ -89,12 +90,6 @@ def annotate(path: Path, attributes: Mapping[str, str]) -> None:
                 file.attrs[name] = np.bytes_(text.encode())  # of fixed length, as NetCDF's text is
     except RuntimeError as error:
         raise OSError(errno.EIO, f"{error}; the disk may be full", str(path)) from error
-
-
-def dataset(file: h5py.File, name: str) -> h5py.Dataset:
-    """A NetCDF variable, as HDF5 holds it."""
-    # netCDF-C renames a variable that has the name of a dimension but is not its axis.
-    return file.get(f"_nc4_non_coord_{name}") or file[name]
 
 
 def _dump(path: Path, header: xr.Dataset, contiguous: list[str]) -> None:

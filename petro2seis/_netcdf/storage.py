@@ -17,7 +17,7 @@ from xxhash import xxh3_64, xxh3_64_intdigest
 
 from petro2seis._netcdf.blocks import OutputBlock, Region
 from petro2seis._netcdf.deflate import shuffle_and_deflate
-from petro2seis._netcdf.header import dataset
+from petro2seis._readers.netcdf_file import hdf5_variable
 
 _LENGTH = struct.Struct("<Q")
 
@@ -151,7 +151,7 @@ def assemble(
     try:
         with h5py.File(path, "r+", locking=False) as file, FileIO(path) as plain:
             for block, part, checksum in parts:
-                variables = [dataset(file, name).id for name in block.group.arrays]
+                variables = [hdf5_variable(file, name).id for name in block.group.arrays]
                 for number, place, data in part.chunks(checksum):
                     variables[number].write_direct_chunk(place, data)
                 _flush(plain, sync=False)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -17,6 +17,9 @@ from petro2seis._base.errors import InputError
 from petro2seis._readers.lazy import OpenedFile
 from petro2seis._readers.limits import MAX_ARRAY_VALUES
 from petro2seis._xarray import OuterKey, netcdf_lock
+
+if TYPE_CHECKING:
+    import h5py
 
 # An ensemble can have more files than a process may open.
 _MOST_KEPT = 64
@@ -61,6 +64,12 @@ def keeping_files_open() -> Iterator[None]:
             _open_files.close()
 
 
+def hdf5_variable(file: "h5py.File", name: str) -> "h5py.Dataset":
+    """A NetCDF variable, as HDF5 holds it."""
+    # netCDF-C renames a variable that has the name of a dimension but is not its axis.
+    return file.get(f"_nc4_non_coord_{name}") or file[name]
+
+
 def undecoded(store: xr.backends.NetCDF4DataStore, path: Path) -> xr.Dataset:
     """The variables of an open file, as stored. Text, such as the names of scenarios, is loaded.
 
@@ -80,7 +89,7 @@ def undecoded(store: xr.backends.NetCDF4DataStore, path: Path) -> xr.Dataset:
 
         with h5py.File(path, "r", locking=False) as file:
             for name, variable in texts.items():
-                held = file.get(f"_nc4_non_coord_{name}") or file[name]
+                held = hdf5_variable(file, str(name))
                 stored[name] = variable.copy(data=np.asarray(held.asstr()[()], object))
     return stored
 
