@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from petro2seis._base.errors import InputError
+from petro2seis._readers.hdf5 import open_hdf5
 
 
 class _File(NamedTuple):
@@ -76,12 +77,10 @@ _FOREIGN = (
 
 
 def _hdf5_names(path: Path) -> list[str]:
-    import h5py
-
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        with open_hdf5(path) as file:
             return [str(name) for name in (*file, *file.attrs)]
-    except (OSError, RuntimeError, KeyError, ValueError):
+    except InputError:
         return []  # the NetCDF reader names the cause
 
 
