@@ -12,11 +12,10 @@ from petro2seis._base.errors import InputError
 from petro2seis._base.wording import counted
 from petro2seis._grid.corner_point import CELL_DIMS, PillarGeometry, along_pillars, cell_coordinates
 from petro2seis._grid.mesh import CELL, CellType
-from petro2seis._readers.mesh import mesh_coordinates
+from petro2seis._readers.mesh import ROUND_FACES, mesh_coordinates
 from petro2seis._readers.values import beside_coordinates
 
 _OFF_PILLAR = 0.002  # of a cell's narrower side: the rounding of a file, and no bend
-_VTK_ORDER = [0, 1, 3, 2, 4, 5, 7, 6]
 
 
 def _edges(corners: np.ndarray, used: np.ndarray) -> Iterator[tuple[tuple[slice, ...], np.ndarray]]:
@@ -101,7 +100,7 @@ def _mesh_coordinates(
     corners: np.ndarray, active: np.ndarray, path: Path
 ) -> dict[str, xr.Variable]:
     nodes = corners[active].reshape(-1, 3)
-    cell_nodes = np.arange(len(nodes)).reshape(-1, 8)[:, _VTK_ORDER]
+    cell_nodes = np.arange(len(nodes)).reshape(-1, 8)[:, ROUND_FACES]
     return mesh_coordinates(
         nodes, cell_nodes, CellType.hexahedron, path, indices=np.argwhere(active)
     )

@@ -18,10 +18,12 @@ from petro2seis._grid.mesh import (
     MeshCells,
 )
 
+# Turns a hexahedron's corners from row by row to round each face, as VTK has them, and back.
+ROUND_FACES = [0, 1, 3, 2, 4, 5, 7, 6]
 # VTK's pixel and voxel count their corners row by row, and not round a face.
 _IN_ROWS = {
-    8: (CellType.quadrilateral, [0, 1, 3, 2]),
-    11: (CellType.hexahedron, [0, 1, 3, 2, 4, 5, 7, 6]),
+    8: (CellType.quadrilateral, ROUND_FACES[:4]),
+    11: (CellType.hexahedron, ROUND_FACES),
 }
 _REFUSED = {
     "a point": (1, 2),

@@ -9,10 +9,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from petro2seis._base.errors import InputError, warn
 from petro2seis._grid.corner_point import PillarGeometry, along_pillars
+from petro2seis._readers.mesh import ROUND_FACES
 from petro2seis._readers.sr3.file import Sr3File
 from petro2seis._readers.sr3.layout import CORNER_POINT, Sr3Layout
 
-_ROW_ORDER = [0, 1, 3, 2, 4, 5, 7, 6]  # BLOCKS goes round each face
 _OFF_CENTRE, _ROUNDING = 0.1, 0.01  # of a cell's thickness, and in m
 
 
@@ -77,7 +77,8 @@ class Sr3Geometry:
         count = min(self._file.length(f"{group}/NODES") // 3, 8 * places)
         numbers = self._file.indices(f"{group}/BLOCKS", 8 * places, count, 8 * self._cells)
         nodes = self._lengths("NODES", 3 * count).reshape(-1, 3)
-        yield nodes[numbers.reshape(-1, 8)[:, _ROW_ORDER]].reshape(*self._layout.shape, 2, 2, 2, 3)
+        in_rows = numbers.reshape(-1, 8)[:, ROUND_FACES]  # BLOCKS goes round each face
+        yield nodes[in_rows].reshape(*self._layout.shape, 2, 2, 2, 3)
 
     def _shared_nodes(self) -> Iterator[np.ndarray]:
         """As stored, and then with the planes reversed, since some files start from the base."""
