@@ -54,7 +54,9 @@ def _unit_system(named: Named) -> str | None:
     stated = [name for name in SYSTEMS if name in named or name == _words(named, "FILEUNIT")[0]]
     if len(stated) > 1:
         raise InputError(f"{named[stated[0]].where}: both {' and '.join(stated)} are stated")
-    return stated[0] if stated else "METRIC" if "RUNSPEC" in named else None
+    if stated:
+        return stated[0]
+    return "METRIC" if "RUNSPEC" in named else None
 
 
 def _shape(
@@ -202,8 +204,8 @@ def read_decks(
     region = "FLUXNUM" if _words(named, "GRIDOPTS")[1] in ("", "0") else "MULTNUM"
     arrays = Arrays(_shape(statements, path, options, shape), region)
     spellings = _build(decks, arrays, whole_deck=bool(SECTIONS & set(named)))
-    for name in sorted(_ALWAYS_NEEDED & set(arrays.faults)):
-        raise InputError(arrays.faults[name])
+    if needed := _ALWAYS_NEEDED & set(arrays.faults):
+        raise InputError(arrays.faults[min(needed)])
     system, cells = _unit_system(named), {}
     # The user's word on a length unit comes before that of another file.
     for_lengths = system or (None if options.grid.length_unit else system_beside)

@@ -75,9 +75,10 @@ def parametric_points(
         knots = np.where(np.isfinite(given).any(axis=0), given, knots)
     knots[~np.isfinite(control).all(axis=-1)] = np.nan
     kinds = read_array(package, lines.child("LineKindIndices"), pillars).ravel()
-    null = lines.word("LineKindIndices/NullValue") and lines.number("LineKindIndices/NullValue")
-    if null not in ("", _VERTICAL, _LINEAR, *_CURVES):
-        kinds = np.where(kinds.astype(float) == null, _NO_LINE, kinds.astype(float))
+    if lines.word("LineKindIndices/NullValue"):
+        null = lines.number("LineKindIndices/NullValue")
+        if null not in (_VERTICAL, _LINEAR, *_CURVES):
+            kinds = np.where(kinds.astype(float) == null, _NO_LINE, kinds.astype(float))
     _refuse_curves(lines, kinds, np.isfinite(knots).sum(axis=0))
 
     vertical = (kinds == _VERTICAL)[pillar_of]

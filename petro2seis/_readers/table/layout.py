@@ -110,22 +110,22 @@ def _layout(rows: list[Row], delimiter: str) -> TableLayout | None:
             return True
         return any(map(is_unit, cells)) and all(cell == "1" for cell in filter(is_number, cells))
 
-    header = None
+    header, is_commented = None, False
     for row in rows:
         if is_comment(row):
             bare = _uncommented(row, delimiter)
-            if is_header(bare) and (header is None or header[1]):
-                header = (bare, True)
+            if is_header(bare) and (header is None or is_commented):
+                header, is_commented = bare, True
         elif (
             header
             and is_units(row)
-            and not (header[1] and not all(map(is_unit, filter(None, row.cells))))
+            and not (is_commented and not all(map(is_unit, filter(None, row.cells))))
         ):
-            return TableLayout(delimiter, header[0], row)
+            return TableLayout(delimiter, header, row)
         elif is_header(row):
-            header = (row, False)
+            header, is_commented = row, False
         elif header and any(map(_is_value, above_numbers(row))):
-            return TableLayout(delimiter, header[0], None)
+            return TableLayout(delimiter, header, None)
     return None
 
 

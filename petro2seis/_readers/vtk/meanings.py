@@ -45,7 +45,9 @@ _DEFAULT_TEMPERATURE = 15.555  # degC, or 60 degF, which isothermal runs of OPM 
 def _split(name: str) -> tuple[str, str]:
     """'temp [K]' as ('temp', 'K'). The unit is empty if the name has none."""
     match = re.fullmatch(r"(.{1,80}?)[ _]?[\[(]([^][()]{1,20})[])]", name)
-    return (match[1], match[2].strip().replace("-", "1", match[2] == "-")) if match else (name, "")
+    if not match:
+        return name, ""
+    return match[1], "1" if match[2] == "-" else match[2].strip()
 
 
 class Meanings:

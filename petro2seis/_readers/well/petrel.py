@@ -15,7 +15,7 @@ from petro2seis._readers.stated_units import UnitStatement, settle_length_unit
 from petro2seis._readers.table.columns import TableColumn, as_dataset
 from petro2seis._readers.well.text_rows import number_rows
 
-_HEAD = {"x": "WELL HEAD X", "y": "WELL HEAD Y", "datum": "WELL (?:DATUM|KB)"}
+_HEAD = ("WELL HEAD X", "WELL HEAD Y", "WELL (?:DATUM|KB)")
 
 
 def is_petrel_trace(text: bytes) -> bool:
@@ -33,10 +33,10 @@ def read_petrel_trace(path: Path, options: ReadOptions, chunk_cells: int) -> xr.
     stations = dict(zip(names, number_rows(lines, first + 1, len(names), path).T, strict=True))
     stations["TVDSS"] = 0 - stations["Z"]
 
-    x, y, datum = (_stated(label, header) for label in _HEAD.values())
-    on_map = settle_length_unit([x[1], y[1]], path, options)
-    down = settle_length_unit([_given_in("DEPTH", header) or datum[1]], path, options)
-    offset = settle_length_unit([_given_in("DX DY", header) or x[1]], path, options)
+    (x, x_unit), (y, y_unit), (datum, datum_unit) = (_stated(label, header) for label in _HEAD)
+    on_map = settle_length_unit([x_unit, y_unit], path, options)
+    down = settle_length_unit([_given_in("DEPTH", header) or datum_unit], path, options)
+    offset = settle_length_unit([_given_in("DX DY", header) or x_unit], path, options)
     units = {
         **dict.fromkeys(("X", "Y"), on_map),
         **dict.fromkeys(("DX", "DY"), offset),
@@ -53,9 +53,9 @@ def read_petrel_trace(path: Path, options: ReadOptions, chunk_cells: int) -> xr.
         columns.append(TableColumn(name, values, attrs))
 
     head = WellHead(
-        x[0] * linear(on_map.unit, "m")[0],
-        y[0] * linear(on_map.unit, "m")[0],
-        datum[0] * linear(datum[1].unit or down.unit, "m")[0],
+        x * linear(on_map.unit, "m")[0],
+        y * linear(on_map.unit, "m")[0],
+        datum * linear(datum_unit.unit or down.unit, "m")[0],
     )
     named = re.search(r"(?i)WELL NAME:[ \t]*(\S.*)", header)
     return as_dataset(columns, str(path), options, chunk_cells).assign_attrs(
