@@ -108,6 +108,11 @@ def _item(line: str) -> _Item | None:
     return _Item(match[1].strip(), unit, value.strip(), description.strip())
 
 
+def _header(sections: list[_Section], kinds: tuple[str, ...]) -> dict[str, _Item]:
+    lines = (line for each in sections if each.kind in kinds for _, line in each.lines)
+    return {item.name.upper(): item for item in map(_item, lines) if item}
+
+
 def _curves(lines: _Lines, path: Path) -> list[TableColumn]:
     """Each curve's name, unit and description, as yet without values."""
     if len(lines) > MAX_COLUMNS:
@@ -232,8 +237,7 @@ def _length(header: dict[str, _Item], names: str, usual_unit: str) -> float:
 
 def _well_attributes(sections: list[_Section], depth_unit: str) -> dict[str, str | float]:
     """The well's head, as far as the header states it."""
-    lines = (line for each in sections if each.kind in ("W", "P") for _, line in each.lines)
-    header = {item.name.upper(): item for item in map(_item, lines) if item}
+    header = _header(sections, ("W", "P"))
     zero = _setting(header, "LMF") or _setting(header, "DREF")
     datum = _length(header, _DATUMS.get(zero, _DATUMS[""]), depth_unit)
     # Beside depths in feet, a position with no unit could be in either.
@@ -246,8 +250,7 @@ def read_las(path: Path, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
     """A LAS log as a grid of one dimension."""
     sections = _sections(read_text(path))
     definitions, rows = _log(sections, path)
-    lines = (line for each in sections if each.kind in ("V", "W") for _, line in each.lines)
-    header = {item.name.upper(): item for item in map(_item, lines) if item}
+    header = _header(sections, ("V", "W"))
     curves = _curves(definitions, path)
     cells, starts = _cells(rows, len(curves), header, path)
     columns = [
