@@ -87,9 +87,27 @@ def _numbered(family: list[Snapshot]) -> list[Snapshot]:
     """The snapshots with the last number that varies among their paths as the time."""
     if len(family) == 1:
         return []
-    numbers = np.array([list(map(float, _NUMBER.findall(str(each.path)))) for each in family])
-    varying = [column for column in numbers.T if np.ptp(column)] or [np.zeros(len(family))]
-    return [each._replace(time=time) for each, time in zip(family, varying[-1], strict=True)]
+    columns = zip(*(_NUMBER.finditer(str(each.path)) for each in family), strict=True)
+    varying = [column for column in columns if len({float(number[0]) for number in column}) > 1]
+    if not varying:
+        return [each._replace(time=0.0) for each in family]
+    numbers = varying[-1]
+    _refuse_doubtful_point(numbers)
+    return [
+        each._replace(time=float(number[0])) for each, number in zip(family, numbers, strict=True)
+    ]
+
+
+def _refuse_doubtful_point(numbers: Sequence[re.Match[str]]) -> None:
+    """In co2.5 and co2.10, the digit before the point may end the name and not start the time."""
+    last = max(numbers, key=lambda number: len(number[0]))
+    whole, _, step = last[0].partition(".")
+    ends_a_word = last.string[: last.start()][-1:].isalpha()
+    if ends_a_word and int(whole) and all(each[0].startswith(f"{whole}.") for each in numbers):
+        raise InputError(
+            f"{last.string} could be at the time {last[0]}, or at {step}. Put an underscore before "
+            "the time in each name, or list the files in a .pvd file with their times."
+        )
 
 
 def _refuse_other_mesh(first: Snapshot, stored: list[list[object]], other: Snapshot) -> None:

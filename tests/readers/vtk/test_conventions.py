@@ -163,6 +163,20 @@ def test_numbered_files_are_a_series_beside_their_rock(save):
     assert grid["porosity"].dims == ("cell",)
 
 
+def test_a_name_that_ends_in_a_digit_is_not_joined_to_its_step(save):
+    paths = [save(f"co2.{n}.vtu", column({"pressure": [n, n]})) for n in (0, 5, 10)]
+    with pytest.raises(InputError, match=r"co2\.10\.vtu could be at the time 2\.10, or at 10"):
+        open_grid(paths, time_unit="day")
+
+
+@pytest.mark.parametrize(
+    ("stem", "times"), [("t", [0.25, 0.5]), ("t", [1.5, 2.25]), ("co2_", [1.25, 1.5])]
+)
+def test_the_numbers_in_names_may_have_decimals(save, stem, times):
+    paths = [save(f"{stem}{n}.vtu", column({"pressure": [n, n]})) for n in times]
+    assert days(open_grid(paths, time_unit="4 days")) == [4 * n for n in times]
+
+
 def test_a_pattern_in_a_configuration_is_one_series(save, tmp_path):
     for n in (1, 2):
         save(f"state_{n}.vtu", column({"porosity": [0.1 * n] * 2}))
