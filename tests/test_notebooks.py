@@ -5,7 +5,6 @@ import json
 import os
 import sys
 import tempfile
-from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -75,8 +74,8 @@ def test_no_command_line_is_called(path):
 
 @each_notebook
 def test_it_runs_and_draws(path, tmp_path):
-    if any(name.split(".")[0] == "devito" for name in imports(path)) and not find_spec("devito"):
-        pytest.skip("needs the devito extra")
+    if any(name.split(".")[0] == "devito" for name in imports(path)):
+        pytest.importorskip("devito")
     outputs = execute(path, tmp_path)
     assert any("image/png" in output.get("data", {}) for output in outputs)
     assert "InputWarning" not in "".join(output.get("text", "") for output in outputs)

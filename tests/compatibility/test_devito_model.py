@@ -11,7 +11,7 @@ from tests.compatibility.running import STORED
 
 @pytest.mark.parametrize("cube", sorted(STORED.glob("*/cube.nc")), ids=lambda p: p.parent.name)
 def test_a_stored_cube_gives_the_pinned_model(cube):
-    pytest.importorskip("devito", reason="needs the extra devito")
+    pytest.importorskip("devito")
     model = p2s.to_devito(cube, date="last", scenario="base", line="y=60", space_order=2, nbl=4)
     matches = (re.fullmatch(r"python to_devito\(\)\.(\w+)", entry) for entry in pinned())
     promised = {match[1] for match in matches if match}

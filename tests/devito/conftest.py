@@ -5,6 +5,6 @@ import pytest
 
 @pytest.fixture(autouse=True, scope="package")
 def solver():
-    pytest.importorskip("devito", reason="needs the extra devito")
+    pytest.importorskip("devito")
     if not shutil.which("gcc"):
         pytest.skip("Devito needs a C compiler")

@@ -109,7 +109,7 @@ def mpiexec():
     """MPICH's launcher that opens no port."""
     pytest.importorskip("dask_mpi")
     launcher = shutil.which("mpiexec.gforker", path=os.path.dirname(sys.executable))
-    return launcher or pytest.skip("needs the mpich package")
+    return launcher or pytest.skip("could not import mpich, whose package has the launcher")
 
 
 def test_mpi(site, mpiexec):
