@@ -10,7 +10,8 @@ def demo(folder: PathLike = "petro2seis-demo", *, overwrite: bool = False) -> De
     """Make a synthetic field, convert it and draw it.
 
     The field is a faulted anticline of channel sands and shale, with a gas cap over oil, at three
-    dates of a waterflood. It has a dipping overburden and a deviated well.
+    dates of a waterflood. It has a dipping overburden and two deviated wells, and it also
+    comes as the files of a simulator run.
 
     Parameters
     ----------
@@ -22,7 +23,7 @@ def demo(folder: PathLike = "petro2seis-demo", *, overwrite: bool = False) -> De
     Returns
     -------
     The paths of the files, as `reservoir`, `config`, `result`, `picture`, `report`, `well`,
-    `top_silt` and `base_silt`.
+    `top_silt`, `base_silt`, `egrid`, `init`, `restart`, `east_well` and `east_survey`.
 
     Examples
     --------

@@ -4,13 +4,17 @@ from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
+import resfo
+
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, log
 from petro2seis._base.target import check_target, replacing
 from petro2seis._config.load import load_config
 from petro2seis._demo.field import make_field
-from petro2seis._demo.overburden import horizons, well_log
+from petro2seis._demo.overburden import horizons
 from petro2seis._demo.picture import draw
+from petro2seis._demo.simulator import grid_records, restart_records, static_records
+from petro2seis._demo.wells import EAST_WELL, FLANK_WELL, las_text, survey, well_log
 from petro2seis._netcdf.write import write
 from petro2seis._readers.result import open_result
 from petro2seis._report.report import page_of
@@ -27,6 +31,11 @@ CONTENTS = {
     "well.csv": "the logs of a deviated well",
     "top_silt.xyz": "a dipping horizon in the overburden",
     "base_silt.xyz": "another below it",
+    "FIELD.EGRID": "the reservoir model as a simulator run: its grid",
+    "FIELD.INIT": "the run's rock",
+    "FIELD.UNRST": "the run's pressures and saturations",
+    "east.las": "the logs of a second well",
+    "east_survey.csv": "that well's deviation survey",
 }
 
 
@@ -41,6 +50,11 @@ class DemoFiles(NamedTuple):
     well: Path
     top_silt: Path
     base_silt: Path
+    egrid: Path
+    init: Path
+    restart: Path
+    east_well: Path
+    east_survey: Path
 
 
 def make_demo(folder: Path, *, overwrite: bool = False) -> DemoFiles:
@@ -51,20 +65,34 @@ def make_demo(folder: Path, *, overwrite: bool = False) -> DemoFiles:
             f"{folder} already holds {', '.join(taken)}. "
             f"Choose another folder, or replace them with {argument('overwrite', True)}."
         )
+    is_new = not folder.exists()
     for path in paths:
         check_target(path, overwrite=overwrite)
     log.info("Writing a synthetic field to %s", folder)
     field = make_field()
     write(field, paths.reservoir, overwrite=overwrite)
+    if is_new:  # a folder that was there may hold the user's own work
+        (folder / ".gitignore").write_text("*\n")
+    for path, records in (
+        (paths.egrid, grid_records(field)),
+        (paths.init, static_records(field)),
+        (paths.restart, restart_records(field)),
+    ):
+        with replacing(path) as draft:
+            resfo.write(draft, list(records))
     for path, points in zip((paths.top_silt, paths.base_silt), horizons(), strict=True):
         with replacing(path) as draft:
             points.to_csv(draft, sep=" ", index=False)
     with replacing(paths.config) as draft:
         draft.write_bytes(files("petro2seis._demo").joinpath("field.yaml").read_bytes())
     execute(RunRequest(load_config(paths.config)), RunOptions(overwrite=overwrite))
-    with open_result(paths.result) as cube, replacing(paths.well) as draft:
-        well = well_log(field, cube)
-        well.to_csv(draft, index=False)
+    with open_result(paths.result) as cube:
+        well, east_well = (well_log(field, cube, plan) for plan in (FLANK_WELL, EAST_WELL))
+    for path, table in ((paths.well, well), (paths.east_survey, survey(EAST_WELL))):
+        with replacing(path) as draft:
+            table.to_csv(draft, index=False)
+    with replacing(paths.east_well) as draft:
+        draft.write_text(las_text(east_well, EAST_WELL))
     with replacing(paths.picture) as draft:
         draw(paths.result, well, draft)
     with open_result(paths.result) as cube, replacing(paths.report) as draft:
