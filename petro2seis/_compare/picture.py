@@ -87,6 +87,7 @@ def _draw_ranking(ax: "Axes", ranked: list[dict[str, Any]]) -> None:
     shown = ranked[:_MOST_BARS]
     bars = ax.barh(range(len(shown)), [entry[measure] for entry in shown], color="0.55")
     ax.bar_label(bars, fmt="%.3g", padding=3)
+    ax.margins(x=0.1)  # room for the labels
     ax.set_yticks(range(len(shown)), [entry["name"] for entry in shown], parse_math=False)
     ax.invert_yaxis()
     among = f", the best {len(shown)} of {len(ranked)}" if len(shown) < len(ranked) else ""
