@@ -1,70 +1,133 @@
-"""The manual's examples run, and its links lead somewhere.
+"""The manual's examples run, its output and pictures are filled in, and its links lead somewhere.
 
-On each page, in order, beside a finished demo: `$ ` lines of console blocks, python blocks, and
-yaml blocks that start with `# file: NAME`.
+`tools/examples.py` says which blocks are examples.
 """
 
 import re
-import shlex
-import shutil
-from pathlib import Path
 
 import pytest
+from PIL import Image
 
-from petro2seis._cli.main import main
-from tests.conftest import ROOT
+from tools.examples import PAGES, ROOT, examples, make_demo, pictures, reading
+from tools.regenerate import MOST_LINES, excerpt, regenerate
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(console|python|yaml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+README = ROOT / "README.md"
+TUTORIALS = sorted((ROOT / "docs" / "tutorials").glob("*.md"))
 
 
-def examples(page):
-    blocks = BLOCK.findall(page.read_text("utf-8"))
-    return [(kind, text) for kind, text in blocks if kind != "yaml" or text.startswith("# file: ")]
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def each(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda p: p.relative_to(ROOT).as_posix())
 
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("manual") / "demo"
-    with pytest.raises(SystemExit, match="0"):
-        main(["demo", str(folder)])
-    return folder
+    return make_demo(tmp_path_factory.mktemp("manual"))
 
 
-@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
-def test_examples_run(page, demo, cli, tmp_path, monkeypatch, own_registry):
-    shutil.copytree(demo, tmp_path / "demo")
-    shutil.copytree(ROOT / "configs", tmp_path / "configs")
-    monkeypatch.chdir(tmp_path)
-    namespace = {"__name__": "example"}
-    for kind, text in examples(page):
-        if kind == "yaml":
-            Path(text.splitlines()[0].removeprefix("# file: ").strip()).write_text(text, "utf-8")
-        elif kind == "python":
-            if "devito" in text:
+@each([page for page in PAGES if any(examples(text_of(page)))])
+def test_examples_run(page, demo):
+    borrowed = {picture for other in TUTORIALS if other != page for picture in pictures(other)}
+    with reading(demo) as reader:
+        for example in examples(text_of(page)):
+            if example.kind == "python" and "devito" in example.code:
                 pytest.importorskip("devito")
-            exec(text, namespace)
-        else:
-            for line in re.findall(r"^\$ petro2seis (.*)", text.replace("\\\n", " "), re.MULTILINE):
-                done = cli(*shlex.split(line, comments=True))
-                assert done.status == 0, f"{line}\n{done.err}"
-    shutil.rmtree(tmp_path)
+            printed = reader.run(example)
+            assert printed or not example.shown, f"{example.code} prints nothing"
+        assert [path.name for path in set(pictures(page)) - borrowed if not reader.drawn(path)] == []
+
+
+@each(PAGES)
+def test_output_is_filled_in(page):
+    blocks = re.findall(r"^```(?:console|text)\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL)
+    unfilled = [block for block in blocks if "..." in block.splitlines()]
+    assert unfilled == [], f"run: python -m tools.regenerate {page.relative_to(ROOT)}"
 
 
 def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    headings = re.findall(r"^#+ (.*)", text_of(page), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@each(PAGES)
 def test_links(page):
-    prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+    prose = re.sub(r"```.*?```", "", text_of(page), flags=re.DOTALL)
     for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
         target = page.parent / name if name else page
         assert target.exists(), name
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+def test_the_readme_leads_to_the_tutorials_and_the_index():
+    pages = [*TUTORIALS, ROOT / "docs" / "index.md"]
+    links = [f"({page.relative_to(ROOT).as_posix()})" for page in pages]
+    assert TUTORIALS and [link for link in links if link not in text_of(README)] == []
+
+
+def test_every_picture_is_shown_and_small():
+    shown = {picture for page in PAGES for picture in pictures(page)}
+    assert set((ROOT / "docs").rglob("*.png")) == shown
+    assert [picture.name for picture in shown if picture.stat().st_size > 250_000] == []
+
+
+PAGE = """\
+```yaml
+# file: note.yaml
+a: 1
+```
+
+```console
+$ petro2seis --version
+$ cat \\
+    note.yaml
+{file}
+$ petro2seis --version
+```
+
+```python
+from pathlib import Path
+from PIL import Image
+Image.new("RGB", (3000, 100), "red").save("red.png")
+print(Path("red.png").resolve())
+```
+
+It prints:
+
+```text
+{printed}
+```
+
+![Red](pictures/red.png)
+
+```text
+an equation
+```
+"""
+
+
+@pytest.mark.parametrize("before", ["...", "what it\nonce printed"])
+def test_a_page_is_regenerated(before, demo, tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text(PAGE.format(file=before, printed=before))
+    regenerate(page, demo)
+    assert text_of(page) == PAGE.format(file="# file: note.yaml\na: 1", printed="red.png")
+    with Image.open(tmp_path / "pictures" / "red.png") as picture:
+        assert picture.size == (1500, 50) and picture.convert("RGB").getpixel((0, 0)) == (255, 0, 0)
+
+
+def test_a_page_that_fails_is_left_as_it_was(demo, tmp_path):
+    page, text = tmp_path / "page.md", "```console\n$ petro2seis run absent.yaml\n...\n```\n"
+    page.write_text(text)
+    with pytest.raises(RuntimeError, match="absent.yaml"):
+        regenerate(page, demo)
+    assert text_of(page) == text
+
+
+def test_long_output_is_cut_with_a_mark_and_progress_is_left_out():
+    progress = "2026-01-01 12:00:00 a.nc: 10 cells to do\n"
+    lines = excerpt(progress + "\n".join(map(str, range(100)))).splitlines()
+    assert len(lines) <= MOST_LINES and (lines[0], lines[-1]) == ("0", "99")
+    assert f"[... {100 - (len(lines) - 1)} lines left out ...]" in lines
