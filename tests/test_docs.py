@@ -37,7 +37,9 @@ def test_examples_run(page, demo):
                 pytest.importorskip("devito")
             printed = reader.run(example)
             assert printed or not example.shown, f"{example.code} prints nothing"
-        assert [path.name for path in set(pictures(page)) - borrowed if not reader.drawn(path)] == []
+        assert [
+            path.name for path in set(pictures(page)) - borrowed if not reader.drawn(path)
+        ] == []
 
 
 @each(PAGES)
