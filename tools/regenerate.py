@@ -17,7 +17,8 @@ from PIL import Image
 
 from tools.examples import PAGES, Demo, examples, make_demo, pictures, reading
 
-MOST_LINES, LAST_LINES = 60, 12
+MOST_LINES = 80
+FIRST_LINES, LAST_LINES = 24, 12  # what is kept of longer output
 WIDEST_PICTURE = 1500  # pixels
 
 # Lines that depend on the machine. On a terminal, a bar takes the place of the dated ones.
@@ -28,7 +29,7 @@ def excerpt(printed: str) -> str:
     """Output as a page shows it: without lines of progress, and cut in the middle if it is long."""
     lines = [line.rstrip() for line in printed.strip("\n").splitlines() if not _PASSING.match(line)]
     if len(lines) > MOST_LINES:
-        cut = slice(MOST_LINES - 2 * LAST_LINES, -LAST_LINES)
+        cut = slice(FIRST_LINES, -LAST_LINES)
         lines[cut] = [f"[... {len(lines[cut])} lines left out ...]"]
     return "".join(f"{line}\n" for line in lines)
 

@@ -23,7 +23,7 @@ def demo(folder: PathLike = "petro2seis-demo", *, overwrite: bool = False) -> De
     Returns
     -------
     The paths of the files, as `reservoir`, `config`, `result`, `picture`, `report`, `well`,
-    `top_silt`, `base_silt`, `egrid`, `init`, `restart`, `east_well` and `east_survey`.
+    `top_silt`, `base_silt`, `egrid`, `init`, `restart`, `crest_well` and `crest_survey`.
 
     Examples
     --------

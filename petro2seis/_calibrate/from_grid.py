@@ -21,6 +21,8 @@ from petro2seis._results.scenario import Scenario
 
 ZONE = "zone"
 """Not an array, but the facies that the configuration gives to each cell."""
+OUTSIDE = "outside_grid"
+"""The column that is 1 in the rows of a well that no active cell holds."""
 _SHORT_NAMES = {"pressure": "pore_pressure"}
 
 
@@ -85,4 +87,4 @@ class FieldValues:
                 f"{well.attrs['well']}: no value from the grid for {counted(outside, 'row')} "
                 f"outside the active cells of {self._title}"
             )
-        return values
+        return values.assign({OUTSIDE: ("row", (cell < 0).astype(float))})

@@ -12,6 +12,7 @@ from petro2seis._base.target import replacing
 from petro2seis._calibrate.calibration import Calibration
 from petro2seis._calibrate.samples import TITLES, label
 from petro2seis._calibrate.summary import scores
+from petro2seis._calibrate.wells import WellTable
 from petro2seis._plots.sheet import NotebookFigure
 
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "0.7"
@@ -78,12 +79,20 @@ def _logs(panel: Any, result: Calibration, number: int) -> None:
             axes.plot(shown, depth, color=colour, label=name, alpha=0.85, **style)
         axes.set_xlabel(_axis_label(samples.names[n]))
     tracks[0].invert_yaxis()
-    tracks[0].set_ylabel("Row" if well.depth is None else "Depth (m)")
+    tracks[0].set_ylabel(_depth_label(well))
     panel.suptitle(well.title, x=0.01, ha="left", fontweight="bold")
     handles, names = tracks[0].get_legend_handles_labels()
     legend = panel.legend(handles, names, loc="upper right", ncols=3, frameon=False, borderpad=0)
     for line in legend.get_lines():
         line.set_linewidth(2)
+
+
+def _depth_label(well: WellTable) -> str:
+    if well.depth is None:
+        return "Row"
+    vertical = well.vertical_depth
+    is_vertical = vertical is not None and np.allclose(well.depth, vertical, equal_nan=True)
+    return "Depth (m)" if is_vertical else "Depth along the hole (m)"
 
 
 def _cross_plot(axes: Any, result: Calibration, n: int) -> None:

@@ -16,7 +16,7 @@ from petro2seis._base.quantities import PROPERTIES, STANDARD
 from petro2seis._base.variables import letters
 from petro2seis._base.wording import counted
 from petro2seis._calibrate.forward import Forward, only
-from petro2seis._calibrate.from_grid import FieldValues
+from petro2seis._calibrate.from_grid import OUTSIDE, FieldValues
 from petro2seis._calibrate.measured import Curve, evaluated, measurements
 from petro2seis._chain.definitions import VariableLevel
 from petro2seis._chain.inputs import InputField, Inputs
@@ -297,6 +297,8 @@ def _facies(well: Forward, where: str | None) -> np.ndarray:
     unmatched = chosen & (facies == "")
     if unmatched.sum() == chosen.sum():
         raise InputError(f"no row of {title} belongs to a facies. Name one with {naming}.")
+    if OUTSIDE in well.inputs.grid:  # those rows have had their warning
+        unmatched &= well.inputs.grid[OUTSIDE].values == 0
     if unmatched.any():
         rows = counted(int(unmatched.sum()), "row")
         warn(f"{title}: no facies matches {rows}, so those are left out")

@@ -14,7 +14,7 @@ from petro2seis._demo.field import make_field
 from petro2seis._demo.overburden import horizons
 from petro2seis._demo.picture import draw
 from petro2seis._demo.simulator import grid_records, restart_records, static_records
-from petro2seis._demo.wells import EAST_WELL, FLANK_WELL, las_text, survey, well_log
+from petro2seis._demo.wells import CREST_WELL, FLANK_WELL, las_text, survey, well_log
 from petro2seis._netcdf.write import write
 from petro2seis._readers.result import open_result
 from petro2seis._report.report import page_of
@@ -34,8 +34,8 @@ CONTENTS = {
     "FIELD.EGRID": "the reservoir model as a simulator run: its grid",
     "FIELD.INIT": "the run's rock",
     "FIELD.UNRST": "the run's pressures and saturations",
-    "east.las": "the logs of a second well",
-    "east_survey.csv": "that well's deviation survey",
+    "crest.las": "the logs of a second well",
+    "crest_survey.csv": "that well's deviation survey",
 }
 
 
@@ -53,8 +53,8 @@ class DemoFiles(NamedTuple):
     egrid: Path
     init: Path
     restart: Path
-    east_well: Path
-    east_survey: Path
+    crest_well: Path
+    crest_survey: Path
 
 
 def make_demo(folder: Path, *, overwrite: bool = False) -> DemoFiles:
@@ -87,12 +87,12 @@ def make_demo(folder: Path, *, overwrite: bool = False) -> DemoFiles:
         draft.write_bytes(files("petro2seis._demo").joinpath("field.yaml").read_bytes())
     execute(RunRequest(load_config(paths.config)), RunOptions(overwrite=overwrite))
     with open_result(paths.result) as cube:
-        well, east_well = (well_log(field, cube, plan) for plan in (FLANK_WELL, EAST_WELL))
-    for path, table in ((paths.well, well), (paths.east_survey, survey(EAST_WELL))):
+        well, crest_well = (well_log(field, cube, plan) for plan in (FLANK_WELL, CREST_WELL))
+    for path, table in ((paths.well, well), (paths.crest_survey, survey(CREST_WELL))):
         with replacing(path) as draft:
             table.to_csv(draft, index=False)
-    with replacing(paths.east_well) as draft:
-        draft.write_text(las_text(east_well, EAST_WELL))
+    with replacing(paths.crest_well) as draft:
+        draft.write_text(las_text(crest_well, CREST_WELL))
     with replacing(paths.picture) as draft:
         draw(paths.result, well, draft)
     with open_result(paths.result) as cube, replacing(paths.report) as draft:

@@ -33,7 +33,7 @@ class WellPlan(NamedTuple):
 
 
 FLANK_WELL = WellPlan(150.0, CREST[1] + 10, 35.0, seed=11)
-EAST_WELL = WellPlan(1250.0, CREST[1] + 10, 30.0, seed=12)
+CREST_WELL = WellPlan(900.0, CREST[1] + 10, 25.0, seed=12)
 
 
 def well_log(field: xr.Dataset, cube: xr.Dataset, plan: WellPlan) -> pd.DataFrame:
@@ -92,7 +92,7 @@ def las_text(log: pd.DataFrame, plan: WellPlan) -> str:
         f"STOP.M {log['MD (m)'].max()} :",
         f"STEP.M {_LOGGED[2]} :",
         "NULL. -999.25 :",
-        "WELL. EAST : a synthetic well",
+        "WELL. CREST : a synthetic well",
         f"X.M {CORNER[0] + plan.east} : easting of the head",
         f"Y.M {CORNER[1] + plan.north} : northing of the head",
         f"EKB.M {_RIG} : height of the rig above sea level",

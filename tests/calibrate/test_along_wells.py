@@ -50,6 +50,9 @@ def test_pressure_and_zone_come_from_the_grid(calibrate, date, pressure):
     done = calibrate(f"{FIT} --from-grid pore_pressure,zone {date}", well, recipe=FIELD)
     assert fitted(done)["coordination_number"] == approx(11, rel=1e-4)
     assert misfit(done, facies="tight")["samples"] == 100
+    above = well.assign(DEPTH=well.DEPTH - 10.25)
+    done = calibrate(f"{FIT} --from-grid pore_pressure,zone {date}", above, recipe=FIELD)
+    assert "21 rows outside the active cells" in done.err and "no facies matches" not in done.err
 
 
 def test_the_mean_a_regression_and_the_upscaled_error(calibrate):

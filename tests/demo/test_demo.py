@@ -9,13 +9,14 @@ from petro2seis._demo.field import CORNER, CREST, make_field
 
 pytestmark = pytest.mark.filterwarnings("error::petro2seis.InputWarning")
 FILES = ["base_silt.xyz", "field.nc", "field.png", "field.yaml", "report.html", "reservoir.nc"]
-FILES += ["top_silt.xyz", "well.csv"]
+FILES += ["top_silt.xyz", "well.csv", "crest.las", "crest_survey.csv"]
+FILES += ["FIELD.EGRID", "FIELD.INIT", "FIELD.UNRST"]
 AT_CREST = {"x": CORNER[0] + CREST[0], "y": CORNER[1] + CREST[1], "method": "nearest"}
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("demo")
+    return tmp_path_factory.mktemp("demo") / "new"
 
 
 @pytest.fixture(scope="module")
@@ -59,6 +60,27 @@ def test_the_well_is_deviated_and_ties(files):
     assert 0.01 < float((tied.vp_measured / tied.vp).std()) < 0.04
 
 
+def test_the_las_well_lies_where_its_survey_and_header_say(files):
+    well = p2s.open_well(files.crest_well, survey=files.crest_survey)
+    tied = p2s.tie(files.result, well)
+    assert np.ptp(well.x.values) > 300 and (well.SW < 0.5).sum() > 20
+    for name in ("vp", "vs", "rho"):
+        ratio = tied[f"{name}_measured"] / tied[name]
+        assert float(ratio.mean()) == pytest.approx(1, abs=0.005) and float(ratio.std()) < 0.05
+
+
+def test_the_simulator_run_holds_the_sand_of_the_field(files):
+    field = make_field()
+    sand = field.where(field.facies == 1)
+    with p2s.open_grid(files.egrid) as run:
+        assert (run.time == field.time).all() and run.PRESSURE.units == "bar"
+        stored = {"PORO": "porosity", "PRESSURE": "pore_pressure", "SGAS": "gas_saturation"}
+        for keyword, name in (stored | {"SWAT": "water_saturation"}).items():
+            np.testing.assert_array_equal(run[keyword], sand[name])
+        for axis in "xyz":
+            np.testing.assert_allclose(run[axis], field[axis], rtol=0, atol=0.05)
+
+
 def test_gas_sand_has_low_qp_and_ordinary_qs(cube):
     gas = cube.isel(time=0).sel(**AT_CREST).sel(z=slice(870, 945))
     assert gas.qp.median() < 20 and gas.qs.min() > 50
@@ -84,7 +106,8 @@ def test_the_picture_is_drawn(files):
 
 
 def test_the_function_names_its_files_and_its_keyword(files, folder):
-    assert sorted(files) == sorted(folder.iterdir())
+    assert sorted([*files, folder / ".gitignore"]) == sorted(folder.iterdir())
+    assert (folder / ".gitignore").read_text() == "*\n"
     assert [path.suffix for path in files[:6]] == [".nc", ".yaml", ".nc", ".png", ".html", ".csv"]
     with pytest.raises(p2s.InputError, match="overwrite=True"):
         p2s.demo(str(folder))
@@ -99,7 +122,7 @@ def test_files_are_replaced_only_on_request(cli, cube, tmp_path, monkeypatch):
     assert [path.read_text() for path in folder.iterdir()] == ["mine"]
     done = cli("demo", "--overwrite")
     assert done.status == 0 and "field.png" in done.out and "warning" not in done.err
-    assert sorted(path.name for path in folder.iterdir()) == FILES
+    assert sorted(path.name for path in folder.iterdir()) == sorted(FILES)
     xr.testing.assert_equal(xr.load_dataset(folder / "field.nc"), cube)
 
 
