@@ -72,7 +72,7 @@ def test_the_readme_leads_to_the_tutorials_and_the_index():
 def test_every_picture_is_shown_and_small():
     shown = {picture for page in PAGES for picture in pictures(page)}
     assert set((ROOT / "docs").rglob("*.png")) == shown
-    assert [picture.name for picture in shown if picture.stat().st_size > 250_000] == []
+    assert [picture.name for picture in shown if picture.stat().st_size > 400_000] == []
 
 
 PAGE = """\
@@ -92,7 +92,7 @@ $ petro2seis --version
 ```python
 from pathlib import Path
 from PIL import Image
-Image.new("RGB", (3000, 100), "red").save("red.png")
+Image.new("RGB", (30, 10), "red").save("red.png")
 print(Path("red.png").resolve())
 ```
 
@@ -117,7 +117,7 @@ def test_a_page_is_regenerated(before, demo, tmp_path):
     regenerate(page, demo)
     assert text_of(page) == PAGE.format(file="# file: note.yaml\na: 1", printed="red.png")
     with Image.open(tmp_path / "pictures" / "red.png") as picture:
-        assert picture.size == (1500, 50) and picture.convert("RGB").getpixel((0, 0)) == (255, 0, 0)
+        assert picture.getcolors() == [(300, (255, 0, 0))]
 
 
 def test_a_page_that_fails_is_left_as_it_was(demo, tmp_path):

@@ -101,7 +101,9 @@ class Reader:
         return self._demo.output if words == _DEMO else _command(words)
 
     def drawn(self, picture: Path) -> Path | None:
-        """The file of this picture's name, if the examples or the demo have drawn one."""
+        """The file of this picture's name, if an example has drawn one. demo.png is the demo's."""
+        if picture.name == "demo.png":
+            return Path("demo/field.png")
         return next(Path().rglob(picture.name), None)
 
 

@@ -18,13 +18,13 @@ def draw(
 ) -> None:
     """Save the picture, from what the first tutorial has made."""
     figure = Figure(figsize=(14, 4.8), layout="constrained")
-    left, middle, right = figure.subfigures(1, 3, width_ratios=[1, 1.15, 1.1])
+    left, middle, right = figure.subfigures(1, 3, width_ratios=[1, 1.2, 1.1])
     section = xr.load_dataset(cube).squeeze()
     north = float(section.y.sel(y=section.y.mean(), method="nearest"))
     _cells(left, p2s.open_grid(run).isel(time=0).compute())
     _cube(middle, section.sel(y=north), source)
     _gathers(right, shots, source)
-    titles = "A simulator's cells", "→  cubes of Vp, Vs, density, Qp and Qs", "→  a shot"
+    titles = "A simulator's cells", "→  cubes of Vp, Vs, density, Qp and Qs", "→  a viscoelastic shot"
     for part, title in zip((left, middle, right), titles, strict=True):
         part.suptitle(title, fontsize=15, fontweight="bold")
     figure.savefig(picture, dpi=100)
@@ -40,7 +40,7 @@ def _cells(part: Any, run: xr.Dataset) -> None:
     x, y, z = (half[name].transpose("i", "j", "k").values[active] for name in "xyz")
     colours = [_FLUIDS[name] for name in fluid]
     axes.bar3d(x, y, -z, 40, 50, 4, color=colours, edgecolor="#00000030", linewidth=0.2)
-    axes.set_box_aspect((2, 0.75, 1.1), zoom=1.3)
+    axes.set_box_aspect((2, 0.75, 1.1), zoom=1.2)
     axes.view_init(20, -75)
     axes.set_axis_off()
     patches = [Patch(color=colour, label=name) for name, colour in _FLUIDS.items()]
@@ -48,6 +48,7 @@ def _cells(part: Any, run: xr.Dataset) -> None:
 
 
 def _cube(part: Any, section: xr.Dataset, source: tuple[float, float]) -> None:
+    """Vp and Qp, with a star at the source."""
     panels = part.subplots(1, 2, sharey=True)
     looks = ("vp", "Vp (m/s)", "viridis", (1500, 2800)), ("qp", "Qp", "magma", (30, 130))
     for axes, (name, label, colours, limits) in zip(panels, looks, strict=True):
@@ -55,7 +56,7 @@ def _cube(part: Any, section: xr.Dataset, source: tuple[float, float]) -> None:
         mesh.set_clim(*limits)
         axes.plot(0, source[1], "*", color="red", markersize=12)
         axes.set(title=label, xlabel="Offset (m)")
-        part.colorbar(mesh, ax=axes, extend="max", pad=0.03, aspect=35)
+        part.colorbar(mesh, ax=axes, extend="max", location="bottom", pad=0.02)
     panels[0].set_ylabel("Depth (m)")
     panels[0].invert_yaxis()
 

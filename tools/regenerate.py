@@ -19,7 +19,6 @@ from tools.examples import PAGES, Demo, examples, make_demo, pictures, reading
 
 MOST_LINES = 80
 FIRST_LINES, LAST_LINES = 24, 12  # what is kept of longer output
-WIDEST_PICTURE = 1500  # pixels
 
 # Lines that depend on the machine. On a terminal, a bar takes the place of the dated ones.
 _PASSING = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d .* cells|Compiling the models")
@@ -35,14 +34,10 @@ def excerpt(printed: str) -> str:
 
 
 def save_small(drawn: Path, target: Path) -> None:
-    """Save a picture with 256 colours, which takes about a third of the space."""
-    with Image.open(drawn) as original:
-        picture = original.convert("RGB")
-    picture.thumbnail((WIDEST_PICTURE, picture.height), Image.Resampling.LANCZOS)
+    """Save a picture in the least space that keeps its colours. A palette would draw false beds."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    # Maximum coverage keeps rare colours, such as those of a colour bar.
-    palette = picture.quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=1)
-    palette.save(target, optimize=True)
+    with Image.open(drawn) as picture:
+        picture.convert("RGB").save(target, optimize=True)
 
 
 def regenerate(page: Path, demo: Demo) -> None:
