@@ -24,7 +24,11 @@ def draw(
     _cells(left, p2s.open_grid(run).isel(time=0).compute())
     _cube(middle, section.sel(y=north), source)
     _gathers(right, shots, source)
-    titles = "A simulator's cells", "→  cubes of Vp, Vs, density, Qp and Qs", "→  a viscoelastic shot"
+    titles = (
+        "A simulator's cells",
+        "→  cubes of Vp, Vs, density, Qp and Qs",
+        "→  a viscoelastic shot",
+    )
     for part, title in zip((left, middle, right), titles, strict=True):
         part.suptitle(title, fontsize=15, fontweight="bold")
     figure.savefig(picture, dpi=100)

@@ -72,7 +72,7 @@ def make_demo(folder: Path, *, overwrite: bool = False) -> DemoFiles:
     field = make_field()
     write(field, paths.reservoir, overwrite=overwrite)
     if is_new:  # a folder that was there may hold the user's own work
-        (folder / ".gitignore").write_text("*\n")
+        (folder / ".gitignore").write_text("*\n", "utf-8")
     for path, records in (
         (paths.egrid, grid_records(field)),
         (paths.init, static_records(field)),
@@ -92,7 +92,7 @@ def make_demo(folder: Path, *, overwrite: bool = False) -> DemoFiles:
         with replacing(path) as draft:
             table.to_csv(draft, index=False)
     with replacing(paths.crest_well) as draft:
-        draft.write_text(las_text(crest_well, CREST_WELL))
+        draft.write_text(las_text(crest_well, CREST_WELL), "utf-8")
     with replacing(paths.picture) as draft:
         draw(paths.result, well, draft)
     with open_result(paths.result) as cube, replacing(paths.report) as draft:
