@@ -1,4 +1,4 @@
-"""The figures of docs/calibration.md: untuned and fitted recipes on public wells and cores.
+"""The figures of docs/trust.md: untuned and fitted recipes on public wells and cores.
 
     python benchmarks/calibration.py DATA [-o FOLDER]
 

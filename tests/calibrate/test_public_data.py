@@ -22,7 +22,7 @@ def run(cli, data, folder):
 
 @pytest.mark.parametrize(("name", "title"), [("qsi", "QSI Well 2"), ("volve", "Volve 15/9-19")])
 def test_a_fit_beats_the_untuned_recipe_on_held_out_depths(run, name, title):
-    outcome, manual = run(name), (ROOT / "docs" / "calibration.md").read_text("utf-8")
+    outcome, manual = run(name), (ROOT / "docs" / "trust.md").read_text("utf-8")
     for curve in ("vp", "vs"):
         rms = [misfit(outcome, curve)[stage]["rms"] for stage in ("before", "after", "held_out")]
         assert rms[2] < 0.95 * rms[0]
