@@ -102,7 +102,7 @@ def _read_plain(
         shown = "nothing" if data is None else str(data)[:60]
         raise InputError(f"expected a number, a variable or an expression, found {shown}")
     parts = split_quantity(data) if isinstance(data, str) else (float(data), "")
-    if parts is None or (parts[1] and not _UNIT.fullmatch(parts[1])):
+    if parts is None or (parts[1] and not _is_unit(parts[1], unit)):
         if expression.names(str(data)):
             return Expression(*head, of_solid, str(data), stated)
         parts = cast(float, expression.evaluate(str(data), lambda *_: nan)), ""
@@ -184,6 +184,11 @@ def _unit_of_points(points: Any) -> str:
         return ""
     _, unit = split_quantity(str(points[0][0])) or (0.0, "")
     return (unit and our_unit(unit)) or ""
+
+
+def _is_unit(text: str, unit: str) -> bool:
+    """Whether what follows a number is its unit. In 1e-5/K it is, and K is no layer or array."""
+    return bool(_UNIT.fullmatch(text)) or (text.startswith("/") and _is_quantity(f"1{text}", unit))
 
 
 def _is_quantity(text: str, unit: str) -> bool:
