@@ -18,7 +18,7 @@ from petro2seis._base.caller import for_caller
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.flags import Flag
 from petro2seis._base.quantities import HOTTEST, LEAST_PRESSURE, STANDARD, STATE
-from petro2seis._base.units import linear
+from petro2seis._base.units import linear, our_unit
 from petro2seis._base.wording import LEAST_IF_ANY
 from petro2seis._chain import advice, tables
 from petro2seis._chain.definitions import (
@@ -339,6 +339,8 @@ class Variables:
     def _stored(self, stored_name: str, unit: str) -> Term:
         if self.inputs.is_text(stored_name) and unit not in ("", "1"):
             raise InputError(f"{stored_name} in {self.inputs.title} holds text, not numbers")
+        if unit == "1" and our_unit(self.inputs.unit(stored_name)) == "fraction":
+            unit = "fraction"  # a pure number, such as a strain, may be stored in percent
         return self.inputs.converted(stored_name, unit, self.at_baseline)
 
     # Values of the configuration.

@@ -38,7 +38,8 @@ def convert(model, outputs=OUTPUTS, net_to_gross=1, **keys):
     grid = xr.Dataset(
         {name: (("time", "cell"), np.c_[values].astype(float)) for name, values in dated.items()},
         {"time": DATES},
-    ).assign(porosity=("cell", [0.25]))
+    ).assign(porosity=("cell", [0.25]), K=("cell", [500.0]))
+    grid["EZZ_PERCENT"] = (100 * grid["EZZ"]).assign_attrs(units="%")
     rock = {"where": "rest", "minerals": "quartz", "elastic": "krief", "compaction": model}
     shale = {"elastic": {"model": "constant", "vp": 3000, "vs": 1500}, "density": 2400}
     state = {"water_saturation": 1, "confining_pressure": 50, "net_to_gross": net_to_gross}
@@ -56,8 +57,10 @@ def convert(model, outputs=OUTPUTS, net_to_gross=1, **keys):
     [
         {"coefficient": 1e-4},
         {"coefficient": "1e-5 1/bar"},
+        {"coefficient": "1e-5/bar"},
         {"model": "rock_compressibility", "compressibility": 4e-4},
         "pore_volume",
+        {"model": "given", "strain": "EZZ_PERCENT"},
         {"model": "given", "strain": "EZZ"},
     ],
     ids=str,
@@ -72,8 +75,9 @@ def test_each_way_to_a_strain_of_a_thousandth(model):
     assert after.rho * after.vp**2 / 1e9 == pytest.approx(saturated + 4 / 3 * after.mu_dry, 1e-6)
 
 
-def test_the_chain_feeds_the_frame_of_the_baseline():
-    model = {"model": "frame", "static_factor": 0.5, "thermal_expansion": 1e-5}
+@pytest.mark.parametrize("expansion", [1e-5, "1e-5/K"])  # per kelvin, though the grid has a K
+def test_the_chain_feeds_the_frame_of_the_baseline(expansion):
+    model = {"model": "frame", "static_factor": 0.5, "thermal_expansion": expansion}
     before, after = convert(model, stress="hertz")
     k, mu = float(before.k_dry), float(before.mu_dry)
     poisson, biot = (3 * k - 2 * mu) / (6 * k + 2 * mu), 1 - 0.5 * k / 36.6
