@@ -129,7 +129,7 @@ class ColumnPasses:
             return rock.stated(stages["elastic"], "rho")
         is_given = any(Trait.constant in stages[s].model.traits for s in ("density", "elastic"))
         net = rock.term("rho" if is_given else "rho_in_place")
-        filling = self._context.config.facies.get(rock.facies.non_net or "")
+        filling = rock.filling
         if filling is None:
             return net
         share, non_net = rock["net_to_gross"], net

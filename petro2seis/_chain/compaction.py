@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from petro2seis._chain.rock import Rock, gives
-from petro2seis._config.facies import Facies
 from petro2seis._config.model_choice import ModelChoice
 from petro2seis._engine import graph
 from petro2seis._engine.graph import Term
@@ -104,10 +103,6 @@ def with_r_factor(rock: Rock, properties: dict[str, Term]) -> dict[str, Term]:
     return properties | velocities
 
 
-def _non_net(rock: Rock) -> Facies | None:
-    return rock.config.facies.get(rock.facies.non_net or "")
-
-
 def _net_share(rock: Rock) -> Term:
     return rock.term("net_to_gross") if rock.variables.has("net_to_gross") else 1.0
 
@@ -118,7 +113,7 @@ def _cell_strain(rock: Rock) -> dict[str, Any]:
     strain: Term = 0.0
     if _compaction(rock):
         strain = graph.times_or_zero(_net_share(rock), rock["deformation"].strain)
-    if (filling := _non_net(rock)) and filling.sound:
+    if (filling := rock.filling) and filling.sound:
         non_net = Rock(replace(rock.variables, facies=filling))
         if _compaction(non_net):
             strain += graph.times_or_zero(1.0 - _net_share(rock), non_net["deformation"].strain)
@@ -127,7 +122,7 @@ def _cell_strain(rock: Rock) -> dict[str, Any]:
 
 @gives("stress_share")
 def _stress_share(rock: Rock) -> dict[str, Any]:
-    own, filling = float(rock.facies.feels_stress), _non_net(rock)
+    own, filling = float(rock.facies.feels_stress), rock.filling
     if filling and filling.sound:
         rest = float(filling.feels_stress)
     else:  # beside measured net rock, it stays as it was measured

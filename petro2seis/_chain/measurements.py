@@ -35,7 +35,7 @@ def _net_measurements(rock: Rock) -> dict[str, Any]:
     elastic = rock.facies.stages["elastic"]
     given = [name for name in ELASTIC.properties if name in elastic.given]
     measured = {name: rock.stated(elastic, name) for name in given}
-    filling = rock.config.facies.get(rock.facies.non_net or "")
+    filling = rock.filling
     if filling is None or not filling.sound or filling.non_net:
         return {"net_measurements": _relaxed(rock, measured), "non_net_factors": {}}
 

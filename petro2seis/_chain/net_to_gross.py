@@ -21,7 +21,7 @@ def properties(variables: Variables, names: tuple[str, ...]) -> tuple[Rock, dict
     `names` is rho alone, or the properties of a medium.
     """
     whole = Rock(variables)
-    filling = variables.config.facies.get(whole.facies.non_net or "")
+    filling = whole.filling
     if not (filling.sound if filling else _has_measured_non_net(whole)):
         return whole, _of_one_rock(whole, names)
 

@@ -71,6 +71,11 @@ class Rock:
         """Whether its velocities were measured, at the baseline."""
         return Trait.measured in self.facies.stages["elastic"].model.traits
 
+    @property
+    def filling(self) -> Facies | None:
+        """The facies that its `non_net` names."""
+        return self.config.facies.get(self.facies.non_net or "")
+
     def apart(self, **known: Any) -> "Rock":
         """A copy for trial calculations, which records nothing and takes `known` as built."""
         trial = Rock(self.variables.apart())
