@@ -9,16 +9,11 @@ from petro2seis._base.errors import InputError, warn
 from petro2seis._base.units import linear
 from petro2seis._grid.axes import Vertical, horizontal_coordinate, time_dimension, vertical_axis
 from petro2seis._grid.kind import geometry_of
-from petro2seis._grid.regular import MapFrame
+from petro2seis._grid.regular import MapFrame, axis_coordinate
 from petro2seis._grid.result import name_of
 
 STATES = ("scenario", "time")
 _RESAMPLE = "Add a cube section to the config, and run it again."
-_ATTRIBUTES = {
-    "x": {"standard_name": "projection_x_coordinate", "long_name": "x"},
-    "y": {"standard_name": "projection_y_coordinate", "long_name": "y"},
-    "z": {"standard_name": "depth", "long_name": "depth", "positive": "down"},
-}
 
 
 class _Axis(NamedTuple):
@@ -39,9 +34,7 @@ def upright(result: xr.Dataset, purpose: str) -> xr.Dataset:
     new_names = {axis.dim: name for name, axis in axes.items()}
     turned = result.drop_vars([*new_names, *axes, "thickness"], errors="ignore")
     turned = turned.rename_dims({dim: name for dim, name in new_names.items() if dim != name})
-    turned = turned.assign_coords({name: axis.metres for name, axis in axes.items()})
-    for name in axes:
-        turned[name].attrs = _ATTRIBUTES[name] | {"units": "m", "axis": name.upper()}
+    turned = turned.assign_coords({name: axis_coordinate(name, axes[name].metres) for name in axes})
     if vertical.thickness is not None:
         turned = turned.assign_coords(thickness=("z", vertical.thickness.values))
     if (time := time_dimension(turned)) not in (None, "time"):
