@@ -146,11 +146,10 @@ def as_cube(ds: xr.Dataset, source: object = "the input") -> xr.Dataset:
     across, down = horizontal_axes(ds), vertical_axis(ds)
     if across is None or down is None or down.depth.ndim != 1:
         lacks = "x and y axes" if across is None else "depth axis"
+        remedy = " Resample it with a 'cube' section in the config." if "k" in ds.dims else ""
         raise InputError(
             f"{source} is not a cube: its dimensions are ({', '.join(map(str, ds.dims))}), with no "
-            f"one-dimensional {lacks} in a unit of length."
-            + " Resample it with a 'cube' section in the config."
-            * ("k" in ds.dims)
+            f"one-dimensional {lacks} in a unit of length.{remedy}"
         )
     own = (str(down.depth.dims[0]), across.y_dim, across.x_dim)
     if len(set(own)) < 3:
