@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
-from petro2seis.models._declaration import POSITIVE, Choice, Model, Number, Terms
+from petro2seis.models._declaration import POSITIVE, Choice, Model, Number, Terms, Trait
 
 
 class Other(NamedTuple):
@@ -47,16 +47,16 @@ def settings(model: Model) -> Mapping[str, Setting]:
     if model.stage == "stress" and "reference_pressure" in inputs:
         text = "effective pressure at which the elastic model holds; default: the baseline's"
         found["reference_pressure"] = Setting(Number("MPa", text, (0.1, 500), 20))
-    if model.stage == "elastic" and (model.returns == ("vp",) or "measured" in model.traits):
+    if model.stage == "elastic" and (model.returns == ("vp",) or Trait.measured in model.traits):
         text = "the model for Vs: greenberg_castagna or mudrock, with its parameters"
         found["shear"] = Setting(Other("shear", text), "greenberg_castagna")
-    if "measured" in model.traits:
+    if Trait.measured in model.traits:
         text = "without vs, use the Vp-only form of Gassmann's equation"
         found["vp_only"] = Setting(Choice((False, True), text), False)
     if model.stage == "density" and inputs & {"vp", "vs"}:
         text = "apply the law to the brine-filled baseline, then correct for the fluid"
         found["fluid_correction"] = Setting(Choice((False, True), text), False)
-    if model.stage == "compaction" and "step" not in model.traits:
+    if model.stage == "compaction" and Trait.step not in model.traits:
         text = "change in vertical stress over that in pore pressure; default: 0"
         found["stress_path"] = Setting(Number("1", text, (0, 1), 0.1))
         text = "R in dV/V = -R s, for rock with no response to stress; default: cube.strain's"
