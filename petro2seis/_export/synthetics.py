@@ -13,7 +13,7 @@ from petro2seis._base.target import check_target
 from petro2seis._export import segy
 from petro2seis._export.export import write_all
 from petro2seis._export.text import identifiers, inert
-from petro2seis._export.volume import Cube
+from petro2seis._export.volume import Cube, with_both_axes
 from petro2seis._grid.result import files_behind, name_of
 from petro2seis._grid.states import dates_of
 from petro2seis._grid.upright import lateral_dims
@@ -77,9 +77,7 @@ def _volumes(traces: xr.Dataset, path: Path, source: str) -> Iterator[tuple[Path
     data = traces.rename(twt="z").assign_attrs(result_file=source)
     for index in itertools.product(*(range(len(words)) for words in labels.values())):
         position = dict(zip(labels, index, strict=True))
-        state = data.isel(position).drop_vars("time", errors="ignore")
-        for axis in {"y", "x"} - set(state.dims):
-            state = state.drop_vars(axis, errors="ignore").expand_dims({axis: [0.0]})
+        state = with_both_axes(data.isel(position).drop_vars("time", errors="ignore"))
         state.attrs = dict(data.attrs)
         if dates:
             state.attrs["date"] = dates[position["time"]]

@@ -221,6 +221,11 @@ def as_cube(result: xr.Dataset, purpose: str) -> xr.Dataset:
             f"{purpose} needs a cube or a section, and {name_of(result)} has no x or y axis. "
             "Give the input coordinates named x and y, in metres."
         )
+    return with_both_axes(data)
+
+
+def with_both_axes(data: xr.Dataset) -> xr.Dataset:
+    """An x or y that is no dimension becomes one of one node: at its own position, or else at 0."""
     for axis in {"x", "y"} - set(data.dims):
         if axis in data.variables and data[axis].ndim:
             data = data.drop_vars(axis)

@@ -283,6 +283,16 @@ def test_segy_has_a_file_for_each_volume(cli, synth, tmp_path):
     )
 
 
+@pytest.mark.parametrize("where", [{"y": 1}, {"x": 2}, {"y": 1, "x": 2}])
+def test_segy_of_a_slice_of_a_cube_keeps_its_place_on_the_map(tmp_path, where):
+    segyio = pytest.importorskip("segyio")
+    part = field().isel(time=0, **where)
+    p2s.synth(part, output=tmp_path / "s.sgy")
+    with segyio.open(tmp_path / "s.sgy", ignore_geometry=True) as file:
+        for byte, axis in ((181, "x"), (185, "y")):
+            assert set(file.attributes(byte)[:] / 100) == set(np.ravel(part[axis]))
+
+
 def test_segy_of_one_trace_takes_the_name_given(cli, tmp_path):
     segyio = pytest.importorskip("segyio")
     interface().to_netcdf(tmp_path / "well.nc")
