@@ -49,8 +49,7 @@ class WaveEquation:
             rock.release_top()
         weights, nodes = STENCILS[space_order]
         self.dt = round_down(0.9 / (weights * rock.fastest * math.hypot(*(1 / self._steps))))
-        assert model.limits
-        self.max_frequency = round_down(model.limits.slowest / (nodes * self._steps.max()))
+        self.max_frequency = round_down(rock.slowest / (nodes * self._steps.max()))
         self.errors = errors_of(model, relaxation, self.dt) if relaxation else None
 
         # A local origin, since Devito's float32 resolves a northing only to half a metre.

@@ -11,8 +11,9 @@ import numpy as np
 
 from petro2seis._base.errors import InputError, warn
 from petro2seis._base.quantities import THOMSEN
-from petro2seis._export.model import FoundNodes, SolverModel
+from petro2seis._export.model import FoundNodes, SolverModel, grid_limits
 from petro2seis._export.relaxation import Mechanisms, exact_modulus
+from petro2seis._export.volume import Cube
 from petro2seis._grid.result import need
 
 Rim = Sequence[tuple[int, int]]
@@ -24,7 +25,8 @@ _LEAST_TILT = 0.1  # degrees; less moves no velocity by a part in a thousand
 class StaggeredRock:
     """`rho` and the `normal` stiffnesses lie on the nodes, and the `shear` ones between them.
 
-    An isotropic rock has only c33 and c13, which stand for c11 and c12 too.
+    An isotropic rock has only c33 and c13, which stand for c11 and c12 too. In any direction,
+    `fastest` is the greatest speed in m/ms, and `slowest` the least in m/s.
     """
 
     def __init__(self, model: SolverModel, mechanisms: Mechanisms | None, rim: Rim) -> None:
@@ -40,6 +42,9 @@ class StaggeredRock:
         # No direction is stiffer than all of these, which are equal in isotropic rock.
         bounds = c33[0], self.normal[self.coupling(0, 0)][0], self.normal["c13"][0] + 2 * c44[0]
         self.fastest = math.sqrt(max((bound / self.rho).max() for bound in bounds))
+        limits = grid_limits(Cube(model.data, [*model.names, *thomsen]))
+        assert limits
+        self.slowest = limits.slowest
 
     def coupling(self, m: int, n: int) -> str:
         """The stiffness between the normal stress along axis m and the strain along n, by name."""

@@ -70,6 +70,12 @@ def test_the_band_is_the_caller_s_or_the_result_s_or_that_of_the_wavelet():
     assert section(small().drop_vars(["qp", "qs"])).errors is None
 
 
+def test_the_highest_frequency_is_that_of_the_slowest_direction():
+    # SH waves across the axis have Vs sqrt(1 + 2 gamma), and order 2 takes 12 nodes of 5 m.
+    model = to_devito(small(epsilon=0, delta=0, gamma=-0.2), space_order=2, nbl=4)
+    assert model.max_frequency == pytest.approx(1600 * 0.6**0.5 / 60, abs=0.1)
+
+
 def test_what_the_model_drops_or_cannot_resolve_is_told():
     with pytest.warns(p2s.InputWarning, match="tilt of up to 12.0 degrees"):
         assert "VTI" in repr(section(small(epsilon=0.1, delta=0.05, tilt=12)))
