@@ -126,6 +126,7 @@ class StaggeredRock:
             across, along, mixed = (c[parts].sum(axis=0) for c in (in_plane, c33, c13))
             return 1.0001 * across * along >= mixed**2
 
+        # Not `is_unstable`, which passes any fluid and knows nothing of the unrelaxed stiffnesses.
         if unstable := self._found(~(stable & positive(slice(1)))):
             raise InputError(
                 f"{self._model.source}: the Thomsen parameters are NaN or those of no stable rock "
