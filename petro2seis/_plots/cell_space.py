@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from petro2seis._grid.corner_point import CORNER_DIMS, along_pillars
 from petro2seis._plots.outlines import (
     MAP_LABELS,
     SECTION_LABELS,
@@ -77,8 +78,7 @@ class CellSpace:
         assert self.corners
         k, j, i = window
         depth = self.corners["corner_depth"].variable.isel(k=k, j=j, i=i)
-        depth = depth.transpose("k", "k_side", "j", "j_side", "i", "i_side")
-        depths = depth.compute(scheduler="synchronous").values
+        depths = depth.transpose(*CORNER_DIMS).compute(scheduler="synchronous").values
         rows, columns = (np.arange(p.start, p.stop)[:, None] + np.arange(2) for p in (j, i))
         pillars = self.corners["pillars"].values[rows[:, :, None, None], columns]
         return [*_on_pillars(pillars, depths), depths]
@@ -98,9 +98,7 @@ class CellSpace:
 
 
 def _on_pillars(pillars: np.ndarray, depth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    start, step = pillars[..., 0, :], pillars[..., 1, :] - pillars[..., 0, :]
-    share = (depth - start[..., 2]) / np.where(abs(step[..., 2]) < 1e-6, np.inf, step[..., 2])
-    return start[..., 0] + share * step[..., 0], start[..., 1] + share * step[..., 1]
+    return along_pillars(pillars, 0, depth), along_pillars(pillars, 1, depth)
 
 
 def around_centres(x: np.ndarray, y: np.ndarray) -> Outlines:
