@@ -11,6 +11,7 @@ from petro2seis._base.target import replacing
 from petro2seis._compare.misfit import summary_of
 from petro2seis._compare.picture import comparison_figure
 from petro2seis._netcdf.write import write
+from petro2seis._readers.values import code_names
 
 SUFFIXES = (".nc", ".csv", ".json", ".png", ".pdf", ".svg")
 
@@ -51,7 +52,6 @@ def _table(comparison: xr.Dataset) -> pd.DataFrame:
 def _regions(region: xr.DataArray) -> pd.Series:
     """As they were given: the reader holds names as codes, and whole numbers as floats."""
     column = pd.Series(region.values)
-    if "flag_meanings" in region.attrs:
-        names = region.attrs["flag_meanings"].split()
-        return column.map(dict(zip(region.attrs["flag_values"], names, strict=True)))
+    if names := code_names(region.attrs):
+        return column.map(names)
     return column.convert_dtypes()

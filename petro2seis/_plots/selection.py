@@ -15,6 +15,7 @@ from petro2seis._grid.derived import derivable
 from petro2seis._grid.result import baseline_of, name_of, need
 from petro2seis._grid.states import baseline_index, date_index, dates_of, pick_scenario
 from petro2seis._plots.looks import Look, change_colours, look_of
+from petro2seis._readers.values import code_names
 
 ReadPart = Callable[[xr.Variable], np.ndarray]
 
@@ -41,8 +42,7 @@ class Plotted(NamedTuple):
         attrs = self.template.attrs
         if self.name not in ("facies", "flags") and "flag_values" not in attrs:
             return None
-        codes = np.atleast_1d(attrs.get("flag_values", [])).tolist()
-        return dict(zip(codes, str(attrs.get("flag_meanings", "")).split(), strict=False))
+        return {float(code): name for code, name in code_names(attrs).items()}
 
     def values(self, read: ReadPart) -> np.ndarray:
         """In the part that `read` reads and in the unit of `look`. Inactive cells are NaN."""

@@ -26,6 +26,7 @@ from petro2seis._grid.corner_point import CELL_DIMS
 from petro2seis._grid.kind import geometry_of
 from petro2seis._plots.shape import Shape, shape_of
 from petro2seis._readers.open import read_grid
+from petro2seis._readers.values import code_names
 from petro2seis._report.subject import StateIndex, Subject
 from petro2seis._results.provenance import file_facts, fingerprint
 from petro2seis._results.scenario import Scenario
@@ -137,8 +138,7 @@ class Origin:
         if "facies" not in self.result or self.result["facies"].dtype.kind not in "iuf":
             return None
         variable = self.result.variables["facies"]
-        codes = np.atleast_1d(variable.attrs.get("flag_values", [])).tolist()
-        names = dict(zip(codes, str(variable.attrs.get("flag_meanings", "")).split(), strict=False))
+        names = {float(code): name for code, name in code_names(variable.attrs).items()}
         shown = self.subject.at(variable, self.subject.shown)
         return FaciesCodes(shown, names, "Facies are the codes stored in the file.")
 
