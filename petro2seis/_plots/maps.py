@@ -56,9 +56,9 @@ def draw_map(maps: xr.Dataset, values: xr.DataArray, path: Path) -> None:
         ax.label_outer()
     for ax in axes[len(panels) :]:
         ax.set_visible(False)
-    label = values.attrs["long_name"] + f" ({values.attrs['units']})" * (
-        values.attrs["units"] != "1"
-    )
+    label = values.attrs["long_name"]
+    if values.attrs["units"] != "1":
+        label += f" ({values.attrs['units']})"
     figure.colorbar(mesh, ax=axes, extend=extend).set_label(label, parse_math=False)
     figure.suptitle(_title(maps), parse_math=False, wrap=True)
     figure.savefig(path, format="png")
@@ -96,9 +96,8 @@ def colour_scale(name: str, panels: np.ndarray) -> tuple[dict[str, object], str]
     if signed:
         high = max(-low, high) or 1.0
         low = -high
-    extend = ("neither", "min", "max", "both")[
-        int(finite.min() < low) + 2 * int(finite.max() > high)
-    ]
+    pointed = {(True, True): "both", (True, False): "min", (False, True): "max"}
+    extend = pointed.get((bool(finite.min() < low), bool(finite.max() > high)), "neither")
     colours = change_colours(name.removeprefix("d_").removeprefix("pct_")) if signed else "viridis"
     return {"cmap": colours, "vmin": low, "vmax": high}, extend
 
@@ -107,5 +106,6 @@ def _title(maps: xr.Dataset) -> str:
     parts = [maps.attrs["window"]]
     if "scenario" in maps.coords and "scenario" not in maps.dims:
         parts.append(f"scenario {maps['scenario'].item()}")
-    parts += [f"baseline {maps.attrs['baseline']}"] if "baseline" in maps.attrs else []
+    if "baseline" in maps.attrs:
+        parts.append(f"baseline {maps.attrs['baseline']}")
     return ", ".join(parts)
