@@ -6,13 +6,14 @@ from math import isfinite
 from typing import Any
 
 from petro2seis._base.quantities import CHAIN_QUANTITIES, QUANTITIES
+from petro2seis.models._examples import example_text
 from petro2seis.models._spec import REQUIRED, Choice, ModelSpec, Number, Options, Terms, Trait
 
 _WIDTH = 96
 
 
 def help_text(model: ModelSpec) -> str:
-    """The kernel's docstring, then the signature, arguments, results, range and source."""
+    """The kernel's docstring, then the signature, arguments, results, range, source and example."""
     returns = [_entry(name, CHAIN_QUANTITIES[name]) for name in model.returns]
     ranges = [_wrapped(f"{label}: {text}") for label, text in ranges_in_words(model)]
     sections = {
@@ -28,6 +29,8 @@ def help_text(model: ModelSpec) -> str:
         ),
         "Source": _wrapped(model.source),
     }
+    if model.function.__module__.startswith("petro2seis."):
+        sections["Examples"] = example_text(model)
     parts = [f"{title}\n{'-' * len(title)}\n{text}" for title, text in sections.items()]
     return "\n\n".join([model.description, *parts])
 
