@@ -10,7 +10,7 @@ from petro2seis._base.errors import InputError
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-UNSAID = "What the file leaves unsaid, such as input.grid.shape=[150,200,1]."
+UNSAID = "State what the file does not, as in input.grid.shape=[150,200,1]. May be repeated."
 
 
 def with_settings(text: str) -> Callable[[F], F]:
@@ -26,7 +26,7 @@ def with_config(command: F) -> F:
         "inputs",
         multiple=True,
         metavar="PATH",
-        help="The reservoir model, in place of input.path. Repeat it to merge files.",
+        help="Read this reservoir model, in place of input.path. Repeat it to merge files.",
     )(command)
     return click.argument("config")(command)
 
@@ -58,9 +58,9 @@ def _parse(setting: str) -> tuple[str, Any]:
 
 def with_placing(*, several: bool) -> Callable[[F], F]:
     """Adds --survey and --head, which place a --well."""
-    each = " One for each well, in their order; none skips a well." if several else ""
+    each = " Give one for each well, in order; none skips a well." if several else ""
     survey = click.option(
-        "--survey", multiple=several, metavar="FILE", help=f"The path of the well.{each}"
+        "--survey", multiple=several, metavar="FILE", help=f"The well's deviation survey.{each}"
     )
     head = click.option(
         "--head",

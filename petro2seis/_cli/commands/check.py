@@ -7,7 +7,11 @@ from petro2seis._cli.options import read_settings, with_config
 
 @click.command()
 @with_config
-@click.option("--scenario", metavar="NAME", help="Check only this one's cells.")
+@click.option(
+    "--scenario",
+    metavar="NAME",
+    help="Convert only this scenario's cells, by name or position from 0.",
+)
 @click.option("--strict", is_flag=True, help="Fail on any warning or failed check.")
 def command(
     config: str,
@@ -16,7 +20,14 @@ def command(
     scenario: str | None,
     strict: bool,
 ) -> None:
-    """List every fault in a configuration and its input. Nothing is written."""
+    """List every fault in a configuration and its input.
+
+    CONFIG is a YAML file, such as init writes. Every cell is converted, and nothing is written.
+
+    \b
+    Example:
+      petro2seis check demo/field.yaml
+    """
     from petro2seis._api.check import check
 
     click.echo(

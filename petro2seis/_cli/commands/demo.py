@@ -14,7 +14,12 @@ def command(folder: Path | None, overwrite: bool) -> None:
     """Make a synthetic field, convert it and draw it.
 
     The field is a faulted anticline of channel sands and shale, with a gas cap over oil, at three
-    dates of a waterflood. Its files, about 90 MB, go in DIR (default: petro2seis-demo).
+    dates of a waterflood. Its files take about 90 MB, and go in DIR, which by default is
+    petro2seis-demo. The examples of the other commands use them.
+
+    \b
+    Example:
+      petro2seis demo demo
     """
     from petro2seis._api.demo import demo
     from petro2seis._demo.demo import CONTENTS

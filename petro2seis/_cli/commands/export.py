@@ -18,25 +18,37 @@ from petro2seis._export import FORMATS
     help=f"One of {', '.join(FORMATS)}.",
 )
 @click.option("-o", "--output", required=True, type=Path, metavar="DIR", help="The folder to fill.")
-@click.option("--date", metavar="DATE", help="A date, first or last, if the file has several.")
-@click.option("--scenario", metavar="NAME", help="A name or an index, if the file has several.")
+@click.option(
+    "--date", metavar="DATE", help="The date to use, if there are several: a date, first or last."
+)
+@click.option(
+    "--scenario",
+    metavar="NAME",
+    help="The scenario to use, if there are several, by name or position from 0.",
+)
 @click.option(
     "--line",
     metavar="y=Y|x=X|X1,Y1,X2,Y2",
-    help="2-D formats and rsf: the row nearest this coordinate of the cube, or the section "
-    "between two map points. Default for 2-D formats: the middle y.",
+    help="For the 2-D solvers and rsf, write the row nearest this coordinate of the cube, or the "
+    "section between two map points. Default for 2-D solvers: the middle y.",
 )
 @click.option(
     "--band",
     metavar="LOW,HIGH",
-    help="Solvers: hold Q constant over this band in Hz. Default: the config's band, if any.",
+    help="For solvers, hold Q constant between these frequencies, in Hz. Default: the "
+    "configuration's band, if it has one.",
 )
 @click.option(
     "--variables",
     metavar="A,B",
-    help="Other than for solvers. They may be derived, as ai and d_ai are. Default: all but flags.",
+    help="For formats other than solvers', the variables to write. Derived ones such as ai and "
+    "d_ai are worked out. Default: all but flags.",
 )
-@click.option("--fill", type=float, help="Other than for solvers: the number to write for NaN.")
+@click.option(
+    "--fill",
+    type=float,
+    help="For formats other than solvers', the number to write in place of NaN.",
+)
 @click.option("--overwrite", is_flag=True, help="Replace existing files.")
 def command(
     file: Path,
@@ -52,8 +64,13 @@ def command(
 ) -> None:
     """Write a result in the format of a wave solver or a viewer.
 
-    The solver's parameter lines go with it, in FORMAT_parameters.txt. grdecl and roff take
-    simulator cells; the other formats take a regular cube.
+    FILE is a result of the command run. The lines for the solver's own parameter file are written
+    beside the model, in FORMAT_parameters.txt. The formats grdecl and roff take a result on
+    simulator cells, vtk takes cells, a mesh or a regular cube, and the others take a regular cube.
+
+    \b
+    Example:
+      petro2seis export demo/field.nc --to sofi3d -o sofi --date last
     """
     from petro2seis._api.export import export
 

@@ -12,7 +12,13 @@ from petro2seis._cli.options import UNSAID, read_unsaid, with_placing, with_sett
 
 @click.command()
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=Path)
-@click.option("-o", "--output", type=Path, metavar="CONFIG", help="Default: standard output.")
+@click.option(
+    "-o",
+    "--output",
+    type=Path,
+    metavar="CONFIG",
+    help="Write the configuration to this file. Default: print it.",
+)
 @click.option(
     "--well",
     "wells",
@@ -23,16 +29,24 @@ from petro2seis._cli.options import UNSAID, read_unsaid, with_placing, with_sett
 )
 @with_placing(several=True)
 @click.option(
-    "--water-depth", metavar="M|SURFACE", help="Write a solver's cube below this sea; 0 on land."
+    "--water-depth",
+    metavar="M|SURFACE",
+    help="Add a solver's cube below a sea of this depth, given in m or as a surface file. Use 0 "
+    "on land.",
 )
 @with_settings(UNSAID)
-@click.option("--overwrite", is_flag=True, help="Replace an existing config.")
+@click.option("--overwrite", is_flag=True, help="Replace an existing configuration.")
 def command(
     inputs: tuple[Path, ...], output: Path | None, settings: tuple[str, ...], **options: Any
 ) -> None:
-    """Write a commented config that runs on a file as it is.
+    """Write a first configuration for a reservoir model or a log.
 
-    What the file cannot tell gets a typical value, marked GUESS. Several files are merged.
+    The configuration has comments, and runs on INPUT as it is. What the file cannot tell gets a
+    typical value, marked GUESS. Several files are merged.
+
+    \b
+    Example:
+      petro2seis init demo/reservoir.nc -o first.yaml
     """
     from petro2seis._api.init import init
 

@@ -11,46 +11,95 @@ from petro2seis._cli.numbers import Numbers
 @click.command()
 @click.argument("file", type=Path)
 @click.option(
-    "-o", "--output", required=True, type=Path, metavar="OUT", help=".nc, .irap, .gri, .csv or .png"
+    "-o",
+    "--output",
+    required=True,
+    type=Path,
+    metavar="OUT",
+    help="The file to write: .nc, .irap, .gri, .csv or .png.",
 )
-@click.option("--horizon", required=True, metavar="H", help="A surface file, layer:K or a level.")
+@click.option(
+    "--horizon",
+    required=True,
+    metavar="H",
+    help="The horizon that the window hangs from: a surface file, layer:K for the top of layer "
+    "K, or a level in m or ms.",
+)
 @click.option("--base", metavar="H", help="A second horizon, at which the window ends.")
-@click.option("--shift", type=Numbers(), help="Move the horizons down, in m or ms.")
+@click.option("--shift", type=Numbers(), help="Move the horizons down by this much, in m or ms.")
 @click.option(
     "--window",
     type=Numbers(2),
     metavar="FROM,TO",
-    help="Below the horizon. Default: 0,20 m, or -20,20 ms; with --base, 0,0.",
+    help="Where the window starts and ends, below the horizon. Default: 0,20 m in depth and "
+    "-20,20 ms in time; with --base, 0,0.",
 )
 @click.option(
     "--variable",
     metavar="NAME",
-    help="Stored, or derived as ai is. Default: amplitude, or else vp.",
+    help="The variable to map. Derived ones such as ai are worked out. Default: amplitude, or "
+    "else vp.",
 )
 @click.option(
     "--attribute",
     metavar="A,B",
-    help="Of mean, rms, min, max, variance, nrms, correlation, detectability. "
-    "Default: mean in depth, rms in time.",
+    help="What to measure in the window: one or more of mean, rms, min, max, variance, nrms, "
+    "correlation and detectability. Default: mean in depth, and rms in time.",
 )
 @click.option("--difference", is_flag=True, help="Subtract the baseline's map from each date's.")
-@click.option("--trace", type=Numbers(2), metavar="EAST,NORTH", help="What to correlate with.")
-@click.option("--date", multiple=True, help="Repeat for several. Default: all.")
+@click.option(
+    "--trace",
+    type=Numbers(2),
+    metavar="EAST,NORTH",
+    help="The map position of the trace that correlation compares with.",
+)
+@click.option(
+    "--date",
+    multiple=True,
+    help="Use only this date: a date, first or last. May be repeated. Default: all.",
+)
 @click.option(
     "--baseline",
     metavar="DATE",
-    help="For nrms and --difference. Default: the run's. For SEG-Y, the baseline survey's file.",
+    help="The date that nrms and --difference start from. For SEG-Y, give the baseline survey's "
+    "file. Default: the run's baseline.",
 )
-@click.option("--scenario", metavar="NAME", help="A name or an index. Default: all.")
-@click.option("--angle", type=Numbers(), help="Of synthetics. Default: all.")
-@click.option("--cube", type=Path, help="For traces: convert horizons from depth with this.")
-@click.option("--grid", type=Path, help="The model behind layer:K, if it has moved since the run.")
-@click.option("--z", type=click.Choice(["down", "up"]), help="Which way a surface's values point.")
+@click.option(
+    "--scenario",
+    metavar="NAME",
+    help="Use only this scenario, by name or position from 0. Default: all.",
+)
+@click.option(
+    "--angle",
+    type=Numbers(),
+    help="Use only this angle of the synthetics, in degrees. Default: all.",
+)
+@click.option(
+    "--cube",
+    type=Path,
+    help="When mapping traces, convert the horizons from depth to time with this result.",
+)
+@click.option(
+    "--grid",
+    type=Path,
+    help="The reservoir model that layer:K refers to, if its file has moved since the run.",
+)
+@click.option(
+    "--z",
+    type=click.Choice(["down", "up"]),
+    help="Whether a surface's values are depths (down) or elevations (up), if it does not say.",
+)
 @click.option("--overwrite", is_flag=True, help="Replace an existing file.")
 def command(file: Path, horizon: str, output: Path, **options: Any) -> None:
-    """Map attributes in a window hung from a horizon, or between two.
+    """Map attributes in a window below a horizon, or between two horizons.
 
-    FILE is a result in depth, on a cube or on simulator cells, or synthetics or SEG-Y in time.
+    FILE is a result in depth, on a cube, on simulator cells or on a mesh. It may also be synthetics
+    or SEG-Y in time.
+
+    \b
+    Example:
+      petro2seis map demo/field.nc --horizon layer:1 --variable ai \\
+        --difference --date last -o change.png
     """
     from petro2seis._api.horizon_map import horizon_map
     from petro2seis._seismic.attributes import WINDOW_VARIABLES

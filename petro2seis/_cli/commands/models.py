@@ -8,7 +8,12 @@ import click
 def command(name: str | None) -> None:
     """List the models, or show one's equation, parameters, range and source.
 
-    NAME is a model (soft_sand), a model of one stage (qp.white), or a stage (qp, minerals).
+    NAME is a model such as soft_sand, a model of one stage such as qp.white, or a whole stage such
+    as qp or minerals.
+
+    \b
+    Example:
+      petro2seis models soft_sand
     """
     from petro2seis._cli.catalogue import show
     from petro2seis.models._user import load_installed

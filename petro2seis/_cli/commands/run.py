@@ -13,15 +13,32 @@ from petro2seis._run.resources import importing
 
 @click.command()
 @with_config
-@click.option("-o", "--output", metavar="OUT", help="The NetCDF file, in place of output.path.")
-@click.option("--scenario", metavar="NAME", help="Run only this one, by name or position from 0.")
-@click.option("--workers", type=int, metavar="N", help="Default: the CPUs that this job may use.")
-@click.option("--scheduler", help="threads (default), processes, mpi, slurm, or an address.")
-@click.option("--resume", is_flag=True, help="Keep what a stopped run has finished.")
+@click.option(
+    "-o", "--output", metavar="OUT", help="The NetCDF file to write, in place of output.path."
+)
+@click.option(
+    "--scenario", metavar="NAME", help="Run only this scenario, by name or position from 0."
+)
+@click.option(
+    "--workers",
+    type=int,
+    metavar="N",
+    help="How many blocks to compute at once. Default: the number of CPUs that this job may use.",
+)
+@click.option(
+    "--scheduler",
+    help="Where to compute: threads, processes, mpi, slurm, or the address of a dask scheduler. "
+    "Default: threads.",
+)
+@click.option(
+    "--resume", is_flag=True, help="Go on with a stopped run, and keep what it has finished."
+)
 @click.option("--overwrite", is_flag=True, help="Replace an existing output.")
 @click.option("--summary", metavar="FILE", help="Also write the closing summary as JSON.")
 @click.option("--quiet", is_flag=True, help="Print only warnings and errors.")
-@click.option("--strict", is_flag=True, help="Fail on any warning or failed check, with no output.")
+@click.option(
+    "--strict", is_flag=True, help="Fail on any warning or failed check, and write no output."
+)
 def command(
     config: str,
     inputs: tuple[str, ...],
@@ -30,7 +47,15 @@ def command(
     summary: str | None,
     **options: Any,
 ) -> None:
-    """Convert a reservoir model, and write the result as NetCDF."""
+    """Convert a reservoir model, and write the result as NetCDF.
+
+    CONFIG is a YAML file, such as init writes. It names the model, and says how to convert each
+    facies.
+
+    \b
+    Example:
+      petro2seis run demo/field.yaml -o lossy.nc --set facies.shale.qp=40
+    """
     with importing():
         from petro2seis._api.run import run
         from petro2seis._run.outputs import closing_log
