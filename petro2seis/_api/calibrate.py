@@ -53,7 +53,7 @@ def calibrate(
     Parameters
     ----------
     config
-        From `load_config`, or what that takes.
+        A YAML file, the same content as a dict, or what `load_config` returns.
     wells
         Logs or tables of cores: files, DataFrames, or Datasets such as `open_well` gives.
     fit
@@ -65,7 +65,8 @@ def calibrate(
         What holds at the wells alone: the column of a measurement, a variable, an array of the
         field or a key, as in {"vp": "DT", "clay": "VSH"}. None leaves a measurement out.
     survey, head
-        As for `open_well`, with one item for each well. None skips a well.
+        The wells' surveys and heads, given as for `open_well`, with one item for each well. None
+        skips a well.
     from_grid
         What to take from the configuration's own grid along the wells: standard variables such as
         "pore_pressure" and "temperature", arrays, or "zone" for the facies of each cell.
@@ -100,8 +101,12 @@ def calibrate(
 
     Examples
     --------
-    >>> fit = p2s.calibrate("field.yaml", wells=["w1.las"], fit=["facies.sand.elastic.friction"])
-    >>> p2s.run(fit.config)
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> fit = p2s.calibrate("demo/field.yaml", "demo/well.csv", fit="facies.sand.elastic.friction")
+    >>> fitted = p2s.convert("demo/reservoir.nc", fit.config)
+    >>> list(fit.dataset.data_vars)
     """
     warn_of_idle_overwrite(overwrite, output or plot)
     requests = as_ranges(fit, "fit")

@@ -26,14 +26,14 @@ def check(
     Parameters
     ----------
     config
-        From `load_config`, or what that takes.
+        A YAML file, the same content as a dict, or what `load_config` returns.
     input
         The reservoir model, in place of `input.path`: a path, a list of paths to merge, a Dataset
         or a DataFrame.
     set
         Overrides by dotted key, such as ``{"facies.sand.qp": 80}``.
     scenario
-        Convert only this one's cells, by name or by position from 0.
+        Convert only this scenario's cells, by name or by position from 0.
     strict
         Raise InputError if there is any warning, or any check fails.
 
@@ -50,13 +50,16 @@ def check(
     Raises
     ------
     InputError
-        With every fault that would stop a run.
+        It lists every fault that would stop a run.
 
     Examples
     --------
-    >>> checked = petro2seis.check("field.yaml")
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> checked = p2s.check("demo/field.yaml", set={"cube": None})
     >>> sand = checked.scenarios[0].facies["sand"]
-    >>> sand.cells, sand.extremes["vp"]
+    >>> sand.cells, [round(vp) for vp in sand.extremes["vp"]]
     """
     with strictness(strict) as noted:
         return check_request(as_request(config, input, set, scenario), noted)

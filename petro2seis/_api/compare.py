@@ -51,7 +51,7 @@ def compare(
     output: PathLike | Sequence[PathLike] | None = None,
     overwrite: bool = False,
 ) -> xr.Dataset:
-    """Set a modelled map against observations, and rank its scenarios by their misfit.
+    """Compare a modelled map with observations, and rank its scenarios by their misfit.
 
     Parameters
     ----------
@@ -66,11 +66,13 @@ def compare(
     variable
         The map, such as "d_ai_mean", if there are several.
     date, angle
-        If there are several. A change needs no date where only one follows its baseline.
+        Which map to use, if there are several. A change needs no date where only one follows its
+        baseline.
     scenario
-        A name or an index. Default: all.
+        One scenario, by name or by position from 0. Default: all.
     units
-        Of the observations. Default: what they state, or else the map's. The map is converted.
+        The unit of the observations, to which the map is converted. Default: the one that they
+        state, or else the map's.
     scale
         A factor on the map, or "fit" for the positive one that fits each scenario best.
     output
@@ -88,8 +90,13 @@ def compare(
 
     Examples
     --------
-    >>> compared = petro2seis.compare("maps.nc", "observed.gri", error=0.5, output="misfit.png")
-    >>> compared.chi_square.to_series().sort_values()
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> modelled = p2s.horizon_map("demo/field.nc", "layer:1", date="last").vp_mean
+    >>> observed = modelled + 10  # a stand-in for real observations
+    >>> compared = p2s.compare(modelled, observed, error=20)
+    >>> round(compared.rms.item())
     """
     warn_of_idle_overwrite(overwrite, output or None)
     factor, error = _checked_scale(scale), _checked_error(error)

@@ -16,7 +16,7 @@ def demo(folder: PathLike = "petro2seis-demo", *, overwrite: bool = False) -> De
     Parameters
     ----------
     folder
-        Where its files go. They take about 90 MB.
+        The folder for its files, which take about 90 MB.
     overwrite
         Whether to replace the files of an earlier demo.
 
@@ -27,7 +27,9 @@ def demo(folder: PathLike = "petro2seis-demo", *, overwrite: bool = False) -> De
 
     Examples
     --------
-    >>> files = petro2seis.demo("demo")
-    >>> petro2seis.plot(files.result, line="y=6781600")
+    >>> import petro2seis as p2s
+    >>> files = p2s.demo("demo")
+    >>> files.config.name, files.result.name
+    ('field.yaml', 'field.nc')
     """
     return make_demo(Path(folder).expanduser(), overwrite=overwrite)

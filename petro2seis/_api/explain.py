@@ -33,19 +33,19 @@ def explain(
     input: GridSource | None = None,
     set: Mapping[str, Any] | None = None,
 ) -> Explanation:
-    """Every step of one cell's calculation. Only that cell, or its column, is converted.
+    """Show every step of one cell's calculation. Only that cell, or its column, is converted.
 
     Parameters
     ----------
     config
-        From `load_config`, or what that takes.
+        A YAML file, the same content as a dict, or what `load_config` returns.
     cell
         (i, j, k) or (x, y, z), counted from 1 as in messages. In a log or a table, the row;
         in a mesh, the number of the cell.
     date
         Any date of the input, "first" or "last". Default: the first that `config` asks for.
     scenario
-        A name, or a position from 0. Default: the configuration with no overrides.
+        The scenario, by name or by position from 0. Default: the configuration with no overrides.
     input
         The reservoir model, in place of `input.path`: a path, a list of paths to merge, a Dataset
         or a DataFrame.
@@ -60,8 +60,11 @@ def explain(
 
     Examples
     --------
-    >>> cell = petro2seis.explain("field.yaml", (20, 12, 5), date="last")
-    >>> cell.result["vp"], cell.steps["sand: dry frame"]["k_dry"].value
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> cell = p2s.explain("demo/field.yaml", (20, 12, 5), date="last")
+    >>> cell.facies, round(cell.result["vp"])
     """
     position = _whole_numbers(cell)
     in_memory = isinstance(input, xr.Dataset | pd.DataFrame)

@@ -43,7 +43,7 @@ def export(
     date
         A date, "first" or "last", if the result has several.
     scenario
-        A name or an index from 0, if the result has several.
+        The scenario to use, by name or by position from 0, if the result has several.
     line
         For the 2-D solvers and "rsf": "y=NUMBER" or "x=NUMBER", for the row nearest that coordinate
         of the cube, or the eastings and northings of two points, as "X1,Y1,X2,Y2" or four numbers.
@@ -68,8 +68,11 @@ def export(
 
     Examples
     --------
-    >>> exported = petro2seis.export("field.nc", "sofi3d", "sofi", date="last")
-    >>> exported.limits.time_step
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> exported = p2s.export("demo/field.nc", "sofi2d", "sofi2d", date="last", line="y=6781600")
+    >>> print(f"{exported.limits.frequency:.0f} Hz, {exported.limits.time_step:.5f} s")
     """
     names = [name for text in as_list(variables) for name in str(text).replace(",", " ").split()]
     folder = Path(output).expanduser()

@@ -78,7 +78,8 @@ def horizon_map(
     shift
         How far to move the window down, in m or ms.
     window
-        From and to, below the horizon. Default: (0, 20) m, or (-20, 20) ms; with `base`, (0, 0).
+        Where the window starts and ends, below the horizon. Default: (0, 20) m in depth and (-20,
+        20) ms in time; with `base`, (0, 0).
     variable
         One that the result holds, or one that follows from those, such as "ai" or "d_ai".
         Default: "amplitude" on synthetics, or else "vp".
@@ -95,7 +96,7 @@ def horizon_map(
         The date that "nrms" and differences are from. Default: the run's, or else the first.
         For an observed cube, it is the SEG-Y file of the baseline survey.
     scenario
-        A name or an index. Default: all.
+        One scenario, by name or by position from 0. Default: all.
     angle
         One of the angles of synthetics. Default: all.
     cube
@@ -117,8 +118,11 @@ def horizon_map(
 
     Examples
     --------
-    >>> maps = petro2seis.horizon_map("field.nc", "layer:1", variable="ai", difference=True)
-    >>> maps.d_ai_mean.isel(time=-1).plot()
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> maps = p2s.horizon_map("demo/field.nc", "layer:1", variable="ai", difference=True, date="last")
+    >>> sorted(maps.data_vars)
     """
     warn_of_idle_overwrite(overwrite, output)
     upper = horizon_of("horizon", horizon)

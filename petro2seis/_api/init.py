@@ -28,7 +28,7 @@ def init(
     set: Mapping[str, Any] | None = None,
     overwrite: bool = False,
 ) -> Config:
-    """A commented configuration that runs on a reservoir model or a well as it is.
+    """Make a commented configuration that runs on a reservoir model or a well as it is.
 
     What the source cannot tell gets a typical value, marked GUESS.
 
@@ -43,7 +43,8 @@ def init(
         Files of logs. The frame is fitted to their rows in the reservoir, and the one that covers
         most of the overburden builds that part of a cube.
     survey, head
-        As for `open_well`, with one item for each well. None skips a well.
+        The wells' surveys and heads, given as for `open_well`, with one item for each well. None
+        skips a well.
     water_depth
         In m, or the file of a surface; 0 on land. The configuration then makes a solver's cube.
     set
@@ -54,13 +55,16 @@ def init(
     Returns
     -------
     Config
-        For `check`, `run` and `convert`. It displays as its YAML, which `str` gives too.
+        Pass it to `check`, `run` or `convert`. It displays as its YAML, which `str` gives too.
 
     Examples
     --------
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
     >>> config = p2s.init("demo/reservoir.nc")
-    >>> config = p2s.load_config(config, {"input.variables.clay": 0.05})
-    >>> p2s.run(p2s.init("demo/reservoir.nc", wells="demo/well.csv", water_depth=120))
+    >>> "GUESS" in str(config)
+    >>> result = p2s.convert("demo/reservoir.nc", config)
     """
     path, sea_bed, files = None, _sea_bed(water_depth), as_list(wells)
     places = placings(len(files), survey, head)

@@ -14,7 +14,7 @@ from petro2seis._readers.surfaces.arrays import as_stored
 
 
 def inspect(source: GridSource, *, set: Mapping[str, Any] | None = None) -> Inspection:
-    """What a reservoir model, a well log, a table or a surface holds.
+    """Show what a reservoir model, a well log, a table or a surface holds.
 
     Parameters
     ----------
@@ -31,7 +31,11 @@ def inspect(source: GridSource, *, set: Mapping[str, Any] | None = None) -> Insp
 
     Examples
     --------
-    >>> p2s.inspect("demo/reservoir.nc").variables.loc["porosity", "mean"]
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> found = p2s.inspect("demo/reservoir.nc")
+    >>> print(round(found.variables.loc["porosity", "mean"], 2))
     """
     paths = [] if set or isinstance(source, xr.Dataset | pd.DataFrame) else as_paths(source)
     if len(paths) == 1 and (surface := as_stored(paths[0].expanduser())) is not None:

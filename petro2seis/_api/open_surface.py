@@ -44,7 +44,11 @@ def open_surface(
 
     Examples
     --------
-    >>> seabed = petro2seis.open_surface("seabed.zmap", z="up")
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> top = p2s.open_surface("demo/top_silt.xyz")
+    >>> round(float(top.min())), round(float(top.max()))
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a surface is the path of a file, not a {type(path).__name__}")

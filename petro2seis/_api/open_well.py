@@ -55,7 +55,11 @@ def open_well(
 
     Examples
     --------
-    >>> well = petro2seis.open_well("w1.las", survey="w1_survey.csv", head=(452900, 6781600, 25))
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> well = p2s.open_well("demo/well.csv")
+    >>> float(well.md[0]), float(well.depth[0])
     """
     return read_well(path, survey, as_head(head), checked_options(options))
 

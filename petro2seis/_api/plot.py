@@ -84,9 +84,10 @@ def plot(
         The date that the difference starts from; it implies `difference`. The default is the
         run's baseline if the data hold it, or else their first date.
     scenario
-        A name, or an index from 0. The default is the first.
+        The scenario to draw, by name or by position from 0. The default is the first.
     angle
-        Of synthetics, in degrees; a stack goes by its middle. The default is the first.
+        The angle of synthetics to draw, in degrees. A stack goes by its middle angle. The default
+        is the first.
     window
         The top and base of a section or of logs, in the unit of the vertical axis.
     limits
@@ -100,7 +101,11 @@ def plot(
 
     Examples
     --------
-    >>> petro2seis.plot("field.nc", variable="ai", line="y=6781600", difference=True)
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> figure = p2s.plot("demo/field.nc", variable="ai", line="y=6781600", difference=True)
+    >>> figure.savefig("impedance.png")
     """
     from petro2seis._plots.figures import draw_logs, draw_view
     from petro2seis._plots.sheet import house_style

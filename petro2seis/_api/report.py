@@ -51,13 +51,14 @@ def report(
     baseline
         The date that changes start from. Default: as in the run.
     scenario
-        A name, or an index from 0. Default: the first.
+        The scenario to draw, by name or by position from 0. Default: the first.
     through
         The easting and northing where the sections cross. Default: where most changes.
     wells
         Wells to tie at the baseline, as `tie` does by default.
     survey, head
-        As for `open_well`, with one item for each well. None skips a well.
+        The wells' surveys and heads, given as for `open_well`, with one item for each well. None
+        skips a well.
     overwrite
         Whether to replace an existing report.
 
@@ -67,7 +68,10 @@ def report(
 
     Examples
     --------
-    >>> petro2seis.report("field.nc", "field.html", through=(452900, 6781600))
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> p2s.report("demo/field.nc", "crest.html", through=(452900, 6781600)).name
     """
     point = None if through is None else _map_point(through)
     sources = as_list(wells)

@@ -41,7 +41,7 @@ def run(
     Parameters
     ----------
     config
-        From `load_config`, or what that takes.
+        A YAML file, the same content as a dict, or what `load_config` returns.
     output
         The file to write, in place of `output.path`.
     input
@@ -50,9 +50,9 @@ def run(
     set
         Overrides by dotted key, such as ``{"facies.sand.qp": 80}``.
     scenario
-        Run only this one, by name or by position from 0.
+        Run only this scenario, by name or by position from 0.
     workers, scheduler
-        In place of those under `execution`.
+        How many blocks to compute at once, and where. They replace the keys under `execution`.
     resume
         Keep what a stopped run of the same job has finished. It is refused for a model in memory,
         since nothing shows that its values are still the same.
@@ -71,7 +71,10 @@ def run(
 
     Examples
     --------
-    >>> petro2seis.run("field.yaml", "soft.nc", set={"facies.sand.qp": 40})
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> p2s.run("demo/field.yaml", "cells.nc", set={"cube": None, "facies.shale.qp": 40}).name
     """
     with _only_warnings(quiet), strictness(strict) as noted:
         options = RunOptions(

@@ -6,7 +6,7 @@ from petro2seis._config.schema import json_schema
 
 
 def schema() -> dict[str, Any]:
-    """A JSON Schema of the configuration, with which editors complete and check a file.
+    """Make a JSON Schema of the configuration, with which editors complete and check a file.
 
     Returns
     -------
@@ -15,7 +15,7 @@ def schema() -> dict[str, Any]:
 
     Examples
     --------
-    >>> "facies" in p2s.schema()["properties"]
-    True
+    >>> import petro2seis as p2s
+    >>> p2s.schema()["properties"]["frequency"]["default"]
     """
     return json_schema()

@@ -39,21 +39,21 @@ def sensitivity(
     output: PathLike | None = None,
     overwrite: bool = False,
 ) -> Sensitivity:
-    """What the properties of a facies depend on, with each input and parameter moved in turn.
+    """Show what the properties of a facies depend on, by moving each input and parameter.
 
     Parameters
     ----------
     config
-        From `load_config`, or what that takes.
+        A YAML file, the same content as a dict, or what `load_config` returns.
     facies
-        By default, the first that selects cells.
+        The facies to study. Default: the first that selects cells.
     input
         In place of `input.path`: a file, a list of files, a Dataset or a DataFrame. Its most
         typical cell is the start. With no input at all, the configuration gives every variable.
     set
         Dotted keys to override: {"input.variables.porosity": 0.25}.
     date
-        By default, the first that the configuration asks for.
+        The date of the input to use. Default: the first that the configuration asks for.
     vary
         Ranges, as {"porosity": (0.1, 0.35)} or ["porosity=0.1:0.35"]. By default an input goes from
         its P10 to its P90 in the facies, and any other number 10% each way.
@@ -70,8 +70,12 @@ def sensitivity(
 
     Examples
     --------
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
     >>> curves = p2s.sensitivity("demo/field.yaml", facies="sand").dataset
-    >>> curves.sel(key="input.variables.porosity").vp
+    >>> vp = curves.vp.sel(key="input.variables.porosity")
+    >>> round(float(vp.min())), round(float(vp.max()))
     """
     warn_of_idle_overwrite(overwrite, output)
     ranges = as_ranges(vary, "vary")

@@ -67,7 +67,7 @@ def synth(
         Samples in memory are a pair `(times, amplitudes)`, a table of those two columns, or a
         DataArray or Series of amplitudes that is labelled by its times.
     dt
-        The sampling in ms.
+        The time between samples, in ms.
     angles
         Angles of incidence in degrees. An item such as "20-30" or `(20, 30)` is a stack.
     attenuation
@@ -83,13 +83,13 @@ def synth(
         The NRMS, as a fraction, that noise in the wavelet's band gives between two surveys over
         the times kept. The noise is in every amplitude, and also alone as `noise`.
     seed
-        Of the noise. Default: 0.
+        The seed of the random noise. Default: 0.
     date
         A date or several, "first" or "last". Default: all.
     baseline
         The date that differences are from. Default: the run's, or else the first.
     scenario
-        A name or an index. Default: all.
+        One scenario, by name or by position from 0. Default: all.
     output
         A .nc or .sgy file to write as well. SEG-Y takes a file for each volume.
     overwrite
@@ -103,8 +103,12 @@ def synth(
 
     Examples
     --------
-    >>> traces = petro2seis.synth("field.nc", angles=[0, "20-30"], window=(700, 1300))
-    >>> section = traces.amplitude.sel(angle=25).isel(time=-1, y=10).compute()
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> traces = p2s.synth("demo/field.nc", angles=[0, "20-30"], window=(900, 1100), date="last")
+    >>> dict(traces.amplitude.sizes)
+    >>> section = traces.amplitude.sel(angle=25).isel(y=10).compute()
     """
     warn_of_idle_overwrite(overwrite, output)
     settings = SynthSettings(

@@ -62,18 +62,19 @@ def tie(
     result
         A result on simulator cells or on a cube, rotated or not: its path, or a Dataset.
     well, survey, head
-        As for `open_well`, whose result will do too.
+        The well and its position, given as for `open_well`. What that returns will do too.
     date
         A date, "first" or "last". Default: the run's baseline, or else the first.
     scenario
-        A name or an index, if the result has several.
+        The scenario to use, by name or by position from 0, if the result has several.
     at_well
         Where the measurements are, as in {"vp": "DT"}. None leaves one out. It also takes what
         the well's files leave unsaid, such as {"input.grid.length_unit": "ft"}.
     wavelet
-        For the traces, as for `synth`.
+        The wavelet of the traces, given as for `synth`.
     thickness
-        Over which model and log are upscaled, in m. Default: a quarter of the wavelength.
+        The thickness in m over which model and log are upscaled. Default: a quarter of the
+        wavelength.
     grid
         For a result on cells: the model's grid, if its file has moved or it was in memory.
     output
@@ -91,8 +92,12 @@ def tie(
 
     Examples
     --------
-    >>> tied = petro2seis.tie("field.nc", "w1.las", survey="w1.dev", output="w1.png")
-    >>> (tied.vp - tied.vp_measured_blocked).mean()
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> tied = p2s.tie("demo/field.nc", "demo/well.csv")
+    >>> misfit = tied.vp - tied.vp_measured_blocked
+    >>> round(float(abs(misfit).mean()))
     """
     warn_of_idle_overwrite(overwrite, output or None)
     pulse, told = wavelet_of(wavelet), AtWell.of(at_well)

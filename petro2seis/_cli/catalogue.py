@@ -14,16 +14,16 @@ from petro2seis.models._mineral_table import MINERALS
 from petro2seis.models._settings import settings
 
 STAGES = {
-    "minerals": "Chosen by `mineral_mixing` in a facies.",
-    "fluids": "Chosen by `brine`, `oil` and `gas` under `fluids`.",
-    "mixing": "Chosen by `mixing` under `fluids`.",
-    "elastic": "Chosen by `elastic` in a facies.",
-    "stress": "Chosen by `stress` in a facies. The default is none.",
-    "density": "Chosen by `density` in a facies.",
-    "qp": "Chosen by `qp` in a facies. The losses of a list add up.",
-    "qs": "Chosen by `qs` in a facies.",
-    "dispersion": "Chosen by `dispersion` in a facies. The default is none.",
-    "compaction": "Chosen by `compaction` in a facies. With no `model`, it is `stated`.",
+    "minerals": "Choose with `mineral_mixing` in a facies.",
+    "fluids": "Choose with `brine`, `oil` and `gas` under `fluids`.",
+    "mixing": "Choose with `mixing` under `fluids`.",
+    "elastic": "Choose with `elastic` in a facies.",
+    "stress": "Choose with `stress` in a facies. The default is none.",
+    "density": "Choose with `density` in a facies.",
+    "qp": "Choose with `qp` in a facies. The losses of a list add up.",
+    "qs": "Choose with `qs` in a facies.",
+    "dispersion": "Choose with `dispersion` in a facies. The default is none.",
+    "compaction": "Choose with `compaction` in a facies. With no `model`, it is `stated`.",
 }
 SYMBOLS = (
     "phi porosity; C and Cs clay in the bulk and in the solid; Sw, So, Sg saturations; T "
@@ -67,7 +67,7 @@ def describe(model: Model) -> CatalogueEntry:
         ("Source", model.source),
     ]
     if _is_step(model):
-        notes.append("The chain applies this itself; a config does not choose it.")
+        notes.append("The chain applies this itself; a configuration does not choose it.")
     return CatalogueEntry(
         " ".join(summary.split()),
         equations,

@@ -33,10 +33,12 @@ class SurfaceFile(Section):
     """A map of depth: Irap, ZMAP+, CPS-3, GeoTIFF, NetCDF or columns of points."""
 
     file: ConfigPath
+    """The file that holds the surface."""
     z: Literal["down", "up"] | None = None
-    """`up` if the values are elevations. Default: what the file says, else `down`."""
+    """Whether the values are depths (`down`) or elevations (`up`). Default: what the file says, or
+    else `down`."""
     units: str | None = None
-    """The unit of the values. Default: what the file says, else m."""
+    """The unit of the values. Default: what the file says, or else m."""
     max_gap: Annotated[Metres, Field(gt=0)] | None = None
     """The widest gap between points that is bridged, in m. Default: four typical triangles."""
 
@@ -139,17 +141,19 @@ class BackgroundLayer(Section):
     """One layer of the background, which lies wherever no active cell is."""
 
     facies: str | None = None
-    """A recipe under `facies`, or `sea`. Beside `file` or `well`, it gives what they lack."""
+    """The layer's rock: a name under `facies`, or `sea`. Beside `file` or `well`, it gives what
+    they lack."""
     file: Annotated[Path | dict[str, Path] | None, BeforeValidator(_model_files)] = None
     """A regional model in depth: a NetCDF file, or a NetCDF or SEG-Y file for each property."""
     well: ConfigPath | None = None
     """A log, which is stretched between the layer's top and base."""
     survey: ConfigPath | None = None
-    """The path of the well, if the log has only measured depths."""
+    """The well's deviation survey, if the log has only measured depths."""
     head: Annotated[tuple[Metres, Metres, Metres] | Metres | None, BeforeValidator(_well_head)] = (
         None
     )
-    """[x, y, datum], or the datum alone: the height of the rig's zero above sea level."""
+    """The well's head as [x, y, datum], or the datum alone, which is the height of the rig's zero
+    above sea level."""
     interval: tuple[Metres, Metres] | None = None
     """The layer's top and base in the well, below sea level. Default: where it crosses them."""
     units: dict[Literal["vp", "vs", "rho"], str] = Field(default={})
@@ -159,7 +163,8 @@ class BackgroundLayer(Section):
         BeforeValidator(_depth_or_surface),
         Schema({"type": ["number", "string", "object", "null"]}),
     ] = None
-    """A depth, a surface file, or layer:K for the top of the model's layer K. Not for the last."""
+    """Where the layer ends: a depth, a surface file, or layer:K for the top of the model's layer K.
+    The last layer needs none."""
 
     @model_validator(mode="after")
     def _has_content(self) -> Self:
@@ -192,9 +197,9 @@ class StrainSection(Section):
     poisson: Annotated[float, Field(ge=0, le=0.5)] = 0.25
     """Poisson's ratio of the half space."""
     r_extension: Annotated[float, Field(ge=0, le=100)] = 5.0
-    """R in dV/V = -R strain, where rock is stretched."""
+    """The factor R in dV/V = -R strain, where rock is stretched."""
     r_compression: Annotated[float, Field(ge=0, le=100)] = 2.0
-    """R where rock is compressed."""
+    """The factor R where rock is compressed."""
     surface: Metres | None = None
     """The depth of the free surface. Default: the mean sea floor, or 0 with no sea."""
 
@@ -205,17 +210,18 @@ class CubeSection(Section):
     spacing: Annotated[tuple[_Step, _Step, _Step], _three("dx, dy, dz")] | None = None
     """The size of a voxel along x, y and z, in m."""
     origin: Annotated[tuple[Metres, Metres, Metres], _three("x, y, depth")] | None = None
-    """Easting, northing and depth of the first voxel's centre."""
+    """The easting, northing and depth of the first voxel's centre."""
     shape: Annotated[tuple[_Count, _Count, _Count], _three("nx, ny, nz")] | None = None
     """The number of voxels along x, y and z."""
     depth: tuple[Metres, Metres] | None = None
-    """The top and the base of a fitted cube."""
+    """The top and the base of a cube that is fitted to the cells, in m."""
     margin: Annotated[Metres, Field(ge=0)] = 0.0
     """How far a fitted cube reaches beyond the active cells, sideways, in m."""
     rotation: Annotated[
         float | Literal["auto"], BeforeValidator(_angle), Schema({"type": ["number", "string"]})
     ] = 0.0
-    """The x axis, in degrees anticlockwise from east. `auto` follows the model's own axis."""
+    """The direction of the x axis, in degrees anticlockwise from east. `auto` follows the model's
+    own axis."""
     like: ConfigPath | None = None
     """A NetCDF or SEG-Y cube whose geometry is copied."""
     crs: Annotated[
@@ -225,7 +231,8 @@ class CubeSection(Section):
     upscaling: Literal["backus", "time_average"] = "backus"
     """How the layers within a voxel are averaged."""
     columns: tuple[Annotated[_Count, Field(le=64)], Annotated[_Count, Field(le=64)]] | None = None
-    """Columns sampled in a voxel, along x and y. Default: one, or two a cell in wider voxels."""
+    """How many vertical lines sample a voxel, along x and y. Default: one, or two for each cell in
+    a voxel that is wider than a cell."""
     background: list[BackgroundLayer] = Field(default=[])
     """The layers around the model, top down. Without any, voxels outside the model are NaN."""
     input: InputOptions = InputOptions()
@@ -234,9 +241,11 @@ class CubeSection(Section):
         Literal["background", "nearest"] | Annotated[HoleFill, Schema(_HOLE_FILL)],
         BeforeValidator(_hole_fill),
     ] = "background"
-    """What fills inactive and missing cells inside the model."""
+    """What fills inactive and missing cells inside the model: `background`, `nearest`, or `{facies:
+    NAME}`."""
     sides: Literal["background", "extend"] = "background"
-    """`extend` carries the layers on beyond the model's edge, brine-filled and at the baseline."""
+    """What lies beside the model. `extend` carries its layers on beyond its edge, filled with brine
+    and as they were at the baseline."""
     strain: StrainSection | None = None
     """How compaction strains the cube, and changes its velocities. `{}` takes the defaults."""
     time_to_top: Annotated[Milliseconds, Field(ge=0)] = 0.0

@@ -63,13 +63,13 @@ class SlurmSection(Section):
     """The jobs that `scheduler: slurm` submits."""
 
     queue: Name | None = None
-    """The partition. Default: the cluster's own."""
+    """The partition to submit to. Default: the cluster's own."""
     account: Name | None = None
     """The account to charge."""
     walltime: Annotated[str, BeforeValidator(_walltime)] = "01:00:00"
     """Each job's time limit."""
     cores: Count = 1
-    """Workers in each job. Enough jobs are submitted to reach `workers`."""
+    """The number of workers in each job. Enough jobs are submitted to reach `workers`."""
     directives: tuple[Annotated[str, AfterValidator(_directive)], ...] = ()
     """More sbatch options, such as --qos=long."""
     prologue: tuple[str, ...] = ()
@@ -80,13 +80,14 @@ class ExecutionSection(Section):
     """Where and in what pieces a run computes. None of it changes the result."""
 
     scheduler: Annotated[str, AfterValidator(check_scheduler)] = "threads"
-    """threads, processes, mpi, slurm, or the address of a running dask scheduler."""
+    """Where to compute: threads, processes, mpi, slurm, or the address of a running dask
+    scheduler."""
     workers: Count | None = None
-    """Blocks computed at once. Default: the CPUs that this job may use."""
+    """How many blocks are computed at once. Default: the CPUs that this job may use."""
     memory: Bytes | None = None
-    """Memory for all workers together, as in 4 GB. Default: this job's limit."""
+    """The memory for all workers together, as in 4 GB. Default: this job's limit."""
     chunk_cells: Count | None = None
-    """Cells in a block. Default: chosen from the memory."""
+    """The number of cells in a block. Default: chosen from the memory."""
     single_writer: bool = False
     """Let only one process write the output file, as NFS needs with several nodes."""
     interface: Name | None = None

@@ -36,14 +36,14 @@ _Byte = Annotated[int, Field(ge=1, le=237)]
 
 
 class GridOptions(Section):
-    """Geometry that the file does not state."""
+    """The geometry that the file does not state."""
 
     shape: tuple[PositiveInt, PositiveInt, PositiveInt] | None = None
-    """Cells along x, y and z."""
+    """The number of cells along x, y and z."""
     origin: tuple[Metres, Metres, Metres] | None = None
-    """x, y and z of the centre of the file's first cell."""
+    """The x, y and z of the centre of the file's first cell."""
     spacing: tuple[_Spacing, _Spacing, _Spacing] | None = None
-    """Cell size along x, y and z."""
+    """The size of a cell along x, y and z."""
     z: Annotated[Literal["up", "down"], BeforeValidator(_lower)] | None = None
     """Which way z counts: up for elevation, down for depth."""
     vertical: Annotated[Literal["x", "y", "z"], BeforeValidator(_lower)] | None = None
@@ -79,9 +79,9 @@ class SegyOptions(Section):
     """Where a SEG-Y file keeps its line numbers."""
 
     inline_byte: _Byte = 189
-    """First byte of the inline number in a trace header."""
+    """The first byte of the inline number in a trace header."""
     crossline_byte: _Byte = 193
-    """First byte of the crossline number in a trace header."""
+    """The first byte of the crossline number in a trace header."""
 
 
 class InputOptions(Section):
@@ -96,6 +96,7 @@ class InputOptions(Section):
     start: Annotated[str, BeforeValidator(_iso_date)] | None = None
     """The date of time zero, for files that give elapsed time."""
     time_unit: Annotated[str, AfterValidator(_time_unit)] | None = None
-    """What a VTK file's times, or the numbers in its name, count: s, day, year or as in 30 days."""
+    """The unit of a VTK file's times, or of the numbers in its name: s, day, year, or a length of
+    time such as 30 days."""
     spe11: bool | None = None
     """Whether one SPE11 spatial map stands for its whole series. If false, maps are tables."""

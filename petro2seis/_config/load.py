@@ -26,12 +26,20 @@ def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None
     Returns
     -------
     Config
-        For `convert`, `run` and the other functions. It displays as its YAML.
+        Pass it to `convert`, `run` or another function. It displays as its YAML.
 
     Raises
     ------
     InputError
-        With every fault that can be seen without the reservoir model, each with its line.
+        It lists every fault that can be seen without the reservoir model, each with its line.
+
+    Examples
+    --------
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> config = p2s.load_config("demo/field.yaml", {"facies.shale.qp": 40})
+    >>> "qp: 40" in str(config)
     """
     config = draft_config(source, overrides)
     raise_all(all_faults(config))

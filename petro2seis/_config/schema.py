@@ -22,6 +22,54 @@ Schema = dict[str, Any]
 _VALUE = {"$ref": "#/definitions/value"}
 _TEXT = {"type": "string"}
 
+# What the keys mean that no Section declares, and so have no docstring.
+_TOP_MEANINGS = {
+    "fluids": "The pore fluids, and how they mix.",
+    "minerals": "Minerals to add to the built-in ones, or changes to those, by name.",
+    "facies": "A recipe for each kind of rock, under a name of your choice.",
+    "scenarios": "Named variants of the run. Each is a mapping of dotted keys to override.",
+    "sweep": "A list of values for each dotted key. Every combination is run.",
+    "uncertainty": "Standard deviations of standard variables or of dotted keys, for std_NAME.",
+}
+_FLUID_MEANINGS = {
+    "brine": "The model of the brine, which is there even if it is not listed.",
+    "oil": "The model of the oil. It is needed if any cell holds oil.",
+    "gas": "The model of the gas. It is needed if any cell holds gas.",
+    "mixing": "The rule that mixes the fluids in the pores.",
+}
+_FACIES_MEANINGS = {
+    "codes": "The cells to take, by their value of the variable facies: numbers, ranges or "
+    "names, as in [1, 2, 5-9].",
+    "where": "The cells to take, by an expression. The word rest takes those that are left.",
+    "minerals": "Each mineral's fraction of the bulk rock, of which one may be rest. "
+    "Default: {clay: clay, quartz: rest}.",
+    "mineral_mixing": "The rule that mixes the minerals.",
+    "elastic": "The model of the dry frame, or of the velocities. It is required.",
+    "stress": "The law that carries the frame from one effective pressure to another.",
+    "density": "The bulk density, as a model or a value.",
+    "qp": "The P-wave quality factor, as a model, a value, or a list whose losses add up. "
+    "It is required when Q is written.",
+    "qs": "The S-wave quality factor, as a model or a value.",
+    "dispersion": "The model of how the velocities change with frequency.",
+    "compaction": "The model of how the rock compacts when its pore pressure falls.",
+    "anisotropy": "Thomsen's parameters. Without them, the rock is isotropic.",
+    "non_net": "The facies that fills the share 1 - net_to_gross of a cell.",
+    "variables": "Standard variables for this facies alone, written as under input.variables.",
+    "fluids": "Fluids for this facies alone, written as under the top-level key fluids.",
+    "out_of_range": "The policy for this facies alone. Default: the top-level one.",
+}
+_MINERAL_MEANINGS = {
+    "bulk_modulus": "The bulk modulus, in GPa.",
+    "shear_modulus": "The shear modulus, in GPa.",
+    "density": "The density, in kg/m3.",
+    "lithology": "Which line of greenberg_castagna the mineral takes.",
+}
+
+
+def _described(properties: Schema, meanings: dict[str, str]) -> Schema:
+    described = {key: properties[key] | {"description": text} for key, text in meanings.items()}
+    return properties | described
+
 
 class _WithDocstrings(GenerateJsonSchema):
     """Describes a key by the docstring under its field. pydantic would read these in every run."""
@@ -93,27 +141,22 @@ def _model(stage: str, default: str | None, trait: Trait | None = None) -> Schem
 def _facies() -> Schema:
     loss = {"$ref": "#/definitions/qp"}
     shares = {"properties": dict.fromkeys(MINERALS, _VALUE), "additionalProperties": _VALUE}
-    return _keys(
-        {
-            "codes": {
-                "type": ["array", "number", "string"],
-                "description": "[1, 2, 5-9], or names",
-            },
-            "where": {"type": "string", "description": "an expression, or rest"},
-            "variables": {"$ref": "#/definitions/variables"},
-            "fluids": {"$ref": "#/definitions/fluids"},
-            "minerals": {"type": ["object", "string"], **shares},
-            **{
-                key: _model(stage, default or IMPLIED.get(key))
-                for key, (stage, default) in STAGE_KEYS.items()
-            },
-            "qp": {"anyOf": [loss, {"type": "array", "items": loss}]},
-            "non_net": {"type": "string", "description": "the facies that fills 1 - net_to_gross"},
-            "anisotropy": _keys({name: _value(OUTPUTS[name].text, "1") for name in THOMSEN}),
-            "out_of_range": {"enum": list(get_args(Policy))},
+    properties: Schema = {
+        "codes": {"type": ["array", "number", "string"]},
+        "where": _TEXT,
+        "minerals": {"type": ["object", "string"], **shares},
+        **{
+            key: _model(stage, default or IMPLIED.get(key))
+            for key, (stage, default) in STAGE_KEYS.items()
         },
-        "elastic",
-    )
+        "qp": {"anyOf": [loss, {"type": "array", "items": loss}]},
+        "non_net": _TEXT,
+        "anisotropy": _keys({name: _value(OUTPUTS[name].text, "1") for name in THOMSEN}),
+        "variables": {"$ref": "#/definitions/variables"},
+        "fluids": {"$ref": "#/definitions/fluids"},
+        "out_of_range": {"enum": list(get_args(Policy))},
+    }
+    return _keys(_described(properties, _FACIES_MEANINGS), "elastic")
 
 
 def json_schema() -> Schema:
@@ -125,7 +168,9 @@ def json_schema() -> Schema:
     definitions = {
         "value": _forms(),
         "variables": _keys(variables),
-        "fluids": _keys({**fluids, "mixing": _model("mixing", "wood")}),
+        "fluids": _keys(
+            _described({**fluids, "mixing": _model("mixing", "wood")}, _FLUID_MEANINGS)
+        ),
         "qp": _model("qp", None),
     }
 
@@ -137,21 +182,27 @@ def json_schema() -> Schema:
         return own
 
     source = section(InputSection)
-    source["properties"]["variables"] = {"$ref": "#/definitions/variables"}
+    meaning = source["properties"]["variables"]["description"]
+    source["properties"]["variables"] = {"$ref": "#/definitions/variables", "description": meaning}
     mineral = {key: _value(key, unit) for key, (unit, _) in MINERAL_KEYS.items()}
     mineral["lithology"] = {"enum": list(LITHOLOGIES)}
     properties = {
         "input": source,
         **section(General)["properties"],
         "fluids": {"$ref": "#/definitions/fluids"},
-        "minerals": {"type": "object", "additionalProperties": _keys(mineral)},
+        "minerals": {
+            "type": "object",
+            "additionalProperties": _keys(_described(mineral, _MINERAL_MEANINGS)),
+        },
         "facies": {"type": "object", "additionalProperties": _facies()},
         "cube": section(CubeSection),
         "scenarios": {"type": "object", "additionalProperties": {"type": ["object", "null"]}},
         "sweep": {"type": "object", "additionalProperties": {"type": ["array", "string"]}},
-        "uncertainty": {"type": "object", "description": "standard deviations, by dotted key"},
+        "uncertainty": {"type": "object"},
         "output": section(OutputSection),
         "execution": section(ExecutionSection),
     }
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "petro2seis"}
-    return head | _keys(properties, "facies") | {"definitions": definitions}
+    return (
+        head | _keys(_described(properties, _TOP_MEANINGS), "facies") | {"definitions": definitions}
+    )

@@ -102,42 +102,45 @@ class Phases(Section):
 
 
 class InputSection(InputOptions):
-    """The reservoir model."""
+    """Which reservoir model to read, and how."""
 
     path: _Paths = ()
-    """One file, a list that is merged, or a pattern with * over realisations."""
+    """The file to read, a list of files to merge, or a pattern with * over realisations."""
     dates: Annotated[
         tuple[Date, ...] | None,
         BeforeValidator(_dates),
         _ONE_OR_MORE,
     ] = None
-    """A list of dates, first, last or all (the default)."""
+    """The dates to convert: a list of dates, first, last or all. Default: all."""
     baseline: Date = "first"
     """The date that stress laws and differences start from."""
     date_tolerance: Annotated[float, BeforeValidator(_days), NUMBER_OR_TEXT] = 0.0
     """How far the nearest stored date may lie from one asked for, as in 15 days."""
     time_to_top: Annotated[Milliseconds, Field(ge=0)] = 0.0
-    """For an input that is a regular cube already: the two-way time down to its top, in ms."""
+    """The two-way time down to the top of an input that is a regular cube already, in ms."""
     phases: Phases = Phases()
+    """What the simulator's phases stand for."""
     variables: Any = None
-    """Standard variables that are not found by their usual names."""
+    """Where to find the standard variables that the file lacks, or has under other names."""
 
 
 class OutputSection(Section):
-    """The result."""
+    """What to write, and where."""
 
     path: Annotated[ConfigPath, AfterValidator(_netcdf)] | None = None
-    """With {scenario} in it, one file a scenario."""
+    """The NetCDF file to write. With {scenario} in its name, each scenario gets a file."""
     variables: Annotated[
         tuple[Annotated[str, AfterValidator(_output)], ...],
         BeforeValidator(_words),
         AfterValidator(_outputs),
         _ONE_OR_MORE,
     ] = PROPERTIES
-    """What to write. flags always is."""
+    """The variables to write. The variable flags is always written too."""
     statistics: Annotated[tuple[Statistic, ...], BeforeValidator(_words), _ONE_OR_MORE] = ()
-    """Statistics over the scenarios, written as vp_mean, vp_p10 and so on."""
+    """Statistics to take over the scenarios: mean, std, p10, p50 or p90. They are written as
+    vp_mean, vp_p10 and so on."""
     compression: Literal["none", "zlib"] = "none"
+    """How the file is compressed. zlib loses nothing."""
 
 
 class General(Section):

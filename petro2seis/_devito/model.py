@@ -42,7 +42,7 @@ def to_devito(
     space_order: int = 8,
     nbl: int = 40,
 ) -> "DevitoModel":
-    """A viscoelastic model for Devito, ready for a shot.
+    """Build a viscoelastic model for Devito, ready for a shot.
 
     It is VTI if the cube has Thomsen's `epsilon` and `delta`, and in 3-D also `gamma`.
 
@@ -65,9 +65,9 @@ def to_devito(
     free_surface
         Whether depth 0 is a free surface. The cube then has to start there.
     space_order
-        Of the finite differences: 2, 4, 6 or 8.
+        The order of the finite differences in space: 2, 4, 6 or 8.
     nbl
-        Nodes in the absorbing rim, which is added on every side but a free surface.
+        The number of nodes in the absorbing rim, which is added on every side but a free surface.
 
     Returns
     -------
@@ -75,8 +75,12 @@ def to_devito(
 
     Examples
     --------
-    >>> model = petro2seis.to_devito("field.nc", date="last", line="y=6781600")
-    >>> traces = model.shot((452_900, 40), [(453_100, 40), (453_300, 40)], duration=1600)
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> model = p2s.to_devito("demo/field.nc", date="last", line="y=6781600", nbl=10)
+    >>> traces = model.shot((452_900, 40), [(453_000, 40), (453_100, 40)], duration=200)
+    >>> traces.pressure.dims
     """
     if not isinstance(cube, xr.Dataset | str | os.PathLike):
         raise InputError(

@@ -46,6 +46,15 @@ def write(
     Returns
     -------
     The path of the file.
+
+    Examples
+    --------
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> config = p2s.load_config("demo/field.yaml", {"cube": None})
+    >>> result = p2s.convert("demo/reservoir.nc", config)
+    >>> p2s.write(result[["vp", "vs"]], "velocities.nc").name
     """
     write_result(cubes, path, overwrite=overwrite, compression=compression)
     return Path(path).expanduser()

@@ -214,6 +214,14 @@ def open_grid(
     -------
     xarray.Dataset
         The file's own variables in their stored units, with NaN in inactive cells.
+
+    Examples
+    --------
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> with p2s.open_grid("demo/reservoir.nc") as grid:
+    ...     print(dict(grid.pore_pressure.sizes), grid.pore_pressure.units)
     """
     checked = checked_options(options)
     if isinstance(path, xr.Dataset | pd.DataFrame):

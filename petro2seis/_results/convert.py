@@ -31,7 +31,7 @@ GridSource: TypeAlias = (
 
 
 def convert(grid: GridSource, config: ConfigSource) -> xr.Dataset:
-    """The seismic properties of a reservoir model, as a lazy Dataset.
+    """Convert a reservoir model to its seismic properties, as a lazy Dataset.
 
     Nothing is computed until the result is, apart from the geometry for a `cube`. A fault that
     only the cells reveal, such as a value out of range, is raised then.
@@ -42,7 +42,8 @@ def convert(grid: GridSource, config: ConfigSource) -> xr.Dataset:
         A path, a list of paths to merge, a Dataset such as `open_grid` gives, or a DataFrame.
         Files are read with the options under `input` in the configuration.
     config
-        From `load_config`, or what that takes. `input.path` and `output.path` are not used.
+        A YAML file, the same content as a dict, or what `load_config` returns. Its `input.path` and
+        `output.path` are not used.
 
     Returns
     -------
@@ -51,8 +52,12 @@ def convert(grid: GridSource, config: ConfigSource) -> xr.Dataset:
 
     Examples
     --------
-    >>> result = petro2seis.convert("CASE.EGRID", "field.yaml")
-    >>> result.vp.isel(time=-1).compute()
+    This uses the files that `demo` makes.
+
+    >>> import petro2seis as p2s
+    >>> result = p2s.convert("demo/reservoir.nc", "demo/field.yaml")
+    >>> dict(result.vp.sizes)
+    >>> round(float(result.vp.isel(time=-1).sel(z=902).mean()))
     """
     config = load_config(config)
     _refuse_other_files(config)

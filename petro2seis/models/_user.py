@@ -44,7 +44,8 @@ def register_model(
     Parameters
     ----------
     stage
-        minerals, fluids, mixing, elastic, stress, density, qp, qs, dispersion or compaction.
+        The step of the calculation that the model does: minerals, fluids, mixing, elastic, stress,
+        density, qp, qs, dispersion or compaction.
     returns
         The names of the results. Required where a stage has several kinds.
     units
@@ -52,9 +53,23 @@ def register_model(
     ranges
         The valid range of arguments or results, such as {"porosity": (0, 0.3)}.
     standard_error
-        The scatter of each result.
+        The scatter of each result, in its own unit. It feeds the outputs `std_NAME`.
+    source
+        Where the model comes from, as `help` shows it.
     final
         For an elastic model: its velocities are those in place, not those of wet rock.
+
+    Returns
+    -------
+    A decorator, which registers the function and gives it back as a ufunc.
+
+    Examples
+    --------
+    >>> import petro2seis as p2s
+    >>> @p2s.register_model("density", ranges={"vp": (1500, 4000)})
+    ... def our_density(vp, slope=0.3):
+    ...     return 1500 + slope * vp
+    >>> print(our_density(vp=2500))
     """
     if stage not in _RESULTS:
         raise InputError(f"there is no stage '{stage}'. {suggest(stage, _RESULTS)}")

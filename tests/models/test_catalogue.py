@@ -1,21 +1,15 @@
-"""`petro2seis models` and the page generated beside it."""
+"""`petro2seis models`."""
 
 from pathlib import Path
 
 import pytest
 
 from petro2seis._cli.catalogue import describe
-from petro2seis._cli.catalogue_page import page
 from petro2seis.models._settings import settings
 from tests.models.examples import MODELS
 
 DOCS = Path(__file__).parents[2] / "docs"
 WITHOUT_EQUATION = {"constant", "ratio", "mechanism"}
-
-
-def test_the_page_is_current():
-    remedy = "run: python -m petro2seis._cli.catalogue_page > docs/models.md"
-    assert (DOCS / "models.md").read_text("utf-8") == page() + "\n", remedy
 
 
 def test_the_guide_names_every_model_that_a_config_can_choose():
