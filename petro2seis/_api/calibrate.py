@@ -104,9 +104,15 @@ def calibrate(
     This uses the files that `demo` makes.
 
     >>> import petro2seis as p2s
-    >>> fit = p2s.calibrate("demo/field.yaml", "demo/well.csv", fit="facies.sand.elastic.friction")
-    >>> fitted = p2s.convert("demo/reservoir.nc", fit.config)
-    >>> list(fit.dataset.data_vars)
+    >>> fit = p2s.calibrate(
+    ...     "demo/field.yaml",
+    ...     "demo/well.csv",
+    ...     fit="facies.sand.elastic.coordination_number",
+    ...     facies="sand",
+    ...     where="VCL < 0.3",
+    ... )
+    >>> print(fit.summary)
+    >>> result = p2s.convert("demo/reservoir.nc", fit.config)
     """
     warn_of_idle_overwrite(overwrite, output or plot)
     requests = as_ranges(fit, "fit")

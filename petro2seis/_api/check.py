@@ -57,9 +57,10 @@ def check(
     This uses the files that `demo` makes.
 
     >>> import petro2seis as p2s
-    >>> checked = p2s.check("demo/field.yaml", set={"cube": None})
+    >>> checked = p2s.check("demo/field.yaml")
     >>> sand = checked.scenarios[0].facies["sand"]
     >>> sand.cells, [round(vp) for vp in sand.extremes["vp"]]
+    (50529, [1678, 2654])
     """
     with strictness(strict) as noted:
         return check_request(as_request(config, input, set, scenario), noted)

@@ -97,6 +97,7 @@ def compare(
     >>> observed = modelled + 10  # a stand-in for real observations
     >>> compared = p2s.compare(modelled, observed, error=20)
     >>> round(compared.rms.item())
+    10
     """
     warn_of_idle_overwrite(overwrite, output or None)
     factor, error = _checked_scale(scale), _checked_error(error)

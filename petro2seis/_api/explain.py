@@ -65,6 +65,7 @@ def explain(
     >>> import petro2seis as p2s
     >>> cell = p2s.explain("demo/field.yaml", (20, 12, 5), date="last")
     >>> cell.facies, round(cell.result["vp"])
+    ('sand', 1817)
     """
     position = _whole_numbers(cell)
     in_memory = isinstance(input, xr.Dataset | pd.DataFrame)

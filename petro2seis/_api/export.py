@@ -71,7 +71,7 @@ def export(
     This uses the files that `demo` makes.
 
     >>> import petro2seis as p2s
-    >>> exported = p2s.export("demo/field.nc", "sofi2d", "sofi2d", date="last", line="y=6781600")
+    >>> exported = p2s.export("demo/field.nc", "sofi3d", "sofi3d", date="last")
     >>> print(f"{exported.limits.frequency:.0f} Hz, {exported.limits.time_step:.5f} s")
     """
     names = [name for text in as_list(variables) for name in str(text).replace(",", " ").split()]

@@ -121,8 +121,9 @@ def horizon_map(
     This uses the files that `demo` makes.
 
     >>> import petro2seis as p2s
-    >>> maps = p2s.horizon_map("demo/field.nc", "layer:1", variable="ai", difference=True, date="last")
+    >>> maps = p2s.horizon_map("demo/field.nc", "layer:1", variable="ai", difference=True)
     >>> sorted(maps.data_vars)
+    ['coverage', 'd_ai_mean', 'window_base', 'window_top']
     """
     warn_of_idle_overwrite(overwrite, output)
     upper = horizon_of("horizon", horizon)

@@ -64,6 +64,7 @@ def init(
     >>> import petro2seis as p2s
     >>> config = p2s.init("demo/reservoir.nc")
     >>> "GUESS" in str(config)
+    True
     >>> result = p2s.convert("demo/reservoir.nc", config)
     """
     path, sea_bed, files = None, _sea_bed(water_depth), as_list(wells)

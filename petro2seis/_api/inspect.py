@@ -36,6 +36,7 @@ def inspect(source: GridSource, *, set: Mapping[str, Any] | None = None) -> Insp
     >>> import petro2seis as p2s
     >>> found = p2s.inspect("demo/reservoir.nc")
     >>> print(round(found.variables.loc["porosity", "mean"], 2))
+    0.21
     """
     paths = [] if set or isinstance(source, xr.Dataset | pd.DataFrame) else as_paths(source)
     if len(paths) == 1 and (surface := as_stored(paths[0].expanduser())) is not None:

@@ -49,6 +49,7 @@ def open_surface(
     >>> import petro2seis as p2s
     >>> top = p2s.open_surface("demo/top_silt.xyz")
     >>> round(float(top.min())), round(float(top.max()))
+    (294, 547)
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a surface is the path of a file, not a {type(path).__name__}")

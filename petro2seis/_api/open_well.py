@@ -60,6 +60,7 @@ def open_well(
     >>> import petro2seis as p2s
     >>> well = p2s.open_well("demo/well.csv")
     >>> float(well.md[0]), float(well.depth[0])
+    (200.0, 175.0)
     """
     return read_well(path, survey, as_head(head), checked_options(options))
 

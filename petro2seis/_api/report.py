@@ -72,6 +72,7 @@ def report(
 
     >>> import petro2seis as p2s
     >>> p2s.report("demo/field.nc", "crest.html", through=(452900, 6781600)).name
+    'crest.html'
     """
     point = None if through is None else _map_point(through)
     sources = as_list(wells)

@@ -74,7 +74,8 @@ def run(
     This uses the files that `demo` makes.
 
     >>> import petro2seis as p2s
-    >>> p2s.run("demo/field.yaml", "cells.nc", set={"cube": None, "facies.shale.qp": 40}).name
+    >>> p2s.run("demo/field.yaml", "coarse.nc", set={"cube.spacing": [100, 100, 20]}).name
+    'coarse.nc'
     """
     with _only_warnings(quiet), strictness(strict) as noted:
         options = RunOptions(

@@ -17,5 +17,6 @@ def schema() -> dict[str, Any]:
     --------
     >>> import petro2seis as p2s
     >>> p2s.schema()["properties"]["frequency"]["default"]
+    30.0
     """
     return json_schema()

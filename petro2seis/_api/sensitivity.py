@@ -76,6 +76,7 @@ def sensitivity(
     >>> curves = p2s.sensitivity("demo/field.yaml", facies="sand").dataset
     >>> vp = curves.vp.sel(key="input.variables.porosity")
     >>> round(float(vp.min())), round(float(vp.max()))
+    (2336, 2531)
     """
     warn_of_idle_overwrite(overwrite, output)
     ranges = as_ranges(vary, "vary")

@@ -108,6 +108,7 @@ def synth(
     >>> import petro2seis as p2s
     >>> traces = p2s.synth("demo/field.nc", angles=[0, "20-30"], window=(900, 1100), date="last")
     >>> dict(traces.amplitude.sizes)
+    {'time': 1, 'angle': 2, 'twt': 101, 'y': 48, 'x': 80}
     >>> section = traces.amplitude.sel(angle=25).isel(y=10).compute()
     """
     warn_of_idle_overwrite(overwrite, output)

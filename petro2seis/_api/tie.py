@@ -98,6 +98,7 @@ def tie(
     >>> tied = p2s.tie("demo/field.nc", "demo/well.csv")
     >>> misfit = tied.vp - tied.vp_measured_blocked
     >>> round(float(abs(misfit).mean()))
+    40
     """
     warn_of_idle_overwrite(overwrite, output or None)
     pulse, told = wavelet_of(wavelet), AtWell.of(at_well)

@@ -40,6 +40,7 @@ def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None
     >>> import petro2seis as p2s
     >>> config = p2s.load_config("demo/field.yaml", {"facies.shale.qp": 40})
     >>> "qp: 40" in str(config)
+    True
     """
     config = draft_config(source, overrides)
     raise_all(all_faults(config))

@@ -81,6 +81,7 @@ def to_devito(
     >>> model = p2s.to_devito("demo/field.nc", date="last", line="y=6781600", nbl=10)
     >>> traces = model.shot((452_900, 40), [(453_000, 40), (453_100, 40)], duration=200)
     >>> traces.pressure.dims
+    ('time', 'receiver')
     """
     if not isinstance(cube, xr.Dataset | str | os.PathLike):
         raise InputError(

@@ -52,9 +52,9 @@ def write(
     This uses the files that `demo` makes.
 
     >>> import petro2seis as p2s
-    >>> config = p2s.load_config("demo/field.yaml", {"cube": None})
-    >>> result = p2s.convert("demo/reservoir.nc", config)
-    >>> p2s.write(result[["vp", "vs"]], "velocities.nc").name
+    >>> result = p2s.convert("demo/reservoir.nc", "demo/field.yaml")
+    >>> p2s.write(result[["vp", "vs"]].isel(time=-1), "velocities.nc").name
+    'velocities.nc'
     """
     write_result(cubes, path, overwrite=overwrite, compression=compression)
     return Path(path).expanduser()

@@ -222,6 +222,7 @@ def open_grid(
     >>> import petro2seis as p2s
     >>> with p2s.open_grid("demo/reservoir.nc") as grid:
     ...     print(dict(grid.pore_pressure.sizes), grid.pore_pressure.units)
+    {'time': 3, 'k': 28, 'j': 24, 'i': 50} bar
     """
     checked = checked_options(options)
     if isinstance(path, xr.Dataset | pd.DataFrame):

@@ -57,7 +57,9 @@ def convert(grid: GridSource, config: ConfigSource) -> xr.Dataset:
     >>> import petro2seis as p2s
     >>> result = p2s.convert("demo/reservoir.nc", "demo/field.yaml")
     >>> dict(result.vp.sizes)
+    {'time': 3, 'z': 340, 'y': 48, 'x': 80}
     >>> round(float(result.vp.isel(time=-1).sel(z=902).mean()))
+    2261
     """
     config = load_config(config)
     _refuse_other_files(config)

@@ -102,7 +102,8 @@ def command(
     \b
     Example:
       petro2seis calibrate demo/field.yaml --well demo/well.csv \\
-        --fit facies.sand.elastic.friction -o fitted.yaml
+        --facies sand --where "VCL < 0.3" -o fitted.yaml \\
+        --fit facies.sand.elastic.coordination_number
     """
     from petro2seis._api.calibrate import calibrate
 
