@@ -108,10 +108,9 @@ def calibrate(
     ...     "demo/field.yaml",
     ...     "demo/well.csv",
     ...     fit="facies.sand.elastic.coordination_number",
-    ...     facies="sand",
-    ...     where="VCL < 0.3",
+    ...     from_grid=["zone", "pore_pressure", "gas_saturation"],
     ... )
-    >>> print(fit.summary)
+    >>> print(f"{fit.summary['parameters'][0]['fitted']:.1f}")
     >>> result = p2s.convert("demo/reservoir.nc", fit.config)
     """
     warn_of_idle_overwrite(overwrite, output or plot)

@@ -71,8 +71,8 @@ def export(
     This uses the files that `demo` makes.
 
     >>> import petro2seis as p2s
-    >>> exported = p2s.export("demo/field.nc", "sofi3d", "sofi3d", date="last")
-    >>> print(f"{exported.limits.frequency:.0f} Hz, {exported.limits.time_step:.5f} s")
+    >>> exported = p2s.export("demo/field.nc", "specfem2d", "specfem", date="last", line="y=6781600")
+    >>> [path.name for path in exported.files]
     """
     names = [name for text in as_list(variables) for name in str(text).replace(",", " ").split()]
     folder = Path(output).expanduser()

@@ -205,7 +205,7 @@ class StrainSection(Section):
 
 
 class CubeSection(Section):
-    """Resample to a regular cube. Without `origin` and `shape`, it fits the active cells."""
+    """The regular cube to resample to. Without `origin` and `shape`, it fits the cells."""
 
     spacing: Annotated[tuple[_Step, _Step, _Step], _three("dx, dy, dz")] | None = None
     """The size of a voxel along x, y and z, in m."""
@@ -244,7 +244,7 @@ class CubeSection(Section):
     """What fills inactive and missing cells inside the model: `background`, `nearest`, or `{facies:
     NAME}`."""
     sides: Literal["background", "extend"] = "background"
-    """What lies beside the model. `extend` carries its layers on beyond its edge, filled with brine
+    """What lies beside the model. It is the `background`, or with `extend` its own layers, filled with brine
     and as they were at the baseline."""
     strain: StrainSection | None = None
     """How compaction strains the cube, and changes its velocities. `{}` takes the defaults."""

@@ -71,7 +71,7 @@ class SlurmSection(Section):
     cores: Count = 1
     """The number of workers in each job. Enough jobs are submitted to reach `workers`."""
     directives: tuple[Annotated[str, AfterValidator(_directive)], ...] = ()
-    """More sbatch options, such as --qos=long."""
+    """More sbatch options, such as `--qos=long`."""
     prologue: tuple[str, ...] = ()
     """Shell lines that a job runs before its workers start."""
 

@@ -49,7 +49,7 @@ _FACIES_MEANINGS = {
     "density": "The bulk density, as a model or a value.",
     "qp": "The P-wave quality factor, as a model, a value, or a list whose losses add up. "
     "It is required when Q is written.",
-    "qs": "The S-wave quality factor, as a model or a value.",
+    "qs": "The S-wave quality factor, as a model or a value. Without it, Qs is the wet rock's Qp.",
     "dispersion": "The model of how the velocities change with frequency.",
     "compaction": "The model of how the rock compacts when its pore pressure falls.",
     "anisotropy": "Thomsen's parameters. Without them, the rock is isotropic.",
@@ -151,7 +151,7 @@ def _facies() -> Schema:
         },
         "qp": {"anyOf": [loss, {"type": "array", "items": loss}]},
         "non_net": _TEXT,
-        "anisotropy": _keys({name: _value(OUTPUTS[name].text, "1") for name in THOMSEN}),
+        "anisotropy": _keys({name: _value(f"{OUTPUTS[name].text}.", "1") for name in THOMSEN}),
         "variables": {"$ref": "#/definitions/variables"},
         "fluids": {"$ref": "#/definitions/fluids"},
         "out_of_range": {"enum": list(get_args(Policy))},

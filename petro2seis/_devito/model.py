@@ -78,10 +78,11 @@ def to_devito(
     This uses the files that `demo` makes.
 
     >>> import petro2seis as p2s
-    >>> model = p2s.to_devito("demo/field.nc", date="last", line="y=6781600", nbl=10)
-    >>> traces = model.shot((452_900, 40), [(453_000, 40), (453_100, 40)], duration=200)
+    >>> settings = {"cube.spacing": [5, 600, 5], "frequency": 8, "band": [3, 20]}
+    >>> cube = p2s.convert("demo/reservoir.nc", p2s.load_config("demo/field.yaml", settings))
+    >>> model = p2s.to_devito(cube, date="last", line="y=6781300")
+    >>> traces = model.shot((452_900, 40), [(453_000, 40), (453_100, 40)], duration=500)
     >>> traces.pressure.dims
-    ('time', 'receiver')
     """
     if not isinstance(cube, xr.Dataset | str | os.PathLike):
         raise InputError(

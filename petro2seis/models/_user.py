@@ -70,6 +70,7 @@ def register_model(
     ... def our_density(vp, slope=0.3):
     ...     return 1500 + slope * vp
     >>> print(our_density(vp=2500))
+    2250.0
     """
     if stage not in _RESULTS:
         raise InputError(f"there is no stage '{stage}'. {suggest(stage, _RESULTS)}")

@@ -1,6 +1,7 @@
 """docs/reference/configuration.md, from the JSON Schema and the table of quantities."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -31,6 +32,13 @@ _OUTPUTS = """\
 These are the names for `output.variables`, besides the standard variables above.
 [Output](../output.md) explains them, and the prefixes `d_`, `pct_` and `std_`."""
 
+# The keys that most configurations have. They come first, and the rest keep the schema's order.
+_COMMON = (
+    "input", "fluids", "facies", "cube", "output",
+    "input.path", "input.dates", "input.baseline", "input.variables",
+    "facies.NAME.codes", "facies.NAME.where", "facies.NAME.elastic", "facies.NAME.qp",
+    "facies.NAME.qs",
+)  # fmt: skip
 # Keys whose own keys are listed elsewhere on the page.
 _LISTED_ELSEWHERE = (
     "input.variables",
@@ -80,12 +88,17 @@ def _row(key: str, node: Schema) -> KeyRow:
     if key in _MODEL_KEYS:
         stage, stated = _MODEL_KEYS[key]
         meaning += f" See [{stage}](../models.md#{stage})."
-    if "enum" in node:
-        *others, last = (f"`{choice}`" for choice in node["enum"])
-        meaning += f" It is {', '.join(others)} or {last}."
+    choices = node.get("enum", [])
+    if not set(choices) <= set(re.findall(r"\w+", meaning)):
+        *others, last = (f"`{choice}`" for choice in choices)
+        meaning += f" The choices are {', '.join(others)} and {last}."
     if stated not in (None, []) and not isinstance(stated, dict):
         default = f"`{_as_yaml(stated)}`"
     return KeyRow(key, meaning, default.removesuffix("."))
+
+
+def _rank(key: str) -> int:
+    return _COMMON.index(key) if key in _COMMON else len(_COMMON)
 
 
 def _rows(key: str, node: Schema, definitions: Schema) -> Iterator[KeyRow]:
@@ -96,16 +109,17 @@ def _rows(key: str, node: Schema, definitions: Schema) -> Iterator[KeyRow]:
     if key in _LISTED_ELSEWHERE:
         return
     below = {"NAME": node.get("additionalProperties"), "N": node.get("items")}
-    for name, child in (node.get("properties", {}) | below).items():
-        if isinstance(child, dict):
-            yield from _rows(f"{key}.{name}", child, definitions)
+    children = {f"{key}.{name}": c for name, c in (node.get("properties", {}) | below).items()}
+    for name in sorted(children, key=_rank):
+        if isinstance(children[name], dict):
+            yield from _rows(name, children[name], definitions)
 
 
 def rows_by_section() -> dict[str, list[KeyRow]]:
     """For each key at the top, its own row and then those below it."""
     schema = json_schema()
-    top = schema["properties"].items()
-    return {key: list(_rows(key, node, schema["definitions"])) for key, node in top}
+    top, definitions = schema["properties"], schema["definitions"]
+    return {key: list(_rows(key, top[key], definitions)) for key in sorted(top, key=_rank)}
 
 
 def _keys(rows: list[KeyRow], within: str = "") -> str:

@@ -101,8 +101,8 @@ def command(
 
     \b
     Example:
-      petro2seis calibrate demo/field.yaml --well demo/well.csv \\
-        --facies sand --where "VCL < 0.3" -o fitted.yaml \\
+      petro2seis calibrate demo/field.yaml --well demo/well.csv -o fitted.yaml \\
+        --from-grid zone --from-grid pore_pressure --from-grid gas_saturation \\
         --fit facies.sand.elastic.coordination_number
     """
     from petro2seis._api.calibrate import calibrate

@@ -70,7 +70,7 @@ def command(
 
     \b
     Example:
-      petro2seis export demo/field.nc --to sofi3d -o sofi --date last
+      petro2seis export demo/field.nc --to specfem2d -o specfem2d --date last
     """
     from petro2seis._api.export import export
 
