@@ -101,7 +101,8 @@ def calibrate(
 
     Examples
     --------
-    This uses the files that `demo` makes.
+    This uses the files that `demo` makes. In this example, a warning says that the rows outside
+    the reservoir are left out.
 
     >>> import petro2seis as p2s
     >>> fit = p2s.calibrate(
@@ -111,6 +112,7 @@ def calibrate(
     ...     from_grid=["zone", "pore_pressure", "gas_saturation"],
     ... )
     >>> print(f"{fit.summary['parameters'][0]['fitted']:.1f}")
+    8.4
     >>> result = p2s.convert("demo/reservoir.nc", fit.config)
     """
     warn_of_idle_overwrite(overwrite, output or plot)

@@ -71,8 +71,9 @@ def export(
     This uses the files that `demo` makes.
 
     >>> import petro2seis as p2s
-    >>> exported = p2s.export("demo/field.nc", "specfem2d", "specfem", date="last", line="y=6781600")
+    >>> exported = p2s.export("demo/field.nc", "specfem2d", "model", date="last", line="y=6781600")
     >>> [path.name for path in exported.files]
+    ['tomography_model.xyz', 'interfaces.dat', 'specfem2d_parameters.txt']
     """
     names = [name for text in as_list(variables) for name in str(text).replace(",", " ").split()]
     folder = Path(output).expanduser()

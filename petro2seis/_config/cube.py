@@ -244,8 +244,8 @@ class CubeSection(Section):
     """What fills inactive and missing cells inside the model: `background`, `nearest`, or `{facies:
     NAME}`."""
     sides: Literal["background", "extend"] = "background"
-    """What lies beside the model. It is the `background`, or with `extend` its own layers, filled with brine
-    and as they were at the baseline."""
+    """What lies beside the model. `extend` carries its layers on beyond its edge, filled with
+    brine and as they were at the baseline."""
     strain: StrainSection | None = None
     """How compaction strains the cube, and changes its velocities. `{}` takes the defaults."""
     time_to_top: Annotated[Milliseconds, Field(ge=0)] = 0.0

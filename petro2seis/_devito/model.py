@@ -83,6 +83,7 @@ def to_devito(
     >>> model = p2s.to_devito(cube, date="last", line="y=6781300")
     >>> traces = model.shot((452_900, 40), [(453_000, 40), (453_100, 40)], duration=500)
     >>> traces.pressure.dims
+    ('time', 'receiver')
     """
     if not isinstance(cube, xr.Dataset | str | os.PathLike):
         raise InputError(

@@ -22,6 +22,7 @@ This page lists every public function of the package. `help(p2s.run)` prints the
 under [Models](../models.md). To try the examples, first make their files with `p2s.demo("demo")`.
 
 A fault in what you give raises `InputError`, and a caution is an `InputWarning`."""
+_SAID_ONCE = "This uses the files that `demo` makes."
 _WIDTH = 80
 
 
@@ -54,7 +55,10 @@ def _section(name: str, function: Callable[..., Any]) -> Iterator[str]:
     yield summary
     yield block("py", _signature(name, function))
     yield from rest
-    yield block("pycon", ">>>" + found["Examples"].partition(">>>")[2])
+    remark, prompt, example = found["Examples"].partition(">>>")
+    if remark := prose(remark.removeprefix(_SAID_ONCE)):
+        yield remark
+    yield block("pycon", prompt + example)
     if arguments := entries(found.get("Parameters", "")):
         rows = [(f"`{names.replace(', ', '`, `')}`", prose(text)) for names, text in arguments]
         yield table(("Argument", "Meaning"), rows)

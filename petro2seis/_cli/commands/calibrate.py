@@ -102,7 +102,7 @@ def command(
     \b
     Example:
       petro2seis calibrate demo/field.yaml --well demo/well.csv -o fitted.yaml \\
-        --from-grid zone --from-grid pore_pressure --from-grid gas_saturation \\
+        --from-grid zone,pore_pressure,gas_saturation \\
         --fit facies.sand.elastic.coordination_number
     """
     from petro2seis._api.calibrate import calibrate
