@@ -14,16 +14,16 @@ from petro2seis.models._mineral_table import MINERALS
 from petro2seis.models._settings import settings
 
 STAGES = {
-    "minerals": "Choose with `mineral_mixing` in a facies.",
-    "fluids": "Choose with `brine`, `oil` and `gas` under `fluids`.",
-    "mixing": "Choose with `mixing` under `fluids`.",
-    "elastic": "Choose with `elastic` in a facies.",
-    "stress": "Choose with `stress` in a facies. The default is none.",
-    "density": "Choose with `density` in a facies.",
-    "qp": "Choose with `qp` in a facies. The losses of a list add up.",
-    "qs": "Choose with `qs` in a facies.",
-    "dispersion": "Choose with `dispersion` in a facies. The default is none.",
-    "compaction": "Choose with `compaction` in a facies. With no `model`, it is `stated`.",
+    "minerals": "Choose one with `mineral_mixing` in a facies.",
+    "fluids": "Choose one with `brine`, `oil` or `gas` under `fluids`.",
+    "mixing": "Choose one with `mixing` under `fluids`.",
+    "elastic": "Choose one with `elastic` in a facies.",
+    "stress": "Choose one with `stress` in a facies. The default is none.",
+    "density": "Choose one with `density` in a facies.",
+    "qp": "Choose one with `qp` in a facies. The losses of a list add up.",
+    "qs": "Choose one with `qs` in a facies.",
+    "dispersion": "Choose one with `dispersion` in a facies. The default is none.",
+    "compaction": "Choose one with `compaction` in a facies. With no `model`, it is `stated`.",
 }
 SYMBOLS = (
     "phi porosity; C and Cs clay in the bulk and in the solid; Sw, So, Sg saturations; T "
@@ -101,7 +101,8 @@ def _default(model: Model, name: str) -> str:
 def _row(name: str, kind: Any, default: str) -> tuple[str, ...]:
     text = kind.text
     if isinstance(kind, Choice):
-        text = f"{' or '.join(map(as_word, kind.values))}: {text}".removesuffix(": ")
+        *others, last = map(as_word, kind.values)
+        text = f"{', '.join(others)} or {last}: {text}".removesuffix(": ")
     unit = "m/s" if isinstance(kind, Terms) else getattr(kind, "unit", "")
     return name, "" if unit == "1" else unit, default, text
 

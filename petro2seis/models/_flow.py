@@ -92,8 +92,12 @@ def white(
     _BOTH_WAVES,
     source="Biot (1956)",
     parameters={
-        "tortuosity": Number("1", "by default (1 + 1 / phi) / 2", (1, 1e6), 2.5),
-        "pore_size": Number("m", "by default sqrt(8 tortuosity perm / phi)", (1e-12, 1), 1e-5),
+        "tortuosity": Number(
+            "1", "tortuosity of the pores; by default (1 + 1 / phi) / 2", (1, 1e6), 2.5
+        ),
+        "pore_size": Number(
+            "m", "size of the pores; by default sqrt(8 tortuosity perm / phi)", (1e-12, 1), 1e-5
+        ),
     },
 )
 def biot(

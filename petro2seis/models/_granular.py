@@ -15,7 +15,10 @@ CRITICAL = {
 }
 BELOW_CRITICAL = {"porosity": (0, "critical_porosity")}
 
-_PACK = {**CRITICAL, "coordination_number": Number("1", "contacts a grain", (1, 30))}
+_PACK = {
+    **CRITICAL,
+    "coordination_number": Number("1", "mean number of contacts that a grain has", (1, 30)),
+}
 _FRICTION = {"friction": Number("fraction", "share of contacts that do not slip", (0, 1))}
 _SCHEME = {"scheme": Choice((2, 1), "cement coats the grains (2) or sits at the contacts (1)")}
 _CEMENT = {"cement": Number("fraction", "cement as a fraction of the bulk", (0, 0.5))}

@@ -22,8 +22,10 @@ _SHARED: dict[str, Any] = {
         "crack_share": Number("fraction", "share of the porosity in cracks", (0, 1), 0.01),
         "crack_aspect_ratio": Number("1", "aspect ratio of the cracks", _ASPECT),
         "connected_share": Number("fraction", "share of the pores that exchange fluid", (0, 1)),
-        "permeability": Number("mD", "in a config, the input's if it has any", (0, inf)),
-        "relaxation_time": Number("ms", "of the flow between pores", POSITIVE),
+        "permeability": Number(
+            "mD", "permeability; a configuration takes the input's, if it has one", (0, inf)
+        ),
+        "relaxation_time": Number("ms", "relaxation time of the flow between pores", POSITIVE),
     },
     "ranges": {
         "porosity * (1 - flat_share - crack_share) / aspect_ratio": (0, 1),

@@ -40,8 +40,10 @@ def _blend(loose: float, stiff: float, loose_reference: float, target: float) ->
     parameters={
         "cement": Number("fraction", "cement as a fraction of the bulk", (0, 0.5)),
         **CRITICAL,
-        "coordination_number": Number("1", "contacts a grain", (1, 30)),
-        "loose_coordination_number": Number("1", "that of the loose sand, if other", (1, 30), 8.3),
+        "coordination_number": Number("1", "mean number of contacts that a grain has", (1, 30)),
+        "loose_coordination_number": Number(
+            "1", "coordination number of the loose sand, if it differs", (1, 30), 8.3
+        ),
         "friction": Number("fraction", "factor on the tangential stiffness of contacts", (0, 1)),
     },
     ranges={**BELOW_CRITICAL, "cement": (0, _MOST_CEMENT), "critical_porosity": (0.2, 0.6)},

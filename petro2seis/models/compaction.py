@@ -72,7 +72,11 @@ def frame(
     "compaction",
     "uniaxial_strain",
     source="the definition of pore compressibility",
-    parameters={"compressibility": Number("1/MPa", "of the pores, as under ROCK", (0, 0.5), 5e-4)},
+    parameters={
+        "compressibility": Number(
+            "1/MPa", "compressibility of the pores, as under the keyword ROCK", (0, 0.5), 5e-4
+        )
+    },
     ranges=_SMALL,
 )
 def rock_compressibility(pressure_change: float, porosity: float, compressibility: float) -> float:
@@ -89,7 +93,7 @@ def rock_compressibility(pressure_change: float, porosity: float, compressibilit
     "compaction",
     "uniaxial_strain",
     source="the definition of porosity",
-    parameters={"pore_volume": Number("1", "at each date, in any unit", (0, inf), 990)},
+    parameters={"pore_volume": Number("1", "pore volume at each date, in any unit", (0, inf), 990)},
     ranges=_SMALL,
 )
 def pore_volume(porosity: float, baseline_pore_volume: float, pore_volume: float) -> float:

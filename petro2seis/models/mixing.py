@@ -50,7 +50,11 @@ def voigt(
     "mixing",
     "k_fluid",
     source="Brie et al. (1995)",
-    parameters={"exponent": Number("1", "1 is stiff; large values approach wood", (1, inf))},
+    parameters={
+        "exponent": Number(
+            "1", "Brie's exponent: 1 is stiff, and large values approach wood", (1, inf)
+        )
+    },
 )
 def brie(
     water_saturation: float,

@@ -56,6 +56,7 @@ from petro2seis._cli.numbers import Numbers
 @click.option(
     "--date",
     multiple=True,
+    metavar="DATE",
     help="Use only this date: a date, first or last. May be repeated. Default: all.",
 )
 @click.option(

@@ -27,6 +27,7 @@ from petro2seis._run.resources import importing
 )
 @click.option(
     "--scheduler",
+    metavar="NAME",
     help="Where to compute: threads, processes, mpi, slurm, or the address of a dask scheduler. "
     "Default: threads.",
 )

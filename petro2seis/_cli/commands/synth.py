@@ -20,6 +20,7 @@ from petro2seis._cli.numbers import Numbers
 )
 @click.option(
     "--wavelet",
+    metavar="WAVELET",
     help="The wavelet: ricker:PEAK or ormsby:F1,F2,F3,F4 in Hz, or a file of times in ms and "
     "amplitudes. Default: ricker:30.",
 )
@@ -52,6 +53,7 @@ from petro2seis._cli.numbers import Numbers
 @click.option(
     "--date",
     multiple=True,
+    metavar="DATE",
     help="Use only this date: a date, first or last. May be repeated. Default: all.",
 )
 @click.option(
