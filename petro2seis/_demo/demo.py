@@ -40,7 +40,7 @@ CONTENTS = {
 
 
 class DemoFiles(NamedTuple):
-    """The files of the demo, in the order of `CONTENTS`."""
+    """The files of the demo, in the order of `CONTENTS`. Programs unpack the first eight."""
 
     reservoir: Path
     config: Path
@@ -50,23 +50,44 @@ class DemoFiles(NamedTuple):
     well: Path
     top_silt: Path
     base_silt: Path
-    egrid: Path
-    init: Path
-    restart: Path
-    crest_well: Path
-    crest_survey: Path
+
+    @property
+    def egrid(self) -> Path:
+        """The grid of the simulator run."""
+        return self.reservoir.with_name("FIELD.EGRID")
+
+    @property
+    def init(self) -> Path:
+        """The run's rock."""
+        return self.reservoir.with_name("FIELD.INIT")
+
+    @property
+    def restart(self) -> Path:
+        """The run's pressures and saturations."""
+        return self.reservoir.with_name("FIELD.UNRST")
+
+    @property
+    def crest_well(self) -> Path:
+        """The logs of the second well."""
+        return self.reservoir.with_name("crest.las")
+
+    @property
+    def crest_survey(self) -> Path:
+        """That well's deviation survey."""
+        return self.reservoir.with_name("crest_survey.csv")
 
 
 def make_demo(folder: Path, *, overwrite: bool = False) -> DemoFiles:
     """Fill `folder` with `CONTENTS`."""
-    paths = DemoFiles(*(folder / name for name in CONTENTS))
-    if not overwrite and (taken := [path.name for path in paths if path.exists()]):
+    targets = [folder / name for name in CONTENTS]
+    paths = DemoFiles(*targets[: len(DemoFiles._fields)])
+    if not overwrite and (taken := [path.name for path in targets if path.exists()]):
         raise InputError(
             f"{folder} already holds {', '.join(taken)}. "
             f"Choose another folder, or replace them with {argument('overwrite', True)}."
         )
     is_new = not folder.exists()
-    for path in paths:
+    for path in targets:
         check_target(path, overwrite=overwrite)
     log.info("Writing a synthetic field to %s", folder)
     field = make_field()

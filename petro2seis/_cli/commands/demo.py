@@ -26,8 +26,9 @@ def command(folder: Path | None, overwrite: bool) -> None:
 
     files = demo(overwrite=overwrite) if folder is None else demo(folder, overwrite=overwrite)
     click.echo()
-    width = max(len(str(path)) for path in files)
-    for path in files:
+    paths = [files.reservoir.with_name(name) for name in CONTENTS]
+    width = max(len(str(path)) for path in paths)
+    for path in paths:
         click.echo(f"{path!s:<{width}}  {CONTENTS[path.name]}")
     config = shell_word(str(files.config))
     click.echo(f"\nTo go on, edit the configuration and then: petro2seis run {config} --overwrite")
