@@ -162,6 +162,14 @@ def test_a_section_strains_as_an_endless_model():
     np.testing.assert_allclose(found, -1.5 * 20 / np.pi * (strain * angle).sum(), 1e-3)
 
 
+def test_a_single_column_strains_as_endless_layers():
+    """Nothing above them strains, and the surface sinks by 2 (1 - nu) times their compaction."""
+    grid = field(rows=1, width=5.0).isel(i=[0], i_pillar=[0, 1])
+    cube = convert(grid, settings(spacing=[200, 25, 10], margin=200)).isel(time=1)
+    compaction = -20 * COEFFICIENT * grid.pore_pressure.diff("time").sum().item()
+    np.testing.assert_allclose(cube.displacement.sel(z=[55, 555]), 1.5 * compaction, 1e-3)
+
+
 def test_with_scenarios_anisotropy_and_extended_sides(depleted):
     config = settings([*OUTPUTS, "epsilon"], margin=100, sides="extend")
     config["facies"]["shale"]["anisotropy"] = {"epsilon": 0.1}

@@ -69,10 +69,10 @@ class CornerPoint(StackedSource):
         self._placed: _PlacedGrid | None = None
 
     def __getstate__(self) -> Any:
-        return self._arrays, self.shape
+        return self._arrays, self.shape, self.extruded_along
 
     def __setstate__(self, state: Any) -> None:
-        self._arrays, self.shape = state
+        self._arrays, self.shape, self.extruded_along = state
         self._forget()
 
     @property
