@@ -64,6 +64,8 @@ def _from_data_frame(frame: pd.DataFrame, options: ReadOptions, chunk_cells: int
 def _from_dataset(grid: xr.Dataset, options: ReadOptions) -> xr.Dataset:
     grid = grid.copy()
     for name, variable in list(grid.variables.items()):
+        if "bounds" in variable.encoding:  # where xarray's decode_coords="all" puts it
+            variable.attrs["bounds"] = variable.encoding.pop("bounds")
         if name not in grid.indexes and (numbers := _as_numbers(variable)) is not None:
             grid[name] = numbers
     if any(_PACKING & set(variable.attrs) for variable in grid.variables.values()):

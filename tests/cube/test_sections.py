@@ -68,6 +68,14 @@ def test_a_section_lies_at_its_own_position():
     assert cube.y.values.tolist() == [700]
 
 
+def test_bounds_that_xarray_has_decoded_move_with_a_shift():
+    grid = section("x", (1005.0, 1030.0)).assign(faces=(("z", "n"), [[1000, 1010], [1010, 1050]]))
+    grid.z.attrs["bounds"] = "faces"
+    data = config(spacing=[100, 100, 10]) | {"input": {"grid": {"shift": [0, 0, 500]}}}
+    cube = p2s.convert(xr.decode_cf(grid, decode_coords="all"), data)
+    np.testing.assert_allclose(cube.z, [1505, 1515, 1525, 1535, 1545])
+
+
 def test_depths_in_kilometres_are_asked_about():
     with pytest.raises(p2s.InputError, match=r"only 0\.02 m thick.*km"):
         p2s.convert(section("x", (1.005, 1.015)), config(spacing=[25, 25, 5]))

@@ -135,7 +135,7 @@ class Rectilinear(StackedSource):
 def _stated_edges(grid: xr.Dataset, name: Hashable, centres: np.ndarray) -> np.ndarray | None:
     """Each cell's two faces, from the axis's CF bounds or from a variable `thickness`."""
     axis = grid[name]
-    bounds = axis.attrs.get("bounds", axis.encoding.get("bounds"))
+    bounds = axis.attrs.get("bounds")
     if bounds in grid.variables and grid[bounds].shape == (len(centres), 2):
         scale = linear(str(axis.attrs.get("units") or "m"), "m")[0]
         sign = -1 if np.dot(axis.values, centres) < 0 else 1
