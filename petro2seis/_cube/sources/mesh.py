@@ -42,8 +42,8 @@ class Mesh:
     def __init__(self, grid: xr.Dataset) -> None:
         if lacking := [name for name in "xyz" if name not in grid.variables]:
             raise InputError(f"cube: the mesh lacks the centres of its cells, {lacking[0]}")
-        names = (*MESH_LAYOUT, "x", "y", "z", "k", "active")
-        self._grid = xr.Dataset(coords={n: grid.variables[n] for n in names if n in grid.coords})
+        names = (*MESH_LAYOUT, *"xyz", *(name for name in ("k", "active") if name in grid.coords))
+        self._grid = xr.Dataset(coords={name: grid.variables[name] for name in names})
         self._outward: dict[int, np.ndarray] = {}
         """For each axis of an extruded section, how far its faces are moved on the map."""
         self._forget()
