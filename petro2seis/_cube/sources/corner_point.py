@@ -11,6 +11,7 @@ import xarray as xr
 from petro2seis._base.errors import InputError
 from petro2seis._cube.intervals import Intervals, Tile
 from petro2seis._cube.sources.corner_depths import CORNERS, CornerDepths, share_edges
+from petro2seis._cube.sources.extrusion import is_narrower_than_voxel, reach_across
 from petro2seis._cube.sources.intersect import cut_corner_point, scratch
 from petro2seis._cube.sources.protocol import ModelWindow
 from petro2seis._cube.sources.stacks import StackedSource
@@ -150,15 +151,13 @@ class CornerPoint(StackedSource):
 
     def extruded(self, geometry: CubeGeometry) -> Self:
         """With the two rows of a section's pillars moved beyond the cube."""
-        wide = self
+        wide, reach = self, reach_across(self.bounds(geometry.frame), geometry)
         along_i, along_j = self.cell_sides(geometry.frame)
         for axis, sides in enumerate((along_j, along_i)):
             width = sides.mean(axis=0)
-            if self.shape[1 + axis] == 1 and self._is_narrower_than_voxel(width, geometry):
+            if self.shape[1 + axis] == 1 and is_narrower_than_voxel(width, geometry):
                 east, north = MapFrame(0, 0, geometry.rotation).to_map(*width / np.hypot(*width))
-                wide = wide._widened(
-                    axis, self._reach_across(geometry) * np.array([east, north, 0])
-                )
+                wide = wide._widened(axis, reach * np.array([east, north, 0]))
         return wide
 
     def _widened(self, axis: int, outward: np.ndarray) -> Self:

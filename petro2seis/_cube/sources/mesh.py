@@ -12,6 +12,7 @@ import xarray as xr
 from petro2seis._base.errors import InputError
 from petro2seis._cube.intervals import Intervals, Tile
 from petro2seis._cube.sources.cut_mesh import GROUP, LineLattice, Passages, cut_cells, sort_passages
+from petro2seis._cube.sources.extrusion import is_narrower_than_voxel, reach_across
 from petro2seis._cube.sources.mesh_index import SortedMesh, TurnedMesh
 from petro2seis._cube.sources.protocol import CellChunk, ModelWindow
 from petro2seis._dask import THIS_THREAD
@@ -200,16 +201,14 @@ class Mesh:
         """With the two faces of a section moved beyond the cube."""
         if self._sample_extent[0] > 2 * max(geometry.spacing[:2]):
             return self
-        both = np.hstack([self.bounds(geometry.frame), geometry.bounds])[:2]
-        reach, wide = float(np.hypot(*np.ptp(both, axis=1))), self
+        wide, reach = self, reach_across(self.bounds(geometry.frame), geometry)
         for axis, across in enumerate(self._axes_across()):
             offsets = (self._mesh.nodes[:, :2] @ across)[self._mesh.corners]
             low, high = offsets.min(axis=1), offsets.max(axis=1)
             middle, width = (low.min() + high.max()) / 2, (high.max() - low.min()) * across
-            in_voxels = np.divide(
-                MapFrame(0, 0, geometry.rotation).to_local(*width), geometry.spacing[:2]
-            )
-            is_narrow = low.max() < middle < high.min() and np.hypot(*in_voxels) < 1 - 1e-6
+            in_cube = np.array(MapFrame(0, 0, geometry.rotation).to_local(*width))
+            is_one_cell_wide = low.max() < middle < high.min()
+            is_narrow = is_one_cell_wide and is_narrower_than_voxel(in_cube, geometry)
             if is_narrow or (axis == 0 and self._cells.is_section):
                 wide = wide._with_faces_moved(axis, reach * across)
         return wide

@@ -10,6 +10,7 @@ import xarray as xr
 from petro2seis._base.errors import InputError
 from petro2seis._base.units import linear
 from petro2seis._cube.intervals import Intervals, Tile
+from petro2seis._cube.sources.extrusion import is_narrower_than_voxel, reach_across
 from petro2seis._cube.sources.protocol import ModelWindow
 from petro2seis._cube.sources.stacks import StackedSource
 from petro2seis._dask import THIS_THREAD
@@ -87,10 +88,10 @@ class Rectilinear(StackedSource):
         """With the faces of a section moved beyond the cube."""
         turn = MapFrame(0, 0, self._frame.rotation - geometry.rotation)
         widths = turn.to_map(0, np.ptp(self._y)), turn.to_map(np.ptp(self._x), 0)
-        outward = self._reach_across(geometry) * np.array([-1, 1])
+        outward = reach_across(self.bounds(geometry.frame), geometry) * np.array([-1, 1])
         faces, wide = [self._y, self._x], copy.copy(self)
         for axis, width in enumerate(widths):
-            is_narrow = self._is_narrower_than_voxel(np.array(width), geometry)
+            is_narrow = is_narrower_than_voxel(np.array(width), geometry)
             if len(faces[axis]) == 2 and (is_narrow or self._widthless[axis]):
                 faces[axis] = faces[axis] + outward
                 wide.extruded_along += (axis,)

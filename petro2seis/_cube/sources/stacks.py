@@ -6,7 +6,6 @@ import numpy as np
 
 from petro2seis._cube.intervals import Intervals
 from petro2seis._cube.sources.protocol import CellChunk, ModelWindow
-from petro2seis._grid.regular import CubeGeometry, MapFrame
 
 
 class StackedSource:
@@ -24,10 +23,6 @@ class StackedSource:
     def cells_a_line(self) -> int:
         """The number of layers."""
         return self.shape[0]
-
-    def layers_of(self, intervals: Intervals) -> np.ndarray:
-        """The layer of each interval's cell, from 0 at the top."""
-        return intervals.ranks
 
     def gather(self, intervals: Intervals, chunks: Sequence[CellChunk]) -> np.ndarray:
         """The values of whole stacks, on (variable, cell)."""
@@ -56,19 +51,6 @@ class StackedSource:
     def layer_corners(self, stacks: np.ndarray) -> np.ndarray:
         """Depths on (corner, top or base, stack, layer), and NaN for an inactive cell."""
         raise NotImplementedError
-
-    def bounds(self, frame: MapFrame) -> np.ndarray:
-        """The box around the active cells."""
-        raise NotImplementedError
-
-    def _is_narrower_than_voxel(self, width: np.ndarray, geometry: CubeGeometry) -> bool:
-        """`width` is a vector across the model, in the cube's frame."""
-        return bool(np.hypot(*(width / geometry.spacing[:2])) < 1 - 1e-6)
-
-    def _reach_across(self, geometry: CubeGeometry) -> float:
-        """A distance that takes any part of the model beyond any side of the cube."""
-        both = np.hstack([self.bounds(geometry.frame), geometry.bounds])[:2]
-        return float(np.hypot(*np.ptp(both, axis=1)))
 
     def _whole_stacks(self, j: range, i: range, top: float, base: float) -> ModelWindow:
         return ModelWindow((range(self.cells_a_line), j, i), top, base)
