@@ -209,20 +209,14 @@ class CornerPoint(StackedSource):
         lines = x, y, *_candidates(tile, ranges)
         pillars = self._place(geometry.frame).lines
         model = stacks, grid.reach[near], pillars, *grid.depths, grid.active
-        starts, room = np.empty(len(x) + 1, np.int64), len(x) * (layers + 2)
-        while True:
-            rows = np.empty(room), np.empty(room), np.empty(room, np.int32)
-            if cut_corner_point(*lines, *model, *scratch(layers), starts, *rows):
-                tops, bases, cells = (array[: starts[-1]].copy() for array in rows)
-                return Intervals(starts, tops, bases, cells, ranks=cells % layers, selection=stacks)
-            room *= 2  # leaning pillars can take a line through a layer more than once
+        starts, tops, bases, cells = _cut(lines, model, layers, room=len(x) * (layers + 2))
+        return Intervals(starts, tops, bases, cells, ranks=cells % layers, selection=stacks)
 
     def locate(self, points: np.ndarray) -> np.ndarray:
         """The (k, j, i) of the active cell that holds each (east, north, depth), or -1."""
         grid, placed, layers = self._grid, self._place(MapFrame()), self.cells_a_line
-        boxes = np.concatenate([placed.boxes, grid.reach[:, None]], axis=1) + np.array(
-            [-1e-6, 1e-6]
-        )
+        boxes = np.concatenate([placed.boxes, grid.reach[:, None]], axis=1)
+        boxes += [-1e-6, 1e-6]
         model = grid.stacks, grid.reach, placed.lines, *grid.depths, grid.active
         found = np.full((len(points), 3), -1)
         known = np.flatnonzero(np.isfinite(points).all(axis=1))
@@ -234,17 +228,24 @@ class CornerPoint(StackedSource):
             point, stack = np.nonzero(holds.all(axis=2))
             x, y, depth = own.T.copy()
             lines = x, y, np.searchsorted(point, np.arange(len(own) + 1)), near[stack]
-            starts, room = np.empty(len(own) + 1, np.int64), len(stack) * layers + 1
-            while True:
-                tops, bases, cells = np.empty(room), np.empty(room), np.empty(room, np.int32)
-                if cut_corner_point(*lines, *model, *scratch(layers), starts, tops, bases, cells):
-                    break
-                room *= 2
+            starts, tops, bases, cells = _cut(lines, model, layers, room=len(stack) * layers + 1)
             line = np.repeat(np.arange(len(own)), np.diff(starts))
-            hit = (tops[: len(line)] <= depth[line]) & (depth[line] <= bases[: len(line)])
-            stack, layer = np.divmod(cells[: len(line)][hit], layers)
+            hit = (tops <= depth[line]) & (depth[line] <= bases)
+            stack, layer = np.divmod(cells[hit], layers)
             found[rows[line[hit]]] = np.column_stack([layer, grid.stacks[stack]])
         return found
+
+
+def _cut(
+    lines: tuple[np.ndarray, ...], model: tuple[np.ndarray, ...], layers: int, room: int
+) -> tuple[np.ndarray, ...]:
+    """The starts, tops, bases and cells from `cut_corner_point`, in about `room` rows."""
+    starts = np.empty(len(lines[0]) + 1, np.int64)
+    while True:
+        rows = np.empty(room), np.empty(room), np.empty(room, np.int32)
+        if cut_corner_point(*lines, *model, *scratch(layers), starts, *rows):
+            return starts, *(array[: starts[-1]].copy() for array in rows)
+        room *= 2  # leaning pillars can take a line through a layer more than once
 
 
 def _cell_shape(grid: xr.Dataset) -> tuple[int, int, int]:

@@ -328,9 +328,9 @@ class Mesh:
             rows = known[start : start + _POINTS_AT_ONCE]
             box = np.stack([points[rows].min(axis=0) - 1e-6, points[rows].max(axis=0) + 1e-6], 1)
             near, place = turned.groups_in(box), None
-            for row, (east, north, depth) in (
-                zip(rows, points[rows], strict=True) if len(near) else ()
-            ):
+            if not len(near):
+                continue
+            for row, (east, north, depth) in zip(rows, points[rows], strict=True):
                 if place != (east, north):
                     place, line = (east, north), self._on_line(0.0, east, north, near)
                 holds = (line.tops - 1e-9 <= depth) & (depth <= line.bases + 1e-9)
