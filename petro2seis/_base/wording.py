@@ -64,6 +64,12 @@ def joined(words: Iterable[object], conjunction: str = "and") -> str:
     return f"{', '.join(texts[:-1])} {conjunction} {texts[-1]}"
 
 
+def box_in_words(bounds: Iterable[Iterable[float]]) -> str:
+    """'x 0 to 400, y 0 to 100, depth 900 to 950 m'."""
+    ranges = zip(("x", "y", "depth"), bounds, strict=True)
+    return ", ".join(f"{name} {low:.0f} to {high:.0f}" for name, (low, high) in ranges) + " m"
+
+
 def in_bytes(size: float) -> str:
     """A size such as '1.5 GB'."""
     for unit in ("bytes", "kB", "MB", "GB"):

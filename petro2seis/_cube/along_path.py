@@ -7,6 +7,7 @@ import xarray as xr
 
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, warn
+from petro2seis._base.wording import box_in_words
 from petro2seis._cube.sources.corner_point import CornerPoint
 from petro2seis._cube.sources.mesh import Mesh
 from petro2seis._grid.corner_point import CELL_DIMS, CORNER_DIMS, PILLAR_DIMS
@@ -58,18 +59,13 @@ def cells_along(
         extent = np.stack([placed.min(axis=0), placed.max(axis=0)], axis=-1)
         raise InputError(
             f"{well.attrs['well']} misses {title}: none of its rows is in an active cell. The well "
-            f"spans {_box(extent)}, and the model {_box(bounds)}. Check the well's head, datum and "
-            "units, and that both are in one coordinate system."
+            f"spans {box_in_words(extent)}, and the model {box_in_words(bounds)}. Check the "
+            "well's head, datum and units, and that both are in one coordinate system."
         )
     cells, rows = np.unique(index[inside], axis=0, return_inverse=True)
     cell = np.full(len(points), -1)
     cell[inside] = rows.ravel()
     return WellCells(_values(model, dict(zip(dims, cells.T, strict=True)), cell), cell)
-
-
-def _box(bounds: np.ndarray) -> str:
-    ranges = zip(("x", "y", "depth"), bounds, strict=True)
-    return ", ".join(f"{name} {low:.0f} to {high:.0f}" for name, (low, high) in ranges) + " m"
 
 
 def _values(model: xr.Dataset, cells: dict[str, np.ndarray], cell: np.ndarray) -> xr.Dataset:

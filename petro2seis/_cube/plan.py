@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError
+from petro2seis._base.wording import box_in_words
 from petro2seis._config.cube import CubeSection, HoleFill
 from petro2seis._cube.background import Background, Profiles, Recipes, trend
 from petro2seis._cube.intervals import Intervals, IntervalStore, Tile, no_intervals
@@ -169,9 +170,9 @@ def plan_cube(grid: xr.Dataset, section: CubeSection, *, chunk_cells: int) -> Cu
     plan = CubePlan(source, geometry, bare, samples, blocks, section.upscaling, section.holes)
     if not _meets_model(plan):
         raise InputError(
-            f"cube: it misses the model. The cube spans {_extent(_map_bounds(geometry))}; the "
-            f"model spans {_extent(source.bounds(MapFrame()))}. Correct the cube, or leave out "
-            "'origin', 'shape', 'depth' and 'like' to fit it to the model."
+            f"cube: it misses the model. The cube spans {box_in_words(_map_bounds(geometry))}; "
+            f"the model spans {box_in_words(source.bounds(MapFrame()))}. Correct the cube, or "
+            "leave out 'origin', 'shape', 'depth' and 'like' to fit it to the model."
         )
     if section.sides == "extend" or any(isinstance(each.base, str) for each in section.background):
         plan.structure = structure_of(source, geometry)
@@ -210,8 +211,3 @@ def _map_bounds(geometry: CubeGeometry) -> np.ndarray:
     x, y, z = geometry.bounds
     east, north = geometry.to_map(x, y[:, None])
     return np.array([[east.min(), east.max()], [north.min(), north.max()], z])
-
-
-def _extent(bounds: np.ndarray) -> str:
-    axes = zip(("x", "y", "depth"), bounds, strict=True)
-    return ", ".join(f"{name} {low:.0f} to {high:.0f}" for name, (low, high) in axes) + " m"
