@@ -12,9 +12,10 @@ from petro2seis._base.target import check_target, replacing
 from petro2seis._base.units import quantity
 from petro2seis._config.config import Config, read_config
 from petro2seis._config.document import Document
-from petro2seis._inspect.opening import GridSource, opened
+from petro2seis._inspect.opening import opened
 from petro2seis._inspect.starter import Starter
 from petro2seis._inspect.wells import read_given_well
+from petro2seis._readers.open import GridSource
 
 
 def init(

@@ -8,8 +8,8 @@ import xarray as xr
 
 from petro2seis._inspect.contents import contents, surface_contents
 from petro2seis._inspect.inspection import Inspection
-from petro2seis._inspect.opening import GridSource, opened
-from petro2seis._readers.open import as_paths
+from petro2seis._inspect.opening import opened
+from petro2seis._readers.open import GridSource, as_paths
 from petro2seis._readers.surfaces.arrays import as_stored
 
 

@@ -20,9 +20,8 @@ from petro2seis._config.config import Config
 from petro2seis._config.document import origin_of
 from petro2seis._config.load import ConfigSource
 from petro2seis._dask import CHUNK_CELLS
-from petro2seis._inspect.opening import GridSource
 from petro2seis._readers.in_memory import as_if_read
-from petro2seis._readers.open import as_paths, read_grid
+from petro2seis._readers.open import GridSource, as_paths, read_grid
 from petro2seis._run.job import RunJob
 from petro2seis._sensitivity.responses import facies_responses
 from petro2seis._sensitivity.sensitivity import Sensitivity

@@ -1,10 +1,9 @@
 """Opening a source of which nothing is known yet."""
 
-import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import pandas as pd
 import xarray as xr
@@ -14,13 +13,9 @@ from petro2seis._base.errors import InputError, warn
 from petro2seis._readers.first_settings import refinement_settings, series_settings
 from petro2seis._readers.in_memory import as_if_read
 from petro2seis._readers.limits import MAX_DECK_CELLS, ShapeNeeded
-from petro2seis._readers.open import as_paths, checked_options, read_grid
+from petro2seis._readers.open import GridSource, as_paths, checked_options, read_grid
 from petro2seis._readers.options import settings_read_with
 from petro2seis._readers.spe11.series import warn_without_facies
-
-GridSource: TypeAlias = (
-    str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | xr.Dataset | pd.DataFrame
-)
 
 
 class Opened(NamedTuple):

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -37,6 +37,10 @@ from petro2seis._readers.vtk.document import steps_of_pattern
 
 if TYPE_CHECKING:
     from petro2seis._config.input_options import InputOptions
+
+GridSource: TypeAlias = (
+    str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | xr.Dataset | pd.DataFrame
+)
 
 _NO_LIST_OF_PATHS = (str, bytes, Mapping, xr.DataArray)
 # Formats whose files state their own size. Each function takes a path, the options and the cells of

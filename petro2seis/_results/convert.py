@@ -1,10 +1,8 @@
 """The public `convert`, and the joining of scenarios that a run shares with it."""
 
-import os
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TypeAlias
 
 import dask.array as da
 import numpy as np
@@ -19,15 +17,11 @@ from petro2seis._config.input_options import InputOptions
 from petro2seis._config.load import ConfigSource, load_config
 from petro2seis._dask import SharedTasks, block_key
 from petro2seis._readers.in_memory import as_if_read
-from petro2seis._readers.open import as_paths, read_grid
+from petro2seis._readers.open import GridSource, as_paths, read_grid
 from petro2seis._results import ensemble
 from petro2seis._results.provenance import attributes, files_read
 from petro2seis._results.scenario import CubePlans, Scenario
 from petro2seis._results.warnings import warn_of
-
-GridSource: TypeAlias = (
-    str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | xr.Dataset | pd.DataFrame
-)
 
 
 def convert(grid: GridSource, config: ConfigSource) -> xr.Dataset:
