@@ -1,1 +1,1 @@
-"""Fitting a configuration to wells and cores, and finding what its results depend on."""
+"""Fitting a configuration to wells and cores."""

@@ -83,10 +83,12 @@ class Earth:
         ways = "a file of depths, or a number here and then {file: ..., z: up} as the sea's base"
         surface = read_surface(path, ways=ways)
         # The cells, and then the voxels, reach beyond the centres that the box holds.
-        for self._margin, reach in ((_MARGIN, 2 * _MARGIN), (0, 0)):
+        for margin in (_MARGIN, 0):
+            reach = 2 * margin
             axes = (np.linspace(low - reach, high + reach, _PROBES) for low, high in self._box)
             depths = surface.sample(*(axis.ravel() for axis in np.meshgrid(*axes)))
             if np.isfinite(depths).all():
+                self._margin = margin
                 return depths
         (west, east), (south, north) = self._box
         raise InputError(

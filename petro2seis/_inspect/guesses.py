@@ -136,7 +136,8 @@ class Guesses:
             name: f"{name} {self.grid[name].attrs.get('property_kind')}" for name in self.numeric
         }
         alike = [name for name in words if re.search("(?i)por(?!v|e)|phi", words[name])]
-        for name in alike or self.numeric * (len(self.numeric) == 1):
+        lone = self.numeric if len(self.numeric) == 1 else []
+        for name in alike or lone:
             if (alike or not self.of(name).codes) and 0.01 < self.typical(name, "fraction") < 0.45:
                 return name if alike or self.of(name).high < 1 else None
         return None
@@ -283,5 +284,7 @@ class Guesses:
             ]
         if self.named_gas:
             return ["gas"]
-        has_oil = "water_saturation" in self.found or self._initial_water
-        return ["oil"] * bool(has_oil) + ["gas"] * ("gas_saturation" in self.found)
+        names = ["oil"] if "water_saturation" in self.found or self._initial_water else []
+        if "gas_saturation" in self.found:
+            names.append("gas")
+        return names

@@ -55,10 +55,9 @@ class ReservoirLogs:
         if "porosity" not in table:
             self.lacks[well.path] = "has no porosity"
             return
-        if shale := well.guesses.shale if "clay" not in log else None:
-            index = (well.guesses.grid[shale.name].values - shale.clean) / (
-                shale.pure - shale.clean
-            )
+        if "clay" not in log and (shale := well.guesses.shale):
+            readings = well.guesses.grid[shale.name].values
+            index = (readings - shale.clean) / (shale.pure - shale.clean)
             table["clay"] = index.clip(0, 1) * (1 - table["porosity"])
         room = (1 - table["water_saturation"]).clip(0, 1)
         is_gas_alone = self._field.hydrocarbons == ["gas"]

@@ -175,7 +175,8 @@ def _facies_variable(guesses: Guesses) -> str | None:
     rock_types = [guesses.found.get("facies"), *filter(ROCK_TYPE.search, names)]
     regions = [name for name in static if "flag_values" in grid[name].attrs]
     regions += [name for name in ("SATNUM", "FIPNUM") if name in static]
-    for name in (*rock_types, *regions, *filter(REGION.search, static), *names * (len(names) == 1)):
+    lone = names if len(names) == 1 else []
+    for name in (*rock_types, *regions, *filter(REGION.search, static), *lone):
         codes = guesses.of(name).codes if name in names else None
         is_index = codes and max(codes.values()) == 1 and len(names) == 1
         if codes and (name in rock_types or (len(codes) > 1 and not is_index)):

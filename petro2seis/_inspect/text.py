@@ -54,13 +54,15 @@ def _overview(found: dict[str, Any]) -> Iterator[str]:
     else:
         yield _labelled("size", [size, active])
     lengths = found["length_unit"] and f"lengths in {found['length_unit'].lower()}"
-    dates = found["dates"]
+    dates = _shortened(found["dates"])
+    if len(found["dates"]) > _MOST_LISTED:
+        dates.append(f"{len(found['dates'])} in all")
     rows = {
         "extent": _ranges(found["mesh"]["bounds"] if "mesh" in found else found["extent"]),
         "units": [text for text in (found["unit_system"], lengths) if text],
         "phases": found["phases"],
         "stores": [found["stored_gas"]] if found["stored_gas"] else [],
-        "dates": _shortened(dates) + [f"{len(dates)} in all"] * (len(dates) > _MOST_LISTED),
+        "dates": dates,
     }
     yield from (_labelled(label, items) for label, items in rows.items() if items)
 
@@ -72,7 +74,9 @@ def _table(found: dict[str, Any]) -> Iterator[str]:
         dated = found["dates"] and set(entry["dimensions"]) - set(found["size"])
         note = "dated" if dated else ""
         if absent := entry.get("missing_dates"):
-            note += f", but not at {absent[0]}" + f" and {len(absent) - 1} more" * (len(absent) > 1)
+            note += f", but not at {absent[0]}"
+            if len(absent) > 1:
+                note += f" and {len(absent) - 1} more"
         rows.append([name, entry["standard"] or "", entry["units"] or "", *numbers, note])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
