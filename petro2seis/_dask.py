@@ -207,12 +207,12 @@ def recut(array: da.Array, chunks: tuple[tuple[int, ...], ...]) -> da.Array:
         axes.append([(n, slice(low - starts[n], high - starts[n])) for n, low, high in spans])
     # Scenarios that cut one array alike get one name, and so share the tasks.
     name = f"recut-{tokenize(array.name, chunks)}"
-    tasks = {}
+    tasks: dict[Any, Any] = {}
     for position, parts in zip(np.ndindex(*map(len, axes)), product(*axes), strict=True):
         source, within = zip(*parts, strict=True)
         key = (name, *position)
         tasks[key] = Task(key, _part, TaskRef(block_key(array, source)), within)
-    graph = HighLevelGraph.from_collections(name, tasks, [array])
+    graph = HighLevelGraph.from_collections(name, tasks, [array])  # type: ignore[list-item]
     return da.Array(graph, name, chunks, meta=empty_like(array))
 
 

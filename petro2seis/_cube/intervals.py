@@ -126,7 +126,7 @@ class IntervalStore:
             weakref.finalize(self, self._file.close)
         offset = self._file.seek(0, io.SEEK_END)
         for array in intervals:
-            if self._file.write(np.ascontiguousarray(array)) != array.nbytes:
+            if self._file.write(np.ascontiguousarray(array).data) != array.nbytes:
                 raise OSError("short write")
         return _Spilled(offset, [(array.shape, array.dtype) for array in intervals])
 
@@ -136,6 +136,6 @@ class IntervalStore:
         with self._lock:
             self._file.seek(place.offset)
             for array in intervals:
-                if self._file.readinto(array) != array.nbytes:
+                if self._file.readinto(array.data) != array.nbytes:
                     raise OSError("the temporary file of a cube's intervals is cut short")
         return intervals

@@ -149,7 +149,7 @@ def _resample(
                 own_state = (n % size for n, size in zip(state, sides.shape, strict=False))
                 arguments[(*state, *position)] += ((sides.name, *own_state, 0, 0, 0),)
     needs = cells if sides is None else [*cells, sides]
-    holds = {array.name: array.nbytes for array in cells}
+    holds = {array.name: int(array.nbytes) for array in cells}
     tasks = SharedTasks("resample", make_block, recipe, arguments, needs, holds)
     chunks = (*((1,) * n for n in states), *(tuple(map(len, plan.ranges(axis))) for axis in DIMS))
     return {

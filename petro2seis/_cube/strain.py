@@ -148,7 +148,7 @@ class _Graph:
                         (subsidence.name, *state, 0),
                     )
         needs = [*self._cells, *properties, fields, subsidence]
-        holds = {array.name: array.nbytes for array in self._cells}
+        holds = {array.name: int(array.nbytes) for array in self._cells}
         holds[fields.name] = self._plan.state_bytes * len(self._states)
         return SharedTasks("strain", _strained_block, self._work, arguments, needs, holds)
 

@@ -20,7 +20,7 @@ import numpy as np
 from llvmlite import binding, ir
 from numba import types
 from numba.core import caching, ccallback, cgutils, codegen, compiler, config, errors, serialize
-from numba.core.dispatcher import _FunctionCompiler
+from numba.core.dispatcher import _FunctionCompiler  # type: ignore[attr-defined]
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.core.targetconfig import ConfigStack
@@ -241,7 +241,8 @@ class _EntryLibrary(codegen.JITCodeLibrary):
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        tuning = binding.create_pipeline_tuning_options(speed_level=int(config.OPT))
+        level = int(config.OPT)  # type: ignore[attr-defined]
+        tuning = binding.create_pipeline_tuning_options(speed_level=level)
         tuning.loop_vectorization, tuning.slp_vectorization = True, False
         passes = binding.create_pass_builder(self._codegen._tm, tuning)
         passes.getModulePassManager().run(self._final_module, passes)
@@ -320,7 +321,8 @@ def _compile_kernel(function: Callable[..., Any], args: tuple[Any, ...], fused: 
 
 def _widened(kind: Any) -> Any:
     """One version of a kernel then serves integers of every size."""
-    return types.int64 if isinstance(kind, types.Integer) and kind.bitwidth < 64 else kind
+    is_integer = isinstance(kind, types.Integer)
+    return types.int64 if is_integer and kind.bitwidth < 64 else kind
 
 
 def inline_in_callers(function: Callable[..., Any]) -> None:
@@ -374,7 +376,7 @@ def as_function(
     options |= {"nogil": True, "no_cfunc_wrapper": True, "pipeline_class": _Pipeline}
 
     def compile_with(_nrt: bool) -> Any:
-        dispatcher = numba.njit(_nrt=_nrt, **options)(function)
+        dispatcher = numba.njit(_nrt=_nrt, **options)(function)  # type: ignore[call-overload]
         if cache:
             dispatcher._cache = _CheckedCache(function)
         dispatcher.compile(signature)
@@ -470,8 +472,8 @@ def cell_loop(
         callee = typing.resolve_value_type(function)
         call = callee.get_call_type(typing, tuple(map(_argument_type, arguments)), {})
         returned = call.return_type
-        results = dict(enumerate(returned)) if isinstance(returned, types.BaseTuple) else {}
-        results = results or {None: returned}
+        is_tuple = isinstance(returned, types.BaseTuple)
+        results: dict[int | None, Any] = dict(enumerate(returned)) if is_tuple else {None: returned}
         if not all(i in results and typing.can_convert(results[i], types.float64) for i in stores):
             raise errors.TypingError(f"it returns {returned}")
 

@@ -47,7 +47,7 @@ def add_changes(
     changes = {name: derived.change(name, state, baseline, config) for name in names}
     own = state.variables["flags"]
     inherited = baseline.variables["flags"] & FLAG_TYPE(INHERITED_FLAGS)
-    flags = recut((own | inherited).transpose(*own.dims).data, own.data.chunks)
+    flags: Any = recut((own | inherited).transpose(*own.dims).data, own.data.chunks)
     return _with_variables(state, changes).assign(flags=own.copy(data=flags))
 
 

@@ -107,7 +107,7 @@ def _taken(part: slice, size: int, step: int) -> slice:
 
 def _block_sums(taken: tuple[slice, ...], *blocks: np.ndarray) -> list[tuple[float, ...]]:
     """The blocks are the saturation, our density and theirs, of one phase after another."""
-    sums = []
+    sums: list[tuple[float, ...]] = []
     for start in range(0, len(blocks), 3):
         saturation, ours, theirs = (block[taken] for block in blocks[start : start + 3])
         holds = (saturation > _LEAST_SATURATION) & (theirs > 0) & ~np.isnan(ours)
