@@ -291,7 +291,10 @@ def _fuse(tasks: Tasks, outputs: set[Any]) -> Tasks:
     A block is then read, converted and written by one task, so it never waits in memory or
     crosses the network. What several blocks share stays apart, and is computed once.
     """
-    dependencies = {key: set(task.dependencies) for key, task in tasks.items()}
+    # A block that is persisted on a cluster has no task here, and keeps its key.
+    dependencies = {
+        key: {need for need in task.dependencies if need in tasks} for key, task in tasks.items()
+    }
     dependents = reverse_dict(dependencies)
     gathered = {key for keys in dependencies.values() for key in _gathered(keys)}
     owner: dict[Any, Any] = {}  # for each task, the one that it is merged into
@@ -308,7 +311,8 @@ def _fuse(tasks: Tasks, outputs: set[Any]) -> Tasks:
     for key, group in members.items():
         needs = list({need for task in group.values() for need in task.dependencies} - set(group))
         merged = _Merged(_in_order(key, group), needs)
-        fused[renamed[key]] = Task(renamed[key], merged, *(TaskRef(renamed[n]) for n in needs))
+        arguments = [TaskRef(renamed.get(need, need)) for need in needs]
+        fused[renamed[key]] = Task(renamed[key], merged, *arguments)
     return fused
 
 

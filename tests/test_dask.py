@@ -77,3 +77,14 @@ def test_notes_on_layers_outlast_later_steps(ours):
     tasks = ours.SharedTasks("sum", sum, [], {(0,): ()}, [parsed], {parsed.name: 48})
     arrays = [tasks.array(name, 0, float, ((1,),)) * 2 for name in "ab"]
     assert ours.BlockGraph(arrays).held_bytes == 48, MEND
+
+
+def test_blocks_that_are_persisted_on_a_cluster_are_used_where_they_lie(ours):
+    distributed = pytest.importorskip("distributed")
+    local = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "n_workers": 1}
+    servers = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with distributed.Client(**local, scheduler_kwargs=servers):
+        persisted = da.arange(6, chunks=3).persist()
+        for array, sums in ((persisted, [3, 12]), (persisted + 1, [6, 15])):
+            calls = [(np.sum, [ours.block_key(array, (n,))]) for n in range(2)]
+            assert ours.compute_blocks(calls, [array]) == sums, MEND
