@@ -15,9 +15,10 @@ from petro2seis._base.errors import InputError, raise_all
 from petro2seis._config.config import Config
 from petro2seis._config.load import ConfigSource
 from petro2seis._dask import CHUNK_CELLS
+from petro2seis._grid.dates import DateLike
 from petro2seis._readers.in_memory import as_if_read
 from petro2seis._readers.open import GridSource, as_paths
-from petro2seis._results.explain import DateLike, explain_cell
+from petro2seis._results.explain import explain_cell
 from petro2seis._results.explanation import Explanation
 from petro2seis._results.scenario import Scenario
 from petro2seis._run.job import RunJob

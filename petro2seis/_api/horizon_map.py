@@ -3,11 +3,9 @@
 import os
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
-from datetime import date as Date
 from pathlib import Path
 from typing import Literal
 
-import numpy as np
 import xarray as xr
 
 from petro2seis._api.arguments import (
@@ -22,6 +20,7 @@ from petro2seis._base.caller import argument, for_caller
 from petro2seis._base.errors import InputError, warn
 from petro2seis._base.target import check_target
 from petro2seis._export.maps import MapFormat, format_of, write_maps
+from petro2seis._grid.dates import DateLike
 from petro2seis._grid.states import pick_angle, pick_scenario
 from petro2seis._seismic.attributes import BETWEEN_DATES, attribute_maps, attribute_names
 from petro2seis._seismic.horizons import (
@@ -37,7 +36,6 @@ from petro2seis._seismic.samples import ColumnSamples
 from petro2seis._seismic.surveys import as_one_survey, is_survey, open_surveys
 from petro2seis._seismic.window import HorizonWindow
 
-When = str | float | Date | np.datetime64
 HorizonSource = float | PathLike | xr.DataArray
 
 
@@ -52,8 +50,8 @@ def horizon_map(
     attribute: str | Iterable[str] | None = None,
     difference: bool = False,
     trace: Sequence[float] | None = None,
-    date: When | Iterable[When] | None = None,
-    baseline: When | PathLike | None = None,
+    date: DateLike | Iterable[DateLike] | None = None,
+    baseline: DateLike | PathLike | None = None,
     scenario: str | int | None = None,
     angle: float | None = None,
     cube: ResultSource | None = None,

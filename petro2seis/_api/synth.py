@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date as Date
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +21,7 @@ from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, warn
 from petro2seis._base.target import check_target
 from petro2seis._export.synthetics import is_segy, write_synthetics
+from petro2seis._grid.dates import DateLike
 from petro2seis._grid.states import pick_scenario
 from petro2seis._seismic.angles import stacks_of
 from petro2seis._seismic.noise import SurveyNoise
@@ -29,8 +29,6 @@ from petro2seis._seismic.products import source_files_of
 from petro2seis._seismic.result_file import ResultFile
 from petro2seis._seismic.synthetics import SynthSettings, synthesize
 from petro2seis._seismic.wavelets import wavelet_of
-
-When = str | float | Date | np.datetime64
 
 _LEAST_DT = 0.01  # ms
 
@@ -47,8 +45,8 @@ def synth(
     align: bool = False,
     noise: float | None = None,
     seed: int | None = None,
-    date: When | Iterable[When] | None = None,
-    baseline: When | None = None,
+    date: DateLike | Iterable[DateLike] | None = None,
+    baseline: DateLike | None = None,
     scenario: str | int | None = None,
     output: PathLike | None = None,
     overwrite: bool = False,

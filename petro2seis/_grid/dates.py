@@ -1,6 +1,7 @@
 """Which steps of a time axis a user means, in an input and in a result alike."""
 
 import contextlib
+import datetime
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ import numpy as np
 from petro2seis._base.errors import InputError
 from petro2seis._base.text import parse_date
 from petro2seis._grid.axes import date_text
+
+DateLike = str | float | datetime.date | np.datetime64
 
 _ROUNDING = np.timedelta64(5, "s")  # simulators stamp midnight as 23:59:59
 

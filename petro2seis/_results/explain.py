@@ -1,6 +1,5 @@
 """One cell's calculation, step by step."""
 
-import datetime
 from collections.abc import Hashable, Sequence
 from math import prod
 from typing import NamedTuple
@@ -25,15 +24,13 @@ from petro2seis._chain.record import BuildRecord, ChainStep, Message
 from petro2seis._engine import graph
 from petro2seis._engine.graph import Term
 from petro2seis._engine.program import FoundCells, Program
-from petro2seis._grid.dates import find_date
+from petro2seis._grid.dates import DateLike, find_date
 from petro2seis._results import derived
 from petro2seis._results.explanation import ExplainedValue, Explanation
 from petro2seis._results.scenario import Scenario
 from petro2seis._results.steps import INHERITED_FLAGS
 from petro2seis._results.strain import section_of
 from petro2seis._results.uncertainty import standard_error
-
-DateLike = str | float | datetime.date | np.datetime64
 
 
 def explain_cell(scenario: Scenario, cell: Sequence[int], date: DateLike | None) -> Explanation:
