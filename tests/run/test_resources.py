@@ -74,7 +74,7 @@ def test_limits(node, facts, cpus, gib):
 def test_less_memory_gives_smaller_blocks_and_fewer_processes(node):
     roomy = chunk_cells(ExecutionSection())
     node({"SLURM_MEM_PER_NODE": "2048"})
-    assert chunk_cells(ExecutionSection()) < roomy == chunk_cells(ExecutionSection(), workers=2)
+    assert chunk_cells(ExecutionSection()) < roomy == chunk_cells(ExecutionSection(workers=2))
     assert chunk_cells(ExecutionSection(memory="64 GB")) == roomy
     assert chunk_cells(ExecutionSection(chunk_cells=1000)) == 1000
     assert worker_count(ExecutionSection(scheduler="processes")) == 4

@@ -79,11 +79,8 @@ def worker_count(execution: ExecutionSection) -> int:
     return max(1, min(cpu_count(), memory // bytes_a_worker))
 
 
-def chunk_cells(
-    execution: ExecutionSection, workers: int | None = None, scheduler: str | None = None
-) -> int:
+def chunk_cells(execution: ExecutionSection) -> int:
     """Cells in a block. It is a power of two, so that like machines agree on it."""
-    execution = with_overrides(execution, scheduler, workers)
     if execution.chunk_cells:
         return execution.chunk_cells
     if execution.scheduler not in LOCAL_SCHEDULERS and not execution.memory:
