@@ -18,6 +18,9 @@ S = TypeVar("S", bound=BaseModel)
 
 DEFAULT_MINERALS = {"clay": "clay", "quartz": "rest"}
 _PATH_KEYS = {"path", "like", "file", "plugins"}
+# These are paths from the working directory only where it has such a file. A base may be a depth,
+# and a well or a survey may lie beside the configuration.
+_PERHAPS_PATH_KEYS = {"base", "well", "survey"}
 _MODEL_KEYS = {"elastic", "stress", "density", "qp", "qs", "dispersion", "mineral_mixing", "shear",
                "mixing", "brine", "oil", "gas", "compaction"}  # fmt: skip
 
@@ -126,7 +129,7 @@ def _absolute(key: str, data: Any) -> Any:
     if isinstance(data, list):
         return [_absolute(key, item) for item in data]
     is_path = isinstance(data, str) and (
-        key in _PATH_KEYS or (key == "base" and Path(data).is_file())
+        key in _PATH_KEYS or (key in _PERHAPS_PATH_KEYS and Path(data).is_file())
     )
     return str(Path(data).expanduser().absolute()) if is_path else data
 

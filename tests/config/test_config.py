@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from ruamel.yaml import YAML
 
 import petro2seis as p2s
+from petro2seis._config.document import parse_override
 from petro2seis._config.yaml_text import parse_yaml
 from tests.chain.rocks import WORKED, config, converted, row
 from tests.conftest import ROOT
@@ -234,3 +235,12 @@ def test_a_configuration_displays_as_its_yaml_with_the_overrides(tmp_path):
     assert "# Q &lt; 200" in changed._repr_html_()
     data = YAML(typ="safe").load(CLEAN)
     assert YAML(typ="safe").load(repr(p2s.load_config(data))) == data
+
+
+@pytest.mark.parametrize("name", ["well", "survey"])
+def test_a_well_that_is_set_is_sought_in_the_working_directory_first(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    key = f"cube.background.1.{name}"
+    assert parse_override(f"{key}=w.las") == (key, "w.las")  # so, from the configuration's folder
+    (tmp_path / "w.las").touch()
+    assert parse_override(f"{key}=w.las") == (key, str(tmp_path / "w.las"))
