@@ -15,6 +15,7 @@ from petro2seis._dask import in_memory_bytes
 from petro2seis._netcdf.tasks import states_at_once
 from petro2seis._results import derived
 from petro2seis._results.scenario import Scenario
+from petro2seis._results.uncertainty import perturbations
 from petro2seis._run.clusters.scheduler import BYTES_PER_PROCESS
 from petro2seis._run.job import RunJob
 from petro2seis._xarray import is_loaded
@@ -130,7 +131,7 @@ def _state_bytes(scenario: Scenario) -> int:
     if scenario.baseline_builder:
         size += 8 * len(scenario.baseline_builder.names) + 2
     if any(map(derived.is_standard_error, scenario.outputs)):
-        size += 2 * len(scenario.config.uncertainty) * (8 * values + 2)
+        size += 2 * len(perturbations(scenario.config, scenario.keys)) * (8 * values + 2)
     if scenario.config.cube and scenario.config.cube.sides == "extend":
         size += 4 * values + 2
     return size

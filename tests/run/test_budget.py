@@ -15,6 +15,7 @@ from petro2seis._cells.task import ChunkTask
 from petro2seis._netcdf import tasks
 from petro2seis._run import budget, footprint
 from petro2seis._run.clusters import scheduler
+from petro2seis._run.job import RunJob
 from tests.cube.models import CELL, corner_point_grid
 
 CHUNKS = 4  # of cells, at each date
@@ -136,6 +137,18 @@ def test_the_estimate_for_strain_grows_with_the_area(bare_process):
 
     coarse, fine = needs(1).memory, needs(0.5).memory
     assert fine - coarse > 3 * 400**2 * 32 * 20  # two maps and two spectra of each level of a slab
+
+
+def test_the_estimate_counts_the_states_behind_published_standard_errors():
+    state = {"porosity": 0.2, "clay": 0.1, "effective_pressure": 20, "water_saturation": 1}
+    config = {
+        "input": {"variables": state | {"temperature": 60, "pore_pressure": 20}},
+        "facies": {"sand": SAND | {"elastic": "han"}},
+        "output": {"variables": ["vp", "std_vp"]},
+    }
+    job = RunJob(p2s.load_config(config), 2**15, in_memory=model(4, dates=1))
+    # Vp in float64 and the flags: as they are, and with each of Han's two errors up and down.
+    assert footprint._state_bytes(job.scenario("")) == 5 * (8 + 2)
 
 
 def test_check_prints_the_memory_and_the_disk():
