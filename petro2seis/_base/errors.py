@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from importlib import import_module
+from traceback import walk_stack
 from types import ModuleType
 
 log = logging.getLogger("petro2seis")
@@ -29,7 +30,15 @@ def warn(message: str) -> None:
         with suppress(ValueError, AttributeError):  # raised anywhere but in a worker's task
             worker = distributed.get_worker()
             worker.log_event(WORKER_WARNINGS, [str(worker.get_current_task()), message])
-    warnings.warn(message, InputWarning, stacklevel=2)
+    warnings.warn(message, InputWarning, stacklevel=callers_level())
+
+
+def callers_level() -> int:
+    """The `stacklevel` at which a warning points at the line that called into the package."""
+    frames = (frame for frame, _ in walk_stack(sys._getframe(1)))
+    packages = [frame.f_globals.get("__name__", "").partition(".")[0] for frame in frames]
+    # The outermost of our frames, since those of libraries lie between ours.
+    return max(level for level, name in enumerate(packages, 1) if name == "petro2seis") + 1
 
 
 def raise_all(faults: Iterable[str], advice: str = "") -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from petro2seis._base.errors import InputError, InputWarning
+from petro2seis._base.errors import InputError, InputWarning, callers_level
 from petro2seis._base.quantities import OUTPUTS, THOMSEN
 from petro2seis._base.units import linear
 from petro2seis._base.variables import find_name
@@ -99,7 +99,7 @@ def open_cube(path: Path, options: InputOptions) -> xr.Dataset:
     except InputError as error:
         raise InputError(advice(error)) from None
     for warning in raised:
-        warnings.warn(advice(warning.message), warning.category, stacklevel=2)
+        warnings.warn(advice(warning.message), warning.category, stacklevel=callers_level())
     return cube
 
 
