@@ -64,7 +64,9 @@ def test_inspect_a_file_without_a_size(cli, data):
 @pytest.mark.parametrize("case", RUNS + WITH_POROSITY)
 def test_init_then_run_is_plausible(first_result, data, case, tmp_path):
     text, result = first_result(*case_files(data, case))
-    in_python = convert(open_grid(case_files(data, case)), tmp_path / "work" / "first.yaml")
+    options = {"grid": {"refinements": True}} if "refinements: true" in text else {}
+    grid = open_grid(case_files(data, case), **options)
+    in_python = convert(grid, tmp_path / "work" / "first.yaml")
     np.testing.assert_array_equal(in_python.vp.values, result.vp.values)
     assert len(text.splitlines()) < 75
     brine = next(line for line in text.splitlines() if "salinity" in line)
@@ -74,6 +76,8 @@ def test_init_then_run_is_plausible(first_result, data, case, tmp_path):
     assert "fluid_density" not in checks or checks["fluid_density"]["passed"]
     assert checks["clipped"]["passed"]
     facts = facts_of(data, case)
+    if options:  # the facts count the hosts, not their local cells
+        facts = {"active_cells": int(grid["active"].sum())}
     if cells := facts.get("active_cells") or facts.get("defined_cells"):
         assert int(result.vp.count()) == cells * result.sizes.get("time", 1)
     slowest = 1800 if case == "eclipse100_dualporo" else 1900  # its porosities reach 0.63
