@@ -233,10 +233,12 @@ def norne_cubes(grid):
     return cube, make_cube(grid, cells, **keys)
 
 
-def test_norne_on_parallel_pillars_gives_the_same_cube_as_shuffled_hexahedra(norne):
+def test_norne_on_parallel_pillars_gives_the_same_cube_as_shuffled_hexahedra(norne, monkeypatch):
     pillars = norne["pillars"].values.copy()
     pillars[:, :, 1] = pillars[:, :, 0] + [20, -30, 200]
     parallel = norne.assign_coords(pillars=norne["pillars"].copy(data=pillars))
+    # Norne has gaps of under a millimetre, which a mesh would close and the grid keeps.
+    monkeypatch.setattr("petro2seis._cube.sources.mesh._HAIRLINE", 0.0)
     # A mesh's lines stand 0.1 micrometres aside, which shows where a face is nearly vertical.
     assert_same_cube(*norne_cubes(parallel), rtol=1e-5)
 

@@ -19,7 +19,6 @@ Point = tuple[float, float, float]
 
 GROUP = 32
 _THINNEST = 1e-9  # m
-_HAIRLINE = 3e-7  # of the depth: what float32 leaves between cells that share no nodes
 _SLACK = 1e-9  # of a face's width
 _STEEP = 3.0  # the square of the tangent of 60 degrees
 
@@ -254,11 +253,17 @@ def cut_cells(
 
 @compiled
 def sort_passages(
-    passages: Passages, starts: np.ndarray, rows: np.ndarray, tops: np.ndarray, bases: np.ndarray
+    passages: Passages,
+    hairline: float,
+    starts: np.ndarray,
+    rows: np.ndarray,
+    tops: np.ndarray,
+    bases: np.ndarray,
 ) -> None:
     """Fill the arrays that `Intervals` describes, and `rows` with the passage behind each row.
 
-    `starts` comes as zeros, and the others with one item a passage.
+    `starts` comes as zeros, and the others with one item a passage. A gap that is a smaller share
+    of its depth than `hairline` is closed.
     """
     lines, _, ends, _ = passages
     for n in range(len(rows)):
@@ -282,6 +287,6 @@ def sort_passages(
                 rows[place], tops[place] = row, top
         end = -np.inf
         for n in range(first, stop):  # where cells overlap, the upper one holds
-            if tops[n] - end < _HAIRLINE * abs(tops[n]):
+            if tops[n] - end < hairline * abs(tops[n]):
                 tops[n] = end
             end = bases[n] = max(ends[rows[n], 1], tops[n])

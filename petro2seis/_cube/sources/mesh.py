@@ -22,6 +22,7 @@ from petro2seis._readers.mesh import checked_cells
 
 # A line in a vertical face has no depth at which it crosses it, so lines stand this far aside.
 _ASIDE = np.array([1e-7, 0.618e-7])  # m
+_HAIRLINE = 3e-7  # of the depth: what float32 leaves between cells that share no nodes
 _SAMPLE = 2048  # cells that stand for all
 _POINTS_AT_ONCE = 256
 _ACROSS_MAP = 1e5  # m
@@ -274,7 +275,7 @@ class Mesh:
             room *= 4
         starts, rows = np.zeros(lines + 1, np.int64), np.empty(count, np.int32)
         tops, bases = np.empty(count), np.empty(count)
-        sort_passages(passages, starts, rows, tops, bases)
+        sort_passages(passages, _HAIRLINE, starts, rows, tops, bases)
 
         # With its place in the low bits, one plain sort orders the cells and says where each went.
         keys = np.sort(mesh.numbers[met[:used]].astype(np.int64) << 32 | np.arange(used))
