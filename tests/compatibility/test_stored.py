@@ -33,6 +33,8 @@ USES = {
     "map.nc": ["report"],
     "cells_map.nc": ["report"],
     "synthetics_map.nc": [],
+    "mesh.nc": ["export --to vtk --date last", "map --horizon layer:1", "report"],
+    "earth.nc": ["export --to rsf --date last", "synth"],
 }
 PLOTS = {
     "cells.nc": ["", "--variable ai --layer 2 --difference", "--line j=2"],
@@ -44,6 +46,8 @@ PLOTS = {
     "map.nc": ["", "--difference"],
     "cells_map.nc": [""],
     "synthetics_map.nc": [""],
+    "mesh.nc": ["", "--difference"],
+    "earth.nc": ["--variable strain,epsilon"],
 }
 OUTPUTS = {"export": "folder", "synth": "new.nc", "map": "new.nc", "report": "new.html"}
 
