@@ -9,19 +9,22 @@ import numpy as np
 import xarray as xr
 
 from petro2seis._base.errors import InputError, require, warn
+from petro2seis._base.variables import letters
 from petro2seis._config.cube import CubeSection
 from petro2seis._cube.regional import open_cube
 from petro2seis._cube.sources.corner_point import CornerPoint
 from petro2seis._cube.sources.mesh import Mesh
 from petro2seis._cube.sources.protocol import CubeSource
 from petro2seis._cube.sources.rectilinear import Rectilinear
-from petro2seis._grid.axes import horizontal_axes, horizontal_coordinate, vertical_axis
-from petro2seis._grid.kind import geometry_of
+from petro2seis._grid.axes import Horizontal, horizontal_axes, horizontal_coordinate, vertical_axis
+from petro2seis._grid.kind import Kind, geometry_of
 from petro2seis._grid.regular import CubeGeometry, MapFrame, crs_of
+from petro2seis._readers.options import settings_read_with
 
 _SLACK = 1e-3  # of a voxel: simulators store geometry as float32
 _MOST_SAMPLES = 16
 _FIELD_WIDTH = 100.0  # m; a narrower model may be of a laboratory's sample
+_BELOW_SEA = ("tvdss", "tvdmsl", "sstvd")
 _SHALLOW = 15.0  # no reservoir lies deeper than this many km
 
 
@@ -100,6 +103,8 @@ def source_of(grid: xr.Dataset, spacing: tuple[float, float, float]) -> CubeSour
         return CornerPoint(grid)
     if geometry.is_mesh:
         return Mesh(grid)
+    if geometry.kind is Kind.well:
+        return _level_layers(grid, spacing)
     if not geometry.has_rows:
         if len(geometry.dims) == 2:
             grid = with_both_map_axes(grid)
@@ -113,9 +118,25 @@ def source_of(grid: xr.Dataset, spacing: tuple[float, float, float]) -> CubeSour
         what = f"the input is {geometry.title}, which"
     raise InputError(
         f"cube: {what} has no geometry to resample. That takes corner points (an EGRID, GRDECL or "
-        "ROFF grid), a mesh, or one-dimensional x, y and depth coordinates in a unit of length, "
-        "which input.grid can state. Add one of those, or remove the 'cube' section."
+        "ROFF grid), a mesh, a well, or one-dimensional x, y and depth coordinates in a unit of "
+        "length, which input.grid can state. Add one of those, or remove the 'cube' section."
     )
+
+
+def _level_layers(well: xr.Dataset, spacing: tuple[float, float, float]) -> Rectilinear:
+    """A 1-D earth: each row of a well is a layer with no edge, centred on x = y = 0."""
+    down = vertical_axis(well)
+    assert down
+    is_below_sea = down.name == "depth" or letters(down.name) in _BELOW_SEA
+    if not is_below_sea and "grid.shift" not in settings_read_with(well):
+        warn(
+            f"the cube takes the well's {down.name} as vertical depth below sea level. If the "
+            "well is vertical, set input.grid.shift to [0, 0, minus the rig's height]. If it is "
+            "deviated, give a log with TVDSS."
+        )
+    centre = np.zeros(1)
+    axes = xr.Dataset(coords={down.name: down.depth.variable, "x": centre, "y": centre})
+    return Rectilinear(axes, Horizontal("x", "y", centre, centre), down, spacing)
 
 
 def with_both_map_axes(section: xr.Dataset) -> xr.Dataset:

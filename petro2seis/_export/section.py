@@ -36,7 +36,8 @@ def as_line(cube: xr.Dataset, line: LineSource | None, *, square: bool = False) 
     parsed = parse_line(line)
     if isinstance(parsed, AxisLine):
         centres = cube[parsed.axis].values.astype(float)
-        return _row(cube, parsed.axis, parsed.nearest(centres, name_of(cube)))
+        index = parsed.nearest(centres, name_of(cube), cube.attrs.get("spacing", ()))
+        return _row(cube, parsed.axis, index)
     return _between_points(cube, parsed, square)
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.version import __version__
 from petro2seis._export.relaxation import SolverErrors
@@ -150,10 +151,12 @@ class Cube(Volume):
         first, second = (self.steps[axis] for axis in axes)
         # Over the whole cube, the two may not drift apart by more than a hundredth of a step.
         if abs(first - second) * max(self.shape(axes)) > 0.01 * first:
+            cut = argument("line", "X1,Y1,X2,Y2")
+            otherwise = f" Or give {cut}, which resamples the section." if "z" in axes else ""
             raise InputError(
                 f"{solver} has one step for both, but {self.source} has {number(first)} m along "
                 f"{self._own(axes[0])} and {number(second)} m along {self._own(axes[1])}. "
-                "Make them equal in cube.spacing, and run it again."
+                f"Make them equal in cube.spacing, and run it again.{otherwise}"
             )
 
     def _own(self, axis: str) -> str:

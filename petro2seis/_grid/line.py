@@ -24,10 +24,15 @@ class AxisLine(NamedTuple):
     def __str__(self) -> str:
         return f"{self.axis}={self.position:.12g}"
 
-    def nearest(self, centres: np.ndarray, source: str) -> int:
-        """The index of the nearest of `centres` along the axis. Refuses a line beyond them."""
+    def nearest(self, centres: np.ndarray, source: str, spacing: Any = ()) -> int:
+        """The index of the nearest of `centres` along the axis. Refuses a line beyond them.
+
+        `spacing` is a cube's attribute, which alone tells the width of a single voxel.
+        """
         index = int(np.abs(centres - self.position).argmin())
         half_step = np.abs(np.diff(centres)).max(initial=1.0) / 2
+        if len(centres) == 1 and self.axis in "xy" and np.size(spacing) == 3:
+            half_step = np.ravel(spacing)["xy".index(self.axis)] / 2
         if abs(centres[index] - self.position) > half_step:
             raise InputError(
                 f"the line {self} misses {source}, whose own {self.axis} runs from "

@@ -11,7 +11,7 @@ from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError, warn
 from petro2seis._cube.placement import with_both_map_axes
 from petro2seis._grid.axes import horizontal_axes
-from petro2seis._grid.kind import geometry_of
+from petro2seis._grid.kind import Kind, geometry_of
 from petro2seis._inspect.contents import extent
 from petro2seis._inspect.guesses import Guesses
 from petro2seis._inspect.lines import Line, seen_from, under
@@ -42,14 +42,16 @@ class Earth:
         self, guesses: Guesses, sea_bed: float | Path | None, wells: Sequence[GivenWell]
     ) -> None:
         grid, depth = guesses.grid, guesses.real_depth
-        self.can_have_cube = bool(depth) and has_shapes(grid)
+        self._is_well = sea_bed is not None and geometry_of(grid).kind is Kind.well
+        has_cells = self._is_well or has_shapes(grid)
+        self.can_have_cube = bool(depth) and has_cells
         self.has_cube = self.can_have_cube and (sea_bed is not None or bool(wells))
         self.water_depth = 0.0
         """What burial counts from: the shallowest point of the sea bed."""
         self.overburden_wells: list[GivenWell] = []
         """Those with logs above the model, the longest first."""
         if sea_bed is not None and not self.can_have_cube:
-            lack = "no depth that fits its pressure" if has_shapes(grid) else "no cells to cut"
+            lack = "no depth that fits its pressure" if has_cells else "no cells to cut"
             raise InputError(
                 f"{argument('water_depth')} asks for a cube, but the input has {lack}. "
                 "Leave it out."
@@ -58,7 +60,7 @@ class Earth:
             return
         self._sea_bed, self._margin, self._top = sea_bed, _MARGIN, depth.low
         grid = _on_the_map(grid)
-        spans = extent(grid)
+        spans = {} if self._is_well else extent(grid)
         self._box = np.array([spans.get(axis, [0, 0]) for axis in "xy"])
         self._voxels = Voxels(grid, self._box)
         top, deepest = self._voxels.depths or (self._top, depth.high_up_to(3 * depth.typical))
@@ -145,7 +147,10 @@ class Earth:
         if not self.has_cube:
             return
         yield from self._voxels.lines(self._base, self._margin)
-        yield Line("holes", "{facies: overburden}", "GUESS: inactive cells are shale")
+        if self._is_well:
+            yield Line("holes", "nearest", "GUESS: a gap in the logs is like the rock beside it")
+        else:
+            yield Line("holes", "{facies: overburden}", "GUESS: inactive cells are shale")
         land = "GUESS: on land, as no water depth was given" if self._sea_bed is None else ""
         yield from under("background", self._layers(config), land)
 

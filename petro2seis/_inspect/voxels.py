@@ -1,4 +1,4 @@
-"""The voxels of a first cube: for a field, for a small mesh, or for a section."""
+"""The voxels of a first cube: for a field, for a small mesh, for a section or for a well."""
 
 from collections.abc import Iterator
 from math import ceil, prod
@@ -16,6 +16,7 @@ from petro2seis._inspect.lines import Line
 
 _STEPS = (1, 2, 5, 10, 25, 50, 100, 200, 500)  # m
 _WIDTH, _HEIGHT = 25, 5  # m, of a voxel, unless the model is too large or too small for that
+_WELL_STEP = 10  # m
 _FEWEST_ACROSS = 10  # voxels, over a small model
 _ENOUGH_ACROSS = 100  # voxels; half of one at each side is then 1% of the volume
 _MOST_LINES, _VOLUME_ERROR = 16, 0.019  # along a voxel; and just within the check's limit
@@ -31,6 +32,7 @@ class Voxels:
         self._rotation, self._finest = 0.0, _WIDTH
         self.depths: list[float] = []
         """The top and base of a mesh, whose outer cells may reach far beyond their centres."""
+        self._is_well = geometry_of(grid).has_rows
         if geometry_of(grid).is_mesh:
             extent = MeshExtent(grid)
             box = extent.bounds(extent.frame)
@@ -46,6 +48,11 @@ class Voxels:
 
     def lines(self, base: int, margin: int) -> Iterator[Line]:
         """The keys that place a cube from the surface down to `base`."""
+        if self._is_well:  # equal steps suit the 2-D solvers as well as the 3-D ones
+            yield Line("spacing", [_WELL_STEP] * 3, _ADVICE)
+            yield Line("depth", f"[0, {base}]")
+            yield Line("margin", margin, "m of level layers on each side of the well")
+            return
         if self._is_section:
             yield from self._of_section(base)
             return

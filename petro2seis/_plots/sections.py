@@ -59,7 +59,7 @@ def _along_grid(ground: Ground, line: AxisLine, span: Span | None) -> View:
                 f"Give a row or a column, as in {argument('line', 'j=1')}."
             )
         positions = ground.axes.axes[across].centres
-    index = line.nearest(positions, ground.name)
+    index = line.nearest(positions, ground.name, ground.state.attrs.get("spacing", ()))
     window[across] = slice(index, index + 1)
     if ground.cells:
         active = ground.state.coords.variables.get("active", ground.cells.centres["depth"])

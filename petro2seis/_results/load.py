@@ -86,6 +86,8 @@ def _weighed_columns(plan: CubePlan, deepest: float) -> CubeGeometry:
 def _positions(inputs: Inputs, is_top: xr.Variable, down: str) -> tuple[xr.Variable, xr.Variable]:
     """The map position of each column's top. A section lies at 0 on the axis that it lacks."""
     grid = inputs.baseline
+    if inputs.geometry.has_rows:  # a well's level layers are centred on 0
+        return xr.Variable((), 0.0), xr.Variable((), 0.0)
     if inputs.geometry.has_centres:
         count = is_top.sum(down).clip(1)
         east, north = (grid.variables[axis].where(is_top, 0.0).sum(down) / count for axis in "xy")

@@ -131,7 +131,7 @@ def test_a_short_log_of_hard_cap_rock_does_not_set_the_whole_overburden():
         ("CASE.DATA --water-depth -5", "neither a file nor a depth"),
         ("CASE.DATA --water-depth absent.irap", "neither a file nor a depth"),
         ("CASE.DATA --water-depth far.xyz", "does not cover the model"),
-        ("deep.csv --water-depth 100", "has no cells to cut"),
+        ("cores.csv --water-depth 100", "has no cells to cut"),
         ("CASE.DATA --well deep.csv", "0 rows with Vp and porosity in the model"),
         ("CASE.DATA --well bare.csv", "bare.csv has no Vp"),
         ("CASE.DATA --well deep.csv -o deep.csv --overwrite", "input"),
@@ -140,6 +140,7 @@ def test_a_short_log_of_hard_cap_rock_does_not_set_the_whole_overburden():
 def test_what_cannot_be_used_is_refused(cli, save, options, cause):
     save("far.xyz", "9000 9000 100\n9100 9000 100\n9000 9100 100\n9100 9100 100\n")
     save("deep.csv", "TVDSS,PHIT,VP\n5000,0.2,4000\n5001,0.2,4000\n")
+    save("cores.csv", "TVDSS,PHIT\n2000,0.2\n2100,0.2\n2050,0.2\n")
     save("bare.csv", "TVDSS,RHOB\n2000,2.3\n2001,2.3\n")
     outcome = cli("init", *options.split())
     assert outcome.status == 2 and cause in outcome.err
