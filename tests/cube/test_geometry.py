@@ -91,7 +91,7 @@ def test_a_bad_cube_is_refused(keys, message):
 
 
 def test_an_input_without_geometry_is_refused():
-    for grid in (CELLS, xr.Dataset(coords={"depth": [1.0, 2.0]})):
+    for grid in (CELLS, xr.Dataset(coords={"depth": [1.0, 3.0, 2.0]})):
         with pytest.raises(InputError, match="no geometry"):
             make_plan(grid, spacing=[1, 1, 1])
 
