@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise, product
 from math import ceil, prod
 from operator import getitem
@@ -88,7 +88,10 @@ def lazy_array(
     Arrays for which `digest` gives the same have the same values. It is for `known_equal`.
     """
     name = f"read-{uuid4().hex}"
-    sizes = normalize_chunks(chunks, tuple(shape), dtype=dtype)
+    if isinstance(chunks, tuple) and all(isinstance(size, int) for size in chunks):
+        sizes = chunk_sizes(chunks, shape)
+    else:
+        sizes = normalize_chunks(chunks, tuple(shape), dtype=dtype)
     reads = _Reads(name, _Source(read, np.dtype(dtype)), sizes, digest)
     graph = HighLevelGraph({name: reads}, {name: set()})
     return da.Array(graph, name, sizes, meta=np.empty((0,) * len(shape), dtype))
@@ -227,7 +230,12 @@ def empty_like(array: da.Array) -> np.ndarray:
 
 def chunk_sizes(block: Sequence[int], shape: Sequence[int]) -> tuple[tuple[int, ...], ...]:
     """The length of every chunk along each axis, for blocks of this shape."""
-    return normalize_chunks(tuple(block), tuple(shape))
+    return _chunk_sizes(tuple(block), tuple(shape))
+
+
+@lru_cache(maxsize=16)  # the many arrays of a file have few shapes
+def _chunk_sizes(block: tuple[int, ...], shape: tuple[int, ...]) -> tuple[tuple[int, ...], ...]:
+    return normalize_chunks(block, shape)
 
 
 def _scheduler() -> Any:

@@ -177,7 +177,8 @@ class ChainBuilder:
 
     def _check_dates(self) -> None:
         """Every array that is read must exist at the dates at which it is read."""
-        for is_baseline, grid in ((False, self.inputs.grid), (True, self.inputs.baseline)):
+        for is_baseline in sorted({field.baseline for field in self.fields}):
+            grid = self.inputs.baseline if is_baseline else self.inputs.grid
             names = [field.name for field in self.fields if field.baseline == is_baseline]
             try:
                 check_dates(grid, [name for name in names if name in grid.variables])

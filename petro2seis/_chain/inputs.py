@@ -84,9 +84,11 @@ class Inputs:
         self.is_background = around is not None
         # Several dates make a history, which sweeps and fluids describe from its start.
         self.has_history: bool = around.has_history if around else grid.sizes.get(self.time, 1) > 1
-        self.whole = self.grid = self.baseline = grid
+        self.whole = self.grid = grid
+        self._baseline_step = 0
         self._arrays: dict[InputField, xr.Variable] = {}  # positions and simulator's densities
         self._dated: dict[str, Callable[[xr.Dataset], Any]] = {}  # how those with dates are made
+        self._standard_names: dict[str, str | None] = {}  # as far as they were looked for
         self._oil_is_brine = config.input.phases.oil == "brine"
         if self.time is None:
             self._refuse_dates(config)
@@ -118,10 +120,15 @@ class Inputs:
                 self.notes.append(f"{date_text(times[step])} stands for {date}")
             return step
 
-        self.baseline = _at_steps(self.whole, time, [step_of(wanted.baseline, "baseline")])
+        self._baseline_step = step_of(wanted.baseline, "baseline")
         if wanted.dates:
             picked = {step_of(date, "dates", str(n)) for n, date in enumerate(wanted.dates)}
             self.grid = _at_steps(self.whole, time, sorted(picked))
+
+    @cached_property
+    def baseline(self) -> xr.Dataset:
+        """Cutting every array to one date takes time, and many runs never look at this one."""
+        return _at_steps(self.whole, self.time, [self._baseline_step]) if self.time else self.whole
 
     @property
     def dates(self) -> list[str]:
@@ -131,12 +138,14 @@ class Inputs:
     @property
     def baseline_date(self) -> str | None:
         """As text; None for a grid without dates."""
-        return date_text(self.baseline[self.time].values[0]) if self.time else None
+        return date_text(self.whole[self.time].values[self._baseline_step]) if self.time else None
 
     @cached_property
     def geometry(self) -> Geometry:
         """The kind of grid, at the baseline if its cells move."""
-        return geometry_of(self.baseline)
+        geometry = geometry_of(self.whole)
+        # Only for rows does the kind depend on values.
+        return geometry_of(self.baseline) if geometry.has_rows else geometry
 
     @cached_property
     def vertical(self) -> Vertical | None:
@@ -195,7 +204,10 @@ class Inputs:
 
     def find_standard(self, variable: str) -> str | None:
         """The array that holds a standard variable. Depths come from the geometry if it has any."""
-        name = find_standard(variable, self.grid.variables, self.where_to_define)
+        if variable not in self._standard_names:
+            found = find_standard(variable, self.grid.variables, self.where_to_define)
+            self._standard_names[variable] = found
+        name = self._standard_names[variable]
         if variable != "depth" or (name and self.geometry.has_corners):
             return name
         return DEPTH if self.vertical else name

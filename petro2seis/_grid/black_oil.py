@@ -40,13 +40,16 @@ class Branch(NamedTuple):
         along, shrinkage = np.array(self.along)[order], np.array(self.shrinkage)[order]
         if len(along) == 1:
             return np.full(position.shape, shrinkage[0])
+        if len(along) == 2:  # no row has to be looked up
+            share = (position - along[0]) / (along[1] - along[0])
+            return np.asarray(shrinkage[0] + share * (shrinkage[1] - shrinkage[0]))
         row, share = _bracket(along, position)
         return np.asarray(shrinkage[row] + share * np.diff(shrinkage)[row])
 
 
 def _bracket(nodes: np.ndarray, position: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The interval that holds or is nearest each position, and the share of the way across it."""
-    interval = np.clip(np.searchsorted(nodes, position) - 1, 0, len(nodes) - 2)
+    interval = nodes[1:-1].searchsorted(position)
     return interval, (position - nodes[interval]) / np.diff(nodes)[interval]
 
 
@@ -59,8 +62,8 @@ def _between(
     """
     interval, shares = _bracket(np.array([branch.node for branch in branches]), node)
     shrinkage = np.empty(node.shape)
-    for n in np.unique(interval):
-        cells, below, above = interval == n, branches[n], branches[n + 1]
+    for n in np.flatnonzero(np.bincount(interval)):
+        cells, below, above = np.flatnonzero(interval == n), branches[n], branches[n + 1]
         share, here = shares[cells], position[cells]
         shift: np.ndarray | float = above.along[0] - below.along[0]
         if closes_at_zero:
@@ -138,7 +141,9 @@ class PhaseTables:
         pressure = given["PRESSURE"]
         ratio = given.get(RATIOS.get(self.phase, ""), np.zeros(pressure.shape))
         density = np.full(pressure.shape, np.nan)
+        known = np.isfinite(pressure + ratio)
         for number, region in enumerate(self.regions, 1):
-            cells = (given.get("PVTNUM", 1) == number) & np.isfinite(pressure + ratio)
-            density[cells] = region.density(self.phase, pressure[cells], ratio[cells])
+            cells = (given.get("PVTNUM", 1) == number) & known
+            if cells.any():
+                density[cells] = region.density(self.phase, pressure[cells], ratio[cells])
         return density

@@ -34,7 +34,7 @@ def _scale(grid: xr.Dataset, name: str, unit: str, dates: Collection[str]) -> fl
 
 def _from_tables(tables: PhaseTables, scales: list[float], *blocks: np.ndarray) -> np.ndarray:
     pairs = zip(blocks, scales, strict=True)
-    return tables.density(*(block.astype(float) * scale for block, scale in pairs))
+    return tables.density(*(np.multiply(block, scale, dtype=float) for block, scale in pairs))
 
 
 def simulated_density(grid: xr.Dataset, phase: str, dates: Collection[str] = ()) -> xr.Variable:

@@ -5,6 +5,7 @@ table is stored column by column.
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 from math import prod
 
 import numpy as np
@@ -93,14 +94,14 @@ def _branches(
 ) -> list[Branch]:
     """The rows in use, with each of the three arrays times its factor."""
     branches = []
-    for node, positions, values in zip(nodes, along, shrinkage, strict=True):
-        used = (abs(positions) < _UNUSED) & (abs(values) < _UNUSED)
-        if abs(node) < _UNUSED and used.any():
-            positions, values = positions[used] * factors[1], values[used] * factors[2]
-            steps = np.diff(positions)
-            if (values <= 0).any() or not ((steps > 0).all() or (steps < 0).all()):
-                raise _NoTable
-            branches.append(Branch(float(node * factors[0]), positions.tolist(), values.tolist()))
+    used = (abs(along) < _UNUSED) & (abs(shrinkage) < _UNUSED)
+    for n in np.flatnonzero((abs(nodes) < _UNUSED) & used.any(axis=1)):
+        positions = (along[n][used[n]] * factors[1]).tolist()
+        values = (shrinkage[n][used[n]] * factors[2]).tolist()
+        steps = [later - earlier for earlier, later in pairwise(positions)]
+        if min(values) <= 0 or (steps and min(steps) <= 0 <= max(steps)):
+            raise _NoTable
+        branches.append(Branch(float(nodes[n] * factors[0]), positions, values))
     if not branches or (np.diff([branch.node for branch in branches]) <= 0).any():
         raise _NoTable
     return [_extended(branch, branches[n + 1 :]) for n, branch in enumerate(branches)]
