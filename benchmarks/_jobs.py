@@ -63,6 +63,9 @@ RANGES = {
     "temperature": (60, 100, "degC"),
 }
 
+# Commands store their bytecode, as after pip. Slow starts would flatter the ratios.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
 
 class Cost(NamedTuple):
     seconds: float
@@ -137,10 +140,7 @@ def processor_ratios(cases: dict[str, list[str]], repeats: int) -> None:
         user = after.children_user - before.children_user
         return user + after.children_system - before.children_system
 
-    # Without stored bytecode every start is slow, which would flatter the ratios.
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    os.environ.setdefault("PYTHONPYCACHEPREFIX", str(Path("bytecode").absolute()))
-    seconds(next(iter(cases.values())))  # fills that and the compile cache
+    seconds(next(iter(cases.values())))  # fills the caches
     rounds = [[seconds(arguments) for arguments in cases.values()] for _ in range(repeats)]
     medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
     for name, median in zip(cases, medians, strict=True):

@@ -6,7 +6,6 @@ For 50 million cells, add `--shape 500 400 250 --repeats 1`. That needs 15 GB of
 import argparse
 import contextlib
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -94,9 +93,6 @@ parser.add_argument("--budget", action="store_true", help="hold peaks against ch
 options = parser.parse_args()
 
 with tempfile.TemporaryDirectory(dir=options.folder) as folder, contextlib.chdir(folder):
-    # As after an installation, the libraries are loaded from bytecode.
-    if os.environ.pop("PYTHONDONTWRITEBYTECODE", None):
-        os.environ.setdefault("PYTHONPYCACHEPREFIX", os.path.abspath("bytecode"))
     make_field(25, 20, 10, 2)
     measure(run({"cube.spacing": [250, 250, 20]}))  # compiles
     make_field(*options.shape, options.dates)

@@ -32,9 +32,6 @@ def bare() -> Cost:
 with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
     Path("recipe.yaml").write_text(NORNE_RECIPE)
     os.environ["PETRO2SEIS_CACHE"] = str(Path("cache").absolute())
-    # Every module gets its bytecode, as after pip. Without it the bare imports would be slower.
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    os.environ.setdefault("PYTHONPYCACHEPREFIX", str(Path("bytecode").absolute()))
     bare(), later()
     cases = {"first run": first, "bare imports": bare, "later run": later}
     cold, imports, warm = (cost.seconds for cost in side_by_side(cases, options.repeats))

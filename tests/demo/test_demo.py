@@ -106,7 +106,8 @@ def test_the_picture_is_drawn(files):
 
 
 def test_the_function_names_its_files_and_its_keyword(files, folder):
-    assert sorted([*files, folder / ".gitignore"]) == sorted(folder.iterdir())
+    later = [files.egrid, files.init, files.restart, files.crest_well, files.crest_survey]
+    assert sorted([*files, *later, folder / ".gitignore"]) == sorted(folder.iterdir())
     assert (folder / ".gitignore").read_text() == "*\n"
     assert [path.suffix for path in files[:6]] == [".nc", ".yaml", ".nc", ".png", ".html", ".csv"]
     with pytest.raises(p2s.InputError, match="overwrite=True"):
