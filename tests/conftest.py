@@ -14,7 +14,7 @@ from tests import other_systems
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 
-pytest_plugins = ["pytester", "tests.packages"]
+pytest_plugins = ["pytester", "tests.packages", "tests.slow"]
 
 ROOT = Path(__file__).parent.parent
 

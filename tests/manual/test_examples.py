@@ -32,14 +32,7 @@ def folder(tmp_path_factory):
     return path
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(name, marks=[pytest.mark.slow] if name == "to_devito" else [])
-        for name in FUNCTIONS
-        if name != "demo"
-    ],
-)
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name != "demo"])
 def test_the_example_of_a_function(name, folder, monkeypatch, own_registry):
     if name == "to_devito":
         pytest.importorskip("devito")
@@ -52,7 +45,6 @@ def test_the_example_of_a_model_gives_numbers(model):
     assert np.isfinite(run_doctest(model.title, model.__doc__)["result"]).all()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", COMMANDS)
 def test_the_example_of_a_command(name, folder, cli, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path if name == "demo" else folder)
