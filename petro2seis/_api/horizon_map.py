@@ -22,7 +22,13 @@ from petro2seis._base.target import check_target
 from petro2seis._export.maps import MapFormat, format_of, write_maps
 from petro2seis._grid.dates import DateLike
 from petro2seis._grid.states import pick_angle, pick_scenario
-from petro2seis._seismic.attributes import BETWEEN_DATES, attribute_maps, attribute_names
+from petro2seis._run.result_budget import model_bytes, within_budget
+from petro2seis._seismic.attributes import (
+    BETWEEN_DATES,
+    attribute_maps,
+    attribute_names,
+    maps_bytes,
+)
 from petro2seis._seismic.horizons import (
     ArrayHorizon,
     FileHorizon,
@@ -132,11 +138,11 @@ def horizon_map(
     _warn_of_idle_arguments([upper, lower], grid, z)
 
     is_observed = is_survey(result)
-    with ExitStack() as files:
+    with ExitStack() as stack:
         if is_observed:
             mapped = open_surveys(result, baseline)
         else:
-            mapped = files.enter_context(as_result(result))
+            mapped = stack.enter_context(as_result(result))
         in_time = "twt" in mapped.dims
         attributes = _attributes(attribute, in_time, has_trace=position is not None)
         above, below = _offsets(window, shift, in_time, has_base=lower is not None)
@@ -145,7 +151,7 @@ def horizon_map(
             output = _checked_output(Path(output), overwrite, attributes, sources)
         if is_observed:
             _check_surveys(baseline, date, difference or bool(BETWEEN_DATES & set(attributes)))
-        velocities = None if cube is None else files.enter_context(as_result(cube))
+        velocities = None if cube is None else stack.enter_context(as_result(cube))
         if is_observed and velocities is not None:
             velocities = pick_scenario(velocities, scenario)
         elif scenario is not None:
@@ -158,6 +164,8 @@ def horizon_map(
 
         samples = ColumnSamples(mapped)
         horizons = Horizons(samples, velocities, grid, z)
+        held = model_bytes(horizons.model(upper, lower), mapped) + maps_bytes(samples, attributes)
+        stack.enter_context(within_budget(mapped, "map", held))
         top, bottom = horizons.pair(upper, lower)
         maps = attribute_maps(
             HorizonWindow(samples, variable, top + above, bottom + below, baseline_date),

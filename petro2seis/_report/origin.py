@@ -22,6 +22,7 @@ from petro2seis._cells.lazy import layout_of
 from petro2seis._config.config import Config, read_config
 from petro2seis._config.document import Document, Reader
 from petro2seis._config.scenarios import Overrides, read_scenarios
+from petro2seis._cube import intervals
 from petro2seis._grid.corner_point import CELL_DIMS
 from petro2seis._grid.kind import geometry_of
 from petro2seis._plots.shape import Shape, shape_of
@@ -31,6 +32,7 @@ from petro2seis._report.subject import StateIndex, Subject
 from petro2seis._results.provenance import file_facts, fingerprint
 from petro2seis._results.scenario import Scenario
 from petro2seis._run.check import scan_cells
+from petro2seis._run.result_budget import model_bytes
 
 _ANY_ROCK = {"elastic": {"model": "constant", "vp": 2000, "vs": 1000}, "density": 2000}
 _SORTING_KEYS = ("input", "frequency", "out_of_range", "fluids", "cube")
@@ -38,6 +40,7 @@ _SELECTS = re.compile(r"input.*|facies(\.[^.]+)?|.*\.(where|codes)")
 # Up to this many cells, over all dates, are converted again to say why they were flagged.
 _MOST_SURVEYED = 30_000_000
 _CHUNK_CELLS = 2**18  # so that a report needs no more memory than its run did
+_SORTED_CELL, _CROSSING = 8, 24  # bytes: for its facies and flags, and where a line cuts it
 
 
 class InputFile(NamedTuple):
@@ -86,10 +89,10 @@ class Origin:
 
     @cached_property
     def _sorting(self) -> Config:
-        """The stored rules for selecting cells; a facies' code is its position among them."""
+        """The stored rules for selecting cells; a facies' code is its place among them, from 1."""
         data = {key: self._keys[key] for key in _SORTING_KEYS if key in self._keys}
         data |= {"facies": {}, "output": {"variables": ["facies"]}}
-        for n, (name, recipe) in enumerate(self._keys["facies"].items()):
+        for n, (name, recipe) in enumerate(self._keys["facies"].items(), start=1):
             rules = {k: v for k, v in recipe.items() if k.lower() in ("codes", "where")}
             data["facies"][name] = rules | _ANY_ROCK | {"variables": {"facies": n}}
         if "cube" in data:
@@ -113,6 +116,19 @@ class Origin:
             paths = [path for path in listed if str(path) not in beside]
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             return read_grid(paths, options, _CHUNK_CELLS)
+
+    @property
+    def nbytes(self) -> int:
+        """The most that is held of the model, while a cube's facies are worked out again."""
+        try:
+            grid = self.grid
+        except InputError:
+            return model_bytes(None, self.result)
+        size = model_bytes(grid, self.result)
+        if self._sorting.cube:
+            cells = prod(grid.sizes[dim] for dim in geometry_of(grid).dims)
+            size += _SORTED_CELL * cells + min(_CROSSING * cells, intervals.MEMORY)
+        return size
 
     @property
     def is_from_run(self) -> bool:
@@ -143,15 +159,15 @@ class Origin:
         return FaciesCodes(shown, names, "Facies are the codes stored in the file.")
 
     def _recipes(self) -> FaciesCodes:
-        names = {float(n): str(name) for n, name in enumerate(self._keys["facies"])}
+        names = {float(n): str(name) for n, name in enumerate(self._keys["facies"], start=1)}
         if len(selecting := self._sorting.selecting) == 1 and not self._sorting.cube:
-            code = float(list(self._sorting.facies).index(selecting[0].name))
+            code = float(list(self._sorting.facies).index(selecting[0].name) + 1)
             return FaciesCodes(xr.Variable((), code), names, "")
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             scenario = Scenario(self.grid, self._sorting, _CHUNK_CELLS)
             time = scenario.inputs.time
             date = self._position_in(scenario.inputs.grid[time]) if time else 0
-            again = scenario.state_to_browse(date)
+            again = scenario.facies_to_browse(date)
         if not self._has_cells_of(again):
             raise InputError("the result no longer has the cells of its input")
         first = Path(self.grid.attrs["source_files"].splitlines()[0])

@@ -18,7 +18,9 @@ from petro2seis._report.subject import Subject
 from petro2seis._report.summary import checks, configuration, summary
 from petro2seis._report.ties import well_ties
 from petro2seis._report.views import Views
+from petro2seis._run.result_budget import within_budget
 
+_DRAWING = 100 * 10**6  # bytes, for matplotlib, the maps and the page
 _RULES: dict[Rule, str] = {
     "pure": "",
     "touched": "No voxel lies wholly in the reservoir, so all that touch it count as reservoir.",
@@ -32,8 +34,9 @@ def page_of(
     """The whole report. `through` is the map point where its sections cross."""
     title = str(subject.result.attrs.get("title") or "Seismic properties")
     page = Page(title, _subtitle(subject))
-    with house_style():
-        _fill(page, subject, through, ties)
+    origin = Origin(subject)
+    with within_budget(subject.result, "report", _DRAWING + origin.nbytes), house_style():
+        _fill(page, origin, through, ties)
     return page
 
 
@@ -44,10 +47,12 @@ def _subtitle(subject: Subject) -> str:
 
 
 def _fill(
-    page: Page, subject: Subject, through: tuple[float, float] | None, ties: Sequence[xr.Dataset]
+    page: Page, origin: Origin, through: tuple[float, float] | None, ties: Sequence[xr.Dataset]
 ) -> None:
-    origin, contents = Origin(subject), contents_of(subject)
+    subject = origin.subject
+    contents = contents_of(subject)
     scan, views = scan_of(subject, origin, contents), None
+    scan.release_codes()
     if not subject.shape.is_log:
         views = Views(Space(scan, origin, next(iter(contents.changes), None), through))
     checks(page, subject)

@@ -7,6 +7,7 @@ from math import ceil
 from typing import Literal
 
 import numpy as np
+import xarray as xr
 
 from petro2seis._base.flags import Flag
 from petro2seis._plots.mesh_space import MeshSpace
@@ -72,6 +73,11 @@ class Scan:
             self._add_values(window, read)
         self.groups = dict(sorted(self.groups.items()))
         return self
+
+    def release_codes(self) -> None:
+        """Unless the rule needs them. Those of a cube hold the model's cells and geometry."""
+        if self.facies and self.rule != "touched":
+            self.facies = self.facies._replace(codes=xr.Variable((), np.nan))
 
     @property
     def count(self) -> int:

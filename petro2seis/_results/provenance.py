@@ -55,6 +55,8 @@ def attributes(config: Config, files: list[Path]) -> dict[str, Any]:
         for path, (size, modified) in facts.items()
     ]
     now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    # A float, since classic NetCDF has no integer for more than 2 GB.
+    budget = {"memory_budget": float(config.execution.memory)} if config.execution.memory else {}
     return {
         "Conventions": "CF-1.11",
         "title": "Seismic properties" + (f" of {files[0].name}" if files else ""),
@@ -65,6 +67,7 @@ def attributes(config: Config, files: list[Path]) -> dict[str, Any]:
         "config": resolved_text(config),
         "source_files": "\n".join(map(str, files)),
         "input_files": json.dumps(listed),
+        **budget,
     }
 
 

@@ -139,17 +139,19 @@ class Scenario:
         state = apply_steps(self._state_steps(builder), cells.dataset)
         return CountedDataset(state, cells.block_counts)
 
-    def state_to_browse(self, date: int) -> xr.Dataset:
-        """The lazy state at one of the chosen dates, to be read a window at a time.
+    def facies_to_browse(self, date: int) -> xr.Dataset:
+        """The lazy `facies` at one of the chosen dates, to be read a window at a time.
 
-        Every block of a cube needs whole chunks of cells, so those are converted now and kept.
+        Every block of a cube needs whole chunks of cells, so their codes are worked out and kept.
+        They must be positive, as they stand in for the rock too, which only marks a cell as filled.
         """
         raise_all(self.faults())
         cells = self.cells(self.builder).dataset
         cells = cells.isel({self.inputs.time: date}, missing_dims="ignore")
         if self.plan:
-            cells = cells.reset_coords(drop=True).persist(scheduler=THIS_THREAD)
-        return apply_steps(self._state_steps(self.builder), cells)
+            kept = cells[["facies", "flags"]].reset_coords(drop=True).persist(scheduler=THIS_THREAD)
+            cells = kept.assign({name: kept["facies"] for name in cells if name not in kept})
+        return apply_steps(self._state_steps(self.builder), cells)[["facies"]]
 
     def first_state_in(self, plan: CubePlan, outputs: list[str]) -> xr.Dataset:
         """Some outputs at the first date, lazy and in another cube. No cell stops them."""

@@ -4,9 +4,12 @@ The bytes for each cell, interval and column are those of the arrays that tasks 
 for what the allocator keeps. `benchmarks/field.py --budget` holds the sum against measured peaks.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod
+
+import xarray as xr
 
 from petro2seis._cube import intervals
 from petro2seis._cube.plan import CubePlan, block_shape
@@ -65,9 +68,7 @@ class Footprint:
     def _resident(self) -> int:
         """What stays for the whole run: input that was parsed at once, geometry and intervals."""
         grids = {id(each.grid): each.grid for each in self._scenarios}
-        variables = [each for grid in grids.values() for each in grid.variables.values()]
-        size = sum(each.nbytes for each in variables if is_loaded(each))
-        size += in_memory_bytes(each.data for each in variables if each.chunks)
+        size = resident_bytes(grids.values())
         for plan in self._plans:
             size += plan.source.nbytes + min(_interval_bytes(plan), intervals.MEMORY)
             size += _SIDE_MAPS * plan.structure.depths[..., 0].size if plan.structure else 0
@@ -108,6 +109,13 @@ class Footprint:
         if scenario.strain_plan:
             needs.append(scenario.strain_plan.slab_bytes)
         return max(needs)
+
+
+def resident_bytes(grids: Iterable[xr.Dataset]) -> int:
+    """Of their arrays that were parsed at once, or given in memory."""
+    variables = [each for grid in grids for each in grid.variables.values()]
+    size = sum(each.nbytes for each in variables if is_loaded(each))
+    return size + in_memory_bytes(each.data for each in variables if each.chunks)
 
 
 def _cell_count(scenario: Scenario) -> int:

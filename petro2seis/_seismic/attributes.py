@@ -1,6 +1,7 @@
 """Maps of attributes, each taken within a window of every column."""
 
 from collections.abc import Iterable, Sequence
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,8 @@ BETWEEN_DATES = {"nrms", "detectability"}
 WINDOW_VARIABLES = ("coverage", "window_top", "window_base", "crs")
 """What a Dataset of maps holds besides its attributes."""
 _ALIASES = {"minimum": "min", "maximum": "max"}
+# Bytes: for a column's window and position, a value of a map, and the median thickness of samples.
+_A_COLUMN, _A_VALUE, _A_SAMPLE = 160, 12, 32
 
 
 def attribute_names(texts: Iterable[str]) -> list[str]:
@@ -41,6 +44,17 @@ def attribute_names(texts: Iterable[str]) -> list[str]:
         if name not in _TITLES:
             raise InputError(f"there is no attribute '{name}'. {suggest(name, _TITLES)}")
     return names
+
+
+def maps_bytes(samples: ColumnSamples, attributes: Sequence[str]) -> int:
+    """The most that `attribute_maps` holds at once, its tiles aside."""
+    sizes = samples.data.sizes
+    columns = prod(sizes[dim] for dim in samples.lateral)
+    states = prod(sizes.get(dim, 1) for dim in (*STATES, "angle"))
+    size = columns * (_A_COLUMN + states * (len(attributes) + 1) * _A_VALUE)
+    if "correlation" in attributes:
+        size += _A_SAMPLE * samples.placing["sample_thickness"].size
+    return size
 
 
 def attribute_maps(

@@ -121,6 +121,12 @@ class Horizons:
         times = self._in_time(self.cube, xr.concat(xr.broadcast(upper, lower), "end"))
         return times.isel(end=0), times.isel(end=1)
 
+    def model(self, top: Horizon, base: Horizon | None) -> xr.Dataset | None:
+        """The reservoir model that `pair` will find layers in, if it needs one."""
+        if self.cube is not None and self.samples.is_observed:
+            return self._in_cube.model(top, base)
+        return self._layers.model if LayerHorizon in (type(top), type(base)) else None
+
     def describe(self, horizon: Horizon, offset: float) -> str:
         """One end of a window in words, such as 'top.irap + 20 m'."""
         text = horizon.name
@@ -135,6 +141,11 @@ class Horizons:
     def _unit(self) -> str:
         """Of the horizons as they are given."""
         return "ms" if self.samples.in_time and self.cube is None else "m"
+
+    @cached_property
+    def _in_cube(self) -> "Horizons":
+        assert self.cube is not None
+        return Horizons(ColumnSamples(self.cube), None, self.grid, self.z)
 
     @cached_property
     def _layers(self) -> ModelLayers:
@@ -205,7 +216,7 @@ class Horizons:
         self, cube: xr.Dataset, top: Horizon, base: Horizon | None
     ) -> tuple[xr.DataArray, xr.DataArray]:
         """The times in the cube's own columns, as synthetics get them, at the survey's traces."""
-        depths = Horizons(ColumnSamples(cube), None, self.grid, self.z).pair(top, base)
+        depths = self._in_cube.pair(top, base)
         columns = TraceColumns(cube, ["vp"], None, argument("cube"))
         times = columns.times_at(xr.concat(xr.broadcast(*depths), "end")) + time_to_top(cube)
         times = times.reset_coords(drop=True).transpose("end", ...)

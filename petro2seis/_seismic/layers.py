@@ -18,10 +18,11 @@ from petro2seis._grid.mesh import CELL
 from petro2seis._grid.regular import CubeGeometry
 from petro2seis._grid.result import name_of
 from petro2seis._grid.upright import upright
-from petro2seis._readers.open import open_grid
+from petro2seis._readers.open import as_paths, checked_options, open_grid, read_grid
 from petro2seis._seismic.samples import ColumnSamples
 
-_COLUMNS_AT_ONCE = 2**14
+_CROSSINGS_AT_ONCE = 2**19  # of a line and a cell
+_CHUNK_CELLS = 2**18  # each has eight depths to read
 _READ_OPTIONS = ("grid", "missing_value", "decimal", "segy")
 
 
@@ -37,18 +38,18 @@ class ModelLayers:
         self._samples = samples
         result = samples.result if cube is None else cube
         if grid is None:
-            self._model = _model_behind(result)
+            self.model = _model_behind(result)
         elif geometry_of(result).has_centres or geometry_of(result).is_mesh:
             raise InputError(
                 f"{name_of(result)} has its own layers, so leave {argument('grid')} out"
             )
         else:
-            self._model = open_as_run(grid, result)
+            self.model = open_as_run(grid, result)
         self._name = "the model" if isinstance(grid, xr.Dataset | None) else str(grid)
 
     def span(self, first: int, last: int) -> tuple[xr.DataArray, xr.DataArray]:
         """The top and base of the active cells in these layers, which count from 1."""
-        model = self._model
+        model = self.model
         if geometry_of(model).is_mesh:
             return self._in_mesh(first, last)
         if model is not self._samples.result:
@@ -58,14 +59,12 @@ class ModelLayers:
             if geometry_of(model).has_centres:
                 raise InputError(f"{self._name} has no corner points to find layers by")
         layered = ColumnSamples(model)
-        dim = layered.dim
-        _check_layer(last, layered.data.sizes[dim])
-        rows = {dim: slice(first - 1, last)}
-        return layered.tops.isel(rows).min(dim), layered.bases.isel(rows).max(dim)
+        _check_layer(last, layered.data.sizes[layered.dim])
+        return layered.span(slice(first - 1, last))
 
     def _in_mesh(self, first: int, last: int) -> tuple[xr.DataArray, xr.DataArray]:
         """A mesh that came from no IJK grid is one layer, as for a cube's background."""
-        model = self._model
+        model = self.model
         layers = model["k"].values if "k" in model.coords else np.ones(model.sizes[CELL], int)
         _check_layer(last, layers.max())
         columns = self._samples.mesh or MeshMap(model, _columns_of(self._samples))
@@ -83,7 +82,10 @@ def _stored_section(result: xr.Dataset, name: str) -> dict[str, Any]:
 def open_as_run(grid: AnyPath | xr.Dataset, result: xr.Dataset) -> xr.Dataset:
     """A result's model, read with the options of its run, so that it lies where it lay then."""
     section = _stored_section(result, "input")
-    return open_grid(grid, **{key: section[key] for key in _READ_OPTIONS if key in section})
+    options = {key: section[key] for key in _READ_OPTIONS if key in section}
+    if isinstance(grid, xr.Dataset):
+        return open_grid(grid, **options)
+    return read_grid(as_paths(grid), checked_options(options), _CHUNK_CELLS)
 
 
 def _model_behind(result: xr.Dataset) -> xr.Dataset:
@@ -131,7 +133,7 @@ def _cut(
     cells = CornerPoint(grid).extruded(geometry)
     nx, ny, _ = geometry.shape
     top, base = np.full((2, ny * nx), np.nan)
-    step = max(1, _COLUMNS_AT_ONCE // nx)
+    step = max(1, _CROSSINGS_AT_ONCE // (nx * grid.sizes["k"]))
     for row in range(0, ny, step):
         intervals = cells.intersect(geometry, Tile(range(row, min(row + step, ny)), range(nx)))
         per_column = np.diff(intervals.starts)

@@ -8,7 +8,8 @@ import xarray as xr
 from petro2seis._base.version import FORMAT_VERSION, __version__
 from petro2seis._grid.result import files_behind, name_of
 
-_INHERITED = ("frequency", "rotation", "origin_x", "origin_y", "rotation_comment", "crs_wkt")
+_INHERITED = ("frequency", "rotation", "origin_x", "origin_y", "rotation_comment", "crs_wkt",
+              "memory_budget")  # fmt: skip
 
 
 def in_tiles(

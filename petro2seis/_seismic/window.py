@@ -11,11 +11,11 @@ import xarray as xr
 from petro2seis._base.caller import argument, command
 from petro2seis._base.errors import InputError, warn
 from petro2seis._seismic.products import in_tiles
-from petro2seis._seismic.samples import ColumnSamples
+from petro2seis._seismic.samples import ColumnSamples, faces
 from petro2seis._seismic.statistics import SLIVER, pearson, resampled, statistic
 from petro2seis._seismic.variables import MappedVariable
 
-TILE = 2**20  # values in a chunk
+TILE = 2**19  # values in a chunk
 
 
 class HorizonWindow:
@@ -43,16 +43,16 @@ class HorizonWindow:
 
         noise = {"noise"} & set(samples.data) if samples.in_time else set()
         data = samples.data[sorted({*self.variable.sources, *noise})].reset_coords(drop=True)
-        data = data.assign(tops=samples.tops, bases=samples.bases, start=self.start, end=self.end)
+        data = data.assign(samples.placing.variables).assign(start=self.start, end=self.end)
         data = data.isel({samples.dim: self._rows_reached()})
-        self._tiles = in_tiles(data, samples.lateral, samples.dim, TILE // data.sizes[samples.dim])
+        tiles = in_tiles(data, samples.lateral, samples.dim, TILE // data.sizes[samples.dim])
+        tops, bases = faces(tiles)
+        self._tiles = tiles.assign(tops=tops, bases=bases)
         self.values = self.variable.values(self._tiles)
 
     def _rows_reached(self) -> slice:
         """The samples that any column's window meets, and one more each way to interpolate by."""
-        samples = self.samples
-        met = (samples.bases > self.start.min()) & (samples.tops < self.end.max())
-        rows = np.flatnonzero(met.any([dim for dim in met.dims if dim != samples.dim]))
+        rows = self.samples.rows_between(float(self.start.min()), float(self.end.max()))
         if not len(rows):
             raise self.missed()
         return slice(max(rows[0] - 1, 0), rows[-1] + 2)
@@ -62,10 +62,11 @@ class HorizonWindow:
         samples = self.samples
         if self.start.isnull().all() or self.end.isnull().all():
             return InputError(f"the horizon is undefined at every column of {samples.source}")
+        top, base = samples.span()
         return InputError(
             f"the window, from {self.start.min():g} to {self.end.max():g} {samples.unit}, meets no "
-            f"{self.variable.name} in {samples.source}, which runs from {samples.tops.min():g} to "
-            f"{samples.bases.max():g} {samples.unit}"
+            f"{self.variable.name} in {samples.source}, which runs from {top.min():g} to "
+            f"{base.max():g} {samples.unit}"
         )
 
     def statistic(self, name: str, *others: xr.DataArray) -> xr.DataArray:

@@ -44,11 +44,11 @@ class _OwnDepths(NamedTuple):
 def share_edges(corner_depth: Any, active: np.ndarray) -> CornerDepths:
     """From a grid's `corner_depth`. A lazy one is read a chunk at a time."""
     nz, ny, nx = active.shape
-    at_pillars, step = np.empty((ny + 1, nx + 1, nz, 2)), max(1, _CELLS_AT_ONCE // (ny * nx))
+    edges, step = np.empty(((ny + 1) * (nx + 1), nz, 2)), max(1, _CELLS_AT_ONCE // (ny * nx))
 
     def take_in(first: int, chunk: Any) -> list[_OwnDepths]:
         (depths,) = dask.compute(chunk, scheduler=THIS_THREAD)
-        found = []
+        found, at_pillars = [], edges.reshape(ny + 1, nx + 1, nz, 2)
         for start in range(0, len(depths), step):
             part = slice(first + start, first + min(start + step, len(depths)))
             found += _sort_out(depths[start : start + step], part, active, at_pillars)
@@ -66,9 +66,10 @@ def share_edges(corner_depth: Any, active: np.ndarray) -> CornerDepths:
         is_apart[own.corners] = True
     pillars = np.arange((ny + 1) * (nx + 1)).reshape(ny + 1, nx + 1)
     edges_of = np.stack([pillars[dj : dj + ny, di : di + nx] for dj, di in CORNERS], axis=-1)
-    edges = at_pillars.reshape(pillars.size, nz, 2)
     if is_apart.any():
-        edges = edges[np.append(pillars, edges_of[is_apart])]
+        # In place, as a copy would double the peak. No view of it is left by now.
+        edges.resize((pillars.size + np.count_nonzero(is_apart), nz, 2), refcheck=False)
+        edges[pillars.size :] = edges[edges_of[is_apart]]
         edges_of[is_apart] = np.arange(pillars.size, len(edges))
         for own in apart:
             edges[edges_of[own.corners], own.layers] = own.depths
