@@ -22,7 +22,7 @@ from petro2seis._grid.kind import Geometry, geometry_of
 from petro2seis._grid.mesh import CELL
 from petro2seis._grid.mesh_columns import MeshColumns
 from petro2seis._grid.positions import POSITIONS, position
-from petro2seis._grid.simulated_density import STORED, simulated_density
+from petro2seis._grid.simulated_density import STORED, DensityRule, density_rule, simulated_density
 from petro2seis._grid.slopes import cell_slopes
 
 # Arrays that are worked out from the grid. No file's variable has such a name.
@@ -130,12 +130,12 @@ class Inputs:
         """Cutting every array to one date takes time, and many runs never look at this one."""
         return _at_steps(self.whole, self.time, [self._baseline_step]) if self.time else self.whole
 
-    @property
+    @cached_property
     def dates(self) -> list[str]:
         """The chosen dates, as text."""
         return [date_text(date) for date in self.grid[self.time].values] if self.time else []
 
-    @property
+    @cached_property
     def baseline_date(self) -> str | None:
         """As text; None for a grid without dates."""
         return date_text(self.whole[self.time].values[self._baseline_step]) if self.time else None
@@ -227,16 +227,27 @@ class Inputs:
 
     def simulator_density(self, phase: str) -> str:
         """The array that holds the simulator's density of the brine, oil or gas, in kg/m3."""
-        if phase == "oil" and self._oil_is_brine:
-            raise InputError(f"{self.title} has no oil, as input.phases says that it is brine")
-        if phase == "brine":
-            phase = "oil" if self._oil_is_brine else "water"
-        dates = [*self.dates, self.baseline_date or ""]
+        phase, dates = self._simulated_phase(phase), self._dates_in_use
         try:
             self._derived(_DENSITIES[phase], lambda grid: simulated_density(grid, phase, dates))
         except InputError as error:
             raise InputError(f"{self.title} has {error}") from None
         return _DENSITIES[phase]
+
+    def density_rule(self, phase: str) -> DensityRule:
+        """How `simulator_density` follows from the grid, for those who need it in some cells."""
+        return density_rule(self.grid, self._simulated_phase(phase), self._dates_in_use)
+
+    def _simulated_phase(self, phase: str) -> str:
+        if phase == "oil" and self._oil_is_brine:
+            raise InputError(f"{self.title} has no oil, as input.phases says that it is brine")
+        if phase == "brine":
+            return "oil" if self._oil_is_brine else "water"
+        return phase
+
+    @property
+    def _dates_in_use(self) -> list[str]:
+        return [*self.dates, self.baseline_date or ""]
 
     def _derived(self, name: str, derive: Callable[[xr.Dataset], xr.Variable | None]) -> str | None:
         """Work out an array once. A grid that was cut from a larger one may bring it along."""

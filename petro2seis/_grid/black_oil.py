@@ -21,6 +21,7 @@ _BEYOND_TABLES = {
     "oil": ("TEMP", "API", "OILAPI", "SSOLVENT"),
     "gas": ("TEMP", "RVW", "SSOLVENT"),
 }
+_CELLS_AT_ONCE = 2**13  # the many temporary arrays then stay in the core's cache
 
 
 class Branch(NamedTuple):
@@ -34,44 +35,53 @@ class Branch(NamedTuple):
     along: list[float]
     shrinkage: list[float]
 
-    def at(self, position: np.ndarray) -> np.ndarray:
-        """Straight lines between the rows, and on beyond the ends."""
-        order = np.argsort(self.along)
-        along, shrinkage = np.array(self.along)[order], np.array(self.shrinkage)[order]
-        if len(along) == 1:
-            return np.full(position.shape, shrinkage[0])
-        if len(along) == 2:  # no row has to be looked up
-            share = (position - along[0]) / (along[1] - along[0])
-            return np.asarray(shrinkage[0] + share * (shrinkage[1] - shrinkage[0]))
-        row, share = _bracket(along, position)
-        return np.asarray(shrinkage[row] + share * np.diff(shrinkage)[row])
 
+class _Lines:
+    """Branches as arrays, so that cells on different ones are looked up together."""
 
-def _bracket(nodes: np.ndarray, position: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The interval that holds or is nearest each position, and the share of the way across it."""
-    interval = nodes[1:-1].searchsorted(position)
-    return interval, (position - nodes[interval]) / np.diff(nodes)[interval]
+    def __init__(self, branches: list[Branch]) -> None:
+        self.nodes = np.array([branch.node for branch in branches])
+        self.saturated = np.array([branch.along[0] for branch in branches])
+        self._length = max(2, *(len(branch.along) for branch in branches))
+        # The padding is never reached, but for the level line from a branch's only row.
+        along = np.full((len(branches), self._length), np.inf)
+        shrinkage = np.zeros(along.shape)
+        self._bends = along[:, 2:].T.copy()  # the rows between the first and the last
+        for n, branch in enumerate(branches):
+            rows = zip(branch.along, branch.shrinkage, strict=True)
+            positions, values = zip(*sorted(rows), strict=True)
+            along[n, : len(positions)], shrinkage[n, : len(positions)] = positions, values
+            self._bends[: len(positions[1:-1]), n] = positions[1:-1]
+        self._along, self._shrinkage = along.ravel(), shrinkage.ravel()
 
+    def at(self, branch: np.ndarray | int, position: np.ndarray) -> np.ndarray:
+        """1/B on straight lines between the rows of each cell's branch, and on beyond the ends."""
+        row = branch * self._length
+        if isinstance(branch, int):
+            row += self._bends[:, branch].searchsorted(position)
+        else:
+            for bends in self._bends:
+                row += bends[branch] < position
+        start, low = self._along[row], self._shrinkage[row]
+        share = (position - start) / (self._along[1:][row] - start)
+        return np.asarray(low + share * (self._shrinkage[1:][row] - low))
 
-def _between(
-    branches: list[Branch], node: np.ndarray, position: np.ndarray, *, closes_at_zero: bool
-) -> np.ndarray:
-    """1/B between branches, along lines that follow the saturated one.
+    def between(
+        self, node: np.ndarray, position: np.ndarray, *, closes_at_zero: bool
+    ) -> np.ndarray:
+        """1/B between branches, along lines that follow the saturated one.
 
-    The lines keep their distance from it, or else they close up towards position 0.
-    """
-    interval, shares = _bracket(np.array([branch.node for branch in branches]), node)
-    shrinkage = np.empty(node.shape)
-    for n in np.flatnonzero(np.bincount(interval)):
-        cells, below, above = np.flatnonzero(interval == n), branches[n], branches[n + 1]
-        share, here = shares[cells], position[cells]
-        shift: np.ndarray | float = above.along[0] - below.along[0]
+        The lines keep their distance from it, or else they close up towards position 0.
+        """
+        below = self.nodes[1:-1].searchsorted(node)
+        share = (node - self.nodes[below]) / np.diff(self.nodes)[below]
+        shift = np.diff(self.saturated)[below]
         if closes_at_zero:
-            saturated = below.along[0] + share * shift
-            shift *= np.divide(here, saturated, out=np.zeros_like(here), where=saturated > 0)
-        low, high = below.at(here - share * shift), above.at(here + (1 - share) * shift)
-        shrinkage[cells] = low + share * (high - low)
-    return shrinkage
+            saturated = self.saturated[below] + share * shift
+            shift *= np.divide(position, saturated, out=np.zeros_like(shift), where=saturated > 0)
+        low = self.at(below, position - share * shift)
+        high = self.at(below + 1, position + (1 - share) * shift)
+        return np.asarray(low + share * (high - low))
 
 
 class PvtRegion(NamedTuple):
@@ -81,15 +91,21 @@ class PvtRegion(NamedTuple):
     branches: dict[str, list[Branch]]  # of the phases that have a table
 
     def density(self, phase: str, pressure: np.ndarray, ratio: np.ndarray) -> np.ndarray:
-        """A phase's density with what is dissolved in it."""
-        branches, surface = self.branches[phase], self.surface_density
-        if len(branches) == 1:
-            return surface[phase] * branches[0].at(pressure)
-        if phase == "oil":
-            mass = surface["oil"] + ratio * surface["gas"]
-            return mass * _between(branches, ratio, pressure, closes_at_zero=False)
-        mass = surface["gas"] + ratio * surface["oil"]
-        return mass * _between(branches, pressure, ratio, closes_at_zero=True)
+        """A phase's density with what is dissolved in it, for flat arrays."""
+        lines, surface = _Lines(self.branches[phase]), self.surface_density
+        if len(lines.nodes) == 1:
+            return surface[phase] * lines.at(0, pressure)
+        density = np.empty(pressure.shape)
+        for start in range(0, len(density), _CELLS_AT_ONCE):
+            cells = slice(start, start + _CELLS_AT_ONCE)
+            if phase == "oil":
+                mass = surface["oil"] + ratio[cells] * surface["gas"]
+                shrinkage = lines.between(ratio[cells], pressure[cells], closes_at_zero=False)
+            else:
+                mass = surface["gas"] + ratio[cells] * surface["oil"]
+                shrinkage = lines.between(pressure[cells], ratio[cells], closes_at_zero=True)
+            density[cells] = mass * shrinkage
+        return density
 
 
 def to_text(regions: list[PvtRegion]) -> str:

@@ -1,8 +1,9 @@
 """The density that a phase has in the simulator: as stored, or else from the run's tables."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -21,6 +22,13 @@ STORED = {
 }
 
 
+class DensityRule(NamedTuple):
+    """`function` takes the values of these arrays of the grid, and gives kg/m3."""
+
+    arrays: list[str]
+    function: Callable[..., np.ndarray]
+
+
 def _scale(grid: xr.Dataset, name: str, unit: str, dates: Collection[str]) -> float:
     """The factor that takes an array to this unit. It must be there at these dates."""
     array = grid.variables[name]
@@ -37,8 +45,12 @@ def _from_tables(tables: PhaseTables, scales: list[float], *blocks: np.ndarray) 
     return tables.density(*(np.multiply(block, scale, dtype=float) for block, scale in pairs))
 
 
-def simulated_density(grid: xr.Dataset, phase: str, dates: Collection[str] = ()) -> xr.Variable:
-    """Of oil, water or gas, lazy and in kg/m3, from a source that has all these dates.
+def _as_stored(scale: float, block: np.ndarray) -> np.ndarray:
+    return np.multiply(block, scale, dtype=float)
+
+
+def density_rule(grid: xr.Dataset, phase: str, dates: Collection[str] = ()) -> DensityRule:
+    """Of oil, water or gas, from a source that has all these dates.
 
     Where there is none, the error completes the words "the input has".
     """
@@ -46,7 +58,7 @@ def simulated_density(grid: xr.Dataset, phase: str, dates: Collection[str] = ())
     for stored in filter(None, [find_marked(f"{phase}_density", grid.variables), *named]):
         with suppress(InputError):  # in any other unit, it is no density
             scale = _scale(grid, stored, "kg/m3", dates)
-            return grid.variables[stored].to_base_variable().astype(float) * scale
+            return DensityRule([stored], partial(_as_stored, scale))
     tables = PhaseTables(phase, pvt_regions(grid))
     try:
         if obstacle := tables.obstacle(grid):
@@ -54,9 +66,15 @@ def simulated_density(grid: xr.Dataset, phase: str, dates: Collection[str] = ())
         scales = [_scale(grid, name, unit, dates) for name, unit in tables.arrays.items()]
     except InputError as error:
         raise InputError(f"no {STORED[phase][0]} for every date in use, and {error}") from None
+    return DensityRule(list(tables.arrays), partial(_from_tables, tables, scales))
+
+
+def simulated_density(grid: xr.Dataset, phase: str, dates: Collection[str] = ()) -> xr.Variable:
+    """The `density_rule`, applied lazily to every cell."""
+    rule = density_rule(grid, phase, dates)
     density: xr.Variable = xr.apply_ufunc(
-        partial(cell_by_cell, partial(_from_tables, tables, scales)),
-        *(grid.variables[name].to_base_variable() for name in tables.arrays),
+        partial(cell_by_cell, rule.function),
+        *(grid.variables[name].to_base_variable() for name in rule.arrays),
         dask="allowed",
         keep_attrs=False,
     )

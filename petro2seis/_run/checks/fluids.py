@@ -1,32 +1,26 @@
 """The check of the fluids against the simulator's own."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
+from itertools import islice
 from math import ceil
 
 import numpy as np
-import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.quantities import STATE
 from petro2seis._cells.lazy import LazyCells, convert_cells
 from petro2seis._chain.build import ChainBuilder
 from petro2seis._chain.constituents import SATURATIONS
-from petro2seis._chain.inputs import InputField
+from petro2seis._chain.inputs import Inputs
 from petro2seis._dask import block_key, compute_blocks
+from petro2seis._grid.simulated_density import DensityRule
 from petro2seis._results.scenario import Scenario
 from petro2seis._run.checks.outcome import CheckOutcome, near_one
 
 _LEAST_SATURATION = 0.01  # a simulator's density of a phase that is absent means nothing
 _MOST_CELLS = 2**21  # beyond this, dates are skipped
-
-
-def simulator_density(scenario: Scenario, phase: str) -> xr.Variable | None:
-    """A phase's density in the simulator, lazy and in kg/m3, if the input tells it."""
-    try:
-        return scenario.inputs.variable(InputField(scenario.inputs.simulator_density(phase)))
-    except InputError:
-        return None
 
 
 def fluid_density(scenario: Scenario) -> CheckOutcome | None:
@@ -55,9 +49,11 @@ def _leaves_the_simulation(scenario: Scenario) -> bool:
 
 def _mean_densities(scenario: Scenario) -> dict[str, tuple[float, float]]:
     """Ours and the simulator's, of each phase that has both."""
-    stored = {phase: simulator_density(scenario, phase) for phase in SATURATIONS}
     listed = {phase for facies in scenario.config.selecting for phase in facies.fluids}
-    theirs = {phase: each for phase, each in stored.items() if each is not None and phase in listed}
+    theirs: dict[str, DensityRule] = {}
+    for phase in filter(listed.__contains__, SATURATIONS):
+        with suppress(InputError):  # the input does not tell it
+            theirs[phase] = scenario.inputs.density_rule(phase)
     if theirs and (builder := _builder(scenario, theirs)).faults:
         theirs = {
             phase: theirs[phase] for phase in theirs if not _builder(scenario, [phase]).faults
@@ -72,20 +68,25 @@ def _mean_densities(scenario: Scenario) -> dict[str, tuple[float, float]]:
         strict=False,
         ranges=True,
     )
+    sums = _sums(cells, scenario.inputs, theirs)
     return {
         phase: (float(our_sum / count), float(their_sum / count))
-        for phase, (count, our_sum, their_sum) in zip(theirs, _sums(cells, theirs), strict=True)
+        for phase, (count, our_sum, their_sum) in zip(theirs, sums, strict=True)
         if count
     }
 
 
-def _sums(cells: LazyCells, theirs: dict[str, xr.Variable]) -> np.ndarray:
+def _sums(cells: LazyCells, inputs: Inputs, theirs: dict[str, DensityRule]) -> np.ndarray:
     """For each phase: the cells that hold it, and the sums of our and their density in them."""
     layout, ours = cells.layout, cells.dataset.variables
+    stored = {}
+    for name in {name for rule in theirs.values() for name in rule.arrays}:
+        variable = inputs.grid.variables[name].to_base_variable()
+        stored[name] = layout.aligned(variable.set_dims(dict(ours["flags"].sizes)))
     arrays = []
-    for phase, density in theirs.items():
+    for phase, rule in theirs.items():
         arrays += [ours[SATURATIONS[phase]].data, ours[f"rho_{phase}"].data]
-        arrays.append(layout.aligned(density.set_dims(dict(ours["flags"].sizes))))
+        arrays += [stored[name] for name in rule.arrays]
     step = ceil(ours["flags"].size / _MOST_CELLS)
     calls = []
     for position, slices in layout.blocks():
@@ -95,7 +96,7 @@ def _sums(cells: LazyCells, theirs: dict[str, xr.Variable]) -> np.ndarray:
         ]
         if all(part.start < part.stop for part in taken):
             keys = [block_key(array, position) for array in arrays]
-            calls.append((partial(_block_sums, tuple(taken)), keys))
+            calls.append((partial(_block_sums, list(theirs.values()), tuple(taken)), keys))
     sums: np.ndarray = np.sum(compute_blocks(calls, arrays), axis=0)
     return sums
 
@@ -105,13 +106,18 @@ def _taken(part: slice, size: int, step: int) -> slice:
     return slice((size - 1 - part.start) % step, part.stop - part.start, step)
 
 
-def _block_sums(taken: tuple[slice, ...], *blocks: np.ndarray) -> list[tuple[float, ...]]:
-    """The blocks are the saturation, our density and theirs, of one phase after another."""
+def _block_sums(
+    rules: list[DensityRule], taken: tuple[slice, ...], *blocks: np.ndarray
+) -> list[tuple[float, ...]]:
+    """The blocks are the saturation, our density and the rule's arrays, a phase at a time."""
     sums: list[tuple[float, ...]] = []
-    for start in range(0, len(blocks), 3):
-        saturation, ours, theirs = (block[taken] for block in blocks[start : start + 3])
-        holds = (saturation > _LEAST_SATURATION) & (theirs > 0) & ~np.isnan(ours)
-        sums.append((holds.sum(), ours[holds].sum(), theirs[holds].sum(dtype=float)))
+    parts = (block[taken] for block in blocks)
+    for rule in rules:
+        saturation, ours, *stored = islice(parts, 2 + len(rule.arrays))
+        holds = (saturation > _LEAST_SATURATION) & ~np.isnan(ours)
+        theirs = rule.function(*(values[holds] for values in stored))
+        known = theirs > 0
+        sums.append((known.sum(), ours[holds][known].sum(), theirs[known].sum()))
     return sums
 
 
