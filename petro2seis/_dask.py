@@ -175,10 +175,10 @@ class SharedTasks:
     def array(self, name: str, item: Any, dtype: DTypeLike, chunks: Any) -> da.Array:
         """The array whose blocks are `result[item]` of each task's result."""
         own = f"{name}-{self._token}"
-        picks: dict[Any, Any] = {
-            (own, *position): (getitem, (self._name, *position), item)
-            for position in self._positions
-        }
+        picks: Tasks = {}
+        for position in self._positions:
+            key = (own, *position)
+            picks[key] = Task(key, getitem, TaskRef((self._name, *position)), item)
         graph = HighLevelGraph(
             {**self._graph.layers, own: picks}, {**self._graph.dependencies, own: {self._name}}
         )
@@ -217,6 +217,25 @@ def recut(array: da.Array, chunks: tuple[tuple[int, ...], ...]) -> da.Array:
         tasks[key] = Task(key, _part, TaskRef(block_key(array, source)), within)
     graph = HighLevelGraph.from_collections(name, tasks, [array])  # type: ignore[list-item]
     return da.Array(graph, name, chunks, meta=empty_like(array))
+
+
+def stack_arrays(arrays: Sequence[da.Array]) -> da.Array:
+    """`da.stack`, which has nothing to match up if the arrays are cut alike and of one type."""
+    first = arrays[0]
+    if any((array.chunks, array.dtype) != (first.chunks, first.dtype) for array in arrays):
+        return da.stack(arrays)  # type: ignore[no-any-return]
+    name, positions = f"stack-{uuid4().hex}", list(np.ndindex(*first.numblocks))
+    tasks: Tasks = {}
+    for (number, array), position in product(enumerate(arrays), positions):
+        key = (name, number, *position)
+        tasks[key] = Task(key, _with_new_axis, TaskRef(block_key(array, position)))
+    graph = HighLevelGraph.from_collections(name, tasks, arrays)  # type: ignore[arg-type]
+    chunks = ((1,) * len(arrays), *first.chunks)
+    return da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks), first.dtype))
+
+
+def _with_new_axis(block: np.ndarray) -> np.ndarray:
+    return np.asanyarray(block)[None]
 
 
 def _part(block: np.ndarray, within: Slices) -> np.ndarray:

@@ -3,7 +3,7 @@
 xarray imports our backend, and so this module, whenever it opens any file. Keep it light.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import AbstractContextManager
 from typing import Any
 from uuid import uuid4
@@ -16,10 +16,12 @@ from xarray.core import indexing
 
 __all__ = [
     "BackendEntrypoint",
+    "chunks_of",
     "is_loaded",
     "netcdf_lock",
     "read_on_demand",
     "store_all_but_lazy_values",
+    "with_data_variables",
 ]
 
 OuterKey = tuple[int | slice | np.ndarray, ...]
@@ -55,6 +57,24 @@ def read_on_demand(variable: xr.Variable, read: Callable[[OuterKey], np.ndarray]
 def is_loaded(variable: xr.Variable) -> bool:
     """Whether its values are in memory, rather than on dask or read on demand."""
     return bool(variable._in_memory)
+
+
+def chunks_of(variable: xr.Variable) -> tuple[tuple[int, ...], ...] | None:
+    """`variable.chunks`, without its check against a protocol, which takes far longer."""
+    return getattr(variable._data, "chunks", None)
+
+
+def with_data_variables(
+    ds: xr.Dataset, variables: Mapping[str, xr.Variable], attrs: dict[Any, Any] | None = None
+) -> xr.Dataset:
+    """These variables on the coordinates of `ds`, none of which has their names.
+
+    Nothing is aligned or copied, as a sweep would do that for each of its points.
+    """
+    names = ds._coord_names
+    every: dict[Hashable, xr.Variable] = {**variables}
+    every |= {name: variable for name, variable in ds.variables.items() if name in names}
+    return xr.Dataset._construct_direct(every, set(names), attrs=attrs, indexes=dict(ds._indexes))
 
 
 class _SkipLazyValues:

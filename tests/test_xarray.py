@@ -13,7 +13,8 @@ NAMES = """
     xarray.backends:BackendArray xarray.backends:BackendEntrypoint xarray.backends:NetCDF4DataStore
     xarray.backends.netCDF4_:NETCDF4_PYTHON_LOCK xarray.core.indexing:IndexingSupport.OUTER
     xarray.core.indexing:LazilyIndexedArray xarray.core.indexing:explicit_indexing_adapter
-    xarray:Dataset.dump_to_store xarray:Variable._in_memory
+    xarray:Dataset.dump_to_store xarray:Variable._in_memory xarray:Variable._data
+    xarray:Dataset._construct_direct xarray:Dataset._coord_names xarray:Dataset._indexes
 """
 
 

@@ -17,6 +17,7 @@ from petro2seis._chain.inputs import InputField, Inputs
 from petro2seis._dask import chunk_sizes, lazy_array, recut, slab
 from petro2seis._grid.axes import horizontal_axes
 from petro2seis._grid.corner_point import CELL_DIMS
+from petro2seis._xarray import chunks_of
 
 Chunks = tuple[tuple[int, ...], ...]
 
@@ -56,7 +57,7 @@ class ChunkLayout:
         chunks = tuple(self.chunks[self.dims.index(dim)] for dim in own)
         if variable.dims != tuple(own):
             variable = variable.transpose(*own)
-        if variable.chunks is not None:
+        if chunks_of(variable) is not None:
             return recut(variable.data, chunks)
         return lazy_array(_Slices(variable).read, variable.shape, variable.dtype, chunks)
 
@@ -122,7 +123,7 @@ def lay_out(
     vertical = inputs.column_dim if columns else None
     stored: dict[Hashable, tuple[int, ...]] = {}  # the input's own chunks; the largest array leads
     for variable in sorted(variables, key=lambda variable: variable.size):
-        stored |= variable.chunksizes
+        stored.update(zip(variable.dims, chunks_of(variable) or (), strict=False))
     if vertical:
         unit = [size if dim == vertical else 1 for dim, size in zip(dims, shape, strict=True)]
         chunks = chunk_sizes(slab(shape, chunk_cells, unit), shape)

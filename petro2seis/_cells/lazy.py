@@ -19,6 +19,7 @@ from petro2seis._chain.build import ChainBuilder
 from petro2seis._chain.inputs import InputField, Inputs
 from petro2seis._dask import SharedTasks
 from petro2seis._grid.mesh import MESH_LAYOUT
+from petro2seis._xarray import chunks_of, with_data_variables
 
 _COUNTS = "(counts)"  # no output has such a name
 
@@ -88,7 +89,7 @@ def convert_cells(
     read_here, passed, passed_dims = {}, {}, {}
     for key in builder.fields:
         variable = inputs.variable(key)
-        if variable.chunks is None and variable.dims == layout.dims:
+        if chunks_of(variable) is None and variable.dims == layout.dims:
             read_here[key] = variable
         else:
             passed[key], passed_dims[key] = layout.aligned(variable), variable.dims
@@ -113,10 +114,10 @@ def convert_cells(
         for name in builder.names
     }
     results["flags"] = variable_of("flags", FLAG_TYPE, flag_attributes())
-    coordinates = _coordinates(inputs, layout.dims, set(results))
+    coordinates = xr.Dataset(coords=_coordinates(inputs, layout.dims, set(results)))
     one_a_block = tuple((1,) * len(sizes) for sizes in layout.chunks)
     block_counts = tasks.array("counts", _COUNTS, object, one_a_block)
-    return LazyCells(xr.Dataset(results, coordinates), block_counts, layout)
+    return LazyCells(with_data_variables(coordinates, results), block_counts, layout)
 
 
 def _coordinates(

@@ -11,6 +11,7 @@ from petro2seis._config.yaml_text import plain
 
 _SWAPS = (".model", ".reference_density", ".source")
 _BARE = re.compile(r"[A-Za-z_/][\w./-]*")
+_JSON = json.JSONEncoder(ensure_ascii=False)
 _RESERVED = ("null", "true", "false", "yes", "no", "on", "off")
 
 
@@ -69,7 +70,7 @@ def _stored_form(data: dict[str, Any], indent: str = "") -> str:
 
 def _quoted(value: Any) -> str:
     is_bare = isinstance(value, str) and _BARE.fullmatch(value) and value.lower() not in _RESERVED
-    return value if is_bare else json.dumps(value, ensure_ascii=False)
+    return value if is_bare else _JSON.encode(value)
 
 
 def _absolute(overrides: dict[str, Any], config: Config) -> dict[str, Any]:

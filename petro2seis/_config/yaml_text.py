@@ -114,6 +114,8 @@ def plain(data: Any, depth: int = 0) -> Any:
     """A copy of a program's data in the types that `parse_yaml` gives."""
     if depth > DEEPEST:
         raise InputError(f"the configuration is nested more than {DEEPEST} levels deep")
+    if type(data) in (str, float, int):
+        return data
     if isinstance(data, Mapping):
         return {str(key): plain(value, depth + 1) for key, value in data.items()}
     if getattr(getattr(data, "dtype", None), "kind", "") == "M" and not data.ndim:

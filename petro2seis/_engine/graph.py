@@ -1,6 +1,6 @@
 """Per-cell values as a graph. Equal calls are one node, so nothing is computed twice."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
@@ -65,7 +65,7 @@ _NODES: WeakValueDictionary[Hashable, Node] = WeakValueDictionary()
 
 
 def _node(*parts: Any) -> Node:
-    return _NODES.setdefault(parts, Node(*parts))
+    return _NODES.get(parts) or _NODES.setdefault(parts, Node(*parts))
 
 
 def source(key: Hashable) -> Node:
@@ -73,10 +73,14 @@ def source(key: Hashable) -> Node:
     return _node(key, None, (), WHOLE)
 
 
-def _floats(arg: Any) -> Any:
-    if isinstance(arg, tuple | list):
-        return tuple(_floats(item) for item in arg)
-    return arg if isinstance(arg, Node | Option | Table) else float(arg)
+def _floats(args: Iterable[Any]) -> tuple[Any, ...]:
+    converted = []
+    for arg in args:
+        if isinstance(arg, (tuple, list)):
+            converted.append(_floats(arg))
+        else:
+            converted.append(arg if isinstance(arg, (Node, Option, Table)) else float(arg))
+    return tuple(converted)
 
 
 def call(function: Callable[..., Any], *args: Any) -> Node:
@@ -93,20 +97,29 @@ def calls(function: Callable[..., Any], count: int, *args: Any) -> tuple[Node, .
 
 
 def _leaves(args: Iterable[Any]) -> list[Any]:
-    return [leaf for arg in args for leaf in (_leaves(arg) if isinstance(arg, tuple) else [arg])]
+    leaves = []
+    for arg in args:
+        if isinstance(arg, tuple):
+            leaves += _leaves(arg)
+        else:
+            leaves.append(arg)
+    return leaves
 
 
 def walk(terms: Iterable[Any]) -> list[Node]:
     """Every node behind these terms, each after its arguments."""
     done: dict[Node, None] = {}
-    pending = [(term, False) for term in reversed(list(terms)) if isinstance(term, Node)]
-    while pending:
-        node, ready = pending.pop()
-        if ready:
-            done[node] = None
-        elif node not in done:
-            pending.append((node, True))
-            pending += [(arg, False) for arg in reversed(node.leaves) if isinstance(arg, Node)]
+    path: list[tuple[Node | None, Iterator[Any]]] = [(None, iter(terms))]
+    while path:
+        node, arguments = path[-1]
+        for arg in arguments:
+            if isinstance(arg, Node) and arg not in done:
+                path.append((arg, iter(arg.leaves)))
+                break
+        else:
+            path.pop()
+            if node:
+                done[node] = None
     return list(done)
 
 

@@ -94,8 +94,7 @@ class Journal:
             "checksum": checksum,
             "tally": counts,
         }
-        self._append(record)
-        self.blocks[block] = json.loads(_as_json(record))  # as a run that resumes would read it
+        self.blocks[block] = json.loads(self._append(record))  # as a run that resumes would read it
 
     def discard(self) -> None:
         """Remove what any run has saved here, and nothing else."""
@@ -105,10 +104,11 @@ class Journal:
             if _TOKEN.fullmatch(entry.name):
                 shutil.rmtree(entry, ignore_errors=True)
 
-    def _append(self, record: dict[str, Any]) -> None:
+    def _append(self, record: dict[str, Any]) -> bytes:
         line = _as_json(record).encode()
         with self._file.open("ab") as file:
             file.write(b"\n" + _seal(line) + b" " + line)
+        return line
 
     def _take_lock(self) -> int:
         if self.folder.exists() and not self.folder.is_dir():

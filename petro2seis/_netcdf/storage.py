@@ -20,6 +20,7 @@ from petro2seis._netcdf.deflate import shuffle_and_deflate
 from petro2seis._readers.netcdf_file import hdf5_variable
 
 _LENGTH = struct.Struct("<Q")
+_SHORTEST_RELEASED = 2**14  # cells; a shorter run shares much of its pages with its neighbours
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ class InPlace:
                     file.seek(offset + first * array.itemsize)
                     _write(file, run)
                 checksum.update(array.data)
-            if self.sync or len(firsts) == 1:  # else it is left to `WriteBack`
+            # A block of several runs is left to `WriteBack`, and a small one to the system.
+            if self.sync or (len(firsts) == 1 and length >= _SHORTEST_RELEASED):
                 _flush(file, self.sync)
         return checksum.intdigest()
 

@@ -54,9 +54,11 @@ def _length_unit_is_used(grid: xr.Dataset, unit: str, formats: set[str]) -> bool
 
 def unused_options(grid: xr.Dataset, options: ReadOptions) -> Iterator[tuple[str, str]]:
     """Each key below `input` that had no effect on a grid read with `options`, and why."""
+    if not (stated := options.stated()):
+        return
     formats = set(str(grid.attrs.get("source_format", "Dataset")).split(", "))
     size = list(space(grid).values())[::-1]
-    for key, value in options.stated().items():
+    for key, value in stated.items():
         if (key == "grid.shape" and value == size) or (key, value) == ("spe11", False):
             continue
         if key in _READ_BY and not formats & _READ_BY[key]:

@@ -20,7 +20,8 @@ from petro2seis._readers.in_memory import as_if_read
 from petro2seis._readers.open import GridSource, as_paths, read_grid
 from petro2seis._results import ensemble
 from petro2seis._results.provenance import attributes, files_read
-from petro2seis._results.scenario import CubePlans, Scenario
+from petro2seis._results.scenario import Scenario
+from petro2seis._results.shared import SharedParts
 from petro2seis._results.warnings import warn_of
 
 
@@ -62,9 +63,9 @@ def convert(grid: GridSource, config: ConfigSource) -> xr.Dataset:
     else:
         opened = read_grid(as_paths(grid), config.input)
 
-    plans = CubePlans()
+    shared = SharedParts()
     configs = {name: config.scenario(name) for name in config.scenarios} or {"": config}
-    scenarios = {name: Scenario(opened, own, plans=plans) for name, own in configs.items()}
+    scenarios = {name: Scenario(opened, own, shared=shared) for name, own in configs.items()}
     faults = named_faults({name: scenario.faults() for name, scenario in scenarios.items()})
     raise_all(faults + statistics_faults(config, len(scenarios)))
     warn_of(scenarios)

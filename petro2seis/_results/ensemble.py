@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from functools import reduce
 
 import dask.array as da
 import numpy as np
@@ -10,7 +11,8 @@ import xarray as xr
 from petro2seis._base.errors import InputError
 from petro2seis._base.outputs import is_bearing
 from petro2seis._base.quantities import OUTPUTS, Average
-from petro2seis._dask import SharedTasks, block_key, known_equal
+from petro2seis._dask import SharedTasks, block_key, known_equal, stack_arrays
+from petro2seis._xarray import chunks_of
 
 _WORDS = {"mean": "mean", "std": "standard deviation"}
 # Attributes that become coordinates where scenarios differ in them.
@@ -37,7 +39,7 @@ def stack(results: Mapping[str, xr.Dataset]) -> xr.Dataset:
     every = list(results.values())
     stacked = first.drop_vars(list(first.data_vars))
     for key, variable in first.data_vars.variables.items():
-        data = da.stack([result.variables[key].data for result in every])
+        data = stack_arrays([result.variables[key].data for result in every])
         stacked[key] = xr.Variable(
             ("scenario", *variable.dims), data, variable.attrs, variable.encoding
         )
@@ -62,7 +64,8 @@ def _shares(first: xr.Dataset, second: xr.Dataset, name: object) -> bool:
     if name not in second.variables:
         return False
     one, other = first.variables[name], second.variables[name]
-    if one.chunks and other.chunks and one.dims == other.dims and known_equal(one.data, other.data):
+    are_lazy = chunks_of(one) and chunks_of(other)
+    if are_lazy and one.dims == other.dims and known_equal(one.data, other.data):
         return True
     return bool(one.equals(other))
 
@@ -81,20 +84,27 @@ def _difference(first: xr.Dataset, second: xr.Dataset) -> str | None:
 
 def _reduce(statistics: Sequence[str], blocks: list[np.ndarray]) -> dict[str, np.ndarray]:
     """Of one block of every scenario. Only the cells that have a value in all are worked on."""
-    stacked = np.concatenate(blocks)
-    known = ~np.isnan(stacked).any(axis=0)
-    values = stacked.reshape(len(stacked), -1).compress(known.ravel(), axis=1).astype(np.float64)
+    known = ~reduce(np.logical_or, map(np.isnan, blocks))[0]
+    cells = np.flatnonzero(known)
+    stored = np.stack([block.take(cells) for block in blocks])
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        values = stored.astype(np.float64)
         reduced = {"mean": values.mean(axis=0), "std": values.std(axis=0, ddof=1)}
         if levels := [name for name in statistics if name not in reduced]:
-            percents = [int(level.removeprefix("p")) for level in levels]
-            by_cell = np.sort(np.ascontiguousarray(values.T))  # which speeds up the search
-            found = np.percentile(by_cell, percents, axis=1, overwrite_input=True)
-            reduced |= zip(levels, found, strict=True)
+            by_cell = stored.T.copy()
+            by_cell.sort()
+            reduced |= {name: _percentile(by_cell, int(name.removeprefix("p"))) for name in levels}
     results = {name: np.full(known.shape, np.nan, np.float32) for name in statistics}
     for name, result in results.items():
         result[known] = reduced[name]
     return results
+
+
+def _percentile(ordered: np.ndarray, percent: int) -> np.ndarray:
+    """Of each sorted row, linear between its values. numpy's own would search them again."""
+    below, share = divmod((ordered.shape[1] - 1) * percent, 100)
+    low = ordered[:, below].astype(np.float64)
+    return low + (ordered[:, below + 1] - low) * (share / 100) if share else low
 
 
 def statistics(stacked: xr.Dataset, wanted: Sequence[str]) -> dict[str, xr.Variable]:

@@ -32,9 +32,14 @@ def file_facts(path: Path) -> tuple[int, int]:
     return sum(s.st_size for s in stats), max((s.st_mtime_ns for s in stats), default=0)
 
 
-@lru_cache(maxsize=256)
-def fingerprint(path: Path, size: int, _modified: int) -> str:
+def fingerprint(path: Path, size: int, modified: int) -> str:
     """A hash of the size and of up to 1 MB spread through the file, so it is quick at any size."""
+    # A file that is replaced by one of the same size and date has a new time of change.
+    return _fingerprint(path, size, (modified, path.stat().st_ctime_ns))
+
+
+@lru_cache(maxsize=2**14)  # a run asks twice for every file of every realisation
+def _fingerprint(path: Path, size: int, _times: tuple[int, int]) -> str:
     digest = hashlib.sha256(str(size).encode())
     files = sorted(each for each in path.rglob("*") if each.is_file()) if path.is_dir() else [path]
     for name in files[:: max(1, len(files) // _SAMPLES)]:

@@ -17,9 +17,8 @@ from petro2seis._chain.inputs import ColumnLoad, Inputs
 from petro2seis._chain.record import BuildRecord
 from petro2seis._chain.saturations import storage_faults
 from petro2seis._config.config import Config
-from petro2seis._config.cube import CubeSection
 from petro2seis._cube.mesh_columns import mesh_columns
-from petro2seis._cube.plan import CubePlan, plan_cube
+from petro2seis._cube.plan import CubePlan
 from petro2seis._cube.resample import resample
 from petro2seis._cube.strain import OF_CELLS, strained
 from petro2seis._cube.strain_plan import StrainPlan, plan_strain
@@ -28,6 +27,7 @@ from petro2seis._results import derived
 from petro2seis._results.background import BackgroundRecipes
 from petro2seis._results.load import column_load
 from petro2seis._results.provenance import state_attributes
+from petro2seis._results.shared import SharedParts
 from petro2seis._results.steps import (
     Step,
     add_changes,
@@ -52,22 +52,6 @@ class CountedDataset(NamedTuple):
 
 
 @dataclass
-class CubePlans:
-    """The geometry of cubes, worked out once for all the scenarios that share it."""
-
-    known: list[tuple[xr.Dataset, CubeSection, CubePlan]] = field(default_factory=list)
-
-    def of(self, grid: xr.Dataset, section: CubeSection, chunk_cells: int) -> CubePlan:
-        """The plan of the cube that `section` asks for on this grid."""
-        for known_grid, known_section, plan in self.known:
-            if known_grid is grid and known_section == section:
-                return plan
-        plan = plan_cube(grid, section, chunk_cells=chunk_cells)
-        self.known.append((grid, section, plan))
-        return plan
-
-
-@dataclass
 class Scenario:
     """One configuration on one grid.
 
@@ -79,7 +63,7 @@ class Scenario:
     grid: xr.Dataset
     config: Config
     chunk_cells: int = CHUNK_CELLS
-    plans: CubePlans = field(default_factory=CubePlans)
+    shared: SharedParts = field(default_factory=SharedParts)
     ranges: bool = False  # whether the counts hold each facies' extremes
     cells_alone: int | None = None  # a larger block, for work that needs no other scenario
 
@@ -221,9 +205,9 @@ class Scenario:
     @cached_property
     def inputs(self) -> Inputs:
         """The grid at the chosen dates and at the baseline."""
-        has_background = self.config.cube and self.config.cube.background
-        weigh = self._load if has_background else None
-        return Inputs(self.grid, self.config, weigh=weigh, cut=mesh_columns)
+        if self.config.cube and self.config.cube.background:
+            return Inputs(self.grid, self.config, weigh=self._load, cut=mesh_columns)
+        return self.shared.inputs(self.grid, self.config)
 
     def _load(self) -> ColumnLoad:
         recipes = self._background(self.config, ELASTIC.properties)
@@ -252,7 +236,7 @@ class Scenario:
     def plan(self) -> CubePlan | None:
         """The geometry of the cube; None if the result stays on the grid's own cells."""
         section = self.config.cube
-        return self.plans.of(self.grid, section, self.chunk_cells) if section else None
+        return self.shared.plan(self.grid, section, self.chunk_cells) if section else None
 
     @cached_property
     def strain_plan(self) -> StrainPlan | None:

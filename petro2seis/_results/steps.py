@@ -17,6 +17,7 @@ from petro2seis._config.config import Config
 from petro2seis._dask import empty_like, recut
 from petro2seis._results import derived
 from petro2seis._results.uncertainty import standard_error
+from petro2seis._xarray import with_data_variables
 
 Step = Callable[[xr.Dataset], xr.Dataset]
 
@@ -71,8 +72,10 @@ def as_stored(
         name: _rounded(state.variables[name], flags, attributes)
         for name, attributes in attributes_by_output.items()
     }
-    result = xr.Dataset(variables | {"flags": flags}, state.coords, facts | state.attrs)
-    mappings = [name for name, coord in result.coords.items() if "grid_mapping_name" in coord.attrs]
+    variables["flags"] = flags.copy(deep=False)
+    result = with_data_variables(state, variables, facts | state.attrs)
+    coordinates = result.coords.variables.items()
+    mappings = [name for name, coord in coordinates if "grid_mapping_name" in coord.attrs]
     if len(mappings) == 1:
         for name in result.data_vars:
             result.variables[name].encoding["grid_mapping"] = mappings[0]

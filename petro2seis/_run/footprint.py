@@ -21,7 +21,7 @@ from petro2seis._results.scenario import Scenario
 from petro2seis._results.uncertainty import perturbations
 from petro2seis._run.clusters.scheduler import BYTES_PER_PROCESS
 from petro2seis._run.job import RunJob
-from petro2seis._xarray import is_loaded
+from petro2seis._xarray import chunks_of, is_loaded
 
 _SORTING = 40  # bytes a cell, to sort a chunk into facies
 _READING_CORNERS = 160  # a cell of a chunk, as its eight depths are read and widened
@@ -115,7 +115,7 @@ def resident_bytes(grids: Iterable[xr.Dataset]) -> int:
     """Of their arrays that were parsed at once, or given in memory."""
     variables = [each for grid in grids for each in grid.variables.values()]
     size = sum(each.nbytes for each in variables if is_loaded(each))
-    return size + in_memory_bytes(each.data for each in variables if each.chunks)
+    return size + in_memory_bytes(each.data for each in variables if chunks_of(each))
 
 
 def _cell_count(scenario: Scenario) -> int:

@@ -51,7 +51,7 @@ def _facts(path: Path) -> tuple[int, int] | None:
 def _sample(path: Path) -> str | None:
     """Realisations out of one archive can share a size and a time."""
     try:
-        return fingerprint(path, 0, path.stat().st_ctime_ns)
+        return fingerprint(path, *file_facts(path))
     except FileNotFoundError:
         return None
 

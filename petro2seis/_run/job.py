@@ -22,7 +22,8 @@ from petro2seis._readers.in_memory import as_if_read
 from petro2seis._readers.open import read_grid
 from petro2seis._results.convert import named_faults, statistics_faults
 from petro2seis._results.provenance import files_read
-from petro2seis._results.scenario import CubePlans, Scenario
+from petro2seis._results.scenario import Scenario
+from petro2seis._results.shared import SharedParts
 from petro2seis._run.identity import Sources
 from petro2seis._run.selection import chosen_scenarios, with_realisations
 
@@ -66,7 +67,7 @@ class RunJob:
         self.summary_path = summary_path
         self.in_memory = in_memory
         self._sources = Sources()
-        self._plans = CubePlans()
+        self._shared = SharedParts()
         self._grids: dict[str, xr.Dataset] = {}  # by how they are read
         self._scenarios: dict[str, Scenario] = {}
         self._files: dict[str, list[Path]] = {}  # by scenario
@@ -74,7 +75,7 @@ class RunJob:
     def resize(self, chunk_cells: int) -> None:
         """Change the size of the blocks. The input is then opened again."""
         if chunk_cells != self.chunk_cells:
-            self.chunk_cells, self._plans = chunk_cells, CubePlans()
+            self.chunk_cells, self._shared = chunk_cells, SharedParts()
             self._grids.clear()
             self._scenarios.clear()
             gc.collect()  # a scenario is in a cycle with its inputs, and holds the geometry
@@ -124,7 +125,7 @@ class RunJob:
                 grid,
                 config,
                 self._cells_a_scenario(),
-                self._plans,
+                self._shared,
                 ranges=True,
                 cells_alone=self.chunk_cells,
             )
@@ -144,7 +145,7 @@ class RunJob:
         scenarios = []
         for config in islice(configs, _MOST_UNRUN_BUILT):
             with suppress(InputError), warnings.catch_warnings(action="ignore"):
-                scenario = Scenario(self.grid(config), config, self.chunk_cells, self._plans)
+                scenario = Scenario(self.grid(config), config, self.chunk_cells, self._shared)
                 if not scenario.faults():
                     scenarios.append(scenario)
         return scenarios

@@ -32,7 +32,7 @@ def unused(scenarios: Iterable[Scenario], scheduler: str, empty: Iterable[str]) 
         for key, has_effect in (*_of_rock(scenario), *_of_settings(scenario, scheduler)):
             if has_effect:
                 effective.add(key)
-            elif _is_written(scenario.config.document.data, key):
+            elif key not in written and _is_written(scenario.config.document.data, key):
                 written[key] = None
     idle = [key for key in written if key not in effective]
     idle += [("facies", name) for name in empty]
@@ -49,10 +49,10 @@ def _is_written(data: Any, key: Key) -> bool:
         if not isinstance(data, list | dict):
             return False
         items = enumerate(data) if isinstance(data, list) else data.items()
-        by_name = {str(name).lower(): value for name, value in items}
-        if part.lower() not in by_name:
+        found = [value for name, value in items if str(name).lower() == part.lower()]
+        if not found:
             return False
-        data = by_name[part.lower()]
+        data = found[-1]
     return True
 
 
