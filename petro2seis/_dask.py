@@ -16,14 +16,15 @@ import dask
 import dask.array as da
 import dask.threaded
 import numpy as np
-from dask._task_spec import DataNode, Task, TaskRef, convert_legacy_graph
+from dask._task_spec import Alias, DataNode, Task, TaskRef, convert_legacy_graph
 from dask.array.core import normalize_chunks
-from dask.base import get_scheduler, tokenize
+from dask.base import get_scheduler
 from dask.callbacks import Callback
 from dask.core import reverse_dict, toposort
 from dask.highlevelgraph import HighLevelGraph
 from dask.system import CPU_COUNT
 from numpy.typing import DTypeLike
+from xxhash import xxh3_128_hexdigest
 
 from petro2seis._base.garbage import rarely_collecting
 from petro2seis._base.stopping import stopping
@@ -209,7 +210,7 @@ def recut(array: da.Array, chunks: tuple[tuple[int, ...], ...]) -> da.Array:
         spans = [(bisect_right(starts, low) - 1, low, high) for low, high in pairwise(edges)]
         axes.append([(n, slice(low - starts[n], high - starts[n])) for n, low, high in spans])
     # Scenarios that cut one array alike get one name, and so share the tasks.
-    name = f"recut-{tokenize(array.name, chunks)}"
+    name = f"recut-{_token(array.name, chunks)}"
     tasks: dict[Any, Any] = {}
     for position, parts in zip(np.ndindex(*map(len, axes)), product(*axes), strict=True):
         source, within = zip(*parts, strict=True)
@@ -221,8 +222,8 @@ def recut(array: da.Array, chunks: tuple[tuple[int, ...], ...]) -> da.Array:
 
 def stack_arrays(arrays: Sequence[da.Array]) -> da.Array:
     """`da.stack`, which has nothing to match up if the arrays are cut alike and of one type."""
-    first = arrays[0]
-    if any((array.chunks, array.dtype) != (first.chunks, first.dtype) for array in arrays):
+    first, are_lazy = arrays[0], all(isinstance(array, da.Array) for array in arrays)
+    if not are_lazy or len({(array.chunks, array.dtype) for array in arrays}) > 1:
         return da.stack(arrays)  # type: ignore[no-any-return]
     name, positions = f"stack-{uuid4().hex}", list(np.ndindex(*first.numblocks))
     tasks: Tasks = {}
@@ -234,8 +235,26 @@ def stack_arrays(arrays: Sequence[da.Array]) -> da.Array:
     return da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks), first.dtype))
 
 
+def take_blocks(array: da.Array, axis: int, numbers: Sequence[int]) -> da.Array:
+    """These blocks along an axis. It is several times as quick as indexing by their elements."""
+    # Scenarios that take the same blocks get one name, and so share the tasks.
+    name = f"take-{_token(array.name, axis, *numbers)}"
+    chunks = list(array.chunks)
+    chunks[axis] = tuple(chunks[axis][number] for number in numbers)
+    tasks: Tasks = {}
+    for position in product(*(range(len(sizes)) for sizes in chunks)):
+        source = (*position[:axis], numbers[position[axis]], *position[axis + 1 :])
+        tasks[name, *position] = Alias((name, *position), block_key(array, source))
+    graph = HighLevelGraph.from_collections(name, tasks, [array])  # type: ignore[list-item]
+    return da.Array(graph, name, tuple(chunks), meta=empty_like(array))
+
+
 def _with_new_axis(block: np.ndarray) -> np.ndarray:
     return np.asanyarray(block)[None]
+
+
+def _token(*parts: str | int | tuple[tuple[int, ...], ...]) -> str:
+    return xxh3_128_hexdigest(repr(parts).encode())
 
 
 def _part(block: np.ndarray, within: Slices) -> np.ndarray:

@@ -22,6 +22,7 @@ __all__ = [
     "read_on_demand",
     "store_all_but_lazy_values",
     "with_data_variables",
+    "with_selected",
 ]
 
 OuterKey = tuple[int | slice | np.ndarray, ...]
@@ -65,7 +66,7 @@ def chunks_of(variable: xr.Variable) -> tuple[tuple[int, ...], ...] | None:
 
 
 def with_data_variables(
-    ds: xr.Dataset, variables: Mapping[str, xr.Variable], attrs: dict[Any, Any] | None = None
+    ds: xr.Dataset, variables: Mapping[Any, xr.Variable], attrs: dict[Any, Any] | None = None
 ) -> xr.Dataset:
     """These variables on the coordinates of `ds`, none of which has their names.
 
@@ -75,6 +76,15 @@ def with_data_variables(
     every: dict[Hashable, xr.Variable] = {**variables}
     every |= {name: variable for name, variable in ds.variables.items() if name in names}
     return xr.Dataset._construct_direct(every, set(names), attrs=attrs, indexes=dict(ds._indexes))
+
+
+def with_selected(
+    ds: xr.Dataset, indexers: Mapping[str, Any], selected: Mapping[Hashable, xr.Variable]
+) -> xr.Dataset:
+    """`ds.isel(indexers)`, where the caller has `selected` from some data variables already."""
+    rest = ds.drop_vars(list(selected)).isel(indexers)
+    variables = {**rest.variables, **selected}
+    return rest._replace_with_new_dims({name: variables[name] for name in ds.variables})
 
 
 class _SkipLazyValues:

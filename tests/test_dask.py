@@ -9,7 +9,7 @@ import pytest
 
 MEND = f"dask {dask.__version__} has changed; mend petro2seis/_dask.py"
 NAMES = """
-    dask.base:tokenize dask._task_spec:Task.dependencies
+    dask._task_spec:Alias dask._task_spec:Task.dependencies
     dask._task_spec:TaskRef dask._task_spec:convert_legacy_graph dask.array.core:normalize_chunks
     dask.base:get_scheduler dask.callbacks:Callback.active dask.core:reverse_dict
     dask.core:toposort dask._task_spec:DataNode dask.system:CPU_COUNT

@@ -15,6 +15,7 @@ NAMES = """
     xarray.core.indexing:LazilyIndexedArray xarray.core.indexing:explicit_indexing_adapter
     xarray:Dataset.dump_to_store xarray:Variable._in_memory xarray:Variable._data
     xarray:Dataset._construct_direct xarray:Dataset._coord_names xarray:Dataset._indexes
+    xarray:Dataset._replace_with_new_dims
 """
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 from petro2seis._base.errors import InputError
@@ -16,7 +17,8 @@ def find_name(wanted: str, names: Iterable[Hashable], where: str = IN_CONFIG) ->
 
     `where` is the place at which the user can settle a doubt.
     """
-    matches = [name for name in names if isinstance(name, str) and name.lower() == wanted.lower()]
+    folded = wanted.lower()
+    matches = [name for name in names if isinstance(name, str) and name.lower() == folded]
     if wanted in matches:
         return wanted
     if len(matches) > 1:
@@ -32,6 +34,7 @@ def letters(name: Hashable) -> str:
     return re.sub(r"[\W_]", "", str(name).lower())
 
 
+@lru_cache(maxsize=2**12)  # every realisation has the same names
 def spells(name: Hashable, variable: str) -> bool:
     """Whether a name is a variable's words joined otherwise: 'Gas saturation', 'saturationGas'."""
     words = variable.split("_")

@@ -15,6 +15,7 @@ from petro2seis._base.quantities import STANDARD
 from petro2seis._base.units import linear, our_unit, slowness_factor
 from petro2seis._base.variables import IN_CONFIG, find_name, find_standard
 from petro2seis._config.config import Config
+from petro2seis._dask import take_blocks
 from petro2seis._engine.graph import Node, Term, source
 from petro2seis._grid.axes import Vertical, date_text, time_dimension, vertical_axis
 from petro2seis._grid.dates import find_date
@@ -24,6 +25,7 @@ from petro2seis._grid.mesh_columns import MeshColumns
 from petro2seis._grid.positions import POSITIONS, position
 from petro2seis._grid.simulated_density import STORED, DensityRule, density_rule, simulated_density
 from petro2seis._grid.slopes import cell_slopes
+from petro2seis._xarray import chunks_of, with_selected
 
 # Arrays that are worked out from the grid. No file's variable has such a name.
 DEPTH, THICKNESS = "(cell depth)", "(cell thickness)"
@@ -364,8 +366,16 @@ class Inputs:
 
 
 def _at_steps(grid: xr.Dataset, time: str, steps: list[int]) -> xr.Dataset:
-    """dask takes a slice several times as fast as a list."""
-    return grid.isel({time: slice(steps[0], steps[0] + 1) if len(steps) == 1 else steps})
+    """Readers give one date a chunk, so whole chunks are taken. dask is slow to find that out."""
+    taken = {}
+    for name, variable in grid.data_vars.variables.items():
+        if time in variable.dims and (chunks := chunks_of(variable)):
+            axis = variable.dims.index(time)
+            if set(chunks[axis]) == {1}:
+                data = take_blocks(variable.data, axis, steps)
+                taken[name] = xr.Variable(variable.dims, data, variable.attrs, variable.encoding)
+    index = slice(steps[0], steps[0] + 1) if len(steps) == 1 else steps  # a slice is the quicker
+    return with_selected(grid, {time: index}, taken)
 
 
 def _title(grid: xr.Dataset) -> str:

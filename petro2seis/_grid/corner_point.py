@@ -38,6 +38,8 @@ class PillarGeometry:
     """A range of the corner depths, in the order of ZCORN."""
     metres: float = 1.0
     """What one unit of those depths measures."""
+    hash_zcorn: Callable[[], bytes] | None = None
+    """A quicker hash than that of the depths read, which is equal only if they are."""
 
     def digest(self, name: str) -> tuple[object, ...]:
         """Equal for two grids only if their coordinate of this name is."""
@@ -47,6 +49,8 @@ class PillarGeometry:
     def _hash(self) -> bytes:
         """Of the pillars and depths as stored, which is far quicker than measuring the cells."""
         content = xxh3_128(self.pillars.tobytes())
+        if self.hash_zcorn:
+            return content.digest() + self.hash_zcorn()
         nz, ny, nx = self.shape
         layer = 8 * ny * nx
         step = max(1, CHUNK_CELLS // layer)

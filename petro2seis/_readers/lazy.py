@@ -35,11 +35,14 @@ class OpenedFile:
 
     def read(self, offset: int, count: int) -> np.ndarray:
         """`count` bytes. Every call has its own handle, so threads need no lock."""
+        content = np.empty(max(count, 0), np.uint8)
         try:
-            content = np.fromfile(self.path, np.uint8, count, offset=offset)
+            with open(self.path, "rb") as file:
+                file.seek(offset)
+                found = file.readinto(content.data)
         except FileNotFoundError:
             raise self._changed() from None
-        if len(content) != count:
+        if found != count:
             raise self._changed()
         self.check_unchanged()
         return content
@@ -47,10 +50,10 @@ class OpenedFile:
     def check_unchanged(self) -> None:
         """Refuse a file that has gone or been written since, as its values would be mixed."""
         try:
-            now = OpenedFile.of(self.path)
+            now = self.path.stat()
         except FileNotFoundError:
             raise self._changed() from None
-        if now != self:
+        if (now.st_size, int(now.st_mtime)) != (self.size, self.modified):
             raise self._changed()
 
     def _changed(self) -> InputError:

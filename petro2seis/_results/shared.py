@@ -1,6 +1,7 @@
 """What the scenarios of one job have in common."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -15,12 +16,17 @@ from petro2seis._grid.kind import geometry_of
 from petro2seis._grid.regular import crs_of
 
 
+class _GridPlans(NamedTuple):
+    grid: xr.Dataset
+    plans: list[tuple[CubeSection, CubePlan]]  # one list for grids with the same cells
+
+
 @dataclass
 class SharedParts:
     """Works out each part once, for all the scenarios to which it is the same."""
 
     _inputs: dict[tuple[object, ...], Inputs] = field(default_factory=dict)
-    _plans: list[tuple[xr.Dataset, CubeSection, CubePlan]] = field(default_factory=list)
+    _plans: dict[int, _GridPlans] = field(default_factory=dict)  # by the grid's id
 
     def inputs(self, grid: xr.Dataset, config: Config) -> Inputs:
         """The grid at a configuration's dates, with no background on it."""
@@ -32,18 +38,25 @@ class SharedParts:
 
     def plan(self, grid: xr.Dataset, section: CubeSection, chunk_cells: int) -> CubePlan:
         """The plan of the cube that `section` asks for on this grid."""
-        for known_grid, known_section, plan in self._plans:
-            if known_section == section and _have_same_cells(known_grid, grid):
+        plans = self._plans_on(grid)
+        for known_section, plan in plans:
+            if known_section == section:
                 return plan
         plan = plan_cube(grid, section, chunk_cells=chunk_cells)
-        self._plans.append((grid, section, plan))
+        plans.append((section, plan))
         return plan
+
+    def _plans_on(self, grid: xr.Dataset) -> list[tuple[CubeSection, CubePlan]]:
+        """A grid is compared only with the one before it, so the work stays linear."""
+        if id(grid) not in self._plans:
+            last = next(reversed(self._plans.values()), None)
+            plans = last.plans if last and _have_same_cells(last.grid, grid) else []
+            self._plans[id(grid)] = _GridPlans(grid, plans)
+        return self._plans[id(grid)].plans
 
 
 def _have_same_cells(first: xr.Dataset, second: xr.Dataset) -> bool:
-    """Whether they are one grid, or corner-point grids known to agree in all that a plan reads."""
-    if first is second:
-        return True
+    """Whether they are corner-point grids, and known to agree in all that a plan reads."""
     if not all(geometry_of(grid).has_corners for grid in (first, second)):
         return False
     names = "pillars", "active", "corner_depth"

@@ -251,4 +251,5 @@ def read_case(files: CaseFiles, options: ReadOptions, chunk_cells: int) -> xr.Da
     }
     if refinements is not None:
         attrs["refinements"] = "read" if options.grid.refinements else "left out"
-    return ds.assign_attrs({key: value for key, value in attrs.items() if value})
+    ds.attrs |= {key: value for key, value in attrs.items() if value}
+    return ds

@@ -131,9 +131,8 @@ def _grid(named: dict[str, Record], path: Path, system: str | None, options: Rea
         pillars = to_map(
             pillars, mapaxes, path, options, map_unit=words("MAPUNITS")[0], grid_unit=unit
         )
-    geometry = PillarGeometry(
-        shape, pillars, _sized(named["ZCORN"], 8 * prod(shape)).numbers, metres
-    )
+    zcorn = _sized(named["ZCORN"], 8 * prod(shape))
+    geometry = PillarGeometry(shape, pillars, zcorn.numbers, metres, zcorn.digest)
     dual = "FILEHEAD" in named and bool(named["FILEHEAD"].numbers()[5:6].any())
     if "ACTNUM" in named:
         actnum = _sized(named["ACTNUM"], prod(shape)).numbers().reshape(shape)

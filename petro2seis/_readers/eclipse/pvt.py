@@ -5,6 +5,8 @@ table is stored column by column.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 from math import prod
 
@@ -16,6 +18,7 @@ from petro2seis._readers.eclipse.keywords import unit_of
 from petro2seis._readers.eclipse.records import Record
 from petro2seis._readers.eclipse.tables import layout
 
+_RECORDS = ("TAB", "TABDIMS", "LOGIHEAD")
 _UNUSED = 1e19  # greater numbers, of either sign, pad the tables
 _LIVE_OIL, _WET_GAS, _CONSTANT_COMPRESSIBILITY = 0, 1, 38  # items of LOGIHEAD
 _PRESSURES = np.arange(0.0, 301, 10)  # MPa, at which a liquid's formula is tabulated
@@ -117,11 +120,26 @@ def _extended(branch: Branch, later: list[Branch]) -> Branch:
     return Branch(branch.node, along, [value * scale for value in lender.shrinkage])
 
 
+@dataclass(frozen=True)
+class _Stored:
+    """Two are equal if all that the tables are read from is, byte for byte."""
+
+    init: dict[str, Record] = field(compare=False)
+    digests: tuple[bytes | None, ...]
+
+
 def read_pvt(init: dict[str, Record], system: str | None, phases: list[str]) -> list[PvtRegion]:
     """The regions of a black-oil run, each with the tables of those phases that have one."""
     if "TAB" not in init or system is None:
         return []
-    tables = _Tables(init, system)
+    digests = tuple(init[name].digest() if name in init else None for name in _RECORDS)
+    stored = _Stored({name: init[name] for name in _RECORDS if name in init}, digests)
+    return _regions(stored, system, tuple(phases))
+
+
+@lru_cache(maxsize=1)  # realisations mostly share their tables
+def _regions(stored: _Stored, system: str, phases: tuple[str, ...]) -> list[PvtRegion]:
+    tables = _Tables(stored.init, system)
     try:
         regions = [PvtRegion(surface, {}) for surface in tables.surface_densities()]
     except _NoTable:

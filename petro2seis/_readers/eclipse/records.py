@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import resfo
+from xxhash import xxh3_128
 
 from petro2seis._base.errors import InputError
 from petro2seis._base.text import decode, read_bytes
@@ -22,6 +23,7 @@ NUMERIC: dict[str, np.dtype] = {
     "DOUB": np.dtype(">f8"),
 }
 _BLOCK = 1000  # numbers between two length markers
+_HASHED_AT_ONCE = 2**19  # bytes
 _TEXT_HEADER = re.compile(rb"'([^'\n]{8})' +(\d{1,10}) +'(INTE|REAL|DOUB|LOGI|CHAR|MESS|C\d{3})'")
 
 
@@ -60,20 +62,26 @@ class Record:
         stride = _BLOCK * dtype.itemsize + 8
         offset = self.start + first * stride
         content = self.file.read(offset, min((last - first + 1) * stride, self.stop - offset))
-        words = content.view(">i4")
-        heads = np.arange(0, len(words), stride // 4)
-        tails = np.append(heads[1:], len(words)) - 1
-        sizes = 4 * (tails - heads - 1)
-        if np.any(words[heads] != sizes) or np.any(words[tails] != sizes):
+        words, step = content.view(">i4"), stride // 4
+        whole = (len(words) - 1) // step  # only the last block can be short
+        heads, tails = words[: whole * step : step], words[step - 1 : whole * step : step]
+        is_last_sound = words[whole * step] == words[-1] == len(content) - whole * stride - 8
+        if not is_last_sound or (whole and ((heads != stride - 8) | (tails != stride - 8)).any()):
             raise InputError(f"{self.file.path} is damaged inside {self.name}")
-        # One pass leaves out the markers and turns the bytes. Only the last block can be short.
-        whole = len(heads) - 1
+        # One pass leaves out the markers and turns the bytes.
         blocks = content[: whole * stride].reshape(whole, stride)[:, 4:-4].view(dtype)
         rest = content[whole * stride + 4 : -4].view(dtype)
         values = np.empty(blocks.size + rest.size, dtype.newbyteorder("="))
         values[: blocks.size].reshape(blocks.shape)[...] = blocks
         values[blocks.size :] = rest
         return values[start - first * _BLOCK : stop - first * _BLOCK]
+
+    def digest(self) -> bytes:
+        """A hash of the array as it is stored. Where two are equal, so are the values."""
+        content = xxh3_128(f"{self.kind} {self.length} {self.formatted}".encode())
+        for start in range(self.start, self.stop, _HASHED_AT_ONCE):
+            content.update(self.file.read(start, min(_HASHED_AT_ONCE, self.stop - start)).data)
+        return content.digest()
 
     def flags(self) -> list[bool]:
         """A short array of logicals."""

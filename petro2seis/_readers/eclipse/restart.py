@@ -38,7 +38,7 @@ def read_header(named: dict[str, Record], path: Path) -> np.ndarray:
     if "INTEHEAD" not in named or named["INTEHEAD"].length < 67:
         raise InputError(f"{path} is truncated or damaged: a header (INTEHEAD) is missing")
     header = named["INTEHEAD"].numbers().astype(np.int64)
-    return np.pad(header, (0, max(0, 411 - len(header))))
+    return np.append(header, np.zeros(max(0, 411 - len(header)), np.int64))
 
 
 def _date(header: np.ndarray, path: Path) -> np.datetime64:
