@@ -62,3 +62,16 @@ def test_lazy_values_are_declared_and_not_computed(ours, tmp_path):
     with netCDF4.Dataset(tmp_path / "a.nc", "w") as file:
         ours.store_all_but_lazy_values(xr.Dataset({"v": ("x", never)}, {"x": [5, 7]}), file)
         assert file["x"][:].tolist() == [5, 7] and file["v"].shape == (2,), MEND
+
+
+def test_the_short_cuts_give_what_xarray_gives(ours):
+    lazy = xr.Variable(("t", "x"), da.arange(6, chunks=3).reshape(2, 3), {"units": "m"})
+    coords = {"t": [5, 7], "mark": ("x", [1, 2, 3]), "other": ("y", [0])}
+    ds = xr.Dataset({"a": lazy, "b": ("t", [1, 2])}, coords, {"title": "old"})
+    assert ours.chunks_of(lazy) == lazy.chunks and ours.chunks_of(ds["b"].variable) is None, MEND
+    replaced = ours.with_data_variables(ds, {"c": lazy}, {"title": "new"})
+    xr.testing.assert_identical(replaced, xr.Dataset({"c": lazy}, coords, {"title": "new"}))
+    assert replaced.sel(t=7).c.values.tolist() == [3, 4, 5], MEND
+    selected = ours.with_selected(ds, {"t": [1]}, {"a": lazy[[1]]})
+    xr.testing.assert_identical(selected, ds.isel(t=[1]))
+    assert list(selected.variables) == list(ds.variables), MEND

@@ -87,13 +87,14 @@ def test_a_grid_that_differs_at_all_is_refused(change):
         ensemble.stack({"a": realisation(), "b": realisation(), "c": realisation(**change)})
 
 
-def test_statistics_are_those_of_numpy_with_gaps_and_empty_blocks():
-    values = np.random.default_rng(0).random((7, 9), np.float32)
-    values[2, 4] = values[:, :3] = np.nan
+@pytest.mark.parametrize("count", [2, 7, 11])
+def test_statistics_are_those_of_numpy_with_gaps_and_empty_blocks(count):
+    values = np.random.default_rng(0).random((count, 9), np.float32)
+    values[1, 4] = values[:, :3] = np.nan
     stacked = xr.Dataset({"vp": (("scenario", "x"), da.from_array(values, (1, 3)))})
-    found = ensemble.statistics(stacked, ["p10", "std", "mean"])
+    found = ensemble.statistics(stacked, ["p10", "p50", "p90", "std", "mean"])
     wide = values.astype(float)
-    expected = np.percentile(wide, 10, axis=0), wide.std(axis=0, ddof=1), wide.mean(axis=0)
+    expected = *np.percentile(wide, [10, 50, 90], 0), wide.std(axis=0, ddof=1), wide.mean(axis=0)
     np.testing.assert_array_equal([each.values for each in found.values()], np.float32(expected))
 
 
