@@ -115,6 +115,45 @@ def test_children_without_an_array_take_their_hosts(case, tmp_path):
     )
 
 
+@pytest.mark.parametrize(("system", "unit"), [(1, 1), (2, 0.3048)])
+def test_children_without_their_measures_get_the_simulators_own(case, tmp_path, system, unit):
+    measures = ("DEPTH", "TOPS", "DX", "DY", "DZ")
+
+    def change(grid, key, values):
+        if key == "INTEHEAD":  # the EGRID stays in metres
+            return np.concatenate([values[:2], [system], values[3:]], dtype=values.dtype)
+        return None if grid == "LGR1" and key in measures else values
+
+    lacking = rewritten(case, tmp_path, ".INIT", change)
+    lacking.with_suffix(".UNRST").unlink()
+    children = open_grid(lacking, grid=REFINED).isel(cell=slice(-128, None))
+    for name in measures:
+        (expected,) = stored(case.with_suffix(".INIT"), "LGR1", name)
+        np.testing.assert_allclose(children[name] * unit, expected, atol=5e-4, err_msg=name)
+
+
+def test_a_childs_base_and_net_thickness_are_its_own(case, tmp_path):
+    init = case.with_suffix(".INIT")
+    copy = rewritten(case, tmp_path, ".INIT", lambda grid, key, values: values)
+    records = [(key, values) for key, values in resfo.read(init) if key.strip() != "NTG"]
+    at = [key.strip() for key, _ in records].index("PORO")
+    records[at:at] = [(key, np.full(30, 0.5, "f4")) for key in ("BOTTOMS ", "DZNET   ", "NTG     ")]
+    resfo.write(copy.with_suffix(".INIT"), records)
+    with pytest.warns(InputWarning, match="lacks NTG in LGR1"):
+        children = open_grid(copy, grid=REFINED).isel(cell=slice(-128, None))
+    (tops,), (dz,) = (stored(init, "LGR1", name) for name in ("TOPS", "DZ"))
+    np.testing.assert_allclose(children["BOTTOMS"], tops + dz, atol=5e-4)
+    np.testing.assert_allclose(children["DZNET"], dz / 2, atol=5e-4)
+
+
+def test_any_array_that_is_taken_from_the_hosts_is_named(case, tmp_path, cli):
+    def change(grid, key, values):
+        return None if (grid, key) == ("LGR1", "PERMX") else values
+
+    done = cli("init", rewritten(case, tmp_path, ".INIT", change), "-o", tmp_path / "first.yaml")
+    assert "lacks PERMX in LGR1" in done.err
+
+
 @pytest.mark.parametrize(
     ("suffix", "name", "change", "message"),
     [

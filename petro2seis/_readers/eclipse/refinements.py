@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from petro2seis._base.errors import warn
+from petro2seis._base.errors import log, warn
+from petro2seis._base.units import linear
 from petro2seis._base.wording import joined
 from petro2seis._dask import Slices, lazy_array
 from petro2seis._grid.corner_point import PillarGeometry, along_pillars
@@ -19,6 +20,8 @@ from petro2seis._readers.mesh import mesh_coordinates
 
 # The sides along (k, j, i) of a hexahedron's corners, in VTK's order.
 _CORNERS = [(k, j, i) for k in (0, 1) for j, i in ((0, 0), (0, 1), (1, 1), (1, 0))]
+# Arrays that measure a cell, so that a host's value is not its children's.
+_MEASURES = {"DEPTH", "TOPS", "BOTTOMS", "DX", "DY", "DZ", "DZNET"}
 
 
 class Level(NamedTuple):
@@ -38,8 +41,10 @@ class Level(NamedTuple):
         return array is not None and (date is None or date in (array.dates or ()))
 
     def values(self, name: str, date: int | None, cells: np.ndarray) -> np.ndarray:
-        """Of cells by flat index. Where a refinement lacks the array, their hosts give it."""
+        """Of cells by flat index. What a refinement lacks is measured, or else the hosts'."""
         if self.parent and not self.has(name, date):
+            if name in _MEASURES:
+                return self._measured(name, cells)
             if keywords.is_amount(name):
                 return np.full(len(cells), np.nan)
             return self.parent.values(name, date, self.hosts[cells])
@@ -49,6 +54,41 @@ class Level(NamedTuple):
         if date is not None:
             block = (slice(date, date + 1), *block)
         return self.arrays[name].read(block).ravel()[cells - first * ny * nx]
+
+    def _measured(self, name: str, cells: np.ndarray) -> np.ndarray:
+        """As simulators do: between the middles of opposite faces, with DX and DY on the map."""
+        corners, sides = self.corners(cells), np.array(_CORNERS)
+
+        def middles(axis: int) -> list[np.ndarray]:
+            return [corners[:, sides[:, axis] == side].mean(axis=1) for side in (0, 1)]
+
+        if name in ("DX", "DY"):
+            near, far = middles(2 if name == "DX" else 1)
+            metres = np.hypot(*(far - near).T[:2])
+        else:
+            top, base = (middle[:, 2] for middle in middles(0))
+            depths = {"TOPS": top, "BOTTOMS": base, "DEPTH": (top + base) / 2}
+            metres = depths.get(name, abs(base - top))
+        if name == "DZNET" and self._whole.has("NTG", None):
+            metres = metres * self.values("NTG", None, cells)
+        return metres / linear(self._whole.arrays[name].attrs["units"], "m")[0]
+
+    @property
+    def _whole(self) -> "Level":
+        return self.parent._whole if self.parent else self
+
+    def corners(self, cells: np.ndarray) -> np.ndarray:
+        """Of cells by flat index, on (cell, corner, xyz)."""
+        geometry = self.geometry
+        k, j, i = np.unravel_index(cells, geometry.shape)
+        depths = geometry.corner_depth((slice(0, geometry.shape[0]),))
+        corners = np.empty((len(cells), len(_CORNERS), 3))
+        for at, (k_side, j_side, i_side) in enumerate(_CORNERS):
+            corners[:, at, 2] = depth = depths[k, k_side, j, j_side, i, i_side]
+            pillars = geometry.pillars[j + j_side, i + i_side]
+            for axis in (0, 1):
+                corners[:, at, axis] = along_pillars(pillars, axis, depth)
+        return corners
 
     def global_indices(self, cells: np.ndarray) -> np.ndarray:
         """The (k, j, i) of the cells of the global grid that hold these."""
@@ -63,19 +103,6 @@ class _Leaves(NamedTuple):
     level: Level
     cells: np.ndarray
     start: int
-
-    def corners(self) -> np.ndarray:
-        """On (cell, corner, xyz)."""
-        geometry = self.level.geometry
-        k, j, i = np.unravel_index(self.cells, geometry.shape)
-        depths = geometry.corner_depth((slice(0, geometry.shape[0]),))
-        corners = np.empty((len(self.cells), len(_CORNERS), 3))
-        for at, (k_side, j_side, i_side) in enumerate(_CORNERS):
-            corners[:, at, 2] = depth = depths[k, k_side, j, j_side, i, i_side]
-            pillars = geometry.pillars[j + j_side, i + i_side]
-            for axis in (0, 1):
-                corners[:, at, axis] = along_pillars(pillars, axis, depth)
-        return corners
 
 
 def _leaves(levels: Sequence[Level]) -> Iterator[_Leaves]:
@@ -100,28 +127,32 @@ def _read(parts: Sequence[_Leaves], name: str, dtype: type, block: Slices) -> np
     return values if date is None else values[None]
 
 
-def _warn_of_lacks(levels: Sequence[Level], path: Path) -> None:
+def _tell_of_lacks(levels: Sequence[Level], path: Path) -> None:
+    """A warning for the arrays that a conversion rests on, and a note for the others."""
     whole, *refinements = levels
     lacks = [
         (level.name, name)
         for level in refinements
         for name, array in whole.arrays.items()
-        if name in keywords.ESSENTIAL and not keywords.is_amount(name)
+        if name not in _MEASURES and not keywords.is_amount(name)
         if not all(level.has(name, date) for date in array.dates or (None,))
     ]
-    if lacks:
-        owners, names = (joined(dict.fromkeys(words)) for words in zip(*lacks, strict=True))
-        warn(
-            f"{path.stem} lacks {names} in {owners} at some or all dates. "
-            "There the local cells take the values of their hosts."
-        )
+    essential = [(owner, name) for owner, name in lacks if name in keywords.ESSENTIAL]
+    others = [lack for lack in lacks if lack not in essential]
+    for own, tell in ((essential, warn), (others, log.info)):
+        if own:
+            owners, names = (joined(dict.fromkeys(words)) for words in zip(*own, strict=True))
+            tell(
+                f"{path.stem} lacks {names} in {owners} at some or all dates. "
+                "There the local cells take the values of their hosts."
+            )
 
 
 def leaf_mesh(levels: Sequence[Level], dates: int, path: Path, chunk_cells: int) -> xr.Dataset:
     """The arrays of the global grid, which is the first level, on the leaves of all levels."""
-    _warn_of_lacks(levels, path)
+    _tell_of_lacks(levels, path)
     parts = list(_leaves(levels))
-    nodes = np.concatenate([part.corners() for part in parts]).reshape(-1, 3)
+    nodes = np.concatenate([part.level.corners(part.cells) for part in parts]).reshape(-1, 3)
     coordinates = mesh_coordinates(
         nodes,
         np.arange(len(nodes)).reshape(-1, len(_CORNERS)),
