@@ -132,8 +132,8 @@ def test_a_drive_that_is_absent(monkeypatch, tmp_path):
 def test_a_fitted_file_on_another_drive_names_whole_paths(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(os.path, "relpath", ntpath.relpath)
-        moved = fitted_file._moved({"input": {"path": "a.nc"}}, (), "C:/field", "D:/fits")
-    assert moved == {"input": {"path": "C:/field/a.nc"}}
+        moved = fitted_file._moved("C:/field", "D:/fits", "a.nc")
+    assert moved == "C:/field/a.nc"
 
 
 def test_backslashes_in_double_quotes_get_their_remedy(save):

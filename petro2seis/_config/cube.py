@@ -10,6 +10,7 @@ from petro2seis._base.errors import InputError, suggest
 from petro2seis._base.quantities import OUTPUTS, PROPERTIES, THOMSEN
 from petro2seis._base.units import linear, quantity, slowness_factor, split_quantity
 from petro2seis._config.input_options import InputOptions
+from petro2seis._config.paths import is_file_name
 from petro2seis._config.pydantic_base import (
     ConfigPath,
     Metres,
@@ -86,10 +87,7 @@ def _depth_or_surface(value: Any, info: ValidationInfo) -> Any:
         return value
     if isinstance(value, str) and value.lower().startswith("layer:"):
         return f"layer:{layer_number(value)}"
-    if isinstance(value, str) and (parts := split_quantity(value)):
-        is_file = any(mark in parts[1] for mark in "./_")  # such as 01_seabed.irap
-    else:
-        is_file = isinstance(value, str | Path | dict)
+    is_file = is_file_name(value) if isinstance(value, str) else isinstance(value, Path | dict)
     if not is_file:
         return quantity(value, "m")
     keys = value if isinstance(value, dict) else {"file": value}

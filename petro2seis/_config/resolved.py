@@ -2,11 +2,14 @@
 
 import json
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from petro2seis._config.config import Config
 from petro2seis._config.facies import MINERAL_KEYS, Facies, Fluids
+from petro2seis._config.paths import joined_to, with_paths
+from petro2seis._config.scenarios import lost_keys
 from petro2seis._config.yaml_text import plain
 
 _SWAPS = (".model", ".reference_density", ".source")
@@ -20,7 +23,6 @@ def resolved_text(config: Config) -> str:
 
     Where the result goes, and on which machines it is made, are left out.
     """
-    named, swept = config.written_scenarios
     # Defaults of one model would be unknown keys to another that a scenario puts in its place.
     fill = not any(key.endswith(_SWAPS) for keys in config.scenarios.values() for key in keys)
     written = {key.lower(): value for key, value in config.document.data.items()}
@@ -45,12 +47,22 @@ def resolved_text(config: Config) -> str:
         "minerals": _minerals(config, own),
         "facies": recipes,
         "cube": config.cube and config.cube.model_dump(exclude_defaults=True),
-        "scenarios": {name: _absolute(keys or {}, config) for name, keys in named.items()},
-        "sweep": _absolute(swept, config),
+        **_scenarios(config),
         "uncertainty": config.uncertainty,
         "output": config.output.model_dump(exclude={"path"}),
     }
-    return _stored_form(plain({key: value for key, value in data.items() if value}))
+    data = plain(data)
+    for section in _replaced_sections(data):
+        data[section] = with_paths(written.get(section), partial(_absolute, config), (section,))
+    (data["output"] or {}).pop("path", None)
+    return _stored_form({key: value for key, value in data.items() if value})
+
+
+def _replaced_sections(data: dict[str, Any]) -> set[str]:
+    """Those that must stay as written: a scenario's mapping would be refused for their defaults."""
+    overrides = (item for keys in data["scenarios"].values() for item in keys.items())
+    lost = (dotted for key, value in overrides for dotted in lost_keys(data, key, value))
+    return {dotted.partition(".")[0] for dotted in lost}
 
 
 def _stored_form(data: dict[str, Any], indent: str = "") -> str:
@@ -73,13 +85,25 @@ def _quoted(value: Any) -> str:
     return value if is_bare else _JSON.encode(value)
 
 
-def _absolute(overrides: dict[str, Any], config: Config) -> dict[str, Any]:
-    def absolute(paths: Any) -> Any:
-        if isinstance(paths, list):
-            return [absolute(path) for path in paths]
-        return config.document.folder / Path(paths).expanduser()
+def _absolute(config: Config, written: str) -> str:
+    return str(config.document.folder / Path(written).expanduser())
 
-    return {k: absolute(v) if k == "input.path" and v else v for k, v in overrides.items()}
+
+def _scenarios(config: Config) -> dict[str, Any]:
+    """The sections `scenarios` and `sweep`, with absolute paths."""
+    (named, swept), folder = config.written_scenarios, config.document.folder
+    absolute = partial(_absolute, config)
+
+    def points(key: str, values: Any) -> Any:
+        """Those in a list are named after their paths, as they were written."""
+        change = partial(joined_to, folder) if isinstance(values, list) else absolute
+        return with_paths(values, change, ("sweep", key.lower()))
+
+    named = {name: keys or {} for name, keys in named.items()}
+    return {
+        "scenarios": with_paths(named, absolute, ("scenarios",)),
+        "sweep": {key: points(key, values) for key, values in swept.items()},
+    }
 
 
 def _fluids(fluids: Fluids) -> dict[str, Any]:

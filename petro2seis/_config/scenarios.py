@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from petro2seis._config.document import Reader
+from petro2seis._config.paths import as_written, with_paths
 from petro2seis._config.yaml_text import Key
 
 MOST_SCENARIOS = 10_000
@@ -48,8 +49,7 @@ def _check_keys(reader: Reader, named: dict[str, Overrides], swept: dict[str, An
         _, name, key = place
         if key in swept:
             reader.fault(place, "the sweep sets this key too, and would undo it. Keep one.")
-        parts = tuple(key.lower().split("."))
-        for lost in _dropped(_at(reader.document.data, parts), named[name][key], parts)[:1]:
+        for lost in lost_keys(reader.document.data, key, named[name][key])[:1]:
             reader.fault(
                 place,
                 f"a mapping replaces the whole section, so {lost} would be lost. Override single "
@@ -58,6 +58,12 @@ def _check_keys(reader: Reader, named: dict[str, Overrides], swept: dict[str, An
     for place in [*places, *(("sweep", key) for key in swept)]:
         if place[-1].lower().startswith(_SHARED):
             reader.fault(place, "this is the same for all scenarios; set it outside them")
+
+
+def lost_keys(data: dict[str, Any], key: str, value: Any) -> list[str]:
+    """The dotted keys of a document's data that an override by a whole section would drop."""
+    parts = tuple(key.lower().split("."))
+    return _dropped(_at(data, parts), value, parts)
 
 
 def _at(data: Any, parts: Key) -> Any:
@@ -97,10 +103,12 @@ def _swept(reader: Reader, key: Key, label: str, values: Any) -> dict[str, Overr
     if not isinstance(values, list) or not values:
         reader.fault(key, "expected a list of values, as in [6, 9, 12]")
         return {}
+    # A stored configuration has absolute paths, and its scenarios must keep their names.
+    written = with_paths(values, as_written, ("sweep", dotted.lower()))
     if dotted == "input.path" and all(isinstance(value, str) for value in values):
-        names = realisation_names(values)
+        names = realisation_names(written)
     else:
-        names = [_point(label, n, value) for n, value in enumerate(values)]
+        names = [_point(label, n, value) for n, value in enumerate(written)]
     if len(set(names)) < len(names):
         names = [_file_word(f"{label}={n}") for n in range(len(values))]
     return {name: {dotted: value} for name, value in zip(names, values, strict=True)}
