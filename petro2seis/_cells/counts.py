@@ -1,7 +1,7 @@
 """What a run found in its cells: counted by block, added up, and put into words."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from math import isfinite, isnan
 from typing import Any, Self
 
@@ -86,7 +86,7 @@ class CellCounts:
 
     def as_json(self) -> dict[str, Any]:
         """Plain values, for the journal of a run. `from_json` reads them."""
-        findings = [asdict(finding) for finding in self.findings]
+        findings = [vars(finding).copy() for finding in self.findings]
         for finding in findings:
             finding["found"] = finding.pop("extremes")
         return {

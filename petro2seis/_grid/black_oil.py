@@ -43,16 +43,17 @@ class _Lines:
         self.nodes = np.array([branch.node for branch in branches])
         self.saturated = np.array([branch.along[0] for branch in branches])
         self._length = max(2, *(len(branch.along) for branch in branches))
-        # The padding is never reached, but for the level line from a branch's only row.
-        along = np.full((len(branches), self._length), np.inf)
+        along = np.full((len(branches), self._length), np.inf)  # so an only row has no slope
         shrinkage = np.zeros(along.shape)
         self._bends = along[:, 2:].T.copy()  # the rows between the first and the last
         for n, branch in enumerate(branches):
-            rows = zip(branch.along, branch.shrinkage, strict=True)
-            positions, values = zip(*sorted(rows), strict=True)
-            along[n, : len(positions)], shrinkage[n, : len(positions)] = positions, values
-            self._bends[: len(positions[1:-1]), n] = positions[1:-1]
+            rows = sorted(zip(branch.along, branch.shrinkage, strict=True))
+            positions, values = zip(*rows, strict=True)
+            along[n, : len(rows)], shrinkage[n, : len(rows)] = positions, values
+            self._bends[: len(rows[1:-1]), n] = positions[1:-1]
         self._along, self._shrinkage = along.ravel(), shrinkage.ravel()
+        with np.errstate(all="ignore"):  # those beyond a branch's end are never used
+            self._slopes = np.diff(self._shrinkage) / np.diff(self._along)
 
     def at(self, branch: np.ndarray | int, position: np.ndarray) -> np.ndarray:
         """1/B on straight lines between the rows of each cell's branch, and on beyond the ends."""
@@ -62,9 +63,7 @@ class _Lines:
         else:
             for bends in self._bends:
                 row += bends[branch] < position
-        start, low = self._along[row], self._shrinkage[row]
-        share = (position - start) / (self._along[1:][row] - start)
-        return np.asarray(low + share * (self._shrinkage[1:][row] - low))
+        return np.asarray(self._shrinkage[row] + (position - self._along[row]) * self._slopes[row])
 
     def between(
         self, node: np.ndarray, position: np.ndarray, *, closes_at_zero: bool

@@ -220,20 +220,19 @@ def read_case(files: CaseFiles, options: ReadOptions, chunk_cells: int) -> xr.Da
     chunks = active.shape if formatted else layers(active.shape, chunk_cells)
 
     arrays = _initial_arrays(init, cells, system) | _states(steps, cells, system)
+    dates = {"time": xr.Variable("time", dates_of(steps))} if steps else {}
     if egrid and refinements:
         whole = Level("", egrid.geometry, active, arrays)
         levels = _levels(whole, refinements, files, inits, steps, system)
-        ds = leaf_mesh(levels, len(steps), files.results[0], chunk_cells)
+        ds = leaf_mesh(levels, len(steps), files.results[0], chunk_cells).assign_coords(dates)
     else:
         ds = xr.Dataset(
             {
                 name: _variable(each, len(steps), active.shape, chunks)
                 for name, each in arrays.items()
             },
-            cell_coordinates(active, egrid.geometry if egrid else None, chunks),
+            cell_coordinates(active, egrid.geometry if egrid else None, chunks) | dates,
         )
-    if steps:
-        ds.coords["time"] = xr.Variable("time", dates_of(steps))
     phases = _phases(headers, set(arrays))
     stored_gas = gas_in_run(files.deck, arrays, "gas" in (phases or "") and lacks_pvt(init))
     regions = read_pvt(init, system, (phases or "").split())

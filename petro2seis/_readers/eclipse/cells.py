@@ -67,14 +67,16 @@ class ActiveCells:
 
     def _as_stored(self, record: Record, start: int, stop: int) -> np.ndarray:
         stored = self.stored[start:stop]
-        values: np.ndarray = np.full(stored.shape, np.nan, value_type(record))
         if record.length == self.count:
-            values[stored] = record.numbers(slice(self.starts[start], self.starts[stop]))
+            numbers = record.numbers(slice(self.starts[start], self.starts[stop]))
         else:
             whole = record.numbers(slice(start * stored[0].size, stop * stored[0].size))
-            np.copyto(values, whole.reshape(stored.shape), where=stored, casting="unsafe")
-        values[values < NOT_SET] = np.nan
-        return mask_huge(values, f"{record.file.path.name}: {record.name}")
+            numbers = whole[stored.ravel()]
+        numbers = numbers.astype(value_type(record), copy=False)
+        numbers[numbers < NOT_SET] = np.nan
+        values: np.ndarray = np.full(stored.shape, np.nan, numbers.dtype)
+        values[stored] = mask_huge(numbers, f"{record.file.path.name}: {record.name}")
+        return values
 
     def _halves(self, record: Record, layers: slice) -> np.ndarray:
         shifts = (0, len(self.stored) // 2)
