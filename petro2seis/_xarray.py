@@ -9,6 +9,7 @@ from typing import Any
 from uuid import uuid4
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from xarray.backends import BackendArray, BackendEntrypoint, NetCDF4DataStore
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
@@ -16,6 +17,7 @@ from xarray.core import indexing
 
 __all__ = [
     "BackendEntrypoint",
+    "axis_of",
     "chunks_of",
     "is_loaded",
     "netcdf_lock",
@@ -31,6 +33,11 @@ OuterKey = tuple[int | slice | np.ndarray, ...]
 def netcdf_lock() -> AbstractContextManager[Any]:
     """The lock that xarray holds around the NetCDF library, which is not safe for threads."""
     return NETCDF4_PYTHON_LOCK
+
+
+def axis_of(dim: str, values: Any, attrs: dict[str, Any] | None = None) -> xr.Variable:
+    """The coordinate of a dimension. To make an index of an array, xarray would import pint."""
+    return xr.Variable(dim, pd.Index(values), attrs)
 
 
 class _OnDemand(BackendArray):

@@ -19,11 +19,13 @@ ORDER = [
 ]
 PARTS = [path.stem for path in sorted(PACKAGE.glob("[_a-z][!_]*")) if path.suffix in ("", ".py")]
 
-# The one module that may use a library's insides, and the names that count as those.
+# The modules that may use a library's insides, and the names that count as those.
 INSIDES = {
     "petro2seis._dask": r"dask\.(core|base|highlevelgraph|array\.core)\b|dask\.(\w+\.)*_[a-z]",
     "petro2seis._xarray": r"xarray\.(core|namedarray|backends\.[a-z])|xarray\.(\w+\.)*_[a-z]",
-    "petro2seis._engine.llvm": r"llvmlite|numba\.(core|cpython|np)\b|numba\.(\w+\.)*_[a-z]",
+    "petro2seis._engine.llvm petro2seis._engine.llvm_loops": (
+        r"llvmlite|numba\.(core|cpython|np)\b|numba\.(\w+\.)*_[a-z]"
+    ),
 }
 
 
@@ -111,7 +113,7 @@ def test_a_class_name_stands_once():
 
 
 @pytest.mark.parametrize("home", INSIDES)
-def test_the_insides_of_a_library_are_used_in_one_module(home):
+def test_the_insides_of_a_library_are_used_only_in_their_own_modules(home):
     users = {
         name: used
         for name, tree in MODULES.items()
@@ -121,7 +123,7 @@ def test_the_insides_of_a_library_are_used_in_one_module(home):
             ]
         )
     }
-    assert set(users) == {home}, users
+    assert set(users) == set(home.split()), users
 
 
 def test_what_another_module_imports_has_a_docstring():

@@ -1,6 +1,8 @@
-"""Python's search for cyclic garbage, while a job is planned."""
+"""Python's search for cyclic garbage, where it would take long and find little."""
 
+import atexit
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -19,3 +21,19 @@ def rarely_collecting() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(usual, *older)
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """Around a command's imports. What they make lives for ever, and the collector's visits to it
+    would be a third of a short run."""
+    if "dask.array" in sys.modules or not gc.isenabled():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+        atexit.register(gc.freeze)

@@ -22,6 +22,7 @@ from petro2seis._cube.structure import LayerTop, Structure
 from petro2seis._grid.regular import CubeGeometry
 from petro2seis._readers.surfaces.open import read_surface
 from petro2seis._readers.surfaces.shapes import Scattered, Surface
+from petro2seis._xarray import axis_of
 from petro2seis.models._layering import ELASTIC, Medium, Upscaling
 
 # Given a facies and a Dataset with the coordinate `depth`: its properties and flags there.
@@ -423,7 +424,7 @@ def _evaluate(
         )
     assert layer.depths is not None
     depths, index = np.unique(layer.depths, return_inverse=True)
-    points = xr.Dataset(coords={"depth": ("depth", depths, {"units": "m"})})
+    points = xr.Dataset(coords={"depth": axis_of("depth", depths, {"units": "m"})})
     profile = recipes(layer.facies, points)
     if lacking := [name for name in wanted if name not in profile]:
         raise InputError(

@@ -1,8 +1,8 @@
-"""A second process that fills an empty compile cache, while the first compiles the driver.
+"""A second process that fills an empty compile cache, while the first compiles what it needs now.
 
-numba compiles on one thread. The two processes meet only in the cache: the second takes the loops
-from last to first, and the first compiles whatever it does not find there. So nothing waits for
-the second, and nothing is lost if it fails.
+numba compiles on one thread. The two processes meet only in the cache: the second starts with
+what will be needed last, and the first compiles whatever it does not find there. So nothing waits
+for the second, and nothing is lost if it fails.
 """
 
 import contextlib
@@ -25,6 +25,7 @@ for function, args in pickle.loads(sys.stdin.buffer.read()):
 @dataclass
 class _Spare:
     calls: dict[tuple[Any, ...], None] = field(default_factory=dict)
+    last_calls: dict[tuple[Any, ...], None] = field(default_factory=dict)
     process: subprocess.Popen[bytes] | None = None
 
 
@@ -54,6 +55,12 @@ def expect(function: Callable[..., Any], *args: Any) -> None:
         spare.calls[function, args] = None
 
 
+def expect_last(function: Callable[..., Any], *args: Any) -> None:
+    """Note a call that will come after all those that are given to `expect`."""
+    if spare := _spare:
+        spare.last_calls[function, args] = None
+
+
 def start() -> None:
     """Hand the calls so far to the second process, if one is allowed."""
     if not (spare := _spare) or spare.process:
@@ -68,4 +75,4 @@ def start() -> None:
         )
         assert spare.process.stdin
         with spare.process.stdin as pipe:
-            pipe.write(pickle.dumps(list(reversed(spare.calls))))
+            pipe.write(pickle.dumps([*spare.last_calls, *reversed(spare.calls)]))

@@ -1,50 +1,43 @@
 """Compilation with numba, and a disk cache that cannot serve stale code.
 
 numba checks only the file that holds a cached function, shares one index between signatures and
-CPUs, and fails where it cannot write. So each compiled entry point is a small generated module,
-named after a hash of its text, every source behind it, the values that numba freezes into it, the
-CPU and the library versions. One module holds one signature, so processes that race can only
-write the same thing.
+CPUs, and fails where it cannot write. So each entry has files of its own, under a name that tells
+all that went into it, and processes that race can only write the same thing. A loop is kept as
+object code. A function is kept by numba, beside an empty module that has the entry's name.
 """
 
 import contextlib
-import enum
-import gc
 import hashlib
 import os
-import re
-import sys
 import threading
 import types
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache, update_wrapper
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numba
 import numpy as np
 
 from petro2seis._base.errors import log
-from petro2seis._engine.llvm import (
-    COMPILE_ERRORS,
-    INTERPRETED,
-    as_function,
-    host_cpu,
-    inline_in_callers,
-)
+from petro2seis._base.garbage import rarely_collecting
+from petro2seis._engine import ahead
+from petro2seis._engine.cache_names import entry_name, fingerprint
+from petro2seis._engine.llvm import COMPILE_ERRORS, INTERPRETED, as_function, inline_in_callers
+from petro2seis._engine.llvm_loops import CellLoop, compile_loop, load_loop
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_ROOT = Path(__file__).parent.parent
-_IMPORT = re.compile(r"^from (petro2seis[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-_LIBRARIES = {"numpy", "numba", "llvmlite", "scipy", *sys.stdlib_module_names}
 _LOCK = threading.RLock()
+_DIGEST_SIZE = hashlib.sha256().digest_size
+_LOOP_SOURCES = fingerprint(compile_loop.__module__)
+_loop_addresses: dict[str, int] = {}  # by name
 
 
 def kernel(function: F) -> F:
     """Let compiled code call this function, and inline it there."""
-    _fingerprint(function.__module__)  # now, so that the hash is of the text that was imported
+    fingerprint(function.__module__)  # now, so that the hash is of the text that was imported
     inline_in_callers(function)
     return function
 
@@ -52,8 +45,7 @@ def kernel(function: F) -> F:
 class compiled:
     """A function of arrays and numbers, compiled at first call and run without the GIL.
 
-    It takes positional arguments, and may call `kernel` functions. `on_miss` is called before it
-    is compiled into the cache.
+    It takes positional arguments, and may call `kernel` functions.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
@@ -61,7 +53,6 @@ class compiled:
         self._function = kernel(function)
         self._entries: dict[tuple[Any, ...], Any] = {}
         self._by_kind: dict[Any, Any] = {}
-        self.on_miss: Callable[[], None] | None = None
 
     def __call__(self, *args: Any) -> Any:
         if INTERPRETED:
@@ -76,21 +67,9 @@ class compiled:
         return self._function.__qualname__
 
     def _entry(self, signature: tuple[Any, ...]) -> Any:
-        def compiler(stub: Any, **options: Any) -> Any:
-            # The function itself, cached under the stub's file: a stub that called it would have
-            # the whole of it optimised twice.
-            own = self._function
-            code = own.__code__.replace(co_filename=stub.__code__.co_filename)
-            moved = types.FunctionType(
-                code, own.__globals__, None, own.__defaults__, own.__closure__
-            )
-            moved.__qualname__ = stub.__module__
-            return as_function(moved, signature, **options)
-
-        with _LOCK:
+        with _LOCK, rarely_collecting():
             if signature not in self._entries:
-                text = f"# {signature}\ndef entry(): ...\n"
-                self._entries[signature] = build(text, self._function, compiler, self.on_miss)
+                self._entries[signature] = _function_entry(self._function, signature)
             return self._entries[signature]
 
 
@@ -106,43 +85,70 @@ def _kind(arg: Any) -> Any:
     return numba.typeof(arg)
 
 
-def build(
-    text: str,
-    function: Callable[..., Any],
-    compiler: Callable[..., Any],
-    on_miss: Callable[[], None] | None = None,
-) -> Any:
-    """Compile `entry`, which `text` defines to stand for `function`, or load it from the cache."""
-    facts = list(frozen(function, set()))
-    key = hashlib.sha256(f"{text}{facts}{_platform()}".encode()).hexdigest()[:24]
-    stem = "p2s_" + re.sub(r"\W", "", function.__name__)
-    # A user's function may depend on anything, so it is never cached.
-    name = f"{stem}_{uuid.uuid4().hex if None in facts else key}"
-    with _LOCK, _without_collection():
-        path = None if INTERPRETED or None in facts else _store(name, text, on_miss)
-        module = sys.modules.setdefault(name, types.ModuleType(name))
-        exec(compile(text, str(path or name), "exec"), module.__dict__)
-        if path:
-            for _attempt in range(2):
-                try:
-                    return compiler(module.entry, cache=True, error_model="numpy")
-                except COMPILE_ERRORS:
-                    raise
-                except Exception:  # a damaged cache file, or a disk that is full or read-only
-                    _forget(name, path)
-        return compiler(module.entry, error_model="numpy")
+def _function_entry(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    name = entry_name(function, str(signature))
+    if name and (stub := _stub(name, signature)):
+        for _attempt in range(2):
+            try:
+                return as_function(_renamed(function, name, stub), signature, cache=True)
+            except COMPILE_ERRORS:
+                raise
+            except Exception:  # a damaged cache file, or a disk that is full or read-only
+                _forget(name, stub)
+    return as_function(_renamed(function, _unique_name()), signature)
 
 
-@contextlib.contextmanager
-def _without_collection() -> Iterator[None]:
-    """The compiler makes so many objects that collecting them takes a good part of its time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
+def _stub(name: str, signature: tuple[Any, ...]) -> Path | None:
+    """The module beside which numba keeps an entry, or None if there can be none."""
+    file = f"{name}.py"
+    if _read(file) is None:
+        if not _begin_compiling():
+            return None
+        _write(file, f"# {signature}\n".encode())
+    return cache_folder().absolute() / file
+
+
+def _renamed(function: Any, name: str, source: Path | None = None) -> Callable[..., Any]:
+    """A copy. numba names machine code after its function, and caches it beside the source."""
+    code = function.__code__.replace(co_filename=str(source)) if source else function.__code__
+    copy = types.FunctionType(
+        code, function.__globals__, None, function.__defaults__, function.__closure__
+    )
+    copy.__qualname__ = name
+    return copy
+
+
+def _unique_name() -> str:
+    return f"p2s_{uuid.uuid4().hex}"
+
+
+def loop_address(loop: CellLoop) -> int:
+    """Compile a loop, or load it from the cache."""
+    name = entry_name(loop.function, f"{loop.arguments}{loop.stores}{_LOOP_SOURCES}")
+    with _LOCK, rarely_collecting():
+        if name is None:
+            return compile_loop(loop, _unique_name()).address
+        if name not in _loop_addresses:
+            _loop_addresses[name] = _cached_loop(loop, name)
+        return _loop_addresses[name]
+
+
+def _cached_loop(loop: CellLoop, name: str) -> int:
+    """Code in which a sector has been lost would still run, so the file begins with a digest."""
+    file = f"{name}.loop"
+    stored = _read(file) or b""
+    digest, content = stored[:_DIGEST_SIZE], stored[_DIGEST_SIZE:]
+    if digest == _digest(name, content):
+        return load_loop(content, name).address
+    can_store = _begin_compiling()
+    address, content = compile_loop(loop, name)
+    if can_store:
+        _write(file, _digest(name, content) + content)
+    return address
+
+
+def _digest(name: str, content: bytes) -> bytes:
+    return hashlib.sha256(name.encode() + content).digest()
 
 
 def cache_folder() -> Path:
@@ -154,72 +160,38 @@ def cache_folder() -> Path:
     return Path.home() / ".cache" / "petro2seis"
 
 
-def frozen(value: Any, seen: set[Any]) -> Iterator[str | None]:
-    """Describe all that compiled code takes from a value. None stands for a user's function.
-
-    The sources alone would miss a closure, a table read from a file, and a reloaded module.
-    """
-    if isinstance(value, np.ndarray):
-        yield f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
-    elif isinstance(value, tuple | frozenset | enum.EnumType):
-        items = sorted(value, key=repr) if isinstance(value, frozenset) else list(value)
-        yield f"{len(items)}{getattr(value, '_fields', '')}"
-        for item in items:
-            yield from frozen(item, seen)
-    elif isinstance(value, int | float | complex | str | bytes | np.generic | enum.Enum):
-        yield repr(value)
-    elif isinstance(value, types.CodeType):
-        yield f"{value.co_code.hex()}{value.co_names}"
-        yield from frozen(value.co_consts, seen)
-    elif isinstance(value, types.FunctionType):
-        yield from _frozen_function(value, seen)
-    elif callable(value) and hasattr(value, "__wrapped__"):  # as numba's own decorators give
-        yield from frozen(value.__wrapped__, seen)
-    else:
-        yield f"{getattr(value, '__name__', type(value).__name__)}{getattr(value, '_fields', '')}"
-
-
-def _frozen_function(function: types.FunctionType, seen: set[Any]) -> Iterator[str | None]:
-    module = function.__module__ or ""
-    yield f"{module}.{function.__qualname__}"
-    if function in seen or module.partition(".")[0] in _LIBRARIES:
-        return
-    seen.add(function)
-    yield _fingerprint(module)
-    names = sorted(set(_names(function.__code__)))
-    used = [function.__globals__.get(name) for name in names]
-    used += [cell.cell_contents for cell in function.__closure__ or ()]
-    for ours in [value for value in used if isinstance(value, types.ModuleType)]:
-        if ours.__name__.startswith("petro2seis"):
-            used += [vars(ours).get(name) for name in names]
-    yield from frozen((function.__code__, function.__defaults__, *used), seen)
-
-
-def _names(code: types.CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _names(constant)
-
-
-def _store(name: str, text: str, on_miss: Callable[[], None] | None) -> Path | None:
+def _read(file: str) -> bytes | None:
     try:
-        path = cache_folder().absolute() / f"{name}.py"
-        if not path.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft = path.with_suffix(f".{uuid.uuid4().hex}")
-            draft.write_text(text, "utf-8")
-            try:
-                draft.replace(path)
-            except PermissionError:  # on Windows, another process has stored it and is reading it
-                draft.unlink()
-            _say("Compiling the models in use. This takes some seconds; later runs load the cache.")
-            if on_miss:
-                on_miss()
-        return path
+        return (cache_folder() / file).read_bytes()
+    except (OSError, RuntimeError):  # the second, where there is no home folder
+        return None
+
+
+def _write(file: str, content: bytes) -> None:
+    """Others see all of the file or nothing. If it cannot be stored, it is compiled again."""
+    path = cache_folder() / file
+    draft = path.with_suffix(f".{uuid.uuid4().hex}")
+    with contextlib.suppress(OSError):  # a full disk; on Windows, a race with another process
+        try:
+            draft.write_bytes(content)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def _begin_compiling() -> bool:
+    """Tell the user, and call for help. Returns whether the cache can take the result."""
+    try:
+        trial = cache_folder() / _unique_name()
+        trial.parent.mkdir(parents=True, exist_ok=True)
+        trial.touch()
+        trial.unlink()
     except (OSError, RuntimeError):
         _say("Compiling with no cache: set PETRO2SEIS_CACHE to a writable folder to keep one.")
-        return None
+        return False
+    _say("Compiling the models in use. This takes some seconds; later runs load the cache.")
+    ahead.start()
+    return True
 
 
 def _forget(name: str, path: Path) -> None:
@@ -232,42 +204,3 @@ def _forget(name: str, path: Path) -> None:
 @cache
 def _say(message: str) -> None:
     log.info(message)
-
-
-@cache
-def _platform() -> str:
-    settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
-    settings = [item for item in settings if not item[0].endswith(("CACHE_DIR", "NUM_THREADS"))]
-    return str((host_cpu(), settings, sys.version, numba.__version__, np.__version__))
-
-
-class _Source(NamedTuple):
-    digest: str
-    imports: list[str]  # our modules, and names that may be such
-
-
-@cache
-def _source(module: str) -> _Source | None:
-    try:
-        text = _ROOT.joinpath(*module.split(".")[1:]).with_suffix(".py").read_text("utf-8")
-    except (FileNotFoundError, NotADirectoryError):
-        return None
-    imports = []
-    for parent, names in _IMPORT.findall(text):
-        is_package = _ROOT.joinpath(*parent.split(".")[1:]).is_dir()
-        imports += [f"{parent}.{n}" for n in re.findall(r"\w+", names)] if is_package else [parent]
-    return _Source(hashlib.sha256(text.encode()).hexdigest(), imports)
-
-
-@cache
-def _fingerprint(module: str) -> str | None:
-    """A hash of one of our modules and of all ours that it imports; None for other modules."""
-    if not module.startswith("petro2seis."):
-        return None
-    digests, pending = {}, [module]
-    while pending:
-        name = pending.pop()
-        if name not in digests and (source := _source(name)):
-            digests[name] = source.digest
-            pending += source.imports
-    return hashlib.sha256(str(sorted(digests.items())).encode()).hexdigest() if digests else None

@@ -20,7 +20,8 @@ from petro2seis._engine.layouts import (
     screen_at,
     step_at,
 )
-from petro2seis._engine.llvm import call_loop, doubles, integers, prefetch, shorts, singles
+from petro2seis._engine.llvm import doubles, integers, prefetch, shorts, singles
+from petro2seis._engine.llvm_loops import call_loop
 from petro2seis._engine.loops import BLOCK, LANES
 
 LARGEST = 3e38  # what float32 holds

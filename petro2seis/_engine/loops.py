@@ -13,9 +13,10 @@ from typing import Any
 from numba.extending import register_jitable
 
 from petro2seis._base.errors import InputError
-from petro2seis._engine.cache import build
+from petro2seis._engine.cache import loop_address
 from petro2seis._engine.graph import WHOLE, Node, Option, Table
-from petro2seis._engine.llvm import COMPILE_ERRORS, INTERPRETED, Slot, as_loop, cell_loop
+from petro2seis._engine.llvm import COMPILE_ERRORS, INTERPRETED
+from petro2seis._engine.llvm_loops import CellLoop, Slot, plain_loop
 
 BLOCK = 1024  # cells; a chain's rows then stay in the core's own cache
 # Loops always run a multiple of this, so no cell meets the scalar remainder, whose fused
@@ -46,24 +47,27 @@ def _argument(kind: Any, slots: Iterator[int]) -> Any:
     return kind.value if isinstance(kind, Option) else Slot(next(slots), kind)
 
 
-@cache
-def loop(function: Callable[..., Any], patterns: tuple[Any, ...], wanted: tuple[int, ...]) -> Any:
-    """The compiled loop. Results go to consecutive rows, from the first address on."""
-    arguments = _argument(patterns, count(1))
+def cell_loop(
+    function: Callable[..., Any], patterns: tuple[Any, ...], wanted: tuple[int, ...]
+) -> CellLoop:
+    """Results go to consecutive rows, from the first address on."""
     stores = {None if index == WHOLE else index: row * ROW for row, index in enumerate(wanted)}
-    text = f"# {arguments} {stores}\ndef entry(n, addresses):\n    each_cell(n, addresses)\n"
+    return CellLoop(function, _argument(patterns, count(1)), stores)
 
-    def compiler(entry: Any, **options: Any) -> Any:
-        entry.__globals__["each_cell"] = cell_loop(function, arguments, stores)
-        return as_loop(entry, **options)
 
+@cache
+def loop(function: Callable[..., Any], patterns: tuple[Any, ...], wanted: tuple[int, ...]) -> int:
+    """The address of the compiled loop."""
+    cells = cell_loop(function, patterns, wanted)
+    if INTERPRETED:
+        return plain_loop(cells)
     if is_built_in(function):
-        return build(text, function, compiler)
+        return loop_address(cells)
     # A user's function may do all that numba allows, and reaches a worker as a copy that numba has
     # not met.
     register_jitable(error_model="numpy", forceinline=True, _nrt=True)(function)
     try:
-        return build(text, function, compiler)
+        return loop_address(cells)
     except COMPILE_ERRORS as error:
         raise InputError(
             f"the model {function.__name__} cannot be compiled. It must return one number for "

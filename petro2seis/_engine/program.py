@@ -28,9 +28,6 @@ from petro2seis._engine.loops import ROW, is_built_in, loop, pattern
 Span = tuple[float, float]
 _ANY: Span = (-inf, inf)
 
-# A cache that lacks the driver lacks the loops too.
-drive.on_miss = ahead.start
-
 
 class Check(NamedTuple):
     """Count and flag the cells where `value` is outside `low` to `high`."""
@@ -244,7 +241,7 @@ class Program:
 
 
 def _step_entry(step: _Step, rows: np.ndarray) -> StepEntry:
-    address = loop(step.function, step.patterns, step.wanted).address
+    address = loop(step.function, step.patterns, step.wanted)
     low, high = step.unchanged or _ANY
     return StepEntry(address, rows.ctypes.data, rows.size, step.unchanged is not None, low, high)
 

@@ -11,6 +11,7 @@ import xarray as xr
 
 from petro2seis._base.errors import InputError
 from petro2seis._grid.axes import horizontal_axes, vertical_axis
+from petro2seis._xarray import axis_of
 
 DIMS = ("z", "y", "x")
 
@@ -106,7 +107,7 @@ class CubeGeometry:
     def coordinates(self) -> dict[str, xr.Variable]:
         """CF has no way to state a rotation, so a rotated cube has local x and y and two maps."""
         depth = {"standard_name": "depth", "long_name": "depth", "positive": "down", "axis": "Z"}
-        found = {"z": xr.Variable("z", self.z, depth | {"units": "m"})}
+        found = {"z": axis_of("z", self.z, depth | {"units": "m"})}
         for name, on_map, start in (("y", "northing", 1), ("x", "easting", 0)):
             attrs = {
                 "standard_name": f"projection_{name}_coordinate",
@@ -115,7 +116,7 @@ class CubeGeometry:
                 "axis": name.upper(),
             }
             values = getattr(self, name) + (0 if self.rotation else self.origin[start])
-            found[name] = xr.Variable(name, values, attrs)
+            found[name] = axis_of(name, values, attrs)
         if self.rotation:
             rows = da.from_array(self.y[:, None], chunks=(max(1, 2**20 // self.shape[0]), 1))
             for name, values in zip(

@@ -11,6 +11,7 @@ from petro2seis._chain.build import ChainBuilder
 from petro2seis._chain.inputs import Inputs
 from petro2seis._config.config import Config
 from petro2seis._dask import THIS_THREAD
+from petro2seis._xarray import axis_of
 from petro2seis.models._layering import Medium
 
 
@@ -37,11 +38,13 @@ class BackgroundRecipes:
         names = set(self.config.cube.facies if self.config.cube else [])
         if not names <= {name for name, facies in self.config.facies.items() if facies.sound}:
             return False
-        builders = (self.builder(name, xr.Dataset(coords={"depth": [0.0]})) for name in names)
+        builders = (self.builder(name) for name in names)
         return all(builder.faults or builder.is_complete for builder in builders)
 
-    def builder(self, facies: str, points: xr.Dataset) -> ChainBuilder:
-        """The chain in which this facies takes every point."""
+    def builder(self, facies: str, points: xr.Dataset | None = None) -> ChainBuilder:
+        """The chain in which this facies takes every point. Any depth will do to look at it."""
+        if points is None:
+            points = xr.Dataset(coords={"depth": axis_of("depth", [0.0])})
         undated = self.config.input.model_copy(update={"dates": None, "baseline": "first"})
         config, recipe = replace(self.config, input=undated), self.config.facies[facies]
         title = f"the background ({facies}), which knows only depth,"

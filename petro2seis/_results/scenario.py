@@ -19,10 +19,12 @@ from petro2seis._chain.saturations import storage_faults
 from petro2seis._config.config import Config
 from petro2seis._cube.mesh_columns import mesh_columns
 from petro2seis._cube.plan import CubePlan
+from petro2seis._cube.rehearsal import rehearse
 from petro2seis._cube.resample import resample
 from petro2seis._cube.strain import OF_CELLS, strained
 from petro2seis._cube.strain_plan import StrainPlan, plan_strain
 from petro2seis._dask import CHUNK_CELLS, THIS_THREAD
+from petro2seis._engine import ahead
 from petro2seis._results import derived
 from petro2seis._results.background import BackgroundRecipes
 from petro2seis._results.load import column_load
@@ -269,8 +271,7 @@ class Scenario:
     def _records_with(self, builders: list[ChainBuilder]) -> list[BuildRecord]:
         if self.config.cube:
             background = self._background(self.config, self.config.output.variables)
-            anywhere = xr.Dataset(coords={"depth": [0.0]})
-            builders += [background.builder(name, anywhere) for name in self.config.cube.facies]
+            builders += [background.builder(name) for name in self.config.cube.facies]
         return [record for builder in builders for record in builder.records.values()]
 
     def _builder(
@@ -332,6 +333,9 @@ class Scenario:
                 return []
             return derived.travel_time_faults(self.outputs, self.inputs)
         recipes = self._background(self.config, self.config.output.variables)
+        if self._has_sound_chain():
+            dtype = self.value_type(self.builder)
+            ahead.expect_last(rehearse, recipes.medium, plan.upscaling, dtype)
         if not self.config.faults or recipes.were_read():
             plan.check_background(recipes, recipes.medium)
             _ = self.strain_plan  # likewise

@@ -7,7 +7,7 @@ from pathlib import Path
 from petro2seis._base.version import __version__
 from petro2seis._config.config import Config
 from petro2seis._config.resolved import resolved_text
-from petro2seis._engine.cache import frozen
+from petro2seis._engine.cache_names import frozen
 from petro2seis._results.provenance import file_facts, fingerprint
 from petro2seis.models._declaration import REGISTRY
 

@@ -1,12 +1,9 @@
 """The CPUs and memory that this job was given, which may be less than the node has."""
 
-import atexit
 import contextlib
-import gc
 import math
 import os
 import signal
-import sys
 import threading
 from collections.abc import Iterator
 from pathlib import Path
@@ -40,22 +37,6 @@ def memory_limit() -> int:
         for name in ("memory.max", "memory.high", "memory.limit_in_bytes"):
             limits += _numbers(folder / name)
     return min((limit for limit in limits if limit > 0), default=4096 * _MIB)
-
-
-@contextlib.contextmanager
-def importing() -> Iterator[None]:
-    """Around a command's imports. What they make lives for ever, and the collector's visits to it
-    would be a third of a short run."""
-    if "dask.array" in sys.modules or not gc.isenabled():
-        yield
-        return
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
-        atexit.register(gc.freeze)
 
 
 def _machine_memory() -> int:

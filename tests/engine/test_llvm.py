@@ -1,4 +1,4 @@
-"""What _engine/llvm.py assumes of numba and llvmlite. A failure here means that one has changed."""
+"""What the engine assumes of numba and llvmlite. A failure here means that one has changed."""
 
 import os
 import platform
@@ -13,15 +13,15 @@ import numba
 import numpy as np
 import pytest
 
-from petro2seis._engine import llvm, maths
+from petro2seis._engine import llvm, llvm_loops, maths
 from petro2seis._engine.cache import compiled
 from petro2seis._engine.graph import WHOLE
 from petro2seis._engine.layouts import pack
-from petro2seis._engine.loops import loop
+from petro2seis._engine.loops import cell_loop, loop
 
 REMEDY = (
     f"numba {numba.__version__} or llvmlite {llvmlite.__version__} has changed: "
-    "adapt petro2seis/_engine/llvm.py"
+    "adapt llvm.py and llvm_loops.py in petro2seis/_engine"
 )
 
 
@@ -36,10 +36,15 @@ REMEDY = (
         "llvmlite.ir.values:MDValue",
         "numba.core.base:BaseContext.get_dummy_value",
         "numba.core.base:BaseContext.get_function",
+        "numba.core.base:BaseContext.get_return_value",
         "numba.core.base:BaseContext.get_value_type",
+        "numba.core.base:BaseContext.push_code_library",
+        "numba.core.callconv:CPUCallConv.call_function",
+        "numba.core.callconv:CPUCallConv.decode_arguments",
         "numba.core.cgutils:for_range",
         "numba.core.cgutils:unpack_tuple",
-        "numba.core.codegen:CPUCodeLibrary._get_module_for_linking",
+        "numba.core.codegen:CPUCodeLibrary._get_compiled_object",
+        "numba.core.codegen:CPUCodeLibrary._set_compiled_object",
         "numba.core.codegen:CPUCodeLibrary._finalize_final_module",
         "numba.core.codegen:CPUCodeLibrary._optimize_final_module",
         "numba.core.codegen:CPUCodeLibrary._optimize_functions",
@@ -101,21 +106,21 @@ def test_pointers_and_records():
 
 @compiled
 def _call(address, n, rows):
-    llvm.call_loop(address, n, rows)
+    llvm_loops.call_loop(address, n, rows)
 
 
 def test_a_loop_is_called_by_its_address():
     x, y = np.linspace(0, 1, 128), np.zeros(128)
     rows = np.array([y.ctypes.data, x.ctypes.data], np.int64)
-    _call(loop(maths.exp, ("cell",), (WHOLE,)).address, 64, rows.ctypes.data)
+    _call(loop(maths.exp, ("cell",), (WHOLE,)), 64, rows.ctypes.data)
     np.testing.assert_allclose(y, [*np.exp(x[:64]), *np.zeros(64)], rtol=1e-13, err_msg=REMEDY)
 
 
 @pytest.mark.skipif(llvm.INTERPRETED, reason="nothing is compiled")
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="the widths are x86's")
 def test_a_loop_has_the_width_that_it_asks_for():
-    code = llvm.optimised_code(loop(maths.exp, ("cell",), (WHOLE,)))
-    assert re.search(rf"store <{llvm.vector_width()} x double>", code), REMEDY
+    code = llvm_loops.optimised_code(cell_loop(maths.exp, ("cell",), (WHOLE,)), "exp_loop")
+    assert re.search(rf"store <{llvm_loops.vector_width()} x double>", code), REMEDY
 
 
 TRACED = """

@@ -16,8 +16,9 @@ from petro2seis import models
 from petro2seis._base.errors import InputError, InputWarning
 from petro2seis._base.quantities import QUANTITIES
 from petro2seis._engine.graph import source
-from petro2seis._engine.llvm import INTERPRETED, optimised_code
-from petro2seis._engine.loops import loop, pattern
+from petro2seis._engine.llvm import INTERPRETED
+from petro2seis._engine.llvm_loops import optimised_code
+from petro2seis._engine.loops import cell_loop, pattern
 from petro2seis.models._declaration import Choice, Number
 from tests.models.examples import MODELS, cells, each, results, typical, variants
 
@@ -126,12 +127,12 @@ def test_declaration_is_whole(model):
 
 
 def machine_code(model):
-    """The optimised LLVM text of the loop that the ufunc runs, from the cache if it is there."""
+    """The optimised LLVM text of the loop that the ufunc runs."""
     keys = iter(range(1000))
     arguments = each(lambda _: source(next(keys)), typical(model))
     nodes = model.nodes({**arguments, **model.default_options})[: len(model.returns)]
-    compiled = loop(model.function, pattern(nodes[0].args), tuple(node.index for node in nodes))
-    return optimised_code(compiled)
+    cells = cell_loop(model.function, pattern(nodes[0].args), tuple(node.index for node in nodes))
+    return optimised_code(cells, f"loop_of_{model.title}")
 
 
 @pytest.mark.skipif(INTERPRETED, reason="nothing is compiled")

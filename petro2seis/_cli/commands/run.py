@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
+from petro2seis._base.garbage import importing
 from petro2seis._cli.options import read_settings, with_config
-from petro2seis._run.resources import importing
 
 
 @click.command()

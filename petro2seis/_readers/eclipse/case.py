@@ -28,6 +28,7 @@ from petro2seis._readers.lazy import source_files
 from petro2seis._readers.limits import checked_shape, size_text, wrong_count
 from petro2seis._readers.options import ReadOptions
 from petro2seis._readers.storage import gas_in_run, storage_attributes
+from petro2seis._xarray import axis_of
 
 Header = tuple[Path, np.ndarray]
 
@@ -220,7 +221,7 @@ def read_case(files: CaseFiles, options: ReadOptions, chunk_cells: int) -> xr.Da
     chunks = active.shape if formatted else layers(active.shape, chunk_cells)
 
     arrays = _initial_arrays(init, cells, system) | _states(steps, cells, system)
-    dates = {"time": xr.Variable("time", dates_of(steps))} if steps else {}
+    dates = {"time": axis_of("time", dates_of(steps))} if steps else {}
     if egrid and refinements:
         whole = Level("", egrid.geometry, active, arrays)
         levels = _levels(whole, refinements, files, inits, steps, system)

@@ -13,9 +13,9 @@ import dask
 
 from petro2seis._base.caller import for_caller
 from petro2seis._base.errors import InputError, log, require
+from petro2seis._base.garbage import importing
 from petro2seis._base.version import __version__
 from petro2seis._config.execution import ExecutionSection
-from petro2seis._run.resources import importing
 
 # A dask server always opens an HTTP port, on every interface unless it is told otherwise.
 NO_DASHBOARD: dict[str, Any] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
