@@ -102,7 +102,8 @@ class CubePlan:
     @cached_property
     def volume_ratio(self) -> float:
         """The model's rock volume in the cube, over that of its cells inside the cube's bounds."""
-        return volume_ratio(self.source, self.geometry, self.samples)
+        tiles = (tile for tile in self.tiles() if self.source.window(self.geometry, tile))
+        return volume_ratio(self.source, self.geometry, self.samples, map(self.intervals, tiles))
 
     def thinned(self, section: CubeSection, most: int) -> "CubePlan":
         """The plan of a few whole columns, spread over the model: at `most` so many an axis."""

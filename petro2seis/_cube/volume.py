@@ -1,11 +1,12 @@
 """How much of the model's rock the vertical lines of a cube find."""
 
+from collections.abc import Iterable
 from dataclasses import replace
-from math import ceil, floor, isqrt
+from math import ceil, floor, isqrt, prod
 
 import numpy as np
 
-from petro2seis._cube.intervals import Tile
+from petro2seis._cube.intervals import Intervals, Tile
 from petro2seis._cube.sources.protocol import CubeSource
 from petro2seis._grid.regular import CubeGeometry
 
@@ -14,8 +15,16 @@ _FEWEST_LINES = 128  # along an axis
 _ROWS_A_TILE = 16
 
 
-def volume_ratio(source: CubeSource, geometry: CubeGeometry, samples: tuple[int, int]) -> float:
-    """The rock along the cube's lines, over that of the active cells inside its bounds."""
+def volume_ratio(
+    source: CubeSource,
+    geometry: CubeGeometry,
+    samples: tuple[int, int],
+    own: Iterable[Intervals] | None = None,
+) -> float:
+    """The rock along the cube's lines, over that of the active cells inside its bounds.
+
+    `own` yields the intervals that the cube needs anyway. They serve if its lines are few.
+    """
     most = max(_FEWEST_LINES, isqrt(_INTERVALS // source.cells_a_line))
     shared = shared_box(source, geometry)
     spans, counts = [], []
@@ -27,7 +36,10 @@ def volume_ratio(source: CubeSource, geometry: CubeGeometry, samples: tuple[int,
             return 0.0
         spans.append((edge + first * step, edge + stop * step))
         counts.append(min(stop - first, most))
-    found = _rock_volume(source, columns_over(geometry, np.array(spans), counts))
+    if own is not None and max(np.multiply(geometry.shape[:2], samples)) <= most:
+        found = _volume_along(own, geometry) / prod(samples)
+    else:
+        found = _rock_volume(source, columns_over(geometry, np.array(spans), counts))
 
     model, slack = source.bounds(geometry.frame), 1e-3 * np.array(geometry.spacing)
     low, high = geometry.bounds.T
@@ -58,11 +70,15 @@ def columns_over(geometry: CubeGeometry, box: np.ndarray, counts: list[int]) -> 
 
 def _rock_volume(source: CubeSource, geometry: CubeGeometry) -> float:
     """With one line in each column."""
-    (nx, ny, _), (top, base) = geometry.shape, geometry.bounds[2]
-    thickness = 0.0
-    for start in range(0, ny, _ROWS_A_TILE):
-        tile = Tile(range(start, min(start + _ROWS_A_TILE, ny)), range(nx))
-        if source.window(geometry, tile):
-            intervals = source.intersect(geometry, tile)
-            thickness += (intervals.bases.clip(top, base) - intervals.tops.clip(top, base)).sum()
+    nx, ny, _ = geometry.shape
+    starts = range(0, ny, _ROWS_A_TILE)
+    tiles = [Tile(range(start, min(start + _ROWS_A_TILE, ny)), range(nx)) for start in starts]
+    cuts = (source.intersect(geometry, tile) for tile in tiles if source.window(geometry, tile))
+    return _volume_along(cuts, geometry)
+
+
+def _volume_along(cuts: Iterable[Intervals], geometry: CubeGeometry) -> float:
+    """Within the cube's depths, if each line stands for a whole column."""
+    top, base = geometry.bounds[2]
+    thickness = sum((cut.bases.clip(top, base) - cut.tops.clip(top, base)).sum() for cut in cuts)
     return float(thickness) * geometry.spacing[0] * geometry.spacing[1]

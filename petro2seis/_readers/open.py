@@ -17,8 +17,6 @@ from petro2seis._readers.align import InputPart, has_cells
 from petro2seis._readers.eclipse.case import read_case
 from petro2seis._readers.eclipse.files import CaseFiles, find_case
 from petro2seis._readers.exported import system_of, with_run_units
-from petro2seis._readers.formats import detect
-from petro2seis._readers.gslib import read_gslib
 from petro2seis._readers.in_memory import as_if_read
 from petro2seis._readers.lazy import source_files
 from petro2seis._readers.merge import merge
@@ -72,6 +70,12 @@ def _locate(path: Path) -> Path:
     raise InputError(f"{path}: no such file" + (f". {hint}" if hint.startswith("Did") else ""))
 
 
+def _format_of(path: Path) -> str:
+    from petro2seis._readers.formats import detect  # a simulator run needs none of its imports
+
+    return detect(path)
+
+
 def _read_parts(
     paths: list[Path], series: Series | None, options: ReadOptions, chunk_cells: int
 ) -> list[InputPart]:
@@ -88,7 +92,7 @@ def _read_parts(
             if case not in cases:  # several of a case's files may be listed
                 cases.append(case)
                 parts[path] = read_case(case, options, chunk_cells)
-        elif (kind := detect(path)) in unsized:
+        elif (kind := _format_of(path)) in unsized:
             unsized[kind].append(path)
         else:
             ds = resolve_name(f"petro2seis._readers.{_READERS[kind]}")(path, options, chunk_cells)
@@ -120,6 +124,8 @@ def _read_parts(
         system = system_of(parts.values())
         parts[decks[0]] = read_decks(decks, options, chunk_cells, known_shape(), system)
     for path in unsized["gslib"]:
+        from petro2seis._readers.gslib import read_gslib
+
         ds = read_gslib(path, options, chunk_cells, known_shape())
         parts[path] = ds.assign_attrs(source_files=source_files([path]))
     return [

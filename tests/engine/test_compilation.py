@@ -88,4 +88,4 @@ def test_the_second_process_fills_the_cache_and_ends_with_the_block(tmp_path, mo
         while not done.exists() and process.poll() is None:
             time.sleep(0.02)
     assert done.exists() and process.poll() is not None
-    assert loop.__wrapped__(*call).cache_hits == 1
+    assert len(list(tmp_path.glob("p2s_maximum_*.loop"))) == 1
