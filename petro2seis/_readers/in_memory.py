@@ -22,7 +22,6 @@ from petro2seis._readers.options import (
     with_settings_noted,
 )
 from petro2seis._readers.shift import shifted
-from petro2seis._readers.table.data_frame import read_data_frame
 from petro2seis._readers.unused import warn_of_unused
 
 if TYPE_CHECKING:
@@ -54,6 +53,8 @@ def as_if_read(
 
 
 def _from_data_frame(frame: pd.DataFrame, options: ReadOptions, chunk_cells: int) -> xr.Dataset:
+    from petro2seis._readers.table.data_frame import read_data_frame
+
     with noting_assumptions() as assumed:
         grid = read_data_frame(frame, options, chunk_cells)
     if options.missing_value is not None:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from petro2seis._engine.cache import kernel
+from petro2seis._engine.loops import is_built_in
 from petro2seis.models._help import help_text
 from petro2seis.models._spec import (
     POSITIVE,
@@ -73,11 +74,10 @@ def model(stage: str, returns: str, **declared: Any) -> Callable[[Callable[..., 
     """Declare and register a kernel. `returns` names its results, separated by blanks."""
 
     def register(function: Callable[..., Any]) -> Model:
-        column = Trait.column in declared.get("traits", ())
-        declaration = Model(
-            stage, function if column else kernel(function), tuple(returns.split()), **declared
-        )
-        if not column and function.__module__.startswith("petro2seis."):
+        declaration = Model(stage, function, tuple(returns.split()), **declared)
+        # A user's function is left to numba's own compiler, which allows more than ours.
+        if is_built_in(function) and Trait.column not in declared.get("traits", ()):
+            kernel(function)
             # The model takes the function's name in its module, so pickle needs another way in.
             function.__qualname__ += ".function"
         REGISTRY[stage][declaration.name] = declaration
