@@ -11,6 +11,7 @@ from petro2seis._base.errors import InputError
 from petro2seis._base.flags import Flag
 from petro2seis._cube.intervals import Tile
 from petro2seis._cube.sources.corner_point import CornerPoint
+from petro2seis._cube.volume import volume_ratio
 from petro2seis._grid.regular import CubeGeometry
 from petro2seis._readers.open import open_grid
 from tests.cube.models import (
@@ -164,6 +165,15 @@ def test_real_fields_keep_their_bulk_volume(data, case, spacing, rotation):
     cells = uniform_cells(grid.active.shape, (3000, 1500, 2351, 50, 50))
     cube = make_cube(grid, cells, spacing=spacing, rotation=rotation, background=SHALE)
     assert float((cube.rho - 2350).sum()) * np.prod(spacing) == pytest.approx(volume, rel=0.003)
+
+
+@pytest.mark.parametrize("spacing", [[100, 100, 10], [250, 300, 25]])
+def test_the_intervals_of_a_small_cube_serve_to_check_its_volume(data, spacing):
+    plan = make_plan(open_grid(data / "norne/NORNE_ATW2013.EGRID"), spacing=spacing)
+    apart = volume_ratio(plan.source, plan.geometry, plan.samples)
+    assert volume_ratio(plan.source, plan.geometry, plan.samples, own=[]) == 0  # so they are used
+    assert plan.volume_ratio == pytest.approx(apart, rel=1e-9)
+    assert apart == pytest.approx(1, abs=0.01)
 
 
 def test_a_box_of_cells_in_feet_comes_back_cell_for_cell(data):

@@ -25,12 +25,17 @@ def inner(x):
     return x * 2 + TABLE[1]
 """
 OUTER = """
+import numpy as np
 from petro2seis._inner import inner
 from petro2seis._engine.cache import compiled
 
 @compiled
 def outer(x):
     return inner(x)
+
+@compiled
+def twice(x):
+    return np.full(2, x)
 
 def adding(step):
     @compiled
@@ -45,6 +50,22 @@ logging.basicConfig(level="INFO")
 def hits():
     return sum(sum(entry.stats.cache_hits.values()) for entry in outer._entries.values())
 """
+
+LOOP = """
+import ctypes, numpy as np
+from petro2seis._engine import cache
+from petro2seis._engine.llvm_loops import CellLoop, Slot
+from petro2seis._inner import inner
+address = cache.loop_address(CellLoop(inner, (Slot(1, "cell"),), {None: 0}))
+x, y = np.ones(1), np.zeros(1)
+rows = np.array([y.ctypes.data, x.ctypes.data], np.int64)
+ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_void_p)(address)(1, rows.ctypes.data)
+print(y[0])
+"""
+COPIED = [
+    *(f"_engine/{name}.py" for name in ("ahead", "cache", "cache_names", "llvm", "llvm_loops")),
+    *(f"_base/{name}.py" for name in ("errors", "garbage", "stopping")),
+]
 
 
 class Install:
@@ -76,13 +97,15 @@ class Install:
 def original(tmp_path_factory):
     install = Install(tmp_path_factory.mktemp("install"))
     install.package.mkdir()
-    for name in ("_engine/cache.py", "_engine/llvm.py", "_base/errors.py", "_base/stopping.py"):
+    for name in COPIED:
         (install.package / name).parent.mkdir(exist_ok=True)
         shutil.copy(Path(petro2seis.__file__).parent / name, install.package / name)
     files = {"__init__.py": "", "_inner.py": INNER, "_outer.py": OUTER, "table.txt": "0 10"}
     for name, text in files.items():
         (install.package / name).write_text(text)
     assert install.call() == "12.0 0"
+    assert "Compiling" in install.err
+    assert install.call(LOOP) == "12.0"
     assert "Compiling" in install.err
     return install
 
@@ -96,6 +119,7 @@ def test_a_later_run_loads_the_cache_and_writes_nothing_in_the_install(warm):
     before = sorted(warm.package.rglob("*"))
     assert warm.call() == "12.0 1"
     assert warm.err == ""
+    assert (warm.call(LOOP), warm.err) == ("12.0", "")
     assert sorted(warm.package.rglob("*")) == before
 
 
@@ -148,6 +172,7 @@ def test_a_read_only_install_keeps_its_cache_in_the_home(warm, lock, tmp_path):
 def test_a_change_behind_a_kernel_is_never_served_stale(warm, name, old, new, expected):
     warm.edit(name, old, new)
     assert warm.call() == expected
+    assert warm.call(LOOP) == expected.split()[0]
 
 
 def test_closures_and_reloaded_modules_get_their_own_code(warm):
@@ -184,9 +209,32 @@ def test_an_entry_that_has_lost_a_sector_is_compiled_again(warm):
     assert warm.call() == "12.0 1"
 
 
+@pytest.mark.parametrize(
+    "damage", [lambda code: b"", lambda code: code[:200] + bytes(len(code) - 200)]
+)
+def test_a_damaged_loop_is_compiled_again_and_mended(warm, damage):
+    (file,) = warm.cache.glob("*.loop")
+    file.write_bytes(damage(file.read_bytes()))
+    assert warm.call(LOOP) == "12.0"
+    assert "Compiling" in warm.err
+    assert (warm.call(LOOP), warm.err) == ("12.0", "")
+
+
 def test_with_nowhere_to_write_it_compiles_and_says_so(warm):
-    assert warm.call(PETRO2SEIS_CACHE=str(warm.package / "table.txt" / "cache")) == "12.0 0"
+    nowhere = str(warm.package / "table.txt" / "cache")
+    assert warm.call(LOOP + "print(outer(1.0), hits())", PETRO2SEIS_CACHE=nowhere).split() == [
+        "12.0",
+        "12.0",
+        "0",
+    ]
     assert "set PETRO2SEIS_CACHE" in warm.err
+    assert "later runs" not in warm.err
+
+
+def test_code_that_makes_an_array_runs_from_the_cache(warm):
+    code = "from petro2seis._outer import twice; print(twice(2.0))"
+    assert warm.call(code) == "[2. 2.]"
+    assert (warm.call(code), warm.err) == ("[2. 2.]", "")
 
 
 def test_workers_that_start_together_leave_a_sound_cache(warm):

@@ -52,6 +52,37 @@ def test_a_frame_gets_gassmann_and_is_a_ufunc():
     xr.testing.assert_allclose(mine, ours)
 
 
+def test_a_cell_in_which_the_model_raises_has_no_result_and_the_others_keep_theirs():
+    @p2s.register_model("qp")
+    def fussy(porosity):
+        if porosity > 0.3:
+            raise ValueError("too porous")
+        return porosity / 10
+
+    result = converted(
+        row(porosity=[0.1, 0.35, 0.2]), facies__sand__qp="fussy", out_of_range="extrapolate"
+    )
+    np.testing.assert_allclose(result.qp, [100, np.nan, 50], rtol=1e-6)
+    assert flags(result) == [set(), {"invalid"}, set()]
+
+
+TALKING = """
+import numpy as np, petro2seis as p2s
+
+@p2s.register_model("density")
+def talking(vp):
+    print("given", vp)
+    return np.array([vp, 1.0]).sum()
+
+print(talking(vp=2000.0))
+"""
+
+
+def test_a_model_may_print_and_make_arrays():
+    out = subprocess.check_output([sys.executable, "-c", TALKING], text=True, timeout=120)
+    assert set(out.splitlines()) == {"given 2000.0", "2001.0"}
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
