@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from petro2seis._base.garbage import importing
 from petro2seis._cli.options import read_at_well, read_settings, with_placing, with_settings
 
 
@@ -105,7 +106,8 @@ def command(
         --from-grid zone,pore_pressure,gas_saturation \\
         --fit facies.sand.elastic.coordination_number
     """
-    from petro2seis._api.calibrate import calibrate
+    with importing():
+        from petro2seis._api.calibrate import calibrate
 
     stated = {name: value for name, value in options.items() if value is not None}
     fit = calibrate(config, at_well=read_at_well(at_well), set=read_settings(settings), **stated)

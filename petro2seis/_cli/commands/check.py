@@ -2,6 +2,7 @@
 
 import click
 
+from petro2seis._base.garbage import importing
 from petro2seis._cli.options import read_settings, with_config
 
 
@@ -28,7 +29,8 @@ def command(
     Example:
       petro2seis check demo/field.yaml
     """
-    from petro2seis._api.check import check
+    with importing():
+        from petro2seis._api.check import check
 
     click.echo(
         check(

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from petro2seis._base.garbage import importing
 from petro2seis._cli.numbers import Numbers
 
 
@@ -72,8 +73,9 @@ def command(maps: tuple[Path, ...], observed: Path, as_json: bool, **options: An
       petro2seis map demo/field.nc --horizon layer:1 --date last -o observed.irap
       petro2seis compare modelled.nc observed.irap --error 20
     """
-    from petro2seis._api.compare import compare
-    from petro2seis._compare.misfit import comparison_text, summary_of
+    with importing():
+        from petro2seis._api.compare import compare
+        from petro2seis._compare.misfit import comparison_text, summary_of
 
     stated = {keyword: value for keyword, value in options.items() if value is not None}
     summary = summary_of(compare(maps, observed, **stated))

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from petro2seis._base.garbage import importing
 from petro2seis._base.systems import shell_word
 
 
@@ -21,8 +22,9 @@ def command(folder: Path | None, overwrite: bool) -> None:
     Example:
       petro2seis demo demo
     """
-    from petro2seis._api.demo import demo
-    from petro2seis._demo.demo import CONTENTS
+    with importing():
+        from petro2seis._api.demo import demo
+        from petro2seis._demo.demo import CONTENTS
 
     files = demo(overwrite=overwrite) if folder is None else demo(folder, overwrite=overwrite)
     click.echo()

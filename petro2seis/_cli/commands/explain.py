@@ -1,6 +1,7 @@
 import click
 
 from petro2seis._base.errors import InputError
+from petro2seis._base.garbage import importing
 from petro2seis._cli.options import read_settings, with_config
 
 
@@ -40,7 +41,8 @@ def command(
     Example:
       petro2seis explain demo/field.yaml --cell 20,12,5 --date last
     """
-    from petro2seis._api.explain import explain
+    with importing():
+        from petro2seis._api.explain import explain
 
     try:
         position = [int(part) for part in cell.split(",")]

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from petro2seis._base.garbage import importing
 from petro2seis._export import FORMATS
 
 
@@ -72,7 +73,8 @@ def command(
     Example:
       petro2seis export demo/field.nc --to specfem2d -o specfem2d --date last
     """
-    from petro2seis._api.export import export
+    with importing():
+        from petro2seis._api.export import export
 
     exported = export(
         file,

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from petro2seis._base.errors import log
+from petro2seis._base.garbage import importing
 from petro2seis._base.systems import shell_word
 from petro2seis._cli.options import UNSAID, read_unsaid, with_placing, with_settings
 
@@ -48,7 +49,8 @@ def command(
     Example:
       petro2seis init demo/reservoir.nc -o first.yaml
     """
-    from petro2seis._api.init import init
+    with importing():
+        from petro2seis._api.init import init
 
     config = init(inputs, output, set=read_unsaid(settings), **options)
     if output is None:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from petro2seis._base.garbage import importing
 from petro2seis._cli.options import UNSAID, read_unsaid, with_settings
 
 
@@ -21,7 +22,8 @@ def command(inputs: tuple[Path, ...], as_json: bool, settings: tuple[str, ...]) 
     Example:
       petro2seis inspect demo/reservoir.nc
     """
-    from petro2seis._api.inspect import inspect
+    with importing():
+        from petro2seis._api.inspect import inspect
 
     inspection = inspect(inputs, set=read_unsaid(settings))
     click.echo(json.dumps(inspection.summary, indent=2) if as_json else inspection)

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from petro2seis._base.garbage import importing
 from petro2seis._cli.numbers import Numbers
 
 
@@ -102,8 +103,9 @@ def command(file: Path, horizon: str, output: Path, **options: Any) -> None:
       petro2seis map demo/field.nc --horizon layer:1 --variable ai \\
         --difference --date last -o change.png
     """
-    from petro2seis._api.horizon_map import horizon_map
-    from petro2seis._seismic.attributes import WINDOW_VARIABLES
+    with importing():
+        from petro2seis._api.horizon_map import horizon_map
+        from petro2seis._seismic.attributes import WINDOW_VARIABLES
 
     stated = {keyword: value for keyword, value in options.items() if value is not None}
     maps = horizon_map(file, horizon, output=output, **stated)

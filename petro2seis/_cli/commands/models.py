@@ -2,6 +2,8 @@
 
 import click
 
+from petro2seis._base.garbage import importing
+
 
 @click.command()
 @click.argument("name", required=False)
@@ -15,8 +17,9 @@ def command(name: str | None) -> None:
     Example:
       petro2seis models soft_sand
     """
-    from petro2seis._cli.catalogue import show
-    from petro2seis.models._user import load_installed
+    with importing():
+        from petro2seis._cli.catalogue import show
+        from petro2seis.models._user import load_installed
 
     load_installed()
     click.echo(show(name))

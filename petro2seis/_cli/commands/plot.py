@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from petro2seis._base.garbage import importing
 from petro2seis._cli.numbers import Numbers
 
 
@@ -83,7 +84,8 @@ def command(file: Path, output: Path, **options: Any) -> None:
       petro2seis plot demo/field.nc --variable vp,qp --line y=6781600 \\
         -o section.png
     """
-    from petro2seis._api.plot import plot
+    with importing():
+        from petro2seis._api.plot import plot
 
     plot(file, output, **options)
     click.echo(f"Wrote {output}")

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from petro2seis._base.garbage import importing
 from petro2seis._cli.options import with_placing
 
 
@@ -57,6 +58,7 @@ def command(file: Path, output: Path | None, **options: Any) -> None:
     Example:
       petro2seis report demo/field.nc -o field.html
     """
-    from petro2seis._api.report import report
+    with importing():
+        from petro2seis._api.report import report
 
     click.echo(f"Wrote {report(file, output, **options)}")

@@ -4,6 +4,8 @@ import json
 
 import click
 
+from petro2seis._base.garbage import importing
+
 
 @click.command()
 def command() -> None:
@@ -16,6 +18,7 @@ def command() -> None:
     Example:
       petro2seis schema
     """
-    from petro2seis._api.schema import schema
+    with importing():
+        from petro2seis._api.schema import schema
 
     click.echo(json.dumps(schema(), indent=1))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from petro2seis._base.garbage import importing
 from petro2seis._cli.options import read_settings, with_config
 
 
@@ -56,7 +57,8 @@ def command(
     Example:
       petro2seis sensitivity demo/field.yaml --facies sand -o tornado.png
     """
-    from petro2seis._api.sensitivity import sensitivity
+    with importing():
+        from petro2seis._api.sensitivity import sensitivity
 
     result = sensitivity(
         config,

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from petro2seis._base.garbage import importing
 from petro2seis._cli.numbers import Numbers
 
 
@@ -76,8 +77,9 @@ def command(cube: Path, no_attenuation: bool, **options: Any) -> None:
     Example:
       petro2seis synth demo/field.nc -o seismic.nc --date last --window 800,1200
     """
-    from petro2seis._api.synth import synth
-    from petro2seis._base.wording import in_bytes
+    with importing():
+        from petro2seis._api.synth import synth
+        from petro2seis._base.wording import in_bytes
 
     stated = {keyword: value for keyword, value in options.items() if value is not None}
     traces = synth(cube, attenuation=not no_attenuation, **stated)

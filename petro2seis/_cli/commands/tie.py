@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from petro2seis._base.garbage import importing
 from petro2seis._cli.numbers import Numbers
 from petro2seis._cli.options import read_at_well, with_placing
 
@@ -70,8 +71,9 @@ def command(file: Path, at_well: tuple[str, ...], as_json: bool, **options: Any)
     Example:
       petro2seis tie demo/field.nc --well demo/well.csv -o tie.png
     """
-    from petro2seis._api.tie import tie
-    from petro2seis._tie.misfit import summary_of, tie_text
+    with importing():
+        from petro2seis._api.tie import tie
+        from petro2seis._tie.misfit import summary_of, tie_text
 
     stated = {keyword: value for keyword, value in options.items() if value is not None}
     summary = summary_of(tie(file, at_well=read_at_well(at_well), **stated))
