@@ -1,13 +1,9 @@
 """Norne as a cube at one later date: time and memory with `cube.strain`, beside those without."""
 
-import os
 from pathlib import Path
 
-from _jobs import measure, run, side_by_side, workspace
+from _jobs import NORNE, measure, run, side_by_side, workspace
 
-ROOT = Path(__file__).absolute().parent.parent
-DATA = Path(os.environ.get("PETRO2SEIS_DATA") or ROOT.parent / "shared" / "data").absolute()
-NORNE = str(DATA / "norne" / "NORNE_ATW2013.EGRID")
 RECIPE = """
 input:
   dates: [2003-07-10]
