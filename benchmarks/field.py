@@ -27,12 +27,18 @@ with open("out.nc", "wb") as file:
     os.fsync(file.fileno())
 """
 EXPECTED = "import petro2seis; print(petro2seis.check('field.yaml', set={settings}).needs.memory)"
+ON_64_CORES = """
+import os, runpy
+os.sched_getaffinity, os.cpu_count = lambda _: set(range(64)), lambda: 64
+runpy.run_module("petro2seis", run_name="__main__")
+"""
+BUDGET = 800  # MB
+MAP = "--horizon layer:1 --variable ai --difference -o out.nc"
 TWO_DATES = {"input.dates": ["first", "last"]}
 STRAIN = {"cube.strain": {}, "facies.sand.compaction": {"coefficient": 1e-4}}
 WEIGHED = {"input.variables.confining_pressure": {"model": "column_weight"}}
 BUDGET_CASES = {
     "as it is": {},
-    "in 800 MB": {"execution.memory": "800 MB"},
     "with d_vp": TWO_DATES | {"output.variables": ["vp", "vs", "rho", "qp", "qs", "d_vp"]},
     "with strain": TWO_DATES | STRAIN,
     "with strain at 12.5 m": TWO_DATES | STRAIN | {"cube.spacing": [12.5, 12.5, 4]},
@@ -41,13 +47,13 @@ BUDGET_CASES = {
 }
 
 
-def command(*words: str) -> list[str]:
-    return [sys.executable, "-m", "petro2seis", *words]
+def overrides(settings: dict) -> list[str]:
+    return [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
 
 
-def run(settings: dict | None = None, output: str = "out.nc") -> list[str]:
-    overrides = [f"--set={key}={json.dumps(value)}" for key, value in (settings or {}).items()]
-    return command("run", "field.yaml", "--quiet", "-o", output, *overrides)
+def run(settings: dict | None = None) -> list[str]:
+    command = [sys.executable, "-m", "petro2seis", "run", "field.yaml", "--quiet", "-o", "out.nc"]
+    return [*command, *overrides(settings or {})]
 
 
 def make_field(*shape_and_dates: int) -> None:
@@ -75,13 +81,20 @@ def against_the_estimate() -> None:
         expected = int(subprocess.check_output(python(EXPECTED.format(settings=settings)))) / 1e6
         peak = measure(run(settings)).megabytes
         print(f"{name:<24}{peak:6.0f} MB, {peak / expected:4.0%} of the {expected:.0f} expected")
-    measure(run(output="field.nc"))
-    for words in (
-        "check field.yaml",
-        "report field.nc",
-        "map field.nc --horizon layer:1 --variable ai --difference -o out.nc",
-    ):
-        print(f"{words.split()[0]:<24}{measure(command(*words.split())).megabytes:6.0f} MB")
+
+
+def against_the_budget() -> None:
+    for name, settings in {"cube": {}, "cells": {"cube": None}}.items():
+        keys = overrides(settings | {"execution.memory": f"{BUDGET} MB"})
+        for words in (
+            ["run", "field.yaml", "--quiet", "-o", f"{name}.nc", *keys],
+            ["check", "field.yaml", *keys],
+            ["report", f"{name}.nc"],
+            ["map", f"{name}.nc", *MAP.split()],
+        ):
+            peak = measure([*python(ON_64_CORES), *words]).megabytes
+            verdict = "met" if peak <= BUDGET else "MISSED"
+            print(f"{words[0]:<8}{name:<16}{peak:6.0f} MB (target: at most {BUDGET}): {verdict}")
 
 
 parser = argparse.ArgumentParser(description=__doc__)
@@ -89,7 +102,7 @@ parser.add_argument("--shape", type=int, nargs=3, default=(250, 200, 100), help=
 parser.add_argument("--dates", type=int, default=5)
 parser.add_argument("--repeats", type=int, default=3, help="the median of these is shown")
 parser.add_argument("--folder", help="a folder on the disk to measure")
-parser.add_argument("--budget", action="store_true", help="hold peaks against check's estimates")
+parser.add_argument("--budget", action="store_true", help="hold peaks against estimates and budget")
 options = parser.parse_args()
 
 with tempfile.TemporaryDirectory(dir=options.folder) as folder, contextlib.chdir(folder):
@@ -98,5 +111,6 @@ with tempfile.TemporaryDirectory(dir=options.folder) as folder, contextlib.chdir
     make_field(*options.shape, options.dates)
     if options.budget:
         against_the_estimate()
+        against_the_budget()
     else:
         against_a_copy(options.repeats)
