@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from petro2seis._base.errors import warn
 from petro2seis._base.wording import counted, in_bytes
 from petro2seis._config.execution import ExecutionSection
-from petro2seis._run.clusters.scheduler import LOCAL_SCHEDULERS, worker_count
+from petro2seis._run.clusters.scheduler import LOCAL_SCHEDULERS, chunk_cells, worker_count
 from petro2seis._run.footprint import Footprint
 from petro2seis._run.job import RunJob
 from petro2seis._run.resources import memory_limit
@@ -34,6 +34,13 @@ class Needs:
             f"Expected memory: up to {memory}",
             f"Expected disk: up to {in_bytes(self.disk)}{temporary if self.temporary else ''}",
         ]
+
+
+def largest_blocks(execution: ExecutionSection) -> int:
+    """The cells in a block before `fit_budget`, which may leave one worker of a node's many."""
+    if execution.scheduler in LOCAL_SCHEDULERS and not execution.workers:
+        execution = execution.model_copy(update={"workers": 1})
+    return chunk_cells(execution)
 
 
 def fit_budget(job: RunJob, execution: ExecutionSection) -> Needs:

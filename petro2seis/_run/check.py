@@ -16,11 +16,11 @@ from petro2seis._readers.netcdf_file import keeping_files_open
 from petro2seis._results.convert import assemble, named_faults
 from petro2seis._results.scenario import Scenario
 from petro2seis._results.warnings import warn_of
-from petro2seis._run.budget import Needs, fit_budget
+from petro2seis._run.budget import Needs, fit_budget, largest_blocks
 from petro2seis._run.checks.checker import Checker
 from petro2seis._run.checks.outcome import CheckOutcome, check_lines
 from petro2seis._run.checks.strict import Strictness
-from petro2seis._run.clusters.scheduler import chunk_cells, cluster, worker_count
+from petro2seis._run.clusters.scheduler import cluster, worker_count
 from petro2seis._run.job import RunJob, RunRequest
 from petro2seis._run.summary import InputSummary, ScenarioSummary
 
@@ -84,7 +84,7 @@ def check_request(request: RunRequest, strictness: Strictness) -> CheckResult:
     here = execution.model_copy(update={"scheduler": "threads", "workers": None})
     with ExitStack() as stack:
         stack.enter_context(cluster(here))
-        job, needs = request.job(chunk_cells(execution)), None
+        job, needs = request.job(largest_blocks(execution)), None
         if not job.faults():
             needs = fit_budget(job, execution)
             job.resize(needs.chunk_cells)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import prod
 
+import numpy as np
 import xarray as xr
 
 from petro2seis._cube import intervals
@@ -29,6 +30,7 @@ _WEIGHING = 56  # a cell of the model, for the load on its columns
 _KEPT_INTERVAL = 24
 _WORKED_INTERVAL = 180  # with its segment, and the values and terms of its cell
 _SIDE_MAPS = 200  # a node and layer, as the rock beyond the model's edge is solved for
+_LINK, _LINK_IN_HAND = 130, 1100  # from a cube's block to a chunk of cells; more while it is run
 
 
 @dataclass
@@ -45,10 +47,11 @@ class Footprint:
         if loading:
             cells = min(chunk_cells, max(map(_cell_count, self._scenarios)))
             loading += min(workers, CHUNKS_AT_ONCE) * _READING_CORNERS * cells
+        links = max(_link_bytes(each, chunk_cells) for each in self._scenarios)
         each_process = BYTES_PER_PROCESS + self._resident
         if not in_processes:
-            return each_process + max(loading, held + workers * block)
-        return (workers + 1) * each_process + loading + workers * max(loading, held + block)
+            return each_process + max(loading, links + held + workers * block)
+        return (workers + 1) * each_process + links + loading + workers * max(loading, held + block)
 
     def temporary(self, processes: int) -> int:
         """Bytes in the temporary files that hold intervals."""
@@ -125,6 +128,21 @@ def _cell_count(scenario: Scenario) -> int:
     variables = map(scenario.inputs.variable, scenario.builder.fields)
     sizes = {dim: size for each in variables for dim, size in each.sizes.items()}
     return prod(size for dim, size in sizes.items() if dim != scenario.inputs.time)
+
+
+def _link_bytes(scenario: Scenario, chunk_cells: int) -> int:
+    """Each block of a cube takes every chunk of layers, so small blocks make a large task graph."""
+    plan = scenario.plan
+    if plan is None or not plan.source.dear_to_intersect:
+        return 0
+    levels, rows, columns = block_shape(plan.geometry, plan.intervals_a_column, chunk_cells)
+    height = min(
+        np.ptp(plan.source.bounds(plan.geometry.frame)[2]), np.ptp(plan.geometry.bounds[2])
+    )
+    deep = max(1, height / (levels * plan.geometry.spacing[2]))
+    blocks = int(deep * plan.columns_over_model / (rows * columns))
+    links = blocks * (_cell_count(scenario) // chunk_cells) * (len(scenario.builder.names) + 1)
+    return links * (_LINK * max(len(scenario.inputs.dates), 1) + _LINK_IN_HAND)
 
 
 def _input_bytes(scenario: Scenario) -> int:

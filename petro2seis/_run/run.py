@@ -13,7 +13,7 @@ from petro2seis._config.execution import ExecutionSection
 from petro2seis._dask import active_client
 from petro2seis._netcdf.write import how_to_resume, saved_chunk_cells
 from petro2seis._results.warnings import warn_of
-from petro2seis._run.budget import fit_budget
+from petro2seis._run.budget import fit_budget, largest_blocks
 from petro2seis._run.check import cube_bytes, scan_scenarios
 from petro2seis._run.checks.checker import Checker
 from petro2seis._run.checks.strict import Strictness
@@ -80,7 +80,7 @@ def _job(
     request: RunRequest, options: RunOptions, execution: ExecutionSection
 ) -> tuple[RunJob, int]:
     """The job and its workers, to suit the memory. A stopped run keeps the size of its blocks."""
-    job = request.job(chunk_cells(execution), options.summary_path)
+    job = request.job(largest_blocks(execution), options.summary_path)
     has_work = options.resume and job.config.output.path
     if has_work and (saved := next(filter(None, map(saved_chunk_cells, job.all_outputs())), 0)):
         if saved > job.chunk_cells:

@@ -119,6 +119,12 @@ def test_blocks_shrink_before_workers_go_and_set_keys_stay(bare_process):
         assert fitted(workers=2, memory=least.memory - 1) == least
 
 
+def test_many_cores_do_not_shrink_the_blocks_until_their_graph_fills_the_memory(monkeypatch):
+    monkeypatch.setattr(scheduler, "cpu_count", lambda: 64)
+    needs = p2s.check(CONFIG | {"execution": {"memory": "800 MB"}}, input=model(8, dates=1)).needs
+    assert needs.chunk_cells >= budget._FEWEST_CELLS
+
+
 def test_a_budget_that_cannot_be_kept_is_told_before_any_cell_is_converted(monkeypatch, tmp_path):
     chunks, config = Chunks(monkeypatch), CONFIG | {"execution": {"memory": "100 MB"}}
     told = r"needs up to 4\d\d MB of memory, and execution.memory is 100 MB"
