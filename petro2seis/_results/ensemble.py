@@ -1,6 +1,5 @@
 """Several scenarios in one result, and statistics over them."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from functools import reduce
 
@@ -21,6 +20,7 @@ _FREQUENCIES = {
     "band_low": "lowest frequency at which exports hold Q constant",
     "band_high": "highest frequency at which exports hold Q constant",
 }
+_VALUES_AT_ONCE = 2**17  # that statistics are taken of, to keep their temporary arrays small
 _ONE_EACH = "Put {scenario} in output.path, for one file each"
 
 
@@ -85,19 +85,26 @@ def _difference(first: xr.Dataset, second: xr.Dataset) -> str | None:
 def _reduce(statistics: Sequence[str], blocks: list[np.ndarray]) -> dict[str, np.ndarray]:
     """Of one block of every scenario. Only the cells that have a value in all are worked on."""
     known = ~reduce(np.logical_or, map(np.isnan, blocks))[0]
-    cells = np.flatnonzero(known)
-    stored = np.stack([block.take(cells) for block in blocks])
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+    cells, blocks = np.flatnonzero(known), [block.ravel() for block in blocks]
+    results = {name: np.full(known.shape, np.nan, np.float32) for name in statistics}
+    step = max(1, _VALUES_AT_ONCE // len(blocks))
+    for start in range(0, len(cells), step):
+        part = cells[start : start + step]
+        reduced = _of_columns(statistics, np.stack([block.take(part) for block in blocks]))
+        for name, result in results.items():
+            result.put(part, reduced[name])
+    return results
+
+
+def _of_columns(statistics: Sequence[str], stored: np.ndarray) -> dict[str, np.ndarray]:
+    with np.errstate(all="ignore"):
         values = stored.astype(np.float64)
         reduced = {"mean": values.mean(axis=0), "std": values.std(axis=0, ddof=1)}
         if levels := [name for name in statistics if name not in reduced]:
             by_cell = stored.T.copy()
             by_cell.sort()
             reduced |= {name: _percentile(by_cell, int(name.removeprefix("p"))) for name in levels}
-    results = {name: np.full(known.shape, np.nan, np.float32) for name in statistics}
-    for name, result in results.items():
-        result[known] = reduced[name]
-    return results
+    return reduced
 
 
 def _percentile(ordered: np.ndarray, percent: int) -> np.ndarray:

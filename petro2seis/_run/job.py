@@ -153,7 +153,9 @@ class RunJob:
     def _cells_a_scenario(self) -> int:
         if not (self.stacked and self.config.output.statistics):
             return self.chunk_cells
-        return max(self.chunk_cells // len(self.configs), min(self.chunk_cells, FEWEST_CELLS))
+        # Only results wait for the other scenarios, and they take under a third of a task's bytes.
+        share = 3 * self.chunk_cells // len(self.configs)
+        return min(self.chunk_cells, max(share, FEWEST_CELLS))
 
     @rarely_collecting()
     def faults(self) -> list[str]:

@@ -63,7 +63,7 @@ def _mean_densities(scenario: Scenario) -> dict[str, tuple[float, float]]:
         return {}
     cells = convert_cells(
         builder,
-        dtype=np.float64,
+        dtype=np.float32,
         chunk_cells=scenario.cells_alone or scenario.chunk_cells,
         strict=False,
         ranges=True,
@@ -117,7 +117,7 @@ def _block_sums(
         holds = (saturation > _LEAST_SATURATION) & ~np.isnan(ours)
         theirs = rule.function(*(values[holds] for values in stored))
         known = theirs > 0
-        sums.append((known.sum(), ours[holds][known].sum(), theirs[known].sum()))
+        sums.append((known.sum(), ours[holds][known].sum(dtype=float), theirs[known].sum()))
     return sums
 
 
