@@ -112,8 +112,8 @@ class OutputBlock(NamedTuple):
     name: str
     group: VariableGroup
     position: tuple[int, ...]
-    state: tuple[int, ...]
-    """The date and scenario whose cells it shares with other blocks of a cube; else empty."""
+    state: tuple[float, ...]
+    """Blocks of one state share their cells. See `list_blocks`."""
 
     @property
     def region(self) -> Region:
@@ -150,13 +150,18 @@ def group_alike(
     return [*groups, VariableGroup(counts_dims, block_counts.chunks, {}, block_counts)]
 
 
-def list_blocks(groups: list[VariableGroup], *, by_date: bool) -> list[OutputBlock]:
+def list_blocks(
+    groups: list[VariableGroup], *, by_date: bool, by_place: bool = False
+) -> list[OutputBlock]:
     """Every block, in an order that keeps together those that use the same input.
 
     The dates and scenarios of one place share its porosity, so they follow one another. In a
-    resampled cube it is the blocks of one date that share, and those go `by_date`.
+    resampled cube it is the blocks of one date that share, and those go `by_date`: a date and a
+    scenario are a state. With statistics of cells, `by_place`, a place and a date are one.
     """
     shared = _state_dims(groups) if by_date else []
+    if by_place:
+        shared = ["time"]
     blocks = []
     for n, group in enumerate(groups):
         axes = [group.dims.index(dim) for dim in shared if dim in group.dims]
@@ -168,7 +173,9 @@ def list_blocks(groups: list[VariableGroup], *, by_date: bool) -> list[OutputBlo
         along = zip(block.group.dims, block.position, block.group.numblocks, strict=True)
         return [n / count for dim, n, count in along if dim not in _DATES]
 
-    return sorted(blocks, key=attrgetter("state") if by_date else place)
+    if by_place:
+        blocks = [block._replace(state=(*place(block), *block.state)) for block in blocks]
+    return sorted(blocks, key=attrgetter("state") if by_date or by_place else place)
 
 
 def _state_dims(groups: list[VariableGroup]) -> list[Hashable]:

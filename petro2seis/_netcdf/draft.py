@@ -26,7 +26,14 @@ class Draft:
     """Blocks go to their own bytes of the file, or `in_parts` to files that are joined last."""
 
     def __init__(
-        self, cubes: xr.Dataset, block_counts: Any, journal: Journal, *, deflate: bool, single: bool
+        self,
+        cubes: xr.Dataset,
+        block_counts: Any,
+        journal: Journal,
+        *,
+        deflate: bool,
+        single: bool,
+        by_place: bool = False,
     ) -> None:
         self._header, arrays = header.split(cubes)
         self._groups = group_alike(
@@ -35,7 +42,7 @@ class Draft:
         self._journal = journal
         self._deflate = deflate
         self._remote = _has_remote_workers()
-        self.blocks = list_blocks(self._groups, by_date="spacing" in cubes.attrs)
+        self.blocks = list_blocks(self._groups, by_date="spacing" in cubes.attrs, by_place=by_place)
         self.in_parts = deflate or single or any(group.is_scattered() for group in self._groups)
         # Where locks do not work, two jobs may be assembling the same parts.
         self._name = f"draft-{uuid.uuid4().hex}" if self.in_parts else "draft"

@@ -23,8 +23,8 @@ class BlockJob(NamedTuple):
     name: str
     function: Callable[..., Any]
     keys: list[Any]
-    state: tuple[int, ...] = ()
-    """Its date and scenario. The jobs of one state follow one another."""
+    state: tuple[float, ...] = ()
+    """That of its block. The jobs of one state follow one another."""
 
 
 def worker_count() -> int:

@@ -71,6 +71,7 @@ def write_result(
     block_counts: Any = None,
     progress: bool = False,
     single_writer: bool = False,
+    by_place: bool = False,
     chunk_cells: int | None = None,
     changed_inputs: Callable[[], list[Path]] = list,
     review: Callable[[list[Any]], dict[str, str]] | None = None,
@@ -81,6 +82,7 @@ def write_result(
     finished blocks for `resume`. `chunk_cells` is only noted, for `saved_chunk_cells`.
     `changed_inputs` lists the files that are no longer those of `identity`. `review` takes the
     counts once all blocks are saved, and gives more global attributes or refuses the result.
+    `by_place` is for statistics of cells, whose scenarios are then worked on a place at a time.
     """
     path = _check(cubes, path, overwrite, compression)
     _refuse_changed(changed_inputs())
@@ -90,7 +92,9 @@ def write_result(
         cubes.attrs[_IDENTITY] = identity
     with Journal(path) as journal, keeping_files_open():
         deflate = compression == "zlib"
-        draft = Draft(cubes, block_counts, journal, deflate=deflate, single=single_writer)
+        draft = Draft(
+            cubes, block_counts, journal, deflate=deflate, single=single_writer, by_place=by_place
+        )
         resumed = _take_over(draft, journal, identity, resume)
         _check_space(cubes, path, journal, in_parts=draft.in_parts, deflate=deflate)
         try:

@@ -127,7 +127,9 @@ def statistics(stacked: xr.Dataset, wanted: Sequence[str]) -> dict[str, xr.Varia
             position: ([block_key(data, (n, *position)) for n in range(count)],)
             for position in np.ndindex(*numblocks)
         }
-        tasks = SharedTasks("statistics", _reduce, list(wanted), arguments, [data])
+        # Cells wait here for the other scenarios. Of a cube, a whole date is in hand anyway.
+        holds = {} if "spacing" in stacked.attrs else {data.name: data.nbytes}
+        tasks = SharedTasks("statistics", _reduce, list(wanted), arguments, [data], holds)
         for statistic in wanted:
             reduced = tasks.array(statistic, statistic, np.float32, data.chunks[1:])
             word = _WORDS.get(statistic, f"{statistic[1:]}th percentile")

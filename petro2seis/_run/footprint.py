@@ -80,9 +80,7 @@ class Footprint:
     @property
     def _side_by_side(self) -> int:
         """Statistics need every scenario at once."""
-        return (
-            len(self.job.configs) if self.job.stacked and self.job.config.output.statistics else 1
-        )
+        return len(self.job.configs) if self.job.has_statistics_inside else 1
 
     def _held(self, scenario: Scenario, workers: int) -> int:
         """What many blocks share: the cells of the states in hand, and their strain."""

@@ -101,18 +101,21 @@ class RunJob:
         return self._grids[key]
 
     def _open(self, config: Config) -> xr.Dataset:
+        cells = self.chunk_cells
+        if not config.cube:  # a chunk of over two blocks is cut up, and read again for each part
+            cells = min(cells, 2 * self._cells_a_scenario())
         if self.in_memory is None:
             if not config.input.path:
                 raise InputError(
                     f"no input: set input.path in the configuration, or pass {argument('input')}"
                 )
-            return read_grid(config.input.path, config.input, self.chunk_cells)
+            return read_grid(config.input.path, config.input, cells)
         if config.input.path:
             raise InputError(
                 "a scenario that sets input.path reads its own files, so it cannot take a model "
                 f"in memory. Leave out {argument('input')}."
             )
-        return as_if_read(self.in_memory, config.input, self.chunk_cells)
+        return as_if_read(self.in_memory, config.input, cells)
 
     def scenario(self, name: str) -> Scenario:
         """One of `configs`, on its grid."""
@@ -151,7 +154,7 @@ class RunJob:
         return scenarios
 
     def _cells_a_scenario(self) -> int:
-        if not (self.stacked and self.config.output.statistics):
+        if not self.has_statistics_inside:
             return self.chunk_cells
         # Only results wait for the other scenarios, and they take under a third of a task's bytes.
         share = 3 * self.chunk_cells // len(self.configs)
@@ -234,6 +237,11 @@ class RunJob:
         """Whether the output has the dimension `scenario`."""
         several = self.only is None or len(self.configs) > 1
         return bool(self.config.scenarios) and not self._has_a_file_each and several
+
+    @property
+    def has_statistics_inside(self) -> bool:
+        """Whether one file holds the scenarios and their statistics, which need all at once."""
+        return self.stacked and bool(self.config.output.statistics)
 
     @property
     def is_compressed(self) -> bool:

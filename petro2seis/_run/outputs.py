@@ -84,6 +84,7 @@ class OutputWriter:
                 path,
                 identity,
                 block_counts=block_counts,
+                by_place=job.has_statistics_inside and "spacing" not in result.attrs,
                 changed_inputs=changed,
                 review=review,
             )

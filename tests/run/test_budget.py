@@ -77,6 +77,21 @@ def test_statistics_convert_no_scenario_twice(monkeypatch, tmp_path):
     assert (len(chunks.made), chunks.most) == (3 * 2, 2)
 
 
+def test_statistics_of_cells_hold_one_place_and_date(monkeypatch, tmp_path):
+    monkeypatch.setattr(tasks, "HELD_PER_WORKER", 1000)
+    chunks = Chunks(monkeypatch)
+    config = {
+        "facies": {"sand": SAND},
+        "sweep": {"facies.sand.elastic.vp": ["V", "V + 10", "V + 50"]},
+        "output": {"statistics": ["mean"]},
+        "execution": {"chunk_cells": 8**3 // CHUNKS},
+    }
+    p2s.run(config, tmp_path / "cells.nc", input=model(8, dates=2))
+    assert len(chunks.made) == 3 * 2 * CHUNKS and chunks.most <= 3
+    mean = xr.load_dataset(tmp_path / "cells.nc").vp_mean
+    assert (mean == xr.DataArray([3020, 3021], dims="time")).all()
+
+
 def test_small_dates_share_one_graph_and_their_baseline(monkeypatch, tmp_path):
     chunks, config = Chunks(monkeypatch), CONFIG | {"output": {"variables": ["qp", "d_vp"]}}
     p2s.run(config, tmp_path / "cube.nc", input=model(8, dates=3).chunk(time=1))
