@@ -30,10 +30,12 @@ def importing() -> Iterator[None]:
     if "dask.array" in sys.modules or not gc.isenabled():
         yield
         return
-    gc.disable()
+    # Not gc.disable(): dask notes that state as it is imported, and returns to it at every slice.
+    usual = gc.get_threshold()
+    gc.set_threshold(0)
     try:
         yield
     finally:
         gc.freeze()
-        gc.enable()
+        gc.set_threshold(*usual)
         atexit.register(gc.freeze)
