@@ -20,7 +20,7 @@ from petro2seis._report.ties import well_ties
 from petro2seis._report.views import Views
 from petro2seis._run.result_budget import within_budget
 
-_DRAWING = 100 * 10**6  # bytes, for matplotlib, the maps and the page
+_DRAWING = 120 * 10**6  # bytes, for matplotlib, the maps and the page
 _RULES: dict[Rule, str] = {
     "pure": "",
     "touched": "No voxel lies wholly in the reservoir, so all that touch it count as reservoir.",

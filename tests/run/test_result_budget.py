@@ -51,7 +51,7 @@ def made(tmp_path, memory):
 
 @pytest.mark.parametrize(
     ("command", "memory", "threads"),
-    [("map", "570 MB", 2), ("report", "590 MB", 1), ("map", None, 4), ("report", "64 GB", 4)],
+    [("map", "570 MB", 2), ("report", "610 MB", 1), ("map", None, 4), ("report", "64 GB", 4)],
 )
 def test_a_large_node_uses_the_threads_that_fit(
     node, monkeypatch, tmp_path, command, memory, threads
