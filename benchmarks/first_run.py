@@ -12,7 +12,7 @@ from _jobs import NORNE, NORNE_RECIPE, Cost, measure, python, run, side_by_side
 CHANGES = "--set", "input.dates=last", "--set", "cube.spacing=[100, 100, 10]"
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--repeats", type=int, default=3, help="the median of these is shown")
+parser.add_argument("--repeats", type=int, default=5, help="the median of these is shown")
 options = parser.parse_args()
 
 

@@ -117,10 +117,10 @@ def test_a_scenario_named_as_a_device_stops_the_run_before_any_file(tmp_path, wi
 
 def test_two_processes_store_one_kernel(tmp_path, windows, monkeypatch):
     monkeypatch.setenv("PETRO2SEIS_CACHE", str(tmp_path))
-    stored = cache._store("kernel", "text", None)
-    with stored.open("rb"), monkeypatch.context() as patch:
-        patch.setattr(Path, "exists", lambda _: False)  # as it was a moment ago
-        assert cache._store("kernel", "text", None) == stored
+    cache._write("kernel.py", b"text")
+    with (tmp_path / "kernel.py").open("rb"):
+        cache._write("kernel.py", b"text")
+    assert cache._read("kernel.py") == b"text"
     assert names(tmp_path) == ["kernel.py"]
 
 

@@ -45,7 +45,7 @@ def on_a_spare_core() -> Iterator[None]:
     finally:
         _spare = None
         if spare.process:
-            spare.process.kill()
+            spare.process.terminate()
             spare.process.wait()
 
 

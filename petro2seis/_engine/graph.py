@@ -74,7 +74,7 @@ def source(key: Hashable) -> Node:
 
 
 def _floats(args: Iterable[Any]) -> tuple[Any, ...]:
-    converted = []
+    converted: list[Any] = []
     for arg in args:
         if isinstance(arg, (tuple, list)):
             converted.append(_floats(arg))

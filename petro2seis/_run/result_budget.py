@@ -63,5 +63,6 @@ def model_bytes(model: xr.Dataset | None, result: xr.Dataset) -> int:
 
 def _stored_budget(result: xr.Dataset) -> int | None:
     stored = result.attrs.get("memory_budget")
-    is_size = isinstance(stored, int | float | np.number) and 0 < stored < np.inf
-    return int(stored) if is_size else None
+    if isinstance(stored, int | float | np.number) and 0 < stored < np.inf:
+        return int(stored)
+    return None
