@@ -52,8 +52,8 @@ def _fill(
     subject = origin.subject
     contents = contents_of(subject)
     scan, views = scan_of(subject, origin, contents), None
-    scan.release_codes()
-    if not subject.shape.is_log:
+    if not subject.shape.is_log:  # whose tracks show the codes
+        scan.release_codes()
         views = Views(Space(scan, origin, next(iter(contents.changes), None), through))
     checks(page, subject)
     summary(page, scan, contents)

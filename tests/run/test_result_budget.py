@@ -11,13 +11,13 @@ from petro2seis import InputWarning
 from petro2seis._api import horizon_map
 from petro2seis._dask import thread_count
 from petro2seis._readers.result import open_result
-from petro2seis._report import report
+from petro2seis._report import pictures, report
 from petro2seis._report.contents import contents_of
 from petro2seis._report.origin import Origin
 from petro2seis._report.subject import subject_of
 from petro2seis._run import result_budget
 from petro2seis._seismic import samples, window
-from tests.run.test_budget import CONFIG, model
+from tests.run.test_budget import CONFIG, SAND, model
 
 
 class Seen(Exception):
@@ -111,3 +111,17 @@ def test_a_report_holds_one_number_a_cell_and_only_for_its_scan(tmp_path):
     scan.release_codes()
     assert scan.facies.codes.chunks is None
     assert [group.name for group in scan.groups.values()] == ["sand"]
+
+
+def test_the_tracks_of_a_log_still_have_its_facies(monkeypatch, tmp_path):
+    def stop(page, scan, contents):
+        codes = scan.subject.shape.read(scan.facies.codes, scan.subject.shape.whole)
+        raise Seen([scan.facies.names[code] for code in codes.ravel()])
+
+    (tmp_path / "log.csv").write_text("depth,V\n2000,3000\n2001,3000\n2002,3000\n")
+    rocks = {"upper": SAND | {"where": "depth < 2001.5"}, "lower": SAND | {"where": "rest"}}
+    path = p2s.run({"facies": rocks}, tmp_path / "log.nc", input=tmp_path / "log.csv")
+    monkeypatch.setattr(pictures, "logs", stop)
+    with pytest.raises(Seen) as seen:
+        p2s.report(path)
+    assert seen.value.args[0] == ["upper", "upper", "lower"]
