@@ -144,4 +144,4 @@ def faces(placing: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
     centres, half = placing["sample_centre"].astype(float), placing["sample_thickness"] / 2
     if "sample_is_active" in placing:
         centres = centres.where(placing["sample_is_active"] != 0)
-    return (centres - half).drop_attrs(), (centres + half).drop_attrs()
+    return (centres - half).drop_attrs(deep=False), (centres + half).drop_attrs(deep=False)

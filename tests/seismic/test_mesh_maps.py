@@ -45,3 +45,8 @@ def test_a_mesh_without_indices_is_one_layer():
 def test_synthetics_ask_for_a_cube():
     with pytest.raises(p2s.InputError, match="is a mesh. Add a cube section"):
         p2s.synth(result("wedges"), attenuation=False)
+
+
+def test_a_map_keeps_the_units_of_its_axes():
+    maps = p2s.horizon_map(result("wedges"), TOP)
+    assert (maps.x.units, maps.y.long_name) == ("m", "northing")
