@@ -28,7 +28,7 @@ from petro2seis._grid.kind import geometry_of
 from petro2seis._readers.open import checked_options
 from petro2seis._readers.well.open import WellSource, read_well
 from petro2seis._report.ties import model_to_tie
-from petro2seis._seismic.layers import open_as_run
+from petro2seis._seismic.model_behind import open_as_run
 from petro2seis._seismic.products import source_files_of, with_provenance
 from petro2seis._seismic.wavelets import wavelet_of
 from petro2seis._tie.files import SUFFIXES, write_tie

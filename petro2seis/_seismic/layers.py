@@ -1,11 +1,7 @@
 """Where the layers of a reservoir model lie in the columns of its result."""
 
-from pathlib import Path
-from typing import Any
-
 import numpy as np
 import xarray as xr
-from ruamel.yaml import YAML, YAMLError
 
 from petro2seis._base.caller import argument
 from petro2seis._base.errors import InputError
@@ -18,12 +14,10 @@ from petro2seis._grid.mesh import CELL
 from petro2seis._grid.regular import CubeGeometry
 from petro2seis._grid.result import name_of
 from petro2seis._grid.upright import upright
-from petro2seis._readers.open import as_paths, checked_options, open_grid, read_grid
+from petro2seis._seismic.model_behind import model_behind, open_as_run
 from petro2seis._seismic.samples import ColumnSamples
 
 _CROSSINGS_AT_ONCE = 2**19  # of a line and a cell
-_CHUNK_CELLS = 2**18  # each has eight depths to read
-_READ_OPTIONS = ("grid", "missing_value", "decimal", "segy")
 
 
 class ModelLayers:
@@ -37,8 +31,11 @@ class ModelLayers:
     ) -> None:
         self._samples = samples
         result = samples.result if cube is None else cube
+        if cube is not None and "scenario" in cube.dims and "scenario" in samples.result.coords:
+            mapped = np.isin(cube["scenario"], samples.result["scenario"])
+            result = cube.isel(scenario=mapped)
         if grid is None:
-            self.model = _model_behind(result)
+            self.model = model_behind(result)
         elif geometry_of(result).has_centres or geometry_of(result).is_mesh:
             raise InputError(
                 f"{name_of(result)} has its own layers, so leave {argument('grid')} out"
@@ -70,46 +67,6 @@ class ModelLayers:
         columns = self._samples.mesh or MeshMap(model, _columns_of(self._samples))
         top, base = columns.span((first <= layers) & (layers <= last))
         return xr.DataArray(top, dims=("y", "x")), xr.DataArray(base, dims=("y", "x"))
-
-
-def _stored_section(result: xr.Dataset, name: str) -> dict[str, Any]:
-    try:
-        return dict(YAML(typ="safe").load(str(result.attrs.get("config", "{}"))).get(name) or {})
-    except (YAMLError, AttributeError, TypeError, ValueError):
-        return {}
-
-
-def open_as_run(grid: AnyPath | xr.Dataset, result: xr.Dataset) -> xr.Dataset:
-    """A result's model, read with the options of its run, so that it lies where it lay then."""
-    section = _stored_section(result, "input")
-    options = {key: section[key] for key in _READ_OPTIONS if key in section}
-    if isinstance(grid, xr.Dataset):
-        return open_grid(grid, **options)
-    return read_grid(as_paths(grid), checked_options(options), _CHUNK_CELLS)
-
-
-def _model_behind(result: xr.Dataset) -> xr.Dataset:
-    """The input that a result's configuration names, or the result itself if it has no cube."""
-    if not _stored_section(result, "cube"):
-        return result
-    section = _stored_section(result, "input")
-    try:
-        if not section.get("path"):
-            raise InputError("its configuration names no input file")
-        model = open_as_run(section["path"], result)
-        # `convert` takes any grid, whatever the configuration names.
-        if not _file_names(model) & _file_names(result):
-            raise InputError("it was not the input that its configuration names")
-        return model
-    except InputError as error:
-        raise InputError(
-            f"layers need the model that {name_of(result)} was made from ({error}). "
-            f"Give it with {argument('grid')}."
-        ) from None
-
-
-def _file_names(ds: xr.Dataset) -> set[str]:
-    return {Path(file).name for file in str(ds.attrs.get("source_files", "")).splitlines()}
 
 
 def _check_layer(layer: int, count: int) -> None:
