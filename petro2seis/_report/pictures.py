@@ -42,7 +42,7 @@ def properties(page: Page, views: Views, contents: Contents) -> None:
         )
     page.text(*sentences, space.note)
     for layer in [*contents.properties, *contents.extras]:
-        page.picture(views.overview(layer, scan.subject.when))
+        page.picture(views.overview(layer, scan.subject.when_of(layer.name)))
     if scan.background.count:
         page.picture(views.whole(contents.properties), "With the background, as a solver sees it.")
 

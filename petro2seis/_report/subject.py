@@ -76,6 +76,12 @@ class Subject:
         parts = [self.dates[self.shown.date] if self.dates else None, self.scenario]
         return "".join(f", {part}" for part in parts if part)
 
+    def when_of(self, name: str) -> str:
+        """The same for one variable. A statistic over the scenarios is of none of them."""
+        if self.scenarios and "scenario" not in self.result[name].dims:
+            return self.when.removesuffix(f", {self.scenario}")
+        return self.when
+
 
 def subject_of(result: xr.Dataset, date: Any, baseline: Any, scenario: str | int | None) -> Subject:
     """Refuses what is not a result, and a date or a scenario that it lacks."""

@@ -52,7 +52,7 @@ def test_a_run_of_ten_scenarios_intersects_once(monkeypatch, config, name):
     written = np.atleast_1d(p2s.run(config, config.with_name(name)))
     lowest = [xr.load_dataset(path).qp.min(["time", "z", "y", "x"]) for path in written]
     np.testing.assert_allclose(np.ravel(lowest), range(20, 30))
-    assert len(tiles) == 2  # for the cube, and for the check of its volume
+    assert len(tiles) == 1
 
 
 @pytest.mark.parametrize("rotation", [0, 30])

@@ -38,6 +38,14 @@ def test_cells_with_dates_and_scenarios(report, tmp_path):
     assert "45 Hz" in page.text
 
 
+def test_a_statistic_is_not_titled_with_the_scenario_shown(report, tmp_path):
+    scenarios = {"base": {}, "stiff": {"facies.shale.elastic.vp": 3300}}
+    output = {"variables": ["vp"], "statistics": ["mean"]}
+    own, mean, *_ = report(convert(tmp_path, scenarios=scenarios, output=output)).pictures
+    assert own == "Vp, 2024-01-01, base"
+    assert "mean" in mean.lower() and mean.endswith(", 2024-01-01")
+
+
 def test_flags_are_counted_placed_and_explained(report, tmp_path):
     grid = layer_cake()[["SPEED"]]
     grid["porosity"] = xr.full_like(grid.SPEED, 0.2)
