@@ -66,11 +66,15 @@ class Draft:
         self._journal.describe(**facts)
 
     def is_intact(self) -> bool:
-        """Whether the saved file is sound, its blocks aside."""
+        """Whether the saved file is sound, its blocks aside. A broken-off `annotate` is undone."""
         head = self._journal.head
         if self.in_parts:
             return self._journal.data.is_dir()
-        return self.path.is_file() and self._checksum(head["offsets"]) == head["header"]
+        if not self.path.is_file():
+            return False
+        if self._kept_frame.is_file() and self._checksum(head["offsets"]) != head["header"]:
+            self._undo_annotation()
+        return self._checksum(head["offsets"]) == head["header"]
 
     def damaged(self) -> list[str]:
         """Read back every finished block, and name those that differ from what was written."""
@@ -124,9 +128,15 @@ class Draft:
 
     def annotate(self, attributes: dict[str, str]) -> None:
         """Add global attributes to the finished file, which stays one that can be resumed."""
+        if self.in_parts:
+            header.annotate(self.path, attributes)
+            return
+        # Until the journal has the new checksum, a kill would make the whole file look damaged.
+        offsets = self._journal.head["offsets"]
+        self._kept_frame.write_bytes(self._frame(offsets))
         header.annotate(self.path, attributes)
-        if not self.in_parts:
-            self._journal.describe(header=self._checksum(self._journal.head["offsets"]))
+        self._journal.describe(header=self._checksum(offsets))
+        self._kept_frame.unlink()
 
     def block_counts(self) -> list[Any]:
         """The cell counts of every block in order, as the journal holds them."""
@@ -175,17 +185,41 @@ class Draft:
 
     def _checksum(self, offsets: dict[str, int]) -> list[int]:
         """The file's size, and the checksum of all its bytes that belong to no block."""
+        return [self.path.stat().st_size, zlib.crc32(self._frame(offsets))]
+
+    def _gaps(self, offsets: dict[str, int]) -> list[tuple[int, int]]:
+        """The start and length of what lies before each variable. The last gap has no end: -1."""
         sizes = {
             name: math.prod(group.shape) * dtype.itemsize
             for group in self._groups
             for name, dtype in group.types.items()
         }
-        size, checksum = self.path.stat().st_size, 0
+        gaps, end = [], 0
+        for start, name in sorted((start, name) for name, start in offsets.items()):
+            gaps.append((end, max(0, start - end)))
+            end = start + sizes[name]
+        return [*gaps, (end, -1)]
+
+    def _frame(self, offsets: dict[str, int]) -> bytes:
+        """The bytes of the file that belong to no block."""
+        parts = []
         with self.path.open("rb") as file:
-            for start, name in sorted((start, name) for name, start in offsets.items()):
-                checksum = zlib.crc32(file.read(max(0, start - file.tell())), checksum)
-                file.seek(start + sizes[name])
-            return [size, zlib.crc32(file.read(), checksum)]
+            for start, length in self._gaps(offsets):
+                file.seek(start)
+                parts.append(file.read(length))
+        return b"".join(parts)
+
+    def _undo_annotation(self) -> None:
+        """Put back the frame that `annotate` kept."""
+        with self._kept_frame.open("rb") as kept, self.path.open("r+b") as file:
+            for start, length in self._gaps(self._journal.head["offsets"]):
+                file.seek(start)
+                file.write(kept.read(length))
+            file.truncate()
+
+    @property
+    def _kept_frame(self) -> Path:
+        return self._journal.data / "frame"
 
 
 def _job(block: OutputBlock, place: InPlace | BlockFile) -> BlockJob:

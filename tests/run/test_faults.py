@@ -8,6 +8,8 @@ import time
 
 import pytest
 
+from petro2seis._netcdf import header
+
 
 @pytest.mark.parametrize("compression", ["none", "zlib"])
 def test_sigkill_at_random_moments_then_resume(site, cli, compression):
@@ -24,6 +26,21 @@ def test_sigkill_at_random_moments_then_resume(site, cli, compression):
         assert site.output.read_bytes() == b"earlier" or blocks == site.blocks
     outcome = cli("run", site.folder / "field.yaml", *options)
     assert outcome.status == 0 and "cells to do on" not in outcome.err
+    site.check()
+
+
+def test_a_stop_while_the_checks_go_into_the_file_loses_no_block(site, cli, monkeypatch):
+    config, annotate = site.folder / "field.yaml", header.annotate
+
+    def annotate_and_stop(*args):
+        annotate(*args)
+        raise OSError("stopped")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(header, "annotate", annotate_and_stop)
+        assert cli("run", config).status == 1
+    outcome = cli("run", config, "--resume")
+    assert outcome.status == 0 and "Resuming: 120 of 120" in outcome.err
     site.check()
 
 
