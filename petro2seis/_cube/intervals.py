@@ -13,6 +13,7 @@ import numpy as np
 from petro2seis._grid.regular import CubeGeometry
 
 MEMORY = 32 * 2**20  # bytes of intervals held by a process; the rest go to a temporary file
+BYTES_EACH = 24  # of an interval that is kept
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ _SELECTS = re.compile(r"input.*|facies(\.[^.]+)?|.*\.(where|codes)")
 # Up to this many cells, over all dates, are converted again to say why they were flagged.
 _MOST_SURVEYED = 30_000_000
 _CHUNK_CELLS = 2**18  # so that a report needs no more memory than its run did
-_SORTED_CELL, _CROSSING = 8, 24  # bytes: for its facies and flags, and where a line cuts it
+_SORTED_CELL = 8  # bytes, for its facies and flags
 
 
 class InputFile(NamedTuple):
@@ -127,7 +127,7 @@ class Origin:
         size = model_bytes(grid, self.result)
         if self._sorting.cube:
             cells = prod(grid.sizes[dim] for dim in geometry_of(grid).dims)
-            size += _SORTED_CELL * cells + min(_CROSSING * cells, intervals.MEMORY)
+            size += _SORTED_CELL * cells + min(intervals.BYTES_EACH * cells, intervals.MEMORY)
         return size
 
     @property

@@ -27,7 +27,6 @@ from petro2seis._xarray import chunks_of, is_loaded
 _SORTING = 40  # bytes a cell, to sort a chunk into facies
 _READING_CORNERS = 160  # a cell of a chunk, as its eight depths are read and widened
 _WEIGHING = 56  # a cell of the model, for the load on its columns
-_KEPT_INTERVAL = 24
 _WORKED_INTERVAL = 180  # with its segment, and the values and terms of its cell
 _SIDE_MAPS = 200  # a node and layer, as the rock beyond the model's edge is solved for
 _LINK, _LINK_IN_HAND = 130, 1100  # from a cube's block to a chunk of cells; more while it is run
@@ -165,4 +164,4 @@ def _interval_bytes(plan: CubePlan) -> int:
     """Of those that are kept, if the model fills the box around it."""
     if not plan.source.dear_to_intersect:
         return 0
-    return _KEPT_INTERVAL * plan.intervals_a_column * plan.columns_over_model
+    return intervals.BYTES_EACH * plan.intervals_a_column * plan.columns_over_model
